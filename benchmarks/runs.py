@@ -1,0 +1,87 @@
+"""Run solvers on public instances in worker processes, and recheck every plan."""
+
+import json
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import gpuaco
+from benchmarks.cases import Case
+
+
+@dataclass(frozen=True)
+class Trial:
+    case: Case
+    solver: str
+    seed: int
+    seconds: float | None
+    threads: int = 1
+    parameters: dict = field(default_factory=dict)
+
+    @property
+    def key(self):
+        case = self.case
+        return [
+            case.set,
+            case.name,
+            self.solver,
+            self.seed,
+            self.seconds,
+            self.threads,
+            self.parameters,
+        ]
+
+
+def _solve(trial, problem):
+    result = gpuaco.solve(
+        problem,
+        algorithm=trial.solver,
+        parameters=trial.parameters,
+        seed=trial.seed,
+        threads=trial.threads,
+        device="cpu",
+        time_limit=trial.seconds,
+    )
+    return result.routes, result.history
+
+
+def _run(trial):
+    problem, started = trial.case.read(), time.perf_counter()
+    routes, history = _solve(trial, problem)
+    seconds = time.perf_counter() - started
+    gaps = [(round(at, 3), 100 * (cost / trial.case.reference - 1)) for at, cost in history]
+    return {"key": trial.key, "gap": trial.case.gap(routes), "seconds": seconds, "history": gaps}
+
+
+def _warm_up(solvers):
+    problem = gpuaco.Problem(coords=[[k % 4, k // 4] for k in range(12)], delivery=1, capacity=4)
+    for solver in solvers:
+        gpuaco.solve(problem, algorithm=solver, iterations=2, device="cpu")
+
+
+def run_trials(trials, jobs, log=None):
+    """Each trial with its record. Records already in the `log` file are not run again."""
+    lines = Path(log).read_text().splitlines() if log and Path(log).exists() else []
+    done = {json.dumps(record["key"]): record for record in map(json.loads, lines)}
+    missing = [trial for trial in trials if json.dumps(trial.key) not in done]
+    solvers = sorted({trial.solver for trial in missing})
+    _warm_up(solvers)
+    with ProcessPoolExecutor(
+        jobs, multiprocessing.get_context("spawn"), _warm_up, [solvers]
+    ) as pool:
+        # Longest first, and each instance's solvers side by side, so all meet the same noise.
+        missing.sort(key=lambda trial: (trial.seed, -trial.case.budget, trial.case.name))
+        for job in as_completed([pool.submit(_run, trial) for trial in missing]):
+            record = job.result()
+            done[json.dumps(record["key"])] = record
+            if log:
+                with open(log, "a") as file:
+                    print(json.dumps(record), file=file)
+    return [(trial, done[json.dumps(trial.key)]) for trial in trials]
+
+
+def markdown(rows):
+    head, *body = ["| " + " | ".join(map(str, row)) + " |" for row in rows]
+    return "\n".join([head, "|" + " --- |" * len(rows[0]), *body])

@@ -1,0 +1,51 @@
+"""gpuaco: vehicle routing by ant colonies. `__all__` is the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpuaco.checker import check
+    from gpuaco.errors import GpuacoWarning, InputError
+    from gpuaco.formats.reading import read
+    from gpuaco.problem import Problem
+    from gpuaco.solution import Plan, Progress, Result, Trip
+    from gpuaco.solver import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GpuacoWarning",
+    "InputError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Result",
+    "Trip",
+    "check",
+    "read",
+    "solve",
+]
+
+# Loaded on first use, so that `gpuaco --help` never waits for NumPy or numba.
+_HOMES = {
+    "GpuacoWarning": "errors",
+    "InputError": "errors",
+    "Plan": "solution",
+    "Problem": "problem",
+    "Progress": "solution",
+    "Result": "solution",
+    "Trip": "solution",
+    "check": "checker",
+    "read": "formats.reading",
+    "solve": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gpuaco' has no attribute {name!r}")
+    return getattr(import_module(f"gpuaco.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,4 @@
+from gpuaco.cli.main import main
+
+if __name__ == "__main__":
+    main()

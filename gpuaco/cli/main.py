@@ -1,0 +1,75 @@
+"""The `gpuaco` command: every failure becomes one message and an exit code."""
+
+import gc
+import io
+import logging
+import sys
+import time
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from gpuaco import __version__
+from gpuaco.cli.check import check
+from gpuaco.cli.generate import generate
+from gpuaco.cli.results import complain
+from gpuaco.cli.solve import solve
+from gpuaco.errors import GpuacoWarning, InputError
+
+
+@click.group(
+    commands=[solve, check, generate],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: gpuaco solve instances/capacity.vrp -o plan.sol",
+)
+@click.version_option(__version__, prog_name="gpuaco")
+def commands() -> None:
+    """Plan vehicle routes with ant colonies.
+
+    Exit codes: 0 a feasible plan, 1 none, 2 bad input or usage, 130 interrupted.
+    """
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("Note", record.getMessage())
+
+
+def run(arguments: Sequence[str], spent: float = 0.0) -> int:
+    started = time.monotonic() - spent
+    log, notices = logging.getLogger("gpuaco"), _Notices()
+    log.addHandler(notices)
+    log.setLevel(logging.WARNING if "--quiet" in arguments else logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", GpuacoWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
+            return commands.main(arguments, "gpuaco", standalone_mode=False, obj=started) or 0
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (InputError, OSError) as error:
+        complain("Error", error)
+        return 2
+    except MemoryError:
+        complain("Error", "there is not enough memory for this problem")
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        complain("Interrupted", "stopped before the work was done")
+        return 130
+    except Exception as error:
+        complain("Internal error", f"{error!r}; please report it with the input")
+        return 70
+    finally:
+        log.removeHandler(notices)
+
+
+def main() -> None:
+    # Importing numba makes many objects and no garbage; collecting costs a tenth of a second.
+    gc.set_threshold(100_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = run(sys.argv[1:], spent=min(time.process_time(), 0.3))  # Python's own start counts
+    gc.freeze()
+    sys.exit(status)

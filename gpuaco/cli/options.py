@@ -1,0 +1,137 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from gpuaco.algorithms import ALGORITHMS, DEVICES
+
+Command = Callable[..., Any]
+
+_FROM_FILE = "[default: from the file]"
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    if bad := [text for text in texts if "=" not in text]:
+        raise click.BadParameter(f"expected NAME=VALUE, not {bad[0]!r}")
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+problem_options = _together(
+    click.option(
+        "--open", is_flag=True, default=None, help=f"Routes end at their last stop. {_FROM_FILE}"
+    ),
+    click.option(
+        "--backhauls",
+        type=click.Choice(["mixed", "last"]),
+        help=f"Pickups anywhere on a route, or after all its deliveries. {_FROM_FILE}",
+    ),
+    click.option("--vehicles", type=int, metavar="N", help=f"At most N routes. {_FROM_FILE}"),
+    click.option(
+        "--capacity",
+        type=float,
+        metavar="Q",
+        help=f"A vehicle's capacity, in the unit of the loads; inf for none. {_FROM_FILE}",
+    ),
+    click.option(
+        "--max-duration",
+        type=float,
+        metavar="T",
+        help="The most travel plus service time of a route, in the problem's unit of time; "
+        f"inf for none. {_FROM_FILE}",
+    ),
+    click.option(
+        "--rounding",
+        type=click.Choice(["auto", "none", "nearest", "truncate1"]),
+        default="auto",
+        show_default=True,
+        help="How each distance is rounded; auto follows the file's edge weight type.",
+    ),
+    click.option(
+        "--vehicle-cost",
+        type=float,
+        metavar="C",
+        help="Added for each route, in the unit of distance. [default: from the file, else 0]",
+    ),
+    click.option(
+        "--fewest-vehicles", is_flag=True, help="Minimise routes first, then cost. [default: off]"
+    ),
+)
+
+algorithm_choice = click.Choice(ALGORITHMS)
+
+search_options = _together(
+    click.option(
+        "--set",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="An algorithm parameter; repeatable. [default: the algorithm's own]",
+    ),
+    click.option("--seed", default=1, show_default=True, metavar="N", help="The random seed."),
+    click.option(
+        "--threads", type=int, metavar="N", help="CPU threads. [default: every usable core]"
+    ),
+    click.option(
+        "--device",
+        type=click.Choice(DEVICES),
+        default="auto",
+        show_default=True,
+        help="Where the ants run.",
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="Stop after S seconds of wall-clock time, reading included. "
+        "[default: with no other limit, a time that suits the size]",
+    ),
+    click.option(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="Stop after N iterations; a seed then repeats its routes. [default: no limit]",
+    ),
+    click.option(
+        "--stall",
+        type=int,
+        metavar="N",
+        help="Stop after N iterations with no better plan. [default: no limit]",
+    ),
+)
+
+_SEARCH_NAMES = ("parameters", "seed", "threads", "device", "time_limit", "iterations", "stall")
+
+
+def take_search_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove and return the search options, which leaves the problem's."""
+    return {name: options.pop(name) for name in _SEARCH_NAMES}
+
+
+quiet_option = click.option("--quiet", is_flag=True, help="Show no progress. [default: off]")
+
+output_options = _together(
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        multiple=True,
+        metavar="PATH",
+        help="Write the plan as .sol or .json; repeatable. [default: no file]",
+    ),
+    click.option(
+        "--json", "as_json", is_flag=True, help="Print JSON in place of the summary. [default: off]"
+    ),
+    quiet_option,
+)

@@ -1,0 +1,38 @@
+"""Hand a plan to the user: files, stdout, and the exit code."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gpuaco.report.text import printable
+
+if TYPE_CHECKING:
+    from gpuaco.problem import Problem
+    from gpuaco.solution import Plan
+
+
+def complain(kind: str, message: object) -> None:
+    click.echo(f"{kind}: {printable(str(message))}", err=True)
+
+
+def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool) -> int:
+    from gpuaco.formats import result_json
+    from gpuaco.report.outputs import write_outputs
+    from gpuaco.report.summary import summary
+    from gpuaco.solution import Result
+
+    no_plan = isinstance(plan, Result) and not plan.feasible and not plan.trips
+    # Files come first, lest a closed pipe lose them; and a full disk must not lose the printout.
+    try:
+        write_outputs(outputs, problem, plan)
+    finally:
+        if as_json:
+            click.echo(result_json.render(problem, plan), nl=False)
+        elif not no_plan:
+            click.echo(summary(problem, plan))
+    if no_plan:
+        for violation in plan.violations:
+            complain("No plan", violation)
+    return 0 if plan.feasible else 1

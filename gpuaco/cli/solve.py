@@ -1,0 +1,61 @@
+"""gpuaco solve"""
+
+import time
+from typing import Any
+
+import click
+
+from gpuaco.cli.options import (
+    algorithm_choice,
+    output_options,
+    problem_options,
+    search_options,
+    take_search_options,
+)
+from gpuaco.cli.results import deliver
+
+
+@click.command(epilog="Example: gpuaco solve instances/capacity.vrp --time-limit 5 -o plan.sol")
+@click.argument("file")
+@problem_options
+@click.option(
+    "--algorithm", type=algorithm_choice, default="colony", show_default=True, help="The method."
+)
+@click.option("--initial", metavar="SOLUTION", help="A plan to start from. [default: none]")
+@search_options
+@output_options
+@click.pass_obj
+def solve(
+    started: float,
+    file: str,
+    algorithm: str,
+    initial: str | None,
+    outputs: tuple[str, ...],
+    as_json: bool,
+    quiet: bool,
+    **options: Any,
+) -> int:
+    """Find short routes for the problem in FILE."""
+    from gpuaco.algorithms.settings import Settings
+    from gpuaco.formats.plans import read_start
+    from gpuaco.formats.reading import read
+    from gpuaco.report.outputs import check_outputs
+    from gpuaco.report.progress import progress_display, status_of
+
+    settings = Settings(algorithm=algorithm, **take_search_options(options))
+    check_outputs(outputs, [file])
+    problem = read(file, **options)
+    routes = read_start(initial, problem) if initial else None
+
+    from gpuaco.solver import run_search
+
+    with progress_display(quiet) as show:
+        result = run_search(
+            problem,
+            settings,
+            routes,
+            lambda progress: show(progress.fraction, status_of(progress)),
+            spent=time.monotonic() - started,
+        )
+    status = deliver(problem, result, outputs, as_json)
+    return 130 if result.stopped_by == "interrupt" else status

@@ -1,0 +1,1 @@
+"""Ant colonies: pheromone, construction rules, and the seam between the CPU and CUDA sides."""

@@ -1,0 +1,110 @@
+"""Seeded random instances, as VRPLIB text."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.metrics import METRICS
+from gpuaco.problem import MAX_CUSTOMERS
+
+_MAX_MATRIX_CUSTOMERS = 5000
+_TYPES = {
+    "open": "OVRP",
+    "simultaneous": "VRPSPD",
+    "mixed": "VRPMPD",
+    "backhauls": "VRPB",
+    "asymmetric": "ACVRP",
+    "forbidden": "ACVRP",
+}
+
+
+def generate(kind: str, customers: int, seed: int, route_size: int, clustered: bool) -> str:
+    """An instance with a feasible plan, and about `route_size` stops a route."""
+    explicit = _TYPES.get(kind) == "ACVRP"
+    most = _MAX_MATRIX_CUSTOMERS if explicit else MAX_CUSTOMERS
+    if customers > most:
+        raise InputError(f"a generated {kind} instance has at most {most:,} customers")
+    random = np.random.RandomState(seed)  # unlike Generator, its streams never change
+    coords = _places(random, customers, clustered)
+    demand = np.r_[0, random.randint(1, 21, customers)]
+    capacity = max(20, math.ceil(10.5 * route_size))
+    unit = 10 if kind == "decimal" else 1
+    header: dict[str, Any] = {
+        "NAME": f"{kind}-{customers}",
+        "COMMENT": f"gpuaco generate --kind {kind} --customers {customers} --seed {seed} "
+        f"--route-size {route_size}" + " --clustered" * clustered,
+        "TYPE": _TYPES.get(kind, "CVRP"),
+        "DIMENSION": customers + 1,
+        "CAPACITY": f"{capacity / unit:.12g}",
+        "EDGE_WEIGHT_TYPE": "EXPLICIT" if explicit else "EUC_2D",
+    }
+    sections = {"NODE_COORD_SECTION": _rows(coords.tolist())}
+    if explicit:
+        header["EDGE_WEIGHT_FORMAT"] = "FULL_MATRIX"
+        sections["EDGE_WEIGHT_SECTION"] = _roads(random, coords, kind == "forbidden")
+    elif kind == "duration":
+        farthest = METRICS["euclidean"](coords, coords[0]).max()
+        header |= {"SERVICE_TIME": 30, "DISTANCE": math.ceil(2 * farthest) + 30 * (route_size + 1)}
+    elif kind == "fleet":
+        header["VEHICLES"] = _first_fit(demand.tolist(), capacity)
+    elif kind == "vehicle-cost":
+        header["VEHICLES_FIXED_COST"] = 500
+    sections |= _demands(random, kind, demand, unit)
+    lines = [f"{key} : {value}" for key, value in header.items()]
+    for name, rows in sections.items():
+        lines += [name, *rows]
+    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF\n"])
+
+
+def _rows(rows: Iterable[Iterable[float]]) -> list[str]:
+    return [" ".join(f"{x:.12g}" for x in (node, *row)) for node, row in enumerate(rows, 1)]
+
+
+def _places(random: np.random.RandomState, customers: int, clustered: bool) -> np.ndarray:
+    side = 1000 * math.ceil(math.sqrt(customers / 1000))
+    places = random.uniform(0, side, (customers, 2))
+    if clustered:
+        towns = places[: math.ceil(math.sqrt(customers) / 2)]
+        spread = side / 6 / math.sqrt(len(towns))
+        places = random.normal(towns[random.randint(len(towns), size=customers)], spread)
+    return np.rint(np.vstack([[side / 2, side / 2], places])) + 0
+
+
+def _roads(random: np.random.RandomState, coords: np.ndarray, gaps: bool) -> list[str]:
+    lengths = METRICS["euclidean"](coords[:, None], coords)
+    lengths = np.rint(lengths * random.uniform(1, 1.4, lengths.shape))
+    if gaps:
+        lengths[1:, 1:][random.uniform(size=lengths[1:, 1:].shape) < 0.3] = np.inf
+        np.fill_diagonal(lengths, 0)
+    return [" ".join(f"{length:g}" for length in row) for row in lengths.tolist()]
+
+
+def _demands(
+    random: np.random.RandomState, kind: str, demand: np.ndarray, unit: int
+) -> dict[str, list[str]]:
+    # Every third customer, so that each pickup can follow a delivery.
+    pickup = np.where(np.arange(len(demand)) % 3 == 0, demand, 0)
+    delivery = demand - pickup
+    if kind == "simultaneous":
+        delivery, pickup = demand, np.r_[0, random.randint(1, 21, len(demand) - 1)]
+    if kind in ("simultaneous", "mixed"):
+        rows = ((0, 0, 10_000_000, 0, *loads) for loads in zip(pickup, delivery, strict=True))
+        return {"PICKUP_AND_DELIVERY_SECTION": _rows(rows)}
+    if kind == "backhauls":
+        return {"DEMAND_SECTION": _rows(zip(delivery)), "BACKHAUL_SECTION": _rows(zip(pickup))}
+    return {"DEMAND_SECTION": _rows(zip(demand / unit))}
+
+
+def _first_fit(demands: list[int], capacity: int) -> int:
+    """A fleet that is tight, yet enough: fill each vehicle with the largest loads that fit."""
+    left = np.bincount(demands).tolist()
+    vehicles = 0
+    while any(left[1:]):
+        vehicles, room = vehicles + 1, capacity
+        for size in range(len(left) - 1, 0, -1):
+            taken = min(left[size], room // size)
+            left[size], room = left[size] - taken, room - taken * size
+    return vehicles

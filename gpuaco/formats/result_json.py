@@ -1,0 +1,82 @@
+"""Plans and results as JSON."""
+
+import json
+import math
+from typing import Any
+
+from gpuaco import __version__
+from gpuaco.errors import InputError
+from gpuaco.formats.text import PathLike, read_text
+from gpuaco.problem import Problem
+from gpuaco.solution import Plan, Result, Stored
+
+FORMAT_VERSION = 1
+
+_PROBLEM_FIELDS = (
+    *("name", "customers", "capacity", "vehicles", "max_duration", "open", "backhauls"),
+    *("vehicle_cost", "fewest_vehicles", "speed"),
+)
+_RUN_FIELDS = (
+    *("algorithm", "parameters", "seed", "device", "threads"),
+    *("iterations", "seconds", "stopped_by", "history"),
+)
+
+
+def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "feasible": plan.feasible,
+        "cost": plan.cost,
+        "distance": plan.distance,
+        "routes": plan.routes,
+        "violations": plan.violations,
+        "rounding": problem.rounding,
+        "problem": {field: getattr(problem, field) for field in _PROBLEM_FIELDS},
+    }
+    if isinstance(plan, Result):
+        record |= {field: getattr(plan, field) for field in _RUN_FIELDS}
+    if problem.names:
+        record["names"] = problem.names
+    record["trips"] = [
+        {"distance": trip.distance, "duration": trip.duration, "peak_load": trip.peak_load}
+        for trip in plan.trips
+    ]
+    return {key: _finite(value) for key, value in record.items()}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def render(problem: Problem, plan: Plan) -> str:
+    return json.dumps(record_of(problem, plan), allow_nan=False) + "\n"
+
+
+def read_json(path: PathLike) -> Any:
+    text = read_text(path)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON nests too deep, or has too long a number", path) from None
+
+
+def load(path: PathLike, problem: Problem) -> Stored:
+    record = read_json(path)
+    if not isinstance(record, dict):
+        raise InputError('expected a JSON object with "routes"', path)
+    if (version := record.get("format_version", 1)) != FORMAT_VERSION:
+        raise InputError(f"format version {version} needs a newer gpuaco", path)
+    routes, cost = record.get("routes"), record.get("cost")
+    if not isinstance(routes, list) or not all(
+        isinstance(route, list) and all(type(stop) is int for stop in route) for route in routes
+    ):
+        raise InputError('"routes" must be a list of lists of customer numbers', path)
+    return Stored(routes, cost if isinstance(cost, float) else None)

@@ -1,0 +1,209 @@
+"""What is asked: one model for every kind of routing problem."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpuaco.errors import InputError
+from gpuaco.metrics import METRICS, ROUNDINGS, Floats
+
+MAX_CUSTOMERS = 1_000_000
+MAX_MATRIX_NODES = 20_000
+MAX_VALUE = 1e15
+LOAD_DIGITS = 12
+
+
+class Loads(NamedTuple):
+    """Loads as whole numbers of `1 / scale`, so that their sums are exact."""
+
+    delivery: NDArray[np.int64]
+    pickup: NDArray[np.int64]
+    capacity: int
+    scale: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Problem:
+    """A routing problem. Row 0 of every array is the depot; rows 1..n are the customers.
+
+    Give `coords`, `distances` or both; with both, the coordinates only draw the map.
+    docs/python.md describes each field. Arrays are copied, and the copies are read-only.
+    """
+
+    coords: Any = None
+    distances: Any = None
+    durations: Any = None
+    delivery: Any = 0
+    pickup: Any = 0
+    service: Any = 0
+    capacity: float | None = None
+    vehicles: int | None = None
+    max_duration: float | None = None
+    open: bool = False
+    backhauls: str = "mixed"
+    vehicle_cost: float = 0.0
+    fewest_vehicles: bool = False
+    metric: str = "euclidean"
+    rounding: str = "none"
+    speed: float | None = None
+    name: str = ""
+    names: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        self._check_settings()
+        if self.coords is None and self.distances is None:
+            raise InputError("a problem needs coords or distances")
+        source = "coords" if self.distances is None else "distances"
+        nodes = len(np.atleast_1d(_numbers(source, getattr(self, source))))
+        if not 1 <= nodes <= MAX_CUSTOMERS + 1:
+            raise InputError(f"a problem has a depot and at most {MAX_CUSTOMERS:,} customers")
+        for field in ("distances", "durations"):
+            if getattr(self, field) is not None:
+                self._freeze(field, _matrix(field, getattr(self, field), nodes))
+        if self.coords is not None:
+            self._freeze("coords", _coords(self.coords, nodes, self.metric))
+        for field in ("delivery", "pickup", "service"):
+            self._freeze(field, _per_node(field, getattr(self, field), nodes))
+        if self.names is not None:
+            object.__setattr__(self, "names", tuple(map(str, self.names)))
+            if len(self.names) != nodes:
+                raise InputError(f"names has {len(self.names)} entries for {nodes} nodes")
+        both = np.flatnonzero((self.delivery > 0) & (self.pickup > 0))
+        if self.backhauls == "last" and both.size:
+            raise InputError(
+                "with backhauls last, no customer may have both a delivery and a pickup; "
+                f"use --backhauls mixed, or split {self.describe(both)}"
+            )
+
+    def _check_settings(self) -> None:
+        choices = {"backhauls": ("mixed", "last"), "metric": METRICS, "rounding": ROUNDINGS}
+        for field, allowed in choices.items():
+            if (value := getattr(self, field)) not in allowed:
+                raise InputError(f"{field} must be one of {', '.join(allowed)}, not {value!r}")
+        for field in ("capacity", "vehicles", "max_duration", "speed"):
+            value = getattr(self, field)
+            if value is None or (value == math.inf and field != "speed"):
+                object.__setattr__(self, field, None)
+            elif not isinstance(value, Real) or not 0 < float(value) <= MAX_VALUE:
+                raise InputError(f"{field} must be above 0 and at most 1e15, not {value!r}")
+            elif field == "vehicles" and float(value) % 1:
+                raise InputError(f"vehicles must be a whole number, not {value!r}")
+            else:
+                kind = int if field == "vehicles" else float
+                object.__setattr__(self, field, kind(float(value)))
+        cost: object = self.vehicle_cost
+        if not isinstance(cost, Real) or not 0 <= float(cost) <= MAX_VALUE:
+            raise InputError(f"vehicle_cost must be from 0 to 1e15, not {cost!r}")
+        if self.speed and self.durations is not None:
+            raise InputError("give a speed or a matrix of durations, not both")
+
+    def _freeze(self, field: str, array: Floats) -> None:
+        array.flags.writeable = False
+        object.__setattr__(self, field, array)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {self.customers} customers>"
+
+    @property
+    def customers(self) -> int:
+        return len(self.delivery) - 1
+
+    def distance(self, origin: ArrayLike, target: ArrayLike) -> Floats:
+        """Rounded lengths of arcs, given as node arrays that broadcast; inf is no road."""
+        origin, target = np.asarray(origin), np.asarray(target)
+        if self.distances is not None:
+            length = self.distances[origin, target]
+        else:
+            length = METRICS[self.metric](self.coords[origin], self.coords[target])
+        return np.where(self._free(origin, target), 0.0, ROUNDINGS[self.rounding](length))
+
+    def duration(self, origin: ArrayLike, target: ArrayLike) -> Floats:
+        """Travel times of arcs: from `durations`, else minutes at `speed`, else the distance."""
+        if self.durations is None:
+            distance = self.distance(origin, target)
+            return distance * (60 / self.speed) if self.speed else distance
+        origin, target = np.asarray(origin), np.asarray(target)
+        return np.where(self._free(origin, target), 0.0, self.durations[origin, target])
+
+    def _free(self, origin: NDArray[Any], target: NDArray[Any]) -> NDArray[np.bool_]:
+        return (origin == target) | (target == 0) if self.open else origin == target
+
+    @cached_property
+    def loads(self) -> Loads:
+        """Loads scaled by the least power of ten that keeps 12 digits of the largest."""
+        largest = max(self.delivery.max(), self.pickup.max(), self.capacity or 0) or 1.0
+        total = max(self.delivery.sum() + self.pickup.sum(), largest)
+        digits = max(0, LOAD_DIGITS - math.ceil(math.log10(largest)))
+        digits = min(digits, 18 - math.ceil(math.log10(total)), 300)
+        amounts = np.concatenate([self.delivery, self.pickup, [self.capacity or 0]])
+        whole = np.rint(amounts * 10.0**digits).astype(np.int64)
+        while digits > 0 and not (whole % 10).any():
+            whole, digits = whole // 10, digits - 1
+        delivery, pickup = np.split(whole[:-1], 2)
+        capacity = whole[-1] if self.capacity else whole.sum()
+        return Loads(delivery, pickup, int(capacity), 10.0**digits)
+
+    def label(self, node: int) -> str:
+        """What messages call a node."""
+        if node == 0:
+            return "the depot"
+        return f"customer {node}" + (f" ({self.names[node]})" if self.names else "")
+
+    def describe(self, nodes: Sequence[int] | NDArray[Any], most: int = 12) -> str:
+        """Name customers in a message, as in "customers 3, 7 and 20 more"."""
+        if len(nodes) == 1:
+            return self.label(nodes[0])
+        listed = ", ".join(self.label(node).removeprefix("customer ") for node in nodes[:most])
+        return f"customers {listed}" + f" and {len(nodes) - most} more" * (len(nodes) > most)
+
+
+def _numbers(field: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{field} must be an array of numbers: {error}") from None
+
+
+def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> Floats:
+    if not valid.all():
+        index = tuple(np.argwhere(~valid)[0].tolist())
+        raise InputError(f"{field}{list(index)} is {array[index]:g}, but must be {rule}")
+    return array
+
+
+def _matrix(field: str, values: ArrayLike, nodes: int) -> Floats:
+    array = _numbers(field, values)
+    if array.shape != (nodes, nodes):
+        raise InputError(f"{field} must have the shape {(nodes, nodes)}, not {array.shape}")
+    if nodes > MAX_MATRIX_NODES:
+        raise InputError(f"{field} has {nodes:,} rows; the limit is {MAX_MATRIX_NODES:,}")
+    array = array.copy()
+    np.fill_diagonal(array, 0)
+    return _require(field, array, array >= 0, "0 or more (inf is no road)")
+
+
+def _coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
+    array = _numbers("coords", values).copy()
+    on_globe = metric in ("great-circle", "tsplib-geo")
+    if array.shape not in [(nodes, 2)] + [(nodes, 3)] * (not on_globe):
+        raise InputError(f"coords must have the shape {(nodes, 2)}, not {array.shape}")
+    if metric == "great-circle":
+        return _require("coords", array, abs(array) <= (180, 90), "a longitude and a latitude")
+    return _require("coords", array, abs(array) <= MAX_VALUE, "from -1e15 to 1e15")
+
+
+def _per_node(field: str, values: ArrayLike, nodes: int) -> Floats:
+    given = _numbers(field, values)
+    if given.shape not in ((), (nodes,)):
+        raise InputError(f"{field} must have {nodes} entries, the depot first, not {given.shape}")
+    if given.ndim and given[0] and field != "service":
+        raise InputError(f"{field}[0] is {given[0]:g}, but row 0 is the depot and must be 0")
+    array = np.broadcast_to(given, nodes).copy()
+    array[0] = 0
+    return _require(field, array, (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")

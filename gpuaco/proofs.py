@@ -1,0 +1,91 @@
+"""Quick proofs that a problem has no feasible plan."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuaco.checker import TIME_TOLERANCE
+from gpuaco.metrics import Floats
+from gpuaco.problem import Problem
+from gpuaco.reach import round_trips
+
+# Shortest paths take quadratic time, so past this size only a matrix is worth them.
+_MAX_PATH_NODES = 5000
+
+
+def impossibilities(problem: Problem) -> list[str]:
+    """Reasons why no plan can exist. An empty list proves nothing."""
+    reasons = _oversized(problem) + _out_of_reach(problem)
+    if reasons:
+        return reasons
+    needed, cause = vehicles_needed(problem)
+    if problem.vehicles and needed > problem.vehicles:
+        return [f"{cause} needs {needed} vehicles and the fleet has {problem.vehicles}"]
+    linehauls = int((problem.pickup[1:] == 0).sum())
+    if problem.backhauls == "last" and needed > linehauls:
+        return [
+            f"with backhauls last each route starts with a delivery, but {cause} needs "
+            f"{needed} routes and there are {linehauls} deliveries; try --backhauls mixed"
+        ]
+    return []
+
+
+def vehicles_needed(problem: Problem) -> tuple[int, str]:
+    """A lower bound on the number of routes, and what sets it."""
+    bounds = [(min(1, problem.customers), "the demand")]
+    loads = problem.loads
+    if problem.capacity and loads.capacity:
+        for kind, amounts in (("delivery", loads.delivery), ("pickup", loads.pickup)):
+            total = int(amounts.sum())
+            cause = (
+                f"a {kind} demand of {total / loads.scale:.15g} "
+                f"at a capacity of {problem.capacity:.15g}"
+            )
+            bounds.append((-(-total // loads.capacity), cause))
+            large = np.flatnonzero(2 * amounts > loads.capacity)
+            cause = f"a {kind} of over half the capacity at each of {problem.describe(large)}"
+            bounds.append((len(large), cause))
+    if problem.max_duration:
+        service = problem.service.sum()
+        routes = math.ceil(service / (problem.max_duration * (1 + 2 * TIME_TOLERANCE)))
+        bounds.append((routes, f"a service time of {service:.10g} in all"))
+    return max(bounds, key=lambda bound: bound[0])
+
+
+def _oversized(problem: Problem) -> list[str]:
+    loads = problem.loads
+    largest = np.maximum(loads.delivery, loads.pickup)
+    nodes = np.flatnonzero(largest > loads.capacity)
+    if not nodes.size:
+        return []
+    return [
+        f"the capacity of {problem.capacity:.15g} is too small for {problem.describe(nodes)}: "
+        f"the largest load is {largest.max() / loads.scale:.15g}"
+    ]
+
+
+def _out_of_reach(problem: Problem) -> list[str]:
+    def travel(origin: ArrayLike, target: ArrayLike) -> Floats:
+        no_road = np.isinf(problem.distance(origin, target))
+        return np.where(no_road, np.inf, problem.duration(origin, target))
+
+    nodes = np.arange(problem.customers + 1)
+    limit = (problem.max_duration or math.inf) * (1 + TIME_TOLERANCE)
+    trips = travel(0, nodes) + problem.service + travel(nodes, 0)
+    if np.isfinite(trips).all() and trips.max() <= limit:
+        return []
+    has_matrix = problem.distances is not None or problem.durations is not None
+    if has_matrix or problem.rounding not in ("none", "up", "next"):
+        if not has_matrix and len(nodes) > _MAX_PATH_NODES:
+            return []
+        trips = round_trips(travel, problem.service)
+    if (cut_off := np.flatnonzero(np.isinf(trips))).size:
+        way = "to" if problem.open else "and back to it by way of"
+        return [f"no roads lead from the depot {way} {problem.describe(cut_off)}"]
+    if (far := np.flatnonzero(trips > limit)).size:
+        return [
+            f"no route can serve {problem.describe(far)} within the duration limit of "
+            f"{problem.max_duration:.10g}: that takes at least {trips[far].min():.10g}"
+        ]
+    return []

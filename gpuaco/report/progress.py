@@ -1,0 +1,61 @@
+"""Progress on stderr: a live bar on a terminal, and a line now and then elsewhere."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from gpuaco.formats.sol import format_cost
+from gpuaco.report.text import counted, printable
+from gpuaco.solution import Progress
+
+Show = Callable[[float, str], None]
+
+
+def status_of(progress: Progress) -> str:
+    best = "no feasible plan yet"
+    if math.isfinite(progress.cost):
+        best = f"best {format_cost(progress.cost)}, {counted(progress.routes, 'route')}"
+    status = f"{progress.seconds:.1f} s, iteration {progress.iteration}, {best}"
+    return status + time_left(progress.seconds, progress.fraction)
+
+
+def time_left(seconds: float, fraction: float) -> str:
+    return f", {seconds * (1 - fraction) / fraction:.0f} s left" if fraction > 0 else ""
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Show]:
+    """Give a function that takes the share done and a line of status."""
+    if quiet:
+        yield lambda fraction, status: None
+    elif sys.stderr.isatty():
+        with _bar() as show:
+            yield show
+    else:
+        yield _lines()
+
+
+def _lines() -> Show:
+    started = due = time.monotonic()
+
+    def show(fraction: float, status: str) -> None:
+        nonlocal due
+        if (now := time.monotonic()) >= due:
+            due = now + max(1, (now - started) / 5)  # a long run must not fill its log
+            print(printable(status), file=sys.stderr, flush=True)
+
+    return show
+
+
+@contextmanager
+def _bar() -> Iterator[Show]:
+    from rich import progress as live
+    from rich.console import Console
+
+    columns = live.BarColumn(20), live.TextColumn("{task.description}", markup=False)
+    console = Console(stderr=True)
+    with live.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda done, status: bar.update(task, completed=done, description=printable(status))

@@ -1,0 +1,61 @@
+"""The plain-text summary of a plan, with a row a route."""
+
+from gpuaco.formats.sol import format_cost
+from gpuaco.problem import Problem
+from gpuaco.report.text import counted, printable, table
+from gpuaco.solution import Plan, Result
+
+
+def rules_of(problem: Problem) -> list[str]:
+    """Every rule in force, so that none is a surprise."""
+    both = (problem.delivery * problem.pickup).any()
+    pickups = "simultaneous pickups" if both else f"backhauls {problem.backhauls}"
+    rules = [
+        counted(problem.customers, "customer"),
+        problem.capacity and f"capacity {problem.capacity:.12g}",
+        problem.vehicles and f"at most {counted(problem.vehicles, 'vehicle')}",
+        problem.max_duration and f"duration limit {problem.max_duration:.12g}",
+        problem.open and "open routes",
+        problem.pickup.any() and pickups,
+        problem.vehicle_cost and f"vehicle cost {problem.vehicle_cost:.12g}",
+        problem.fewest_vehicles and "fewest vehicles first",
+        f"rounding {problem.rounding}",
+    ]
+    return [str(rule) for rule in rules if rule]
+
+
+def run_of(result: Result) -> str:
+    return (
+        f"{result.algorithm}, seed {result.seed}, {result.device}, "
+        f"{counted(result.threads, 'thread')}, {counted(result.iterations, 'iteration')} "
+        f"in {result.seconds:.1f} s (stopped by: {result.stopped_by})"
+    )
+
+
+def summary(problem: Problem, plan: Plan) -> str:
+    lines = [f"{problem.name}: {', '.join(rules_of(problem))}"]
+    if isinstance(plan, Result):
+        lines.append(run_of(plan))
+    if plan.trips:
+        lines += ["", *_route_table(problem, plan), ""]
+    lines += [f"Broken: {violation}" for violation in plan.violations]
+    verdict = "feasible" if plan.feasible else "infeasible"
+    lines.append(f"Cost {format_cost(plan.cost)}, {counted(len(plan.trips), 'route')}, {verdict}")
+    return "\n".join(map(printable, lines))
+
+
+def _route_table(problem: Problem, plan: Plan) -> list[str]:
+    rows = [("Route", "Stops", "Distance", "Duration", "Peak load", "Order")]
+    for number, trip in enumerate(plan.trips, 1):
+        names = [problem.names[stop] if problem.names else str(stop) for stop in trip.stops]
+        rows.append(
+            (
+                str(number),
+                str(len(trip.stops)),
+                format_cost(trip.distance),
+                format_cost(trip.duration),
+                f"{trip.peak_load:.12g}",
+                (" > " if problem.names else " ").join(names),
+            )
+        )
+    return table(rows, left=[5])

@@ -1,0 +1,1 @@
+"""Compiled route search: route state, segment joins, moves, and ruin and rebuild."""

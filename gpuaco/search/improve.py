@@ -1,0 +1,60 @@
+"""Improve one tour: anneal it by ruin and rebuild, then descend to a local optimum."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpuaco.search.anneal import anneal, new_walk
+from gpuaco.search.cooling import Cooling, Prices
+from gpuaco.search.descent import LocalSearch
+from gpuaco.search.harvest import Harvest, new_harvest
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
+from gpuaco.search.moves import EVERY_KIND
+from gpuaco.search.routes import current_tour, load_tour, new_routes
+from gpuaco.search.ruin import Style
+
+
+class Outcome(NamedTuple):
+    tour: Tour  # the best feasible plan, or failing that the last
+    feasible: bool
+    prices: Prices
+    steps: int
+    harvest: Harvest
+
+
+def annealed(
+    model: Model,
+    tour: Tour,
+    cooling: Cooling,
+    prices: Prices,
+    centres: Nodes,
+    key: int,
+    stop: Callable[[], bool],
+    on_best: Callable[[Tour], None] | None = None,
+) -> Outcome:
+    routes, walk = new_routes(model, *prices), new_walk(model, key, centres)
+    harvest = new_harvest(model, 6 * model.customers if cooling.reap_below else 0)
+    load_tour(model, routes, tour)
+    best_cost = UNLIMITED
+    for stage in cooling.stages():
+        anneal(model, routes, walk, harvest, Style(), stage)
+        best_cost, earlier = int(walk.progress["best_cost"][0]), best_cost
+        if on_best and best_cost < earlier:
+            on_best(walk.best)
+        if stop():
+            break
+    feasible = best_cost < UNLIMITED
+    return Outcome(
+        tour=walk.best if feasible else current_tour(model, routes),
+        feasible=feasible,
+        prices=Prices(*routes.state[["load_price", "time_price"]][0].tolist()),
+        steps=int(walk.progress["step"][0]),
+        harvest=harvest,
+    )
+
+
+def descended(model: Model, outcome: Outcome, prices: Prices, stop: Callable[[], bool]) -> Outcome:
+    """Apply every move at prices so high that they keep, or may restore, feasibility."""
+    search = LocalSearch(model, prices, width=10)
+    search.load(outcome.tour)
+    search.descend(EVERY_KIND, stop, star=True)
+    return outcome._replace(tour=search.tour, feasible=True) if search.feasible else outcome

@@ -1,0 +1,83 @@
+"""A problem as compiled code sees it: dense integer arrays.
+
+Compiled code adds 0 to a 32-bit number to widen it, or numba would compile each helper twice.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.search.jit import compiled, inlined
+
+Records = NDArray[Any]
+Nodes = NDArray[np.uint32]  # unsigned, so that numba drops its check for negative indices
+Matrix = NDArray[np.int32]
+
+# A tour lists each route's customers and then a 0; further zeros are padding.
+Tour = NDArray[np.int32]
+
+FORBIDDEN = 1 << 30
+UNLIMITED = 1 << 60
+
+
+class Model(NamedTuple):
+    distance: Matrix
+    arriving: Matrix  # the transpose, so that all arcs at a customer lie in two rows
+    duration: Matrix
+    visits: Records  # each node as a segment
+    neighbours: Nodes  # the nearest customers, nearest first
+    customers: int
+    fleet: int
+    capacity: int
+    max_duration: int
+    vehicle_cost: int
+    shortcut: int  # the most that visiting one more customer can save
+    timed: bool  # whether durations matter
+    ordered: bool  # whether the order of stops matters beyond their arcs
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """The same 64-bit number, but known to the compiler not to be negative."""
+    return np.uint32(index) + 0  # type: ignore[return-value]
+
+
+@inlined
+def site(model: Model, node: int) -> int:
+    """A node's row in the matrices: the two ends of every route are the depot."""
+    return unsigned(node if node <= model.customers else 0)
+
+
+@inlined
+def arc(model: Model, origin: int, target: int) -> int:
+    return model.distance[site(model, origin), site(model, target)] + 0
+
+
+@inlined
+def travel(model: Model, origin: int, target: int) -> int:
+    return model.duration[site(model, origin), site(model, target)] if model.timed else 0
+
+
+@compiled
+def largest_shortcut(matrix: Matrix, neighbours: Nodes, width: int) -> int:
+    """The worst break of the triangle inequality around any customer, the depot included."""
+    largest = 0
+    for via in range(1, len(matrix)):
+        for i in range(-1, width):
+            origin = neighbours[via, i] if i >= 0 else 0
+            for j in range(-1, width):
+                target = neighbours[via, j] if j >= 0 else 0
+                saved = matrix[origin, target] - matrix[origin, via] - matrix[via, target]
+                largest = max(largest, saved)
+    return largest
+
+
+def tour_of(routes: list[list[int]]) -> Tour:
+    return np.array([stop for route in routes if route for stop in (*route, 0)], dtype=np.int32)
+
+
+def routes_of(tour: Tour) -> list[list[int]]:
+    stops, ends = tour.tolist(), np.flatnonzero(tour == 0).tolist()
+    starts = [0, *(end + 1 for end in ends)]
+    return [stops[start:end] for start, end in zip(starts, ends, strict=False) if start < end]

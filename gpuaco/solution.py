@@ -1,0 +1,94 @@
+"""What is answered: trips, plans, and the result of a run."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trip:
+    """One vehicle's route, leg by leg. With k stops there are k + 1 legs.
+
+    Leg i ends at `stops[i]`; the last ends at the depot, and is empty on an open route.
+    Each leg has a length, a load on board, a time of departure and a time of arrival.
+    """
+
+    stops: tuple[int, ...]
+    legs: tuple[float, ...]
+    loads: tuple[float, ...]
+    departures: tuple[float, ...]
+    arrivals: tuple[float, ...]
+
+    @property
+    def distance(self) -> float:
+        return math.fsum(self.legs)
+
+    @property
+    def duration(self) -> float:
+        return self.arrivals[-1] - self.departures[0]
+
+    @property
+    def peak_load(self) -> float:
+        return max(self.loads)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan:
+    """Checked routes. `cost` is the distance plus the cost of the vehicles."""
+
+    cost: float
+    distance: float
+    trips: tuple[Trip, ...]
+    violations: tuple[str, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def routes(self) -> list[list[int]]:
+        return [list(trip.stops) for trip in self.trips]
+
+    def __repr__(self) -> str:
+        state = f"cost {self.cost:.2f}" if self.feasible else f"infeasible: {self.violations[0]}"
+        return f"<{type(self).__name__}: {len(self.trips)} routes, {state}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Plan):
+    """The best plan of a run, and how to repeat the run.
+
+    Without a feasible plan there are no trips, the cost is inf, and `violations` says why.
+    `stopped_by` is one of time, iterations, stall, callback, interrupt, finished or proof;
+    proof means that no plan exists. `history` holds (seconds, cost) for each new best plan.
+    """
+
+    algorithm: str
+    parameters: Mapping[str, Any]
+    seed: int
+    device: str
+    threads: int
+    iterations: int
+    seconds: float
+    stopped_by: str
+    history: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a progress callback is told. `cost` is inf until a plan is feasible."""
+
+    iteration: int
+    seconds: float
+    time_limit: float | None
+    fraction: float
+    cost: float
+    routes: int
+
+
+class Stored(NamedTuple):
+    """Routes read from a file, unchecked, and the cost that the file claims."""
+
+    routes: list[list[int]]
+    cost: float | None

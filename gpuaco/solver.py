@@ -1,0 +1,135 @@
+"""Solve a problem: set a run up, hand it to an algorithm, and check what comes back."""
+
+import math
+import signal
+import threading
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from typing import Any
+
+from gpuaco.algorithms.run import Callback, Run
+from gpuaco.algorithms.settings import Settings
+from gpuaco.algorithms.warm_up import compile_once
+from gpuaco.checker import as_routes, check, coverage_faults
+from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.problem import Problem
+from gpuaco.proofs import impossibilities
+from gpuaco.search.jit import clock
+from gpuaco.search.model import Tour, routes_of, tour_of
+from gpuaco.solution import Plan, Result
+
+
+def solve(
+    problem: Problem,
+    *,
+    algorithm: str = "colony",
+    parameters: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    device: str = "auto",
+    initial: Iterable[Iterable[int]] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    stall: int | None = None,
+    progress: Callback | None = None,
+) -> Result:
+    """Search for the cheapest feasible plan, until the first of the limits given.
+
+    `initial` is a list of routes to start from. `progress` is called on this thread with a
+    `Progress`, after each iteration and about ten times a second; returning True stops the run.
+    Ctrl-C stops it too, and the result holds the best plan so far.
+    """
+    settings = Settings(
+        algorithm=algorithm,
+        parameters=parameters or {},
+        seed=seed,
+        threads=threads,
+        device=device,
+        time_limit=time_limit,
+        iterations=iterations,
+        stall=stall,
+    )
+    return run_search(problem, settings, initial, progress)
+
+
+def run_search(
+    problem: Problem,
+    settings: Settings,
+    initial: Iterable[Iterable[int]] | None = None,
+    progress: Callback | None = None,
+    spent: float = 0.0,
+) -> Result:
+    """`solve`, for a caller that has already `spent` some of the time limit."""
+    started = clock() - spent
+    tuning = settings.tuning()
+    if not settings.has_limit:
+        settings = replace(settings, **settings.module.default_limits(problem))
+    start, start_is_feasible = _warm_start(problem, initial)
+    reasons = impossibilities(problem)
+    if problem.customers and not reasons:
+        compile_once()
+    run = Run(problem, settings, started, start, progress)
+    try:
+        if reasons:
+            run.stop("proof")
+        elif not problem.customers:
+            run.offer(tour_of([]))
+        else:
+            if start is not None and start_is_feasible:
+                run.offer(start)
+            with _stop_on_interrupt(run):
+                settings.module.search(run, tuning)
+    finally:
+        run.close()
+    return Result(
+        **vars(_best_plan(run, reasons)),
+        algorithm=settings.algorithm,
+        parameters=asdict(tuning),
+        seed=settings.seed,
+        device="cpu",
+        threads=run.threads,
+        iterations=run.iteration,
+        seconds=run.seconds,
+        stopped_by=run.stopped_by,
+        history=tuple(run.history),
+    )
+
+
+def _warm_start(
+    problem: Problem, initial: Iterable[Iterable[int]] | None
+) -> tuple[Tour | None, bool]:
+    if initial is None:
+        return None, False
+    routes = as_routes(initial)
+    if faults := coverage_faults(problem, routes):
+        raise InputError(f"the initial plan does not fit this problem: {faults[0]}")
+    plan = check(problem, routes)
+    if not plan.feasible:
+        message = f"the initial plan needs repair: {plan.violations[0]}"
+        warnings.warn(message, GpuacoWarning, stacklevel=4)
+    return tour_of(routes), plan.feasible
+
+
+def _best_plan(run: Run, reasons: list[str]) -> Plan:
+    if run.best is not None:
+        return check(run.problem, routes_of(run.best))
+    violations = [f"proven impossible: {reason}" for reason in reasons] or [
+        "no feasible plan was found in time, though one may exist; allow more time or more vehicles"
+    ]
+    return Plan(cost=math.inf, distance=math.inf, trips=(), violations=tuple(violations))
+
+
+@contextmanager
+def _stop_on_interrupt(run: Run) -> Iterator[None]:
+    """Turn Ctrl-C into a stop, unless the caller handles the signal."""
+    ours = threading.current_thread() is threading.main_thread()
+    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: setattr(run, "stopped_by", "interrupt"))
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

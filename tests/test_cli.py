@@ -1,0 +1,153 @@
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+import vrplib
+
+import gpuaco
+from gpuaco.cli.generate import KINDS
+from gpuaco.formats.text import write_atomically
+from tests.support import INSTANCES, vrplib_text
+
+COMMAND = [sys.executable, "-m", "gpuaco"]
+QUICK = ["--iterations", 2, "--quiet"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_example_comes_from_its_command_and_solves(cli, tmp_path, kind):
+    path, sol = INSTANCES / f"{kind}.vrp", tmp_path / "plan.sol"
+    command = shlex.split(path.read_text().splitlines()[1].removeprefix("COMMENT : gpuaco"))
+    assert cli(*command) == (0, path.read_text(), "")
+    status, out, _ = cli("solve", path, "--json", "-o", sol, *QUICK)
+    result, stored = json.loads(out), vrplib.read_solution(sol)
+    assert (status, result["feasible"]) == (0, True)
+    assert (stored["routes"], stored["cost"]) == (result["routes"], round(result["cost"], 2))
+    assert cli("check", path, sol)[::2] == (0, "")
+
+
+def test_json_says_what_produced_it_and_reads_back(cli, write, tmp_path):
+    path, saved = write(vrplib_text()), tmp_path / "plan.json"
+    status, out, err = cli("solve", path, "--json", "-o", saved, "--seed", 4, "--set", "ants=3")
+    result = json.loads(out)
+    assert (status, out) == (0, saved.read_text())
+    assert (result["cost"], result["seed"], result["parameters"]["ants"]) == (18, 4, 3)
+    assert (result["algorithm"], result["rounding"]) == ("colony", "none")
+    assert (result["version"], result["format_version"]) == (gpuaco.__version__, 1)
+    assert "iteration" in err
+    assert "Cost 18.00, 2 routes, feasible" in cli("check", path, saved)[1]
+    assert cli("solve", path, "--initial", saved, *QUICK)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "last_line"),
+    [
+        ("--open", "Cost 10.00, 2 routes"),
+        ("--capacity 12", "Cost 14.00, 1 route,"),
+        ("--capacity inf", "Cost 14.00, 1 route,"),
+        ("--max-duration 10", "Cost 24.00, 3 routes"),
+        ("--vehicle-cost 5", "Cost 28.00, 2 routes"),
+    ],
+)
+def test_options_override_the_file(cli, write, flags, last_line):
+    out = cli("solve", write(vrplib_text()), *flags.split(), *QUICK)[1]
+    assert "rounding none" in out
+    assert out.splitlines()[-1].startswith(last_line)
+
+
+def test_no_plan_is_exit_1_and_leaves_an_older_file(cli, write):
+    old = write("Route #1: 1\n", "old.sol")
+    status, out, err = cli("solve", write(vrplib_text()), "--vehicles", 1, "--json", "-o", old)
+    assert (status, json.loads(out)["cost"], old.read_text()) == (1, None, "Route #1: 1\n")
+    assert "proven impossible" in err
+
+
+def test_check_names_broken_rules_and_a_wrong_cost(cli, write):
+    sol = write("Route #1: 1 2 3\nCost 12\n", "plan.sol")
+    status, out, err = cli("check", write(vrplib_text()), sol)
+    assert status == 1
+    assert "route 1 carries 12" in out
+    assert "states a cost of 12" in err
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("plan.sol", "Route #1: 1\nRoute #2: 2 x\n", "line 2: 'x'"),
+        ("plan.sol", "Route #1 1 2 3\n", "line 1: expected"),
+        ("plan.json", '{\n"routes": [[1]', "line 2"),
+        ("plan.json", '{"routes": [[1.5]]}', "customer numbers"),
+        ("plan.json", '{"format_version": 99, "routes": []}', "newer"),
+    ],
+)
+def test_bad_solutions_are_exit_2(cli, write, name, content, cause):
+    status, _, err = cli("check", write(vrplib_text()), write(content, name))
+    assert status == 2
+    assert cause in err
+
+
+@pytest.mark.parametrize("output", ["missing/plan.sol", "plan.doc", "folder.sol"])
+def test_an_unwritable_output_fails_before_the_search(cli, write, tmp_path, monkeypatch, output):
+    (tmp_path / "folder.sol").mkdir()
+    monkeypatch.delattr("gpuaco.solver.run_search")
+    status, _, err = cli("solve", write(vrplib_text()), "-o", tmp_path / output)
+    assert status == 2
+    assert output in err
+
+
+@pytest.mark.parametrize("flags", ["--set speed=9", "--set ants", "--vehicles 0", "--nonsense"])
+def test_bad_usage_is_exit_2(cli, write, flags):
+    assert cli("solve", write(vrplib_text()), *flags.split())[:2] == (2, "")
+
+
+def test_a_failed_write_keeps_the_old_file(write, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = write("old", "plan.sol")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(gpuaco.InputError, match="No space"):
+        write_atomically(path, "new")
+    assert [(each.name, each.read_text()) for each in path.parent.iterdir()] == [
+        ("plan.sol", "old")
+    ]
+
+
+def test_names_cannot_drive_the_terminal(cli, write):
+    out = cli("solve", write(vrplib_text().replace("box", "[red]\x1b[2J")), *QUICK)[1]
+    assert out.startswith("[red]\\x1b[2J: 3 customers")
+
+
+def test_ctrl_c_keeps_the_best_plan(tmp_path):
+    path, sol = INSTANCES / "capacity.vrp", tmp_path / "plan.sol"
+    with subprocess.Popen(
+        [*COMMAND, "solve", path, "--time-limit", "300", "-o", sol],
+        stderr=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stderr if "best" in line)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, "Traceback" in err) == (130, False)
+    assert "stopped by: interrupt" in out
+    assert gpuaco.check(gpuaco.read(path), vrplib.read_solution(sol)["routes"]).feasible
+
+
+def test_a_terminal_gets_a_live_bar():
+    import pty
+
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, "solve", INSTANCES / "capacity.vrp", "--iterations", "3"]
+    subprocess.run(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True)
+    shown = os.read(screen, 1 << 16).decode(errors="replace")
+    assert all(text in shown for text in ("\x1b[", "best", "routes", "left"))
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, gpuaco.cli.main; print({'numpy', 'numba', 'rich'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

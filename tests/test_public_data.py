@@ -1,0 +1,39 @@
+"""The public instances, and the referee and awkward inputs that lie beside them."""
+
+import csv
+import json
+
+import pytest
+
+from benchmarks.cases import load_cases, load_referee
+from tests.support import benchmarks_folder
+
+
+def test_check_agrees_with_the_referee_on_every_instance(cli, tmp_path):
+    referee = load_referee(benchmarks_folder())
+    cases = [case for case in load_cases() if case.set not in ("solomon", "homberger")]
+    assert len(cases) > 200
+    for case in cases:
+        judged = referee.load(case.path, case.variant, case.rounding)
+        routes = referee.read_routes(case.path.with_suffix(".sol"))
+        spoiled = [routes[0][::-1] + routes[1][:1], routes[1][1:], *routes[2:]]
+        for plan in (routes, [route for route in spoiled if route]):
+            (tmp_path / "plan.json").write_text(json.dumps({"routes": plan}))
+            sol = case.path.with_suffix(".sol") if plan is routes else tmp_path / "plan.json"
+            status, out, _ = cli("check", case.path, sol, "--json", *case.flags)
+            cost, faults = referee.judge(judged, plan)
+            assert (status, json.loads(out)["cost"]) == (bool(faults), pytest.approx(cost)), case
+
+
+def test_awkward_inputs_give_their_exit_code_and_optimum(cli):
+    inputs = benchmarks_folder().parent / "inputs"
+    if not inputs.is_dir():
+        pytest.skip("there is no inputs folder beside GPUACO_BENCHMARKS")
+    with open(inputs / "expected.csv", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if not row["file"].endswith(".csv")]
+    assert rows
+    for row in rows:
+        flags = ["--json", "--iterations", 3, *row["flags"].split()]
+        status, out, _ = cli("solve", inputs / row["file"], *flags)
+        cost = json.loads(out)["cost"]
+        assert (status, "" if cost is None else f"{cost:.2f}") == (int(row["exit"]), row["optimum"])

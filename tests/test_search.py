@@ -1,0 +1,149 @@
+"""Moves and ruin and rebuild, against costs recomputed from scratch."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gpuaco.search import moves
+from gpuaco.search.anneal import anneal, new_walk
+from gpuaco.search.cooling import Cooling, gauge_of
+from gpuaco.search.descent import LocalSearch, make_move, price_move, swap_star
+from gpuaco.search.harvest import found_routes, new_harvest
+from gpuaco.search.model import UNLIMITED, routes_of, tour_of
+from gpuaco.search.ruin import Style
+from gpuaco.search.scaling import Scaled
+from gpuaco.search.segment import Segment, join
+from gpuaco.search.swap_star import new_openings
+from tests.support import VARIANTS, random_problem
+
+
+def recomputed(model, tour, load_price, time_price):
+    total = 0
+    for route in routes_of(tour):
+        arcs, visits = ([0, *route], [*route, 0]), model.visits[route]
+        loads = np.cumsum(np.r_[visits["delivery"].sum(), visits["pickup"] - visits["delivery"]])
+        peak = loads.max() if model.ordered else max(loads[0], loads[-1])
+        duration = model.duration[arcs].sum() + visits["duration"].sum()
+        total += model.distance[arcs].sum() + model.vehicle_cost
+        total += int(max(peak - model.capacity, 0) * load_price)
+        total += int(max(duration - model.max_duration, 0) * time_price)
+    return total
+
+
+def shuffled_search(variant, customers, seed):
+    model = Scaled(random_problem(variant, customers, seed)).whole()
+    random = np.random.RandomState(seed)
+    cuts = np.sort(random.randint(customers, size=min(2, model.fleet - 1)))
+    routes = np.split(random.permutation(customers) + 1, cuts)
+    prices = gauge_of(model).prices(2)
+    search = LocalSearch(model, prices)
+    search.load(tour_of([route.tolist() for route in routes]))
+    return search, prices
+
+
+def test_segments_join_as_worked_by_hand():
+    drop, collect = Segment(2, 5, 1, 5), Segment(3, 2, 7, 7)
+    assert join(drop, 10, collect)[:4] == (15, 7, 8, 8)
+    assert join(collect, 10, drop)[:4] == (15, 7, 8, 12)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@settings(max_examples=3)
+@given(seed=st.integers(0, 10**6))
+def test_every_move_changes_the_cost_as_predicted(variant, seed):
+    search, prices = shuffled_search(variant, 13, seed)
+    model, start, before = search.model, search.tour, search.cost
+    assert before == recomputed(model, start, *prices)
+    anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet), 2)]
+    trials = list(itertools.product(range(len(moves.EVERY_KIND)), range(1, 14), anchors))
+    made = set()
+    for trial in np.random.RandomState(seed).permutation(trials)[:900].tolist():
+        work = model, search.routes, search.spans, moves.EVERY_KIND, *trial
+        if (predicted := price_move(*work, UNLIMITED)) < UNLIMITED:
+            make_move(*work)
+            assert sorted(search.tour[search.tour > 0]) == list(range(1, 14))
+            assert before + predicted == search.cost == recomputed(model, search.tour, *prices)
+            search.load(start)
+            made.add(trial[0])
+    assert len(made) >= len(moves.EVERY_KIND) - 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "u", "v", "expected"),
+    [
+        (moves.relocate(2), 2, 6, [[1, 4], [5, 6, 2, 3, 7]]),
+        (moves.relocate(2, flipped=True), 3, 6, [[1, 4], [5, 6, 3, 2, 7]]),
+        (moves.relocate(1), 1, 3, [[2, 3, 1, 4], [5, 6, 7]]),
+        (moves.exchange(3, 1), 1, 5, [[6, 4], [5, 1, 2, 3, 7]]),
+        (moves.exchange(1, 2), 4, 1, [[1, 4, 2, 3], [5, 6, 7]]),
+        (moves.TWO_OPT, 4, 1, [[1, 4, 3, 2], [5, 6, 7]]),
+        (moves.TWO_OPT, 4, 8, [[4, 3, 2, 1], [5, 6, 7]]),
+        (moves.TAIL_EXCHANGE, 3, 5, [[1, 2, 6, 7], [5, 3, 4]]),
+        (moves.HEAD_FOR_TAIL, 2, 5, [[7, 6, 3, 4], [5, 2, 1]]),
+    ],
+)
+def test_moves_worked_by_hand(kind, u, v, expected):
+    search, _ = shuffled_search("capacity", 7, 0)
+    search.load(tour_of([[1, 2, 3, 4], [5, 6, 7]]))
+    make_move(search.model, search.routes, search.spans, moves.neighbourhood(kind), 0, u, v)
+    assert routes_of(search.tour) == expected
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@settings(max_examples=5)
+@given(seed=st.integers(0, 10**6))
+def test_swap_star_changes_the_cost_as_predicted(variant, seed):
+    search, prices = shuffled_search(variant, 13, seed)
+    model, before = search.model, search.cost
+    change = swap_star(model, search.routes, search.spans, new_openings(model), 0, 1)
+    assert before + change == recomputed(model, search.tour, *prices)
+
+
+@given(seed=st.integers(0, 10**6))
+@settings(max_examples=10)
+def test_swap_star_finds_the_best_trade(seed):
+    search, prices = shuffled_search("asymmetric", 9, seed)
+    one, other = [1, 2, 3, 4, 5], [6, 7, 8, 9]
+    search.load(tour_of([one, other]))
+
+    def with_guest(route, leaver, guest):
+        rest = [stop for stop in route if stop != leaver]
+        tours = (tour_of([[*rest[:k], guest, *rest[k:]]]) for k in range(len(route)))
+        return min(recomputed(search.model, tour, *prices) for tour in tours)
+
+    best = min(with_guest(one, u, v) + with_guest(other, v, u) for u in one for v in other)
+    expected = min(best, search.cost)
+    swap_star(search.model, search.routes, search.spans, new_openings(search.model), 0, 1)
+    assert search.cost == expected
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_descent_ends_in_a_local_optimum(variant):
+    search, prices = shuffled_search(variant, 12, 1)
+    before = search.cost
+    search.descend(moves.EVERY_KIND, lambda: False, star=True)
+    assert before > search.cost == recomputed(search.model, search.tour, *prices)
+    work = search.model, search.routes, search.spans, moves.EVERY_KIND
+    trials = itertools.product(range(len(moves.EVERY_KIND)), range(1, 13), range(1, 13))
+    assert min(price_move(*work, *trial, UNLIMITED) for trial in trials) >= 0
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_ruin_and_rebuild_keeps_its_books(variant):
+    search, _ = shuffled_search(variant, 40, 2)
+    model, routes = search.model, search.routes
+    walk = new_walk(model, 7, np.arange(1, 41, dtype=np.uint32))
+    harvest = new_harvest(model, 50)
+    for stage in Cooling(gauge_of(model), 5000, 1, 0.05, reap_below=1).stages():
+        anneal(model, routes, walk, harvest, Style(twist=100), stage)
+        prices = routes.state[["load_price", "time_price"]][0].tolist()
+        assert sorted(search.tour[search.tour > 0]) == list(range(1, 41))
+        assert search.cost == recomputed(model, search.tour, *prices)
+    assert walk.progress["best_cost"][0] == recomputed(model, walk.best, 1e9, 1e9)
+    found = list(found_routes(harvest, UNLIMITED))
+    assert len({frozenset(stops) for stops, _, _ in found}) == len(found) > 10
+    for stops, distance, _ in found:
+        assert distance + model.vehicle_cost == recomputed(model, tour_of([stops]), 1e9, 1e9)
