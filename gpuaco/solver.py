@@ -9,10 +9,13 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
+from gpuaco.algorithms.parameters import Tunable
 from gpuaco.algorithms.run import Callback, Run
 from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.checker import as_routes, check, coverage_faults
+from gpuaco.colony.devices import choose_gpu
+from gpuaco.colony.gpu import DeviceError
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.problem import Problem
 from gpuaco.proofs import impossibilities
@@ -70,7 +73,8 @@ def run_search(
     reasons = impossibilities(problem)
     if problem.customers and not reasons:
         compile_once()
-    run = Run(problem, settings, started, start, progress)
+    gpu = choose_gpu(settings.device)
+    run = Run(problem, settings, started, start, progress, gpu)
     try:
         if reasons:
             run.stop("proof")
@@ -80,7 +84,7 @@ def run_search(
             if start is not None and start_is_feasible:
                 run.offer(start)
             with _stop_on_interrupt(run):
-                settings.module.search(run, tuning)
+                _search(run, tuning)
     finally:
         run.close()
     return Result(
@@ -88,13 +92,22 @@ def run_search(
         algorithm=settings.algorithm,
         parameters=asdict(tuning),
         seed=settings.seed,
-        device="cpu",
+        device="cuda" if run.gpu else "cuda, then cpu" if gpu else "cpu",
         threads=run.threads,
         iterations=run.iteration,
         seconds=run.seconds,
         stopped_by=run.stopped_by,
         history=tuple(run.history),
     )
+
+
+def _search(run: Run, tuning: Tunable) -> None:
+    try:
+        run.settings.module.search(run, tuning)
+    except DeviceError as error:
+        warnings.warn(f"the GPU failed ({error}); going on on the CPU", GpuacoWarning, stacklevel=4)
+        run.gpu, run.initial = None, run.initial if run.best is None else run.best
+        run.settings.module.search(run, tuning)
 
 
 def _warm_start(

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -31,3 +33,19 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def cupy(monkeypatch):
+    """An emulated GPU that has passed its self-check."""
+    from gpuaco.colony.devices import probe
+    from tests.emulator.fake_cupy import FakeCupy
+
+    fake = FakeCupy(order=2)
+    monkeypatch.setitem(sys.modules, "cupy", fake)
+    probe.cache_clear()
+    assert probe().fault == ""
+    fake.launches.clear()
+    fake.downloaded = 0
+    yield fake
+    probe.cache_clear()

@@ -1,4 +1,4 @@
 """The algorithms. Each module has a `Parameters` class and a `search(run, parameters)` loop."""
 
 ALGORITHMS = ("colony",)
-DEVICES = ("auto", "cpu")
+DEVICES = ("auto", "cpu", "cuda")

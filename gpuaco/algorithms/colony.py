@@ -3,8 +3,10 @@
 from typing import Any
 
 from gpuaco.algorithms.nest import Nest, Parameters
+from gpuaco.algorithms.outpost import Outpost
 from gpuaco.algorithms.run import Run
 from gpuaco.problem import Problem
+from gpuaco.search.model import Tour
 
 
 def default_limits(problem: Problem) -> dict[str, Any]:
@@ -14,6 +16,16 @@ def default_limits(problem: Problem) -> dict[str, Any]:
 
 def search(run: Run, tuning: Parameters) -> None:
     nest = Nest(run, run.scaled.whole(), tuning)
+    outpost = Outpost(run, run.gpu, nest.colony, tuning.device_ants) if run.gpu else None
+    from_device: list[Tour] = []
     for _ in run.iterations():
+        if outpost and outpost.idle:
+            outpost.start(nest.errand(-1, run.threads))
+        for tour, polished in zip(from_device, run.map(nest.polish, from_device), strict=True):
+            nest.adopt(tour if polished is None else polished)
         nest.admit(run.map(nest.forage, nest.errands()))
-        nest.lay_pheromone()
+        deposit = nest.ranked_deposit()
+        nest.colony.reinforce(*deposit)
+        if outpost:
+            outpost.reinforce(*deposit)
+            from_device = outpost.collect()

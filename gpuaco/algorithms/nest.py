@@ -1,13 +1,13 @@
 """The default algorithm's colony on one dense model: its errands, its elite and its trails."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from gpuaco.algorithms import heritage
 from gpuaco.algorithms.elite import Elite
-from gpuaco.algorithms.heritage import Heritage
+from gpuaco.algorithms.errand import Errand
 from gpuaco.algorithms.parameters import Tunable, within
 from gpuaco.algorithms.run import Run
 from gpuaco.colony.cpu import CpuColony
@@ -21,7 +21,6 @@ from gpuaco.search.model import Model, Tour, routes_of
 _CANDIDATES = 24
 _FAINT_TRAIL = FULL_TRAIL // 1000
 _FOUNDING_SHARE = 0.5  # of a time limit
-_FOUNDING_STEPS = 400  # a customer, where no clock sets them
 _REGION = 70  # customers that a later ant builds anew
 
 
@@ -35,22 +34,13 @@ class Parameters(Tunable):
     beta: float = within(2.0, 0, 20)
     q0: float = within(0.7, 0, 1)
     rho: float = within(0.5, 0, 1)
+    device_ants: int = within(0, 0, 10**6)
+    founding: int = within(400, 1, 10**7)
     steps: int = within(150, 1, 10**6)
     hot: float = within(1.0, 1e-3, 100)
     warm: float = within(0.3, 1e-3, 100)
     cold: float = within(0.06, 1e-4, 100)
     local_search: bool = True
-
-
-@dataclass(frozen=True)
-class Errand:
-    """One forager's work: the best of a brood of ants, annealed."""
-
-    key: int
-    model: Model
-    heritage: Heritage
-    cooling: Cooling
-    seconds: float = math.inf
 
 
 class Nest:
@@ -76,9 +66,11 @@ class Nest:
         run, count = self.run, self.tuning.foragers
         if run.by_the_clock:
             count = run.threads * math.ceil(count / run.threads)
-        if run.iteration and self.elite.members:
-            return [self._heir(k) for k in range(count)]
-        return [self._founder(k, count) for k in range(count)]
+        return [self.errand(number, count) for number in range(count)]
+
+    def errand(self, number: int, count: int) -> Errand:
+        founded = self.run.iteration and self.elite.members
+        return self._heir(number) if founded else self._founder(number, count)
 
     def _founder(self, number: int, count: int) -> Errand:
         """A long, hot anneal of a plan that is built from nothing or needs repair."""
@@ -87,12 +79,12 @@ class Nest:
             model = model._replace(fleet=self.least_fleet)
         start = heritage.whole(model, self.unrepaired if number % 2 == 0 else [])
         heat = tuning.warm if len(start.given) and not run.iteration else tuning.hot
-        steps, seconds = _FOUNDING_STEPS * model.customers, math.inf
+        steps, seconds = tuning.founding * model.customers, math.inf
         if run.by_the_clock:
             seconds = _FOUNDING_SHARE * (run.deadline - clock()) * run.threads / count
             steps *= 1000
         cooling = Cooling(self.gauge, steps, heat, tuning.cold, run.deadline)
-        return Errand(run.key(number), model, start, cooling, seconds)
+        return Errand(run.key(number), model, start, cooling, self.prices, seconds)
 
     def _heir(self, number: int) -> Errand:
         """A short anneal of a plan that is partly inherited from the elite."""
@@ -110,7 +102,7 @@ class Nest:
             start = heritage.with_graft(model, parent, donor, centre, size)
         steps = tuning.steps * min(_REGION, model.customers)
         cooling = Cooling(self.gauge, steps, tuning.warm, tuning.cold, run.deadline)
-        return Errand(run.key(number), model, start, cooling)
+        return Errand(run.key(number), model, start, cooling, self.prices)
 
     @property
     def _vehicles_matter(self) -> bool:
@@ -120,19 +112,24 @@ class Nest:
         """Runs on any thread, and changes nothing but the run's best plan."""
         run, model, (given, centres) = self.run, errand.model, errand.heritage
         (tour,) = self.colony.build(errand.key, self.tuning.ants, given, model.fleet).best(1)
-        cooling = replace(errand.cooling, deadline=min(run.deadline, clock() + errand.seconds))
+        cooling = errand.cooling_from_now()
         outcome = annealed(
-            model, tour, cooling, self.prices, centres, errand.key, run.stopping, run.offer
+            model, tour, cooling, errand.prices, centres, errand.key, run.stopping, run.offer
         )
-        if self.tuning.local_search:
-            outcome = descended(model, outcome, self.gauge.prices(1e4), run.stopping)
-        return outcome
+        polished = self.polish(outcome.tour, model)
+        return outcome if polished is None else outcome._replace(tour=polished, feasible=True)
+
+    def polish(self, tour: Tour, model: Model | None = None) -> Tour | None:
+        """The tour after local search, if that is on and ends feasible."""
+        if not self.tuning.local_search:
+            return None
+        return descended(model or self.model, tour, self.gauge.prices(1e4), self.run.stopping)
 
     def admit(self, outcomes: list[Outcome]) -> None:
         for outcome in outcomes:
             if outcome.feasible:
                 self.adopt(outcome.tour)
-        self.unrepaired = [] if self.elite.members else routes_of(outcomes[0].tour)
+        self.unrepaired = [] if self.elite.members or not outcomes else routes_of(outcomes[0].tour)
         # Later ants start at prices that suited these, unless those never found a plan.
         ended = [outcome.prices for outcome in outcomes if outcome.feasible]
         if ended:
@@ -143,9 +140,9 @@ class Nest:
         self.run.offer(tour)
         self.elite.admit(tour, self.run.objective(tour))
 
-    def lay_pheromone(self) -> None:
-        """Ranked deposit: an arc that every elite plan uses tends to the upper limit."""
+    def ranked_deposit(self) -> tuple[Update, list[Tour], list[int]]:
+        """An arc that every elite plan uses tends to the upper limit."""
         rho, ranks = self.tuning.rho, np.arange(len(self.elite.members), 0, -1)
         amounts = (rho * FULL_TRAIL * ranks / max(ranks.sum(), 1)).astype(int).tolist()
         tours = [member.tour for member in self.elite.members]
-        self.colony.reinforce(Update(share(1 - rho), lowest=_FAINT_TRAIL), tours, amounts)
+        return Update(share(1 - rho), lowest=_FAINT_TRAIL), tours, amounts

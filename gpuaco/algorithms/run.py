@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpuaco.algorithms.settings import Settings, usable_cores
+from gpuaco.colony.gpu import Gpu
 from gpuaco.problem import Problem
 from gpuaco.search.jit import clock
 from gpuaco.search.model import Tour
@@ -36,9 +37,10 @@ class Run:
         started: float,
         initial: Tour | None = None,
         callback: Callback | None = None,
+        gpu: Gpu | None = None,
     ) -> None:
         self.problem, self.settings, self.initial = problem, settings, initial
-        self.scaled = Scaled(problem)
+        self.scaled, self.gpu = Scaled(problem), gpu
         self.threads = settings.threads or usable_cores()
         self.started, self.deadline = started, math.inf
         if limit := settings.time_limit:
@@ -53,6 +55,7 @@ class Run:
         self._callback, self._reported = callback, -math.inf
         self._lock, self._owner = threading.Lock(), threading.current_thread()
         self._pool = ThreadPoolExecutor(self.threads, "gpuaco")
+        self.device_thread = ThreadPoolExecutor(1, "gpuaco-device")
 
     @property
     def seconds(self) -> float:
@@ -132,7 +135,8 @@ class Run:
 
     def close(self) -> None:
         self.stop("finished")
-        self._pool.shutdown(cancel_futures=True)
+        for pool in (self._pool, self.device_thread):
+            pool.shutdown(cancel_futures=True)
 
     def _report(self) -> None:
         self._reported = clock()

@@ -12,6 +12,7 @@ import click
 
 from gpuaco import __version__
 from gpuaco.cli.check import check
+from gpuaco.cli.doctor import doctor
 from gpuaco.cli.generate import generate
 from gpuaco.cli.results import complain
 from gpuaco.cli.solve import solve
@@ -19,7 +20,7 @@ from gpuaco.errors import GpuacoWarning, InputError
 
 
 @click.group(
-    commands=[solve, check, generate],
+    commands=[solve, check, generate, doctor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: gpuaco solve instances/capacity.vrp -o plan.sol",
 )

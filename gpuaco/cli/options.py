@@ -88,7 +88,7 @@ search_options = _together(
         type=click.Choice(DEVICES),
         default="auto",
         show_default=True,
-        help="Where the ants run.",
+        help="Where the ants run; auto takes a GPU that passes a self-check.",
     ),
     click.option(
         "--time-limit",

@@ -72,8 +72,8 @@ class Cooling:
     deadline: float = math.inf
     reap_below: float = 0.0
 
-    def stages(self, longest: int = _MAX_STAGE_STEPS) -> Iterator[Stage]:
-        size = max(1, min(self.steps // _STAGES, longest))
+    def stages(self, longest: int = _MAX_STAGE_STEPS, count: int = _STAGES) -> Iterator[Stage]:
+        size = max(1, min(self.steps // count, longest))
         started, done, share, pace = clock(), 0, 0.0, size / self.steps
         while share < 1:
             yield self._stage(size, share, pace)

@@ -52,9 +52,9 @@ def annealed(
     )
 
 
-def descended(model: Model, outcome: Outcome, prices: Prices, stop: Callable[[], bool]) -> Outcome:
-    """Apply every move at prices so high that they keep, or may restore, feasibility."""
+def descended(model: Model, tour: Tour, prices: Prices, stop: Callable[[], bool]) -> Tour | None:
+    """A local optimum of every move, if it is feasible. High prices keep it so, or repair it."""
     search = LocalSearch(model, prices, width=10)
-    search.load(outcome.tour)
+    search.load(tour)
     search.descend(EVERY_KIND, stop, star=True)
-    return outcome._replace(tour=search.tour, feasible=True) if search.feasible else outcome
+    return search.tour if search.feasible else None

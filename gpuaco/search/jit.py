@@ -103,8 +103,8 @@ class _SearchClock(event.Listener):
         return time.monotonic() - skipped if stopped_at is None else stopped_at
 
     @contextmanager
-    def compiling(self) -> Iterator[None]:
-        self._pause(announce=True)
+    def compiling(self, announce: bool = True) -> Iterator[None]:
+        self._pause(announce)
         try:
             yield
         finally:

@@ -25,6 +25,12 @@ def draw(key: int, counter: int) -> int:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
 
 
+def ant_key(key: int, ant: int) -> int:
+    """`draw`, for Python."""
+    with np.errstate(over="ignore"):
+        return int(draw(key, ant))
+
+
 @inlined
 def below(key: int, counter: int, bound: int) -> int:
     """A number from 0 to `bound - 1`, for bounds under 2**31."""

@@ -4,7 +4,7 @@ Nodes 1..n are customers. Route r runs from node n + 1 + 2r to the node after it
 stand for the depot. A customer that is out of the plan is parked on route `len(route) - 1`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,18 +64,23 @@ class Routes(NamedTuple):
     moving: Nodes  # scratch for customers on their way to another place
 
 
-def new_routes(model: Model, load_price: float, time_price: float) -> Routes:
+def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
+    """The length and type of each array of `Routes`."""
     nodes = model.customers + 1 + 2 * model.fleet
-    routes = Routes(
-        node=np.zeros(nodes, NODE),
-        route=np.zeros(model.fleet + 1, ROUTE),
-        head=np.zeros(nodes, SEGMENT),
-        tail=np.zeros(nodes, SEGMENT),
-        state=np.zeros(1, STATE),
-        edits=np.zeros(6 * (model.customers + MAX_REMOVED), EDIT),
-        touched=np.zeros(model.fleet, TOUCH),
-        moving=np.zeros(model.customers, np.uint32),
-    )
+    return {
+        "node": (nodes, NODE),
+        "route": (model.fleet + 1, ROUTE),
+        "head": (nodes * model.ordered, SEGMENT),
+        "tail": (nodes * model.ordered, SEGMENT),
+        "state": (1, STATE),
+        "edits": (6 * (model.customers + MAX_REMOVED), EDIT),
+        "touched": (2 * MAX_REMOVED, TOUCH),
+        "moving": (model.customers, np.uint32),
+    }
+
+
+def new_routes(model: Model, load_price: float, time_price: float) -> Routes:
+    routes = Routes(*(np.zeros(*array) for array in layout_of(model).values()))
     routes.state["load_price"], routes.state["time_price"] = load_price, time_price
     return routes
 
@@ -283,8 +288,9 @@ def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
         for end in (start, start + 1):
             node = routes.node[end]
             node.pred, node.succ, node.route, node.leg = start, start + 1, route, 0
-            write(routes.head[end], depot)
-            write(routes.tail[end], depot)
+        if model.ordered:
+            write(routes.head[start], depot)
+            write(routes.tail[start + 1], depot)
         write(totals, depot)
         totals.penalty = totals.stops = totals.touched = 0
     # Parked customers then need no test of their own: nothing fits beside them, or ruins them.

@@ -1,0 +1,24 @@
+"""One piece of the default algorithm's work, for a CPU thread or for the GPU."""
+
+import math
+from dataclasses import dataclass, replace
+
+from gpuaco.algorithms.heritage import Heritage
+from gpuaco.search.cooling import Cooling, Prices
+from gpuaco.search.jit import clock
+from gpuaco.search.model import Model
+
+
+@dataclass(frozen=True)
+class Errand:
+    """Ants complete the heritage, and the best of them (on a GPU, all of them) anneal."""
+
+    key: int
+    model: Model
+    heritage: Heritage
+    cooling: Cooling
+    prices: Prices
+    seconds: float = math.inf
+
+    def cooling_from_now(self) -> Cooling:
+        return replace(self.cooling, deadline=min(self.cooling.deadline, clock() + self.seconds))

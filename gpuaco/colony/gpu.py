@@ -1,0 +1,109 @@
+"""The only module that touches CuPy: memory, kernel launches and their errors."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+WARP, BLOCK, RESIDENT_BLOCKS = 32, 128, 4
+
+KERNELS = {
+    "construct.cu": ("construct", "price_tours"),
+    "trails.cu": ("weigh", "deposit", "evaporate"),
+    "anneal.cu": ("load_tours", "anneal"),
+}
+COMPILE_OPTIONS = ("--std=c++17",)
+
+DeviceArray = Any
+
+
+class DeviceError(RuntimeError):
+    """The GPU failed. The message says how."""
+
+
+class DeviceFullError(DeviceError):
+    """The GPU is out of memory."""
+
+
+def kernel_folder() -> Path:
+    """Inside the package once installed; beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
+
+
+def kernel_source(name: str, seen: set[str] | None = None) -> str:
+    """A file with its headers pasted in, because CuPy's cache ignores edits to headers."""
+    seen = set() if seen is None else seen
+    if name in seen:
+        return ""
+    seen.add(name)
+    text = (kernel_folder() / name).read_text("utf-8").replace("#pragma once", "")
+    return re.sub(r'#include "(.+)"', lambda found: kernel_source(found[1], seen), text)
+
+
+class Gpu:
+    """The first visible device. CUDA_VISIBLE_DEVICES says which that is."""
+
+    def __init__(self, cupy: ModuleType) -> None:
+        self._cupy = cupy
+        self._kernels: dict[str, Any] = {}
+        with self._errors():
+            properties = cupy.cuda.runtime.getDeviceProperties(0)
+        self.name = properties["name"].decode(errors="replace")
+        self.capability = f"sm_{properties['major']}{properties['minor']}"
+        self.multiprocessors = int(properties["multiProcessorCount"])
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        """CuPy's errors share no base class, so whatever it raises is the device's failure."""
+        try:
+            yield
+        except MemoryError as error:
+            raise DeviceFullError(f"out of device memory: {error}") from error
+        except Exception as error:
+            raise DeviceError(f"{type(error).__name__}: {error}") from error
+
+    def compile(self) -> None:
+        for file, names in KERNELS.items():
+            with self._errors():
+                module = self._cupy.RawModule(code=kernel_source(file), options=COMPILE_OPTIONS)
+                self._kernels |= {name: module.get_function(name) for name in names}
+
+    def free_bytes(self) -> int:
+        with self._errors():
+            pooled = self._cupy.get_default_memory_pool().free_bytes()
+            return int(self._cupy.cuda.runtime.memGetInfo()[0] + pooled)
+
+    def zeros(self, shape: tuple[int, ...], dtype: Any) -> DeviceArray:
+        """Records travel as bytes, which every CuPy can hold."""
+        dtype = np.dtype(dtype)
+        if dtype.names:
+            shape, dtype = (*shape, dtype.itemsize), np.dtype(np.uint8)
+        with self._errors():
+            return self._cupy.zeros(shape, dtype)
+
+    def upload(self, array: NDArray[Any]) -> DeviceArray:
+        array = np.ascontiguousarray(array)  # a kernel ignores strides
+        with self._errors():
+            return self._cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
+
+    def download(self, array: DeviceArray, records: Any = None) -> NDArray[Any]:
+        with self._errors():
+            copy = self._cupy.asnumpy(array)
+        return copy if records is None else copy.view(records)[..., 0]
+
+    def launch(self, kernel: str, threads: int, *arguments: Any, shared_bytes: int = 0) -> None:
+        """Numbers must be NumPy scalars: a Python int would arrive as 64 bits, whatever is due."""
+        if threads:
+            grid = (-(-threads // BLOCK),)
+            with self._errors():
+                self._kernels[kernel](grid, (BLOCK,), arguments, shared_mem=shared_bytes)
+
+    def wait(self) -> None:
+        with self._errors():
+            self._cupy.cuda.runtime.deviceSynchronize()

@@ -1,0 +1,79 @@
+"""What this machine offers gpuaco, in a form to paste into a bug report."""
+
+import platform
+import time
+from collections.abc import Callable, Iterator
+from importlib import metadata
+
+import numpy as np
+
+from gpuaco import __version__
+from gpuaco.algorithms.settings import usable_cores
+from gpuaco.algorithms.warm_up import compile_once
+from gpuaco.colony.cpu import CpuColony
+from gpuaco.colony.cuda import CudaColony
+from gpuaco.colony.devices import probe
+from gpuaco.colony.gpu import DeviceError, Gpu
+from gpuaco.colony.parity import differences, plain_rule, sample_model
+from gpuaco.colony.swarm import Swarm, swarm_size
+from gpuaco.search.cooling import Cooling, gauge_of
+from gpuaco.search.improve import annealed
+from gpuaco.search.jit import cache_root
+from gpuaco.search.ruin import Style
+
+_PACKAGES = ("numpy", "numba", "llvmlite", "cupy", "cupy-cuda12x", "cupy-cuda13x")
+_CUSTOMERS, _STEPS, _SECONDS = 100, 128, 0.3
+
+
+def findings() -> Iterator[tuple[str, str]]:
+    yield "gpuaco", __version__
+    yield "python", f"{platform.python_version()} on {platform.platform()}"
+    for package in _PACKAGES:
+        for found in list(metadata.distributions(name=package))[:1]:
+            yield package, found.version
+    yield "cache", str(cache_root() or "not writable; set GPUACO_CACHE to a folder that is")
+    yield "cpu", f"works, {usable_cores()} usable cores"
+    gpu, fault, _ = probe()
+    if gpu is None:
+        yield "cuda", f"not usable: {fault}"
+        return
+    try:
+        free = f"{gpu.free_bytes() / 2**30:.1f} GiB free"
+        yield "cuda", f"{gpu.name}, {gpu.capability}, {gpu.multiprocessors} multiprocessors, {free}"
+        compile_once()
+        yield from _trials(gpu)
+    except DeviceError as error:
+        yield "cuda", f"failed: {error}"
+
+
+def _rate(work: Callable[[], object], ants: int) -> str:
+    work()
+    started, rounds = time.perf_counter(), 0
+    while (seconds := time.perf_counter() - started) < _SECONDS:
+        work()
+        rounds += 1
+    return f"{rounds * ants / seconds:,.0f}"
+
+
+def _trials(gpu: Gpu) -> Iterator[tuple[str, str]]:
+    model = sample_model(_CUSTOMERS)
+    rule, gauge, ants = plain_rule(model), gauge_of(model), swarm_size(gpu, model)
+    wrong = differences(gpu, model, rule, ants=5, steps=_STEPS)
+    yield "parity", f"FAILED: {', '.join(wrong)}" if wrong else "identical to the CPU, bit for bit"
+
+    cpu, cuda = CpuColony(model, rule, 1000), CudaColony(gpu, model, rule, 1000)
+    rates = _rate(lambda: cuda.build(1, ants), ants), _rate(lambda: cpu.build(1, 64), 64)
+    yield "ants/s built", "cuda {}, one cpu thread {}".format(*rates) + f" ({_CUSTOMERS} customers)"
+
+    brood, prices = cuda.build(1, ants), gauge.prices(8)
+    centres, cooling = (
+        np.arange(1, _CUSTOMERS + 1, dtype=np.uint32),
+        Cooling(gauge, 20_000, 0.3, 0.3),
+    )
+    swarm, (tour,) = Swarm(brood, prices, centres, 1), brood.best(1)
+    stage = next(cooling.stages(_STEPS))
+    rates = (
+        _rate(lambda: swarm.advance(Style(), stage, lambda: False), swarm.ants * stage.steps),
+        _rate(lambda: annealed(model, tour, cooling, prices, centres, 1, lambda: False), 20_000),
+    )
+    yield "rebuilds/s", "cuda {}, one cpu thread {}".format(*rates) + f" ({swarm.ants} ants)"

@@ -1,0 +1,120 @@
+"""The part of CuPy that gpuaco uses, over the emulator, and stricter than the real one."""
+
+import ctypes
+import threading
+import weakref
+from collections import Counter
+from types import SimpleNamespace
+
+import numpy as np
+
+from tests.emulator.library import compiled, guarded
+
+_ONE_LAUNCH_AT_A_TIME = threading.Lock()
+
+
+class LaunchError(RuntimeError):
+    pass
+
+
+class DeviceArray:
+    """No arithmetic and no conversion: the host may only pick a row, or copy."""
+
+    def __init__(self, memory):
+        self.memory, self.shape = memory, memory.shape
+
+    def __getitem__(self, row):
+        assert type(row) is int
+        return DeviceArray(self.memory[row])
+
+
+class FakeCupy:
+    """`order` is the scheduler's; an odd one also guards the start of arrays, not their end."""
+
+    def __init__(self, order=0, memory=1 << 30):
+        self.order, self.free = order, memory
+        self.before_launch = lambda name, arguments: None
+        self.launches, self.downloaded = Counter(), 0
+        properties = {"name": b"Emulator", "major": 7, "minor": 5, "multiProcessorCount": 1}
+        runtime = SimpleNamespace(
+            getDeviceProperties=lambda device: properties,
+            memGetInfo=lambda: (self.free, memory),
+            deviceSynchronize=lambda: None,
+        )
+        self.cuda = SimpleNamespace(runtime=runtime)
+
+    def get_default_memory_pool(self):
+        return SimpleNamespace(free_bytes=lambda: 0)
+
+    def zeros(self, shape, dtype):
+        assert not np.dtype(dtype).names
+        array = DeviceArray(guarded(shape, dtype, self.order % 2))
+        if array.memory.nbytes > self.free:
+            raise MemoryError(f"{array.memory.nbytes} bytes")
+        self.free -= array.memory.nbytes
+        weakref.finalize(array, self._release, array.memory.nbytes)
+        return array
+
+    def _release(self, size):
+        self.free += size
+
+    def asarray(self, a):
+        # Like CuPy, keep the order of a transposed array.
+        transposed = a.flags.f_contiguous and not a.flags.c_contiguous
+        array = self.zeros(a.T.shape if transposed else a.shape, a.dtype)
+        if transposed:
+            array.memory = array.memory.T
+        array.memory[...] = a
+        return array
+
+    def asnumpy(self, a):
+        self.downloaded += a.memory.nbytes
+        return a.memory.copy()
+
+    def RawModule(self, *, code, options=()):
+        library = compiled(code)
+        return SimpleNamespace(get_function=lambda name: _Kernel(self, library, name))
+
+
+class _Kernel:
+    def __init__(self, cupy, library, name):
+        self.cupy, self.name = cupy, name
+        signature, self.entry = library[f"signature_{name}"], library[f"launch_{name}"]
+        signature.restype = self.entry.restype = ctypes.c_char_p
+        self.parameters = signature().decode().split()
+
+    def __call__(self, grid, block, args, *, shared_mem=0):
+        self.cupy.before_launch(self.name, args)
+        self.cupy.launches[self.name] += 1
+        if len(args) != len(self.parameters):
+            raise LaunchError(
+                f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}"
+            )
+        if shared_mem > 48 * 1024:
+            raise LaunchError("over 48 KiB of shared memory")
+        values = [self._value(k, argument) for k, argument in enumerate(args)]
+        pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+        shared = guarded((shared_mem,), np.uint8, self.cupy.order % 2)
+        with _ONE_LAUNCH_AT_A_TIME:
+            address = ctypes.c_void_p(shared.ctypes.data)
+            fault = self.entry(pointers, *grid, *block, address, shared_mem, self.cupy.order)
+        if fault:
+            raise LaunchError(f"{self.name}: {fault.decode()}")
+
+    def _value(self, position, argument):
+        due = self.parameters[position].partition(":")[0]
+        if isinstance(argument, DeviceArray):
+            memory = argument.memory
+            if not memory.flags.c_contiguous:
+                raise LaunchError(f"argument {position} of {self.name} is not contiguous")
+            given, value = f"*{memory.dtype.str[1:]}", np.array(memory.ctypes.data, np.uint64)
+            if given == "*u1" and due.startswith("*s") and memory.shape[-1] % int(due[2:]) == 0:
+                given = due
+        elif isinstance(argument, np.ndarray) and argument.size == 1 and argument.dtype.names:
+            given, value = f"s{argument.itemsize}", argument
+        else:
+            value = np.array(argument)
+            given = value.dtype.str[1:] if isinstance(argument, np.generic) else str(type(argument))
+        if given != due:
+            raise LaunchError(f"argument {position} of {self.name} is {given}, not {due}")
+        return value

@@ -1,0 +1,55 @@
+"""Compile CUDA source with g++, and give it memory with an unreadable page on either side."""
+
+import ctypes
+import functools
+import math
+import mmap
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+HERE = Path(__file__).parent
+_FLAGS = ["-std=c++17", "-O2", "-fPIC", "-U_FORTIFY_SOURCE", "-fno-strict-aliasing", "-I", HERE]
+_LIBC = ctypes.CDLL(None)
+
+
+def gxx(*arguments, source=None):
+    done = subprocess.run(
+        ["g++", *_FLAGS, *arguments], input=source, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+
+
+@functools.cache
+def _workshop():
+    folder = tempfile.TemporaryDirectory()
+    gxx("-c", HERE / "scheduler.cpp", "-o", Path(folder.name, "scheduler.o"))
+    return folder
+
+
+@functools.cache
+def compiled(code):
+    names = re.findall(r"__global__ void(?: __launch_bounds__\(.*?\))?\s+(\w+)\(", code)
+    source = "\n".join(['#include "cuda_on_cpu.h"', code, *(f"EXPORT_KERNEL({n})" for n in names)])
+    folder = Path(_workshop().name)
+    target = folder / f"{len(list(folder.iterdir()))}.so"
+    # -Bsymbolic keeps a kernel's name from meeting one of libc's.
+    link = ["-shared", "-Wl,-Bsymbolic", "-o", target, folder / "scheduler.o"]
+    gxx(*link, "-x", "c++", "-", source=source)
+    return ctypes.CDLL(str(target))
+
+
+def guarded(shape, dtype, at_start):
+    """Zeros that end at a guard page, or start at one."""
+    size, page = math.prod(shape) * np.dtype(dtype).itemsize, mmap.PAGESIZE
+    inner = -(-size // page) * page
+    memory = np.frombuffer(mmap.mmap(-1, inner + 2 * page, mmap.MAP_PRIVATE), np.uint8)
+    for offset in (0, page + inner):
+        if _LIBC.mprotect(ctypes.c_void_p(memory.ctypes.data + offset), ctypes.c_size_t(page), 0):
+            raise OSError("mprotect failed")
+    start = page if at_start else page + inner - size
+    return np.ndarray(shape, dtype, memory, start)

@@ -1,0 +1,31 @@
+"""Compile the kernels through CuPy's own NVRTC binding, with no driver, and read ptxas's report."""
+
+import io
+import re
+
+from gpuaco.colony.gpu import COMPILE_OPTIONS
+
+ARCHITECTURES = ("75", "80", "89", "90", "120")
+
+
+def resources(source, architecture):
+    """For each kernel: its registers, bytes spilled, and bytes of stack."""
+    from cupy._core.core import assemble_cupy_compiler_options
+    from cupy.cuda import compiler
+
+    # What CuPy adds on the way from RawModule to NVRTC; that path itself asks for a device.
+    added = ("-ftz=true", f"-arch=sm_{architecture}", "--device-as-default-execution-space")
+    options = (*assemble_cupy_compiler_options(COMPILE_OPTIONS), *added, "--ptxas-options=-v")
+    log = io.StringIO()
+    cubin, _ = compiler._NVRTCProgram(source, "kernel.cu", method="cubin").compile(options, log)
+    assert cubin.startswith(b"\x7fELF")
+    assert "warning" not in log.getvalue(), log.getvalue()
+    found = re.findall(
+        r"properties for (\w+)\s+.*?(\d+) bytes stack frame, (\d+) bytes spill stores, "
+        r"(\d+) bytes spill loads\s+.*?Used (\d+) registers",
+        log.getvalue(),
+    )
+    return {
+        name: (int(registers), int(stores) + int(loads), int(stack))
+        for name, stack, stores, loads, registers in found
+    }
