@@ -48,17 +48,17 @@ def _solve(trial, problem):
 
 
 def _run(trial):
-    problem, started = trial.case.read(), time.perf_counter()
+    problem, started, used = trial.case.read(), time.perf_counter(), time.process_time()
     routes, history = _solve(trial, problem)
-    seconds = time.perf_counter() - started
+    times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - used}
     gaps = [(round(at, 3), 100 * (cost / trial.case.reference - 1)) for at, cost in history]
-    return {"key": trial.key, "gap": trial.case.gap(routes), "seconds": seconds, "history": gaps}
+    return {"key": trial.key, "gap": trial.case.gap(routes), "history": gaps} | times
 
 
 def _warm_up(solvers):
     problem = gpuaco.Problem(coords=[[k % 4, k // 4] for k in range(12)], delivery=1, capacity=4)
     for solver in solvers:
-        gpuaco.solve(problem, algorithm=solver, iterations=2, device="cpu")
+        gpuaco.solve(problem, algorithm=solver, iterations=8, device="cpu")
 
 
 def run_trials(trials, jobs, log=None):
@@ -66,6 +66,8 @@ def run_trials(trials, jobs, log=None):
     lines = Path(log).read_text().splitlines() if log and Path(log).exists() else []
     done = {json.dumps(record["key"]): record for record in map(json.loads, lines)}
     missing = [trial for trial in trials if json.dumps(trial.key) not in done]
+    if not missing:
+        return [(trial, done[json.dumps(trial.key)]) for trial in trials]
     solvers = sorted({trial.solver for trial in missing})
     _warm_up(solvers)
     with ProcessPoolExecutor(

@@ -9,7 +9,7 @@ struct Update {
 };
 
 // A thread an arc.
-extern "C" __global__ void __launch_bounds__(BLOCK)
+extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 weigh(const i64 *trail, const i64 *power, const i64 *visibility, i64 *weights, i64 arcs) {
     i64 arc = thread_number();
     if (arc >= arcs) return;
@@ -19,7 +19,7 @@ weigh(const i64 *trail, const i64 *power, const i64 *visibility, i64 *weights, i
 }
 
 // A thread a step of a tour. Integer atomics give the same sums in any order.
-extern "C" __global__ void __launch_bounds__(BLOCK)
+extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 deposit(const u32 *offsets, const u32 *targets, int symmetric, const int *tours, int length,
         const i64 *amounts, int ants, i64 *laid, i64 *uses) {
     i64 step = thread_number(), ant = step / length;
@@ -38,7 +38,7 @@ deposit(const u32 *offsets, const u32 *targets, int symmetric, const int *tours,
 }
 
 // A thread an arc.
-extern "C" __global__ void __launch_bounds__(BLOCK)
+extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 evaporate(Update update, i64 *trail, i64 *laid, i64 *uses, i64 arcs) {
     i64 arc = thread_number();
     if (arc >= arcs) return;

@@ -1,4 +1,4 @@
 """The algorithms. Each module has a `Parameters` class and a `search(run, parameters)` loop."""
 
-ALGORITHMS = ("colony",)
+ALGORITHMS = ("colony", "sweep-acs", "ceaco", "eaco", "savings-ants", "acs-vns")
 DEVICES = ("auto", "cpu", "cuda")

@@ -24,6 +24,9 @@ class Brood(ABC):
     def reinforce(self, update: Update, amount: int) -> None:
         """Update the colony's trails, with every ant laying the same amount."""
 
+    def everyone(self) -> list[Tour]:
+        return self.tours(range(len(self.costs)))
+
     def best(self, count: int) -> list[Tour]:
         return self.tours(np.argsort(self.costs, kind="stable")[:count].tolist())
 

@@ -18,13 +18,21 @@ _STEPS_A_TASK = 4000
 
 
 class CpuColony(Colony):
-    """`spread` maps work over threads. `build` may itself be called from several at once."""
+    """`spread` maps work over threads. `build` may itself be called from several at once.
+
+    Once `stop` says so, a brood makes do with the ants built so far.
+    """
 
     def __init__(
-        self, model: Model, rule: Rule, trail: int | Integers, spread: Spread = map
+        self,
+        model: Model,
+        rule: Rule,
+        trail: int | Integers,
+        spread: Spread = map,
+        stop: Callable[[], bool] = bool,
     ) -> None:
         super().__init__(model, rule)
-        self._spread = spread
+        self._spread, self._stop = spread, stop
         self._trail, self._weights, self._laid, self._uses = np.zeros(
             (4, len(rule.targets)), np.int64
         )
@@ -34,17 +42,19 @@ class CpuColony(Colony):
     def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> Brood:
         model = self.model._replace(fleet=fleet or self.model.fleet)
         tours = np.zeros((ants, model.customers + model.fleet), np.int32)
-        costs = np.zeros(ants, np.int64)
+        costs = np.full(ants, -1)
         size = max(1, _STEPS_A_TASK // model.customers)
 
         def build_from(first: int) -> None:
+            if first and self._stop():
+                return
             rows = slice(first, first + size)
             scratch = np.zeros((2, model.customers + 2), np.int64)
             construct(model, self.rule, self._weights, given, tours[rows], scratch, key, first)
             price_tours(model, self.prices, tours[rows], costs[rows])
 
         list((self._spread if ants > size else map)(build_from, range(0, ants, size)))
-        return _CpuBrood(self, tours, costs)
+        return _CpuBrood(self, tours[costs >= 0], costs[costs >= 0])
 
     def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
         deposit(self.rule, stacked(tours), np.array(amounts, np.int64), self._laid, self._uses)

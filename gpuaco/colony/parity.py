@@ -44,7 +44,7 @@ def differences(
     gpu: Gpu, model: Model, rule: Rule, ants: int, steps: int, given: Tour = NO_ROUTES
 ) -> list[str]:
     """Build, deposit in both ways, build again, and anneal for `steps`."""
-    found = []
+    found: list[str] = []
     colonies = (
         CpuColony(model, rule, FULL_TRAIL // 9),
         CudaColony(gpu, model, rule, FULL_TRAIL // 9),
@@ -59,7 +59,7 @@ def differences(
             brood.reinforce(Update(share(0.9), only_used=True), 777)
             amounts = [FULL_TRAIL // (5 + rank) for rank in range(min(ants, 3))]
             colony.reinforce(Update(share(0.7), 70_000, FULL_TRAIL // 2), brood.best(3), amounts)
-        found += ["pheromone"] * (not np.array_equal(*(colony.trails() for colony in colonies)))
+        found += ["pheromone"] * (not np.array_equal(colonies[0].trails(), colonies[1].trails()))
     return found + (_annealing_differences(theirs, tours, steps) if steps else [])
 
 

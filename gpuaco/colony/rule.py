@@ -95,8 +95,3 @@ def new_rule(
 
 def _whole(logarithms: Floats, top: int) -> Integers:
     return np.maximum(np.rint(np.exp(logarithms) * top), 1).astype(np.int64)
-
-
-def log_floored(values: NDArray[np.number], floor: float) -> Floats:
-    """A saving can be negative and a distance zero, so visibility needs a floor."""
-    return np.log(np.maximum(values.astype(np.float64), floor))

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpuaco.search.jit import called, compiled, inlined
-from gpuaco.search.model import UNLIMITED, Model, Records, Tour
+from gpuaco.search.model import UNLIMITED, Model, Records, Tour, unsigned
 from gpuaco.search.moves import move_of
 from gpuaco.search.routes import (
     Routes,
@@ -21,6 +22,8 @@ from gpuaco.search.routes import (
 from gpuaco.search.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.splice import Move, apply, no_splice
 from gpuaco.search.swap_star import find_openings, new_openings, swapped_in
+
+MAX_WIDTH = 30  # two anchors a neighbour, and two more, fill a 64-bit mask
 
 
 @called
@@ -77,24 +80,52 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
 
 
+@inlined
+def _worth_trying(
+    model: Model, routes: Routes, spans: Spans, u: int, since: int, width: int, hasty: bool
+) -> int:
+    """A bit for each anchor of `u` whose route, or u's own, has changed `since`.
+
+    If `hasty`, leave out a neighbour farther off than the two longest arcs that a move replaces.
+    """
+    here, fresh = routes.node[u], spans.place[u].changed > since
+    reach = max(here.leg, routes.node[here.pred].leg) + model.vehicle_cost
+    reach += routes.route[here.route].penalty + (0 if hasty else UNLIMITED)
+    bits = 3 * fresh
+    for k in range(width - 1, -1, -1):
+        near = model.neighbours[u, unsigned(k)]
+        there = routes.node[near]
+        changed = fresh | (spans.place[near].changed > since)
+        close = model.arriving[u, near] <= reach + there.leg + routes.route[there.route].penalty
+        bits = 4 * bits + changed * (close + 2 * (there.pred > model.customers))
+    return bits
+
+
 @compiled
 def sweep(
-    model: Model, routes: Routes, spans: Spans, tried: Records, kinds: Records, width: int
+    model: Model,
+    routes: Routes,
+    spans: Spans,
+    tried: Records,
+    kinds: Records,
+    width: int,
+    hasty: bool,
 ) -> bool:
     """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
     improved = False
     for u in range(1, model.customers + 1):
         since, tried[u] = tried[u], spans.place[0].changed
         best, best_move = 0, (no_splice(), no_splice())
-        for k in range(2 * width + 2):
-            v = anchor(model, routes, u, k, width)
-            if v and max(spans.place[u].changed, spans.place[v].changed) > since:
-                for kind in kinds:
-                    move = move_of(model, routes, spans, kind, u, v)
-                    if move[0].left:
-                        change = cost_change(model, routes, spans, move, best)
-                        if change < best:
-                            best, best_move = change, move
+        anchors = _worth_trying(model, routes, spans, unsigned(u), since, width, hasty)
+        while anchors:
+            v = anchor(model, routes, unsigned(u), trailing_zeros(anchors), width)
+            anchors &= anchors - 1
+            for kind in range(len(kinds) if v else 0):
+                move = move_of(model, routes, spans, kinds[kind], unsigned(u), unsigned(v))
+                if move[0].left:
+                    change = cost_change(model, routes, spans, move, best)
+                    if change < best:
+                        best, best_move = change, move
         if best < 0:
             make(model, routes, spans, best_move)
             improved = True
@@ -130,8 +161,11 @@ def swap_star(
 class LocalSearch:
     """One thread's work space for improving tours, at fixed prices for overload and overtime."""
 
-    def __init__(self, model: Model, prices: tuple[float, float], width: int = 20) -> None:
-        self.model, self.width = model, min(width, model.neighbours.shape[1])
+    def __init__(
+        self, model: Model, prices: tuple[float, float], width: int = 20, hasty: bool = False
+    ) -> None:
+        self.hasty = hasty
+        self.model, self.width = model, min(width, MAX_WIDTH, model.neighbours.shape[1])
         self.routes = new_routes(model, *prices)
         self.spans = new_spans(model, self.routes)
 
@@ -143,7 +177,7 @@ class LocalSearch:
         """Go down to a local optimum of these kinds of move, and of SWAP* if `star`."""
         tried = np.zeros(self.model.customers + 1, np.int64)
         while not stop() and (
-            sweep(self.model, self.routes, self.spans, tried, kinds, self.width)
+            sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.hasty)
             or (star and self._swap_stars())
         ):
             pass

@@ -54,7 +54,7 @@ def annealed(
 
 def descended(model: Model, tour: Tour, prices: Prices, stop: Callable[[], bool]) -> Tour | None:
     """A local optimum of every move, if it is feasible. High prices keep it so, or repair it."""
-    search = LocalSearch(model, prices, width=10)
+    search = LocalSearch(model, prices, width=16, hasty=True)
     search.load(tour)
     search.descend(EVERY_KIND, stop, star=True)
     return search.tour if search.feasible else None

@@ -1,8 +1,9 @@
 """Constant-time answers about any stretch of a route, in either direction.
 
-Distances come from running sums. Segments do not subtract, so they sit in a disjoint sparse
-table: level k cuts a route into blocks of 2**(k + 1) places, and holds for each node the
-segment between it and the middle of its block. Any stretch is then one join of two entries.
+Distances come from running sums, and a route's heads and tails are stored. Segments do not
+subtract, so the rest sit in a disjoint sparse table, built when a changed route first needs it:
+level k cuts the route into blocks of 2**(k + 1) places, and holds for each node the segment
+between it and the middle of its block. Any stretch is then one join of two entries.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,9 @@ PLACE = np.dtype(
         ("forward", "i8"),  # distance from the start of the route
         ("backward", "i8"),  # the same stretch driven the other way
         ("changed", "i8"),  # when its route last changed, in routes indexed
+        ("tabled", "i8"),  # at a route's start: the change that its table reflects
+        ("head", SEGMENT),
+        ("tail", SEGMENT),
     ],
     align=True,
 )
@@ -42,16 +46,29 @@ def new_spans(model: Model, routes: Routes) -> Spans:
 
 @called
 def index_route(model: Model, routes: Routes, spans: Spans, route: int) -> None:
-    count = routes.route[route].stops + 2
     spans.place[0].changed += 1
-    node, forward, backward = start_of(model, route), 0, 0
-    for position in range(count):
-        spans.order[position], place = node, spans.place[node]
+    node, last = start_of(model, route), start_of(model, route) + 1
+    forward = backward = 0
+    head = tail = read(model.visits[0])
+    for position in range(routes.route[route].stops + 2):
+        place = spans.place[unsigned(node)]
         place.position, place.forward, place.backward = position, forward, backward
         place.changed = spans.place[0].changed
-        after = routes.node[node].succ + 0
+        write(place.head, head)
+        write(spans.place[unsigned(last)].tail, tail)
+        after, before = routes.node[unsigned(node)].succ + 0, routes.node[unsigned(last)].pred + 0
         forward, backward = forward + routes.node[node].leg, backward + arc(model, after, node)
-        node = after
+        head = join(head, travel(model, node, after), read(model.visits[site(model, after)]))
+        tail = join(read(model.visits[site(model, before)]), travel(model, before, last), tail)
+        node, last = after, before
+
+
+@called
+def _build_table(model: Model, routes: Routes, spans: Spans, route: int) -> None:
+    node, count = start_of(model, route), routes.route[route].stops + 2
+    spans.place[node].tabled = spans.place[node].changed
+    for position in range(count):
+        spans.order[position], node = node, routes.node[node].succ + 0
     level = 0
     while 1 << level < count:
         for middle in range(1 << level, count, 2 << level):
@@ -78,10 +95,13 @@ def _fill_half(model: Model, spans: Spans, level: int, begin: int, end: int, ste
 
 
 @inlined
-def span(model: Model, spans: Spans, first: int, last: int) -> Segment:
-    """The segment from `first` to `last` on one route, whichever of them comes first in it."""
+def span(model: Model, routes: Routes, spans: Spans, first: int, last: int) -> Segment:
+    """The segment from customer `first` to `last` of one route, whichever comes first in it."""
     if first == last:
-        return read(model.visits[site(model, first)])
+        return read(model.visits[first])
+    route = routes.node[first].route + 0
+    if spans.place[start_of(model, route)].tabled != spans.place[first].changed:
+        _build_table(model, routes, spans, route)
     level = np.uint32(63 - leading_zeros(spans.place[first].position ^ spans.place[last].position))
     inward, outward = spans.table[0, level, first], spans.table[1, level, last]
     drive = travel(model, inward.middle + 0, outward.middle + 0)
@@ -108,15 +128,14 @@ def travel_change(model: Model, routes: Routes, spans: Spans, change: Splice) ->
     return total + arc(model, at, right)
 
 
-@called
+@inlined
 def new_penalty(model: Model, routes: Routes, spans: Spans, change: Splice) -> int:
-    start = start_of(model, routes.node[change.left].route + 0)
-    whole, at = span(model, spans, start, change.left), change.left
+    whole, at = read(spans.place[unsigned(change.left)].head), change.left
     for piece in change.pieces:
         if piece.first:
-            drive = travel(model, at, piece.first)
-            whole, at = join(whole, drive, span(model, spans, piece.first, piece.last)), piece.last
-    rest = span(model, spans, change.right, start + 1)
+            stretch = span(model, routes, spans, unsigned(piece.first), unsigned(piece.last))
+            whole, at = join(whole, travel(model, at, piece.first), stretch), piece.last
+    rest = read(spans.place[unsigned(change.right)].tail)
     whole = join(whole, travel(model, at, change.right), rest)
     if not model.ordered:
         whole = adjust(whole, whole, 0, 0)  # the peak as the running totals count it
