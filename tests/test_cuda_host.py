@@ -31,7 +31,8 @@ def test_a_whole_solve(cupy, variant):
 
 
 def test_the_devices_plans_count(cupy, monkeypatch):
-    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.errands", lambda nest: [])
+    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.admit", lambda nest, outcomes: None)
+    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.forage", lambda nest, errand: None)
     assert solve(random_problem("capacity", 20)).feasible
 
 

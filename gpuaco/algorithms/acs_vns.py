@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuaco.algorithms.parameters import Tunable, within
 from gpuaco.algorithms.run import Run
-from gpuaco.algorithms.workbench import TRAIL_UNIT, Workbench, best_distinct
+from gpuaco.algorithms.workbench import TRAIL_UNIT, Workbench
 from gpuaco.colony.rule import Update, candidate_arcs, share
 from gpuaco.colony.visibility import demand_savings, log_floored
 from gpuaco.problem import Problem
@@ -78,7 +78,8 @@ def search(run: Run, tuning: Parameters) -> None:
             shake += 1
             if found.cost < current.cost:
                 current, shake, stale = bench.keep(found), 0, 0
-                (best,) = best_distinct([best, current], 1)
+            if current.cost < best.cost:
+                best = current
                 update, amounts = best_plan_update(bench.length(best.tour), tuning.rho, unit)
                 colony.reinforce(update, [best.tour], amounts)
         if stale >= (tuning.ilimit or n):

@@ -20,5 +20,10 @@ class Errand:
     prices: Prices
     seconds: float = math.inf
 
+    @property
+    def is_long(self) -> bool:
+        """Whether plans are worth showing before the errand ends."""
+        return self.cooling.steps > 15_000
+
     def cooling_from_now(self) -> Cooling:
         return replace(self.cooling, deadline=min(self.cooling.deadline, clock() + self.seconds))

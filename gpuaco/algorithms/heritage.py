@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.search.model import Model, Nodes, Tour, tour_of
+from gpuaco.search.model import Model, Nodes, Records, Tour, tour_of
 
 RouteList = list[list[int]]
 
@@ -23,7 +23,7 @@ def whole(model: Model, routes: RouteList) -> Heritage:
 
 def with_gap(model: Model, parent: RouteList, centre: int, size: int) -> Heritage:
     """The parent without its routes nearest to `centre`, about `size` customers."""
-    nearest, cut = _around(model, parent, centre, size)
+    nearest, cut = around(model, parent, centre, size)
     return _heritage(model, nearest[cut:], parent, centre)
 
 
@@ -31,14 +31,35 @@ def with_graft(
     model: Model, parent: RouteList, donor: RouteList, centre: int, size: int
 ) -> Heritage:
     """The parent with the donor's routes near `centre` in place of its own."""
-    nearest, cut = _around(model, parent, centre, size)
-    graft = _around(model, donor, centre, size)[0][: min(cut, len(parent) // 2 + 1)]
+    nearest, cut = around(model, parent, centre, size)
+    graft = around(model, donor, centre, size)[0][: min(cut, len(parent) // 2 + 1)]
     taken = {stop for route in graft for stop in route}
     rest = [[stop for stop in route if stop not in taken] for route in nearest[len(graft) :]]
     return _heritage(model, graft + [route for route in rest if route], parent, centre)
 
 
-def _around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[RouteList, int]:
+def rounded(
+    model: Model,
+    best: RouteList,
+    shares: list[tuple[float, list[int]]],
+    centre: int,
+    random: np.random.RandomState,
+) -> Heritage:
+    """Routes of a fractional partition, the larger shares first, as long as they do not overlap."""
+    noise, served, routes = 0.3 * random.uniform(size=len(shares)), set[int](), []
+    for k in np.argsort(-noise - [share for share, _ in shares], kind="stable"):
+        if served.isdisjoint(shares[k][1]):
+            served.update(shares[k][1])
+            routes.append(shares[k][1])
+    return _heritage(model, routes, best, centre)
+
+
+def least_routes(visits: Records, capacity: int) -> int:
+    load = int(max(visits["delivery"].sum(), visits["pickup"].sum()))
+    return max(1, -(-load // max(capacity, 1)))
+
+
+def around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[RouteList, int]:
     """The routes, nearest first, and how many of them hold `size` customers."""
     lengths = np.array([len(route) for route in routes])
     apart = np.minimum(model.distance[centre], model.arriving[centre]).astype(np.int64)

@@ -1,148 +1,175 @@
-"""The default algorithm's colony on one dense model: its errands, its elite and its trails."""
+"""The default algorithm's colony on one dense model: its errands, elite, pool and trails."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
 from gpuaco.algorithms import heritage
-from gpuaco.algorithms.elite import Elite
+from gpuaco.algorithms.elite import Elite, Member
 from gpuaco.algorithms.errand import Errand
-from gpuaco.algorithms.parameters import Tunable, within
+from gpuaco.algorithms.pool import Pool
 from gpuaco.algorithms.run import Run
+from gpuaco.algorithms.tuning import Parameters
 from gpuaco.colony.cpu import CpuColony
 from gpuaco.colony.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
-from gpuaco.proofs import vehicles_needed
-from gpuaco.search.cooling import Cooling, Prices, gauge_of
+from gpuaco.search.cooling import Cooling, Gauge, Prices, gauge_of
+from gpuaco.search.harvest import found_routes
 from gpuaco.search.improve import Outcome, annealed, descended
-from gpuaco.search.jit import clock
-from gpuaco.search.model import Model, Tour, routes_of
+from gpuaco.search.model import Model, Nodes, Tour, routes_of
 
+Deposit = tuple[Update, list[Tour], list[int]]
+
+FAINT_TRAIL = FULL_TRAIL // 1000
 _CANDIDATES = 24
-_FAINT_TRAIL = FULL_TRAIL // 1000
-_FOUNDING_SHARE = 0.5  # of a time limit
-_REGION = 70  # customers that a later ant builds anew
+_GAP = 70  # customers that a later ant builds anew
+_POOLED_A_CUSTOMER = 20
+_POOL_MARGIN = 1.015  # a route is pooled if its plan came this near the best
+_REAP_BELOW = 0.4  # typical edges of heat
+_ROUNDED_SHARE = 0.15  # of heirs start from the last relaxation
+_SCOUT_HEAT = 0.6  # of the founders'
 
 
-@dataclass(frozen=True)
-class Parameters(Tunable):
-    """docs/algorithms.md describes each."""
-
-    ants: int = within(16, 1, 10**5)
-    foragers: int = within(4, 1, 1024)
-    elite: int = within(6, 1, 1000)
-    beta: float = within(2.0, 0, 20)
-    q0: float = within(0.7, 0, 1)
-    rho: float = within(0.5, 0, 1)
-    device_ants: int = within(0, 0, 10**6)
-    founding: int = within(400, 1, 10**7)
-    steps: int = within(150, 1, 10**6)
-    hot: float = within(1.0, 1e-3, 100)
-    warm: float = within(0.3, 1e-3, 100)
-    cold: float = within(0.06, 1e-4, 100)
-    local_search: bool = True
+def colony_rule(model: Model, gauge: Gauge, tuning: Parameters) -> Rule:
+    """Visibility falls with distance, except that pheromone alone says where routes end."""
+    origins, targets = arcs = candidate_arcs(model, _CANDIDATES, home=True)
+    length = model.distance[arcs] / gauge.edge + 0.3
+    length[(origins == 0) | (targets == 0)] = 3
+    return new_rule(model, arcs, -tuning.beta * np.log(length), q0=tuning.q0)
 
 
 class Nest:
-    def __init__(self, run: Run, model: Model, tuning: Parameters) -> None:
-        self.run, self.model, self.tuning = run, model, tuning
-        self.gauge = gauge_of(model)
+    """`offer` hears of each feasible plan that may be the best."""
+
+    def __init__(
+        self,
+        run: Run,
+        model: Model,
+        tuning: Parameters,
+        offer: Callable[[Tour], None],
+        gauge: Gauge | None = None,
+    ) -> None:
+        self.run, self.model, self.tuning, self._offer = run, model, tuning, offer
+        self.gauge = gauge or gauge_of(model)
         self.prices = self.gauge.prices(8)
-        self.colony = CpuColony(model, self._rule(), _FAINT_TRAIL)
-        self.elite = Elite(tuning.elite)
-        self.unrepaired = routes_of(run.initial) if run.initial is not None else []
-        self.least_fleet = vehicles_needed(run.problem)[0]
-        if run.best is not None:
-            self.elite.admit(run.best, run.objective(run.best))
+        self.colony = CpuColony(model, colony_rule(model, self.gauge, tuning), FAINT_TRAIL)
+        self.elite = Elite(model, tuning.elite, run.scaled.true_vehicle_cost)
+        self.pool = Pool(_POOLED_A_CUSTOMER * model.customers)
+        self.unrepaired: list[list[int]] = []
+        self.strangers: list[list[list[int]]] = []  # the last plans that inherited nothing
+        self.shares: list[tuple[float, list[int]]] = []
+        self._doubt = np.full(model.customers, 1 / model.customers)
+        self.least_fleet = heritage.least_routes(model.visits, model.capacity)
 
-    def _rule(self) -> Rule:
-        """Visibility falls with distance, except that pheromone alone says where routes end."""
-        origins, targets = arcs = candidate_arcs(self.model, _CANDIDATES, home=True)
-        length = self.model.distance[arcs] / self.gauge.edge + 0.3
-        length[(origins == 0) | (targets == 0)] = 3
-        return new_rule(self.model, arcs, -self.tuning.beta * np.log(length), q0=self.tuning.q0)
-
-    def errands(self) -> list[Errand]:
-        run, count = self.run, self.tuning.foragers
-        if run.by_the_clock:
-            count = run.threads * math.ceil(count / run.threads)
-        return [self.errand(number, count) for number in range(count)]
-
-    def errand(self, number: int, count: int) -> Errand:
-        founded = self.run.iteration and self.elite.members
-        return self._heir(number) if founded else self._founder(number, count)
-
-    def _founder(self, number: int, count: int) -> Errand:
+    def founder(self, number: int, seconds: float) -> Errand:
         """A long, hot anneal of a plan that is built from nothing or needs repair."""
         run, model, tuning = self.run, self.model, self.tuning
-        if number == count - 1 and number and self._vehicles_matter:
+        if number % 4 == 3 and model.vehicle_cost:
             model = model._replace(fleet=self.least_fleet)
         start = heritage.whole(model, self.unrepaired if number % 2 == 0 else [])
         heat = tuning.warm if len(start.given) and not run.iteration else tuning.hot
-        steps, seconds = tuning.founding * model.customers, math.inf
-        if run.by_the_clock:
-            seconds = _FOUNDING_SHARE * (run.deadline - clock()) * run.threads / count
-            steps *= 1000
-        cooling = Cooling(self.gauge, steps, heat, tuning.cold, run.deadline)
+        steps = tuning.founding * model.customers * (1 if seconds == math.inf else 10**6)
+        cooling = self._cooling(steps, heat)
         return Errand(run.key(number), model, start, cooling, self.prices, seconds)
 
-    def _heir(self, number: int) -> Errand:
-        """A short anneal of a plan that is partly inherited from the elite."""
-        run, model, tuning = self.run, self.model, self.tuning
-        random = np.random.RandomState(run.key(number, "heritage") % 2**32)
+    def scout(self, key: int) -> Errand:
+        """A plan built from the trails alone. Good or not, its routes give heirs something new."""
+        steps = self.tuning.steps * self.model.customers
+        cooling = self._cooling(steps, _SCOUT_HEAT * self.tuning.hot)
+        return Errand(key, self.model, heritage.whole(self.model, []), cooling, self.prices)
+
+    def heir(self, key: int) -> Errand:
+        """A short anneal of a plan that is partly inherited."""
+        model, best, random = self.model, self.elite.best.routes, np.random.RandomState(key % 2**32)
         parent, donor = self.elite.pick(random).routes, self.elite.pick(random).routes
-        centre, size = random.randint(model.customers) + 1, int(_REGION * random.uniform(0.5, 1.5))
-        used = len(self.elite.best.routes)
-        if self._vehicles_matter and used > self.least_fleet and random.uniform() < 0.3:
-            model = model._replace(fleet=used - 1)
-            start = heritage.with_gap(model, self.elite.best.routes, centre, size)
+        if self.strangers and random.uniform() < 0.5:
+            donor = self.strangers[random.randint(len(self.strangers))]
+        centre, size = (
+            int(random.choice(len(self._doubt), p=self._doubt)) + 1,
+            int(_GAP * random.uniform(0.5, 1.5)),
+        )
+        if model.vehicle_cost and len(best) > self.least_fleet and random.uniform() < 0.3:
+            model = model._replace(fleet=len(best) - 1)
+            start = heritage.with_gap(model, best, centre, size)
+        elif self.shares and random.uniform() < _ROUNDED_SHARE:
+            start = heritage.rounded(model, best, self.shares, centre, random)
         elif parent is donor:
             start = heritage.with_gap(model, parent, centre, size)
         else:
             start = heritage.with_graft(model, parent, donor, centre, size)
-        steps = tuning.steps * min(_REGION, model.customers)
-        cooling = Cooling(self.gauge, steps, tuning.warm, tuning.cold, run.deadline)
-        return Errand(run.key(number), model, start, cooling, self.prices)
+        steps = self.tuning.steps * min(_GAP, model.customers)
+        cooling = self._cooling(steps, self.tuning.warm)
+        return Errand(key, model, start, cooling, self.prices)
 
-    @property
-    def _vehicles_matter(self) -> bool:
-        return self.run.problem.fewest_vehicles or self.run.problem.vehicle_cost > 0
+    def _cooling(self, steps: int, heat: float) -> Cooling:
+        reap_below = _REAP_BELOW * self.tuning.recombination
+        return Cooling(self.gauge, steps, heat, self.tuning.cold, self.run.deadline, reap_below)
 
     def forage(self, errand: Errand) -> Outcome:
-        """Runs on any thread, and changes nothing but the run's best plan."""
+        """Runs on any thread, and changes nothing here."""
         run, model, (given, centres) = self.run, errand.model, errand.heritage
         (tour,) = self.colony.build(errand.key, self.tuning.ants, given, model.fleet).best(1)
-        cooling = errand.cooling_from_now()
+        cooling, watch = errand.cooling_from_now(), self._offer if errand.is_long else None
         outcome = annealed(
-            model, tour, cooling, errand.prices, centres, errand.key, run.stopping, run.offer
+            model, tour, cooling, errand.prices, centres, errand.key, run.stopping, watch
         )
-        polished = self.polish(outcome.tour, model)
+        polished = self.polish(outcome.tour, model, centres)
         return outcome if polished is None else outcome._replace(tour=polished, feasible=True)
 
-    def polish(self, tour: Tour, model: Model | None = None) -> Tour | None:
+    def polish(
+        self, tour: Tour, model: Model | None = None, focus: Nodes | None = None
+    ) -> Tour | None:
         """The tour after local search, if that is on and ends feasible."""
         if not self.tuning.local_search:
             return None
-        return descended(model or self.model, tour, self.gauge.prices(1e4), self.run.stopping)
+        return descended(
+            model or self.model, tour, self.gauge.prices(1e4), self.run.stopping, focus
+        )
 
-    def admit(self, outcomes: list[Outcome]) -> None:
+    def admit(self, outcomes: list[Outcome], strangers: bool = False) -> None:
+        feasible = [outcome for outcome in outcomes if outcome.feasible]
+        for outcome in feasible:
+            self.adopt(outcome.tour)
+        if strangers:
+            self.strangers = [*self.strangers[-8:], *(routes_of(each.tour) for each in feasible)]
+        if not self.elite.members:
+            self.unrepaired = routes_of(outcomes[0].tour) if outcomes else []
+            return
+        ceiling = int(_POOL_MARGIN * self._search_cost(self.elite.best))
         for outcome in outcomes:
-            if outcome.feasible:
-                self.adopt(outcome.tour)
-        self.unrepaired = [] if self.elite.members or not outcomes else routes_of(outcomes[0].tour)
-        # Later ants start at prices that suited these, unless those never found a plan.
-        ended = [outcome.prices for outcome in outcomes if outcome.feasible]
-        if ended:
-            suited = np.minimum(np.exp(np.log(ended).mean(axis=0)), self.gauge.prices(100))
-            self.prices = Prices(*np.sqrt(suited * self.prices).tolist())
+            self.pool.add(found_routes(outcome.harvest, ceiling))
+        if feasible:  # later ants start nearer to the prices that these ended on
+            ended = np.exp(np.log([outcome.prices for outcome in feasible]).mean(axis=0))
+            ended = np.minimum(ended, self.gauge.prices(100))
+            self.prices = Prices(*np.sqrt(ended * self.prices).tolist())
 
     def adopt(self, tour: Tour) -> None:
-        self.run.offer(tour)
-        self.elite.admit(tour, self.run.objective(tour))
+        elite, newcomer = self.elite, self.elite.member_of(tour)
+        mixing = self.tuning.recombination and elite.members
+        for member in (newcomer, elite.blend(elite.best, newcomer) if mixing else None):
+            if member:
+                elite.admit(member)
+                self.pool_routes(member)
+                if member is elite.best:
+                    self._offer(member.tour)
 
-    def ranked_deposit(self) -> tuple[Update, list[Tour], list[int]]:
-        """An arc that every elite plan uses tends to the upper limit."""
-        rho, ranks = self.tuning.rho, np.arange(len(self.elite.members), 0, -1)
+    def pool_routes(self, member: Member) -> None:
+        cost = self._search_cost(member)
+        self.pool.add((*route, cost) for route in zip(member.routes, member.distances, strict=True))
+
+    def _search_cost(self, member: Member) -> int:
+        return sum(member.distances) + self.model.vehicle_cost * len(member.routes)
+
+    def lay_pheromone(self) -> Deposit:
+        """Ranked deposit: an arc that every elite plan uses tends to the upper limit."""
+        members = self.elite.members if self.tuning.pheromone else []
+        rho, ranks = self.tuning.rho, np.arange(len(members), 0, -1)
         amounts = (rho * FULL_TRAIL * ranks / max(ranks.sum(), 1)).astype(int).tolist()
-        tours = [member.tour for member in self.elite.members]
-        return Update(share(1 - rho), lowest=_FAINT_TRAIL), tours, amounts
+        deposit = Update(share(1 - rho), FAINT_TRAIL), [member.tour for member in members], amounts
+        self.colony.reinforce(*deposit)
+        # Heirs work where the trails are split, since there the elite disagree.
+        trails, rows = self.colony.trails() / FULL_TRAIL, self.colony.rule.offsets[1:-1].astype(int)
+        agreement = np.add.reduceat(trails**2, rows) / np.add.reduceat(trails, rows)
+        doubt = agreement.max() - agreement + 0.05
+        self._doubt = doubt / doubt.sum()
+        return deposit

@@ -3,25 +3,40 @@
 from concurrent.futures import Future
 
 from gpuaco.algorithms.errand import Errand
+from gpuaco.algorithms.nest import Deposit
 from gpuaco.algorithms.run import Run
 from gpuaco.colony.backend import Colony
 from gpuaco.colony.cuda import CudaColony
 from gpuaco.colony.gpu import Gpu
-from gpuaco.colony.rule import Update
 from gpuaco.colony.swarm import Swarm, swarm_size
 from gpuaco.search.model import Tour
 from gpuaco.search.ruin import Style
-
-Deposit = tuple[Update, list[Tour], list[int]]
 
 _BEST_OF_A_BATCH = 4
 _LONGEST_STAGE = 256  # a device step is slow, and the temperature must keep up with the clock
 
 
+def swarm_out(run: Run, colony: CudaColony, errand: Errand, ants: int) -> list[Tour]:
+    """Run an errand with every ant annealing, and bring back the best few plans."""
+    given, centres = errand.heritage
+    ants = ants or swarm_size(colony.gpu, errand.model)
+    swarm = Swarm(
+        colony.build(errand.key, ants, given, errand.model.fleet),
+        errand.prices,
+        centres,
+        errand.key,
+    )
+    for stage in errand.cooling_from_now().stages(_LONGEST_STAGE):
+        swarm.advance(Style(), stage, run.stopping)
+        if run.stopping():
+            break
+    return swarm.best(_BEST_OF_A_BATCH)
+
+
 class Outpost:
     def __init__(self, run: Run, gpu: Gpu, twin: Colony, ants: int) -> None:
         self._run, self._colony = run, CudaColony(gpu, twin.model, twin.rule, twin.trails())
-        self._ants = ants or swarm_size(gpu, twin.model)
+        self._ants = ants
         self._batch: Future[list[Tour]] | None = None
         self._updates: list[Deposit] = []
 
@@ -33,9 +48,9 @@ class Outpost:
         updates, self._updates = self._updates, []
         self._batch = self._run.device_thread.submit(self._forage, errand, updates)
 
-    def reinforce(self, update: Update, tours: list[Tour], amounts: list[int]) -> None:
+    def reinforce(self, deposit: Deposit) -> None:
         """Takes effect when the next batch starts."""
-        self._updates.append((update, tours, amounts))
+        self._updates.append(deposit)
 
     def collect(self) -> list[Tour]:
         """The best of the batch. A run by the clock does not wait for it; a repeatable one must."""
@@ -46,16 +61,10 @@ class Outpost:
         return run.await_result(batch)
 
     def _forage(self, errand: Errand, updates: list[Deposit]) -> list[Tour]:
-        run, (given, centres) = self._run, errand.heritage
+        run = self._run
         for update in updates:
             self._colony.reinforce(*update)
-        brood = self._colony.build(errand.key, self._ants, given, errand.model.fleet)
-        swarm = Swarm(brood, errand.prices, centres, errand.key)
-        for stage in errand.cooling_from_now().stages(_LONGEST_STAGE):
-            swarm.advance(Style(), stage, run.stopping)
-            if run.stopping():
-                break
-        tours = swarm.best(_BEST_OF_A_BATCH)
+        tours = swarm_out(run, self._colony, errand, self._ants)
         for tour in tours:
             run.offer(tour)
         return tours

@@ -51,7 +51,7 @@ class Run:
         self.best: Tour | None = None
         self.history: list[tuple[float, float]] = []
         self._rank = (math.inf, math.inf, b"")
-        self._routes = self._stale = 0
+        self._routes = self.stale = 0
         self._callback, self._reported = callback, -math.inf
         self._lock, self._owner = threading.Lock(), threading.current_thread()
         self._pool = ThreadPoolExecutor(self.threads, "gpuaco")
@@ -75,7 +75,7 @@ class Run:
             max(
                 self.seconds / (self.deadline - self.started),
                 self.iteration / (settings.iterations or math.inf),
-                self._stale / (settings.stall or math.inf),
+                self.stale / (settings.stall or math.inf),
             ),
         )
 
@@ -101,11 +101,11 @@ class Run:
             before = self._rank[:2]
             yield self.iteration
             self.iteration += 1
-            self._stale = 0 if self._rank[:2] < before else self._stale + 1
+            self.stale = 0 if self._rank[:2] < before else self.stale + 1
             self._report()
             if self.iteration == settings.iterations:
                 self.stop("iterations")
-            if self._stale == settings.stall:
+            if self.stale == settings.stall:
                 self.stop("stall")
 
     def objective(self, tour: Tour) -> tuple[int, float]:

@@ -19,7 +19,13 @@ from gpuaco.search.model import tour_of
 from gpuaco.search.moves import EVERY_KIND
 from gpuaco.search.scaling import Scaled
 
-_ENTRY_MODULES = ("gpuaco.search.improve", "gpuaco.search.scaling", "gpuaco.colony.cpu")
+_ENTRY_MODULES = (
+    "gpuaco.search.improve",
+    "gpuaco.search.scaling",
+    "gpuaco.colony.cpu",
+    "gpuaco.search.savings",
+    "gpuaco.search.subproblem",
+)
 
 
 def compile_once() -> None:
@@ -39,7 +45,7 @@ def compile_once() -> None:
         if not stamp.exists():
             with _helper_process():
                 _solve(local_search=False)
-            _solve()
+            _solve(region=10)
             with suppress(OSError):
                 stamp.touch()
 
@@ -62,10 +68,10 @@ def _helper_process() -> Iterator[None]:
 
 
 def _small_problem() -> Problem:
-    return Problem(coords=np.random.RandomState(0).uniform(size=(13, 2)), delivery=1, capacity=4)
+    return Problem(coords=np.random.RandomState(0).uniform(size=(25, 2)), delivery=1, capacity=4)
 
 
-def _solve(**parameters: bool) -> None:
+def _solve(**parameters: int) -> None:
     settings = Settings(parameters=parameters, iterations=2, threads=1, device="cpu")
     run = Run(_small_problem(), settings, clock())
     try:
@@ -76,7 +82,7 @@ def _solve(**parameters: bool) -> None:
 
 def _descend() -> None:
     search = LocalSearch(Scaled(_small_problem()).whole(), (1e9, 1e9))
-    search.load(tour_of([[stop] for stop in range(1, 13)]))
+    search.load(tour_of([[stop] for stop in range(1, 25)]))
     search.descend(EVERY_KIND, lambda: False, star=True)
 
 

@@ -21,7 +21,7 @@ from gpuaco.search.improve import annealed
 from gpuaco.search.jit import cache_root
 from gpuaco.search.ruin import Style
 
-_PACKAGES = ("numpy", "numba", "llvmlite", "cupy", "cupy-cuda12x", "cupy-cuda13x")
+_PACKAGES = ("numpy", "numba", "llvmlite", "highspy", "cupy", "cupy-cuda12x", "cupy-cuda13x")
 _CUSTOMERS, _STEPS, _SECONDS = 100, 128, 0.3
 
 

@@ -11,10 +11,9 @@ from gpuaco.search.anneal import PRICE_PERIOD, Stage
 from gpuaco.search.jit import clock
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model
 
-# Prices move slowly, since swinging prices shake a cold plan apart: by at most this many
-# e-folds in a run, and so as to keep each rule this share of the time.
-_PRICE_RANGE = 45
+# Prices aim to keep each rule this share of the time.
 _FEASIBLE_SHARE = 0.35
+_LOWEST_PRICE = 1.5  # in fair prices
 
 _STAGES = 48
 _MAX_STAGE_STEPS = 2000
@@ -40,20 +39,23 @@ class Gauge(NamedTuple):
         )
 
 
-def gauge_of(model: Model) -> Gauge:
+def gauge_of(model: Model, free: int = 0) -> Gauge:
+    """Measured on the first `free` customers, if the others are whole stretches of routes."""
+    own = slice(1, (free or model.customers) + 1)
+
     def typical(values: np.ndarray) -> float:
         real = values[values < FORBIDDEN // 64]
         return max(float(real.mean()), 1.0) if real.size else 1.0
 
-    pairs = np.arange(1, model.customers + 1)[:, None], model.neighbours[1:, :8]
-    spokes = np.concatenate([model.distance[0, 1:], model.distance[1:, 0]])
+    pairs = np.arange(own.start, own.stop)[:, None], model.neighbours[own, :8]
+    spokes = np.concatenate([model.distance[0, own], model.distance[own, 0]])
     near = np.minimum(model.distance[pairs], model.arriving[pairs])
-    edge = max(typical(near), typical(spokes) / 1000)
-    trip, visits = 2 * typical(spokes) + model.vehicle_cost, model.visits[1:]
+    edge = max(typical(near), typical(spokes) / 10_000)
+    trip, visits = 2 * typical(spokes) + model.vehicle_cost, model.visits[own]
     load = trip / max(model.capacity, 1) + edge / max(float(visits["peak"].mean()), 1)
     drive = np.minimum(model.duration[pairs], float(model.max_duration)).mean() if near.size else 0
     time = trip / max(model.max_duration, 1) + edge / max(drive + visits["duration"].mean(), 1)
-    goods = float(visits["delivery"].sum() + visits["pickup"].sum()) + 1
+    goods = float(model.visits["delivery"].sum() + model.visits["pickup"].sum()) + 1
     highest = Prices(UNLIMITED / 16 / goods, UNLIMITED / 16 / (2.0**32 * len(model.visits)))
     return Gauge(edge, Prices(load, float(time)), highest)
 
@@ -70,7 +72,8 @@ class Cooling:
     hot: float
     cold: float
     deadline: float = math.inf
-    reap_below: float = 0.0
+    reap_below: float = 0.0  # the heat under which routes are collected
+    swing: float = 45  # the most e-folds that prices move: wild swings shake a cold plan apart
 
     def stages(self, longest: int = _MAX_STAGE_STEPS, count: int = _STAGES) -> Iterator[Stage]:
         size = max(1, min(self.steps // count, longest))
@@ -84,9 +87,9 @@ class Cooling:
 
     def _stage(self, steps: int, share: float, pace: float) -> Stage:
         heat = self.hot * (self.cold / self.hot) ** share
-        drift = min(_PRICE_RANGE * pace * PRICE_PERIOD / steps, 0.5)
+        drift = min(self.swing * pace * PRICE_PERIOD / steps, 0.5)
         urgency = 4 if share > 0.9 else 1  # end on a feasible plan
-        lowest, highest = self.gauge.prices(1.5), self.gauge.highest
+        lowest, highest = self.gauge.prices(_LOWEST_PRICE), self.gauge.highest
         return Stage(
             steps=steps,
             temperature=int(heat * self.gauge.edge),

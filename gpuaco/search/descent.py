@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpuaco.search.jit import called, compiled, inlined
-from gpuaco.search.model import UNLIMITED, Model, Records, Tour, unsigned
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, unsigned
 from gpuaco.search.moves import move_of
 from gpuaco.search.routes import (
     Routes,
@@ -173,18 +173,31 @@ class LocalSearch:
         load_tour(self.model, self.routes, tour)
         index_all(self.model, self.routes, self.spans)
 
-    def descend(self, kinds: Records, stop: Callable[[], bool], star: bool = False) -> None:
-        """Go down to a local optimum of these kinds of move, and of SWAP* if `star`."""
-        tried = np.zeros(self.model.customers + 1, np.int64)
-        while not stop() and (
-            sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.hasty)
-            or (star and self._swap_stars())
-        ):
-            pass
+    def descend(
+        self,
+        kinds: Records,
+        stop: Callable[[], bool],
+        star: bool = False,
+        focus: Nodes | None = None,
+    ) -> None:
+        """Go down to a local optimum of these kinds of move, and of SWAP* if `star`.
 
-    def _swap_stars(self) -> bool:
+        With a `focus`, other customers are looked at only once a route near them has changed.
+        """
+        changed = self.spans.place["changed"]
+        tried = np.full(self.model.customers + 1, changed[0])
+        tried[slice(None) if focus is None else focus] = 0
+        starred = tried.copy()
+        while not stop():
+            if not sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.hasty):
+                due = np.flatnonzero(changed[1 : len(tried)] > starred[1:]) + 1
+                starred[:] = changed[0]
+                if not (star and self._swap_stars(due)):
+                    return
+
+    def _swap_stars(self, customers: Records) -> bool:
         model, route = self.model, self.routes.node["route"].astype(np.int64)
-        one, other = route[1 : model.customers + 1, None], route[model.neighbours[1:, :5]]
+        one, other = route[customers, None], route[model.neighbours[customers, :4]]
         pairs = np.minimum(one, other) * model.fleet + np.maximum(one, other)
         openings = new_openings(model)
         changes = [

@@ -30,19 +30,23 @@ def annealed(
     key: int,
     stop: Callable[[], bool],
     on_best: Callable[[Tour], None] | None = None,
+    forget_until: int = 0,
 ) -> Outcome:
+    """Only plans met after `forget_until` steps count, which lets a warm plan stay warm."""
     routes, walk = new_routes(model, *prices), new_walk(model, key, centres)
     harvest = new_harvest(model, 6 * model.customers if cooling.reap_below else 0)
     load_tour(model, routes, tour)
     best_cost = UNLIMITED
     for stage in cooling.stages():
+        if forget_until and walk.progress["step"][0] >= forget_until:
+            walk.progress["best_cost"], forget_until = UNLIMITED, 0
         anneal(model, routes, walk, harvest, Style(), stage)
         best_cost, earlier = int(walk.progress["best_cost"][0]), best_cost
         if on_best and best_cost < earlier:
             on_best(walk.best)
         if stop():
             break
-    feasible = best_cost < UNLIMITED
+    feasible = bool(walk.best.any())
     return Outcome(
         tour=walk.best if feasible else current_tour(model, routes),
         feasible=feasible,
@@ -52,9 +56,11 @@ def annealed(
     )
 
 
-def descended(model: Model, tour: Tour, prices: Prices, stop: Callable[[], bool]) -> Tour | None:
+def descended(
+    model: Model, tour: Tour, prices: Prices, stop: Callable[[], bool], focus: Nodes | None = None
+) -> Tour | None:
     """A local optimum of every move, if it is feasible. High prices keep it so, or repair it."""
     search = LocalSearch(model, prices, width=16, hasty=True)
     search.load(tour)
-    search.descend(EVERY_KIND, stop, star=True)
+    search.descend(EVERY_KIND, stop, star=True, focus=focus)
     return search.tour if search.feasible else None

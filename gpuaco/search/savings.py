@@ -68,9 +68,6 @@ def merged_tour(
     if scaled.timed:
         joints["travel"] = scaled.duration(joints["origin"], joints["target"])
         ends["out"], ends["home"] = scaled.duration(0, nodes), scaled.duration(nodes, 0)
-    matrices = [matrix for matrix in (problem.distances, problem.durations) if matrix is not None]
-    reversible = not problem.open and all(np.array_equal(matrix, matrix.T) for matrix in matrices)
-    reversible = reversible and not (problem.backhauls == "last" and problem.pickup.any())
     tour = np.zeros(2 * problem.customers, np.int32)
-    _merge(ends, joints, problem.loads.capacity, scaled.max_duration, bool(reversible), tour)
+    _merge(ends, joints, problem.loads.capacity, scaled.max_duration, scaled.reversible, tour)
     return tour[: np.flatnonzero(tour)[-1] + 2]

@@ -37,7 +37,14 @@ class Scaled:
         # Kept under a forbidden arc; plans are ranked by their true cost outside the search.
         vehicle_cost = 2 * longest if problem.fewest_vehicles else problem.vehicle_cost
         self.vehicle_cost = round(min(vehicle_cost * self.per_distance, FORBIDDEN // 8))
+        self.true_vehicle_cost = round(problem.vehicle_cost * self.per_distance)
+        if problem.fewest_vehicles:
+            self.true_vehicle_cost += UNLIMITED
         self.fleet = min(problem.vehicles or problem.customers, problem.customers)
+
+        matrices = [each for each in (problem.distances, problem.durations) if each is not None]
+        one_way = problem.open or (problem.backhauls == "last" and problem.pickup.any())
+        self.reversible = not one_way and all(np.array_equal(each, each.T) for each in matrices)
 
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
@@ -77,14 +84,21 @@ class Scaled:
     ) -> Model:
         """A model whose node i is entered at `entries[i]` and left at `exits[i]`."""
         distance = _table(self.distance, exits, entries)
+        if (stretches := np.flatnonzero(entries != exits)).size:
+            # Without the way through it, a stretch would be a free ride, and a huge shortcut.
+            through = self.distance(entries[stretches], exits[stretches])[:, None] % FORBIDDEN
+            rows = distance[stretches]
+            distance[stretches] = np.where(rows < FORBIDDEN // 2, rows + through, rows)
+            np.fill_diagonal(distance, 0)
         symmetric = np.array_equal(distance, distance.T)
         arriving = distance if symmetric else np.ascontiguousarray(distance.T)
         duration = _table(self.duration, exits, entries) if self.timed else distance
         neighbours = nearest(np.minimum(distance, arriving), NEIGHBOURS)
         width = min(neighbours.shape[1], 12)
         shortcut = largest_shortcut(distance, neighbours, width)
-        if self.timed and largest_shortcut(duration, neighbours, width) > self.max_duration // 100:
-            shortcut = FORBIDDEN
+        if self.problem.durations is not None and self.timed:
+            saved = largest_shortcut(duration, neighbours, width)
+            shortcut = FORBIDDEN if saved > self.max_duration // 100 else shortcut
         return Model(
             distance=distance,
             arriving=arriving,
