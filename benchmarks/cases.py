@@ -22,6 +22,7 @@ class Case:
     variant: str
     rounding: str
     reference: float
+    source: str
 
     @property
     def options(self):
@@ -75,7 +76,7 @@ def load_cases(wanted=()):
         return [
             Case(
                 *(row["set"], row["name"], folder / row["file"], int(row["customers"])),
-                *(row["variant"], row["rounding"], float(row["reference"])),
+                *(row["variant"], row["rounding"], float(row["reference"]), row["source"]),
             )
             for row in csv.DictReader(file)
             if not wanted or row["set"] in wanted or f"{row['set']}/{row['name']}" in wanted

@@ -1,7 +1,8 @@
 """What is asked: one model for every kind of routing problem."""
 
+import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -54,6 +55,7 @@ class Problem:
     speed: float | None = None
     name: str = ""
     names: Sequence[str] | None = None
+    extras: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._check_settings()
@@ -71,9 +73,13 @@ class Problem:
         for field in ("delivery", "pickup", "service"):
             self._freeze(field, _per_node(field, getattr(self, field), nodes))
         if self.names is not None:
-            object.__setattr__(self, "names", tuple(map(str, self.names)))
-            if len(self.names) != nodes:
-                raise InputError(f"names has {len(self.names)} entries for {nodes} nodes")
+            object.__setattr__(self, "names", _texts("names", self.names, nodes))
+        extras = {str(title): _texts(title, cells, nodes) for title, cells in self.extras.items()}
+        object.__setattr__(self, "extras", extras)
+        if not self.has_clock and self.max_duration:
+            raise InputError(
+                "distances are kilometres, so a limit on time needs --speed or --durations"
+            )
         both = np.flatnonzero((self.delivery > 0) & (self.pickup > 0))
         if self.backhauls == "last" and both.size:
             raise InputError(
@@ -113,6 +119,27 @@ class Problem:
     @property
     def customers(self) -> int:
         return len(self.delivery) - 1
+
+    @property
+    def on_globe(self) -> bool:
+        """Whether `coords` are longitudes and latitudes."""
+        return self.metric == "great-circle" and self.coords is not None
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether times mean anything: kilometres alone are no time."""
+        return not self.on_globe or self.in_minutes
+
+    @property
+    def in_minutes(self) -> bool:
+        return bool(self.speed) or (self.on_globe and self.durations is not None)
+
+    def path_of(self, stops: Sequence[int]) -> list[int]:
+        """The nodes that a route drives through."""
+        return [0, *stops] if self.open else [0, *stops, 0]
+
+    def name_of(self, node: int) -> str:
+        return self.names[node] if self.names else str(node) if node else "depot"
 
     def distance(self, origin: ArrayLike, target: ArrayLike) -> Floats:
         """Rounded lengths of arcs, given as node arrays that broadcast; inf is no road."""
@@ -168,6 +195,12 @@ def _numbers(field: str, values: ArrayLike) -> Floats:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{field} must be an array of numbers: {error}") from None
+
+
+def _texts(field: str, values: Sequence[str], nodes: int) -> tuple[str, ...]:
+    if len(values) != nodes:
+        raise InputError(f"{field} has {len(values)} entries for {nodes} nodes")
+    return tuple(map(str, values))
 
 
 def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> Floats:

@@ -88,6 +88,7 @@ def test_the_installed_cupy_has_what_the_host_calls():
         "get_default_memory_pool": [],
         "cuda.MemoryPool.free_bytes": [],
         "cuda.runtime.getDeviceProperties": ["device"],
+        "cuda.runtime.getDeviceCount": [],
         "cuda.runtime.memGetInfo": [],
         "cuda.runtime.deviceSynchronize": [],
     }

@@ -98,7 +98,7 @@ def test_acs_formulas():
 def test_the_sweep_cuts_by_angle_and_load():
     coords = [[0, 0], [1, 1], [-1, -1], [-1, 1], [1, -1], [2, 0]]
     problem = Problem(coords=coords, delivery=[0, 4, 6, 3, 5, 5], capacity=10)
-    order = sweep.by_angle(problem, visibility.road_lengths(problem))
+    order = sweep.by_angle(problem)
     assert order == [2, 4, 5, 1, 3]
     assert sweep.clusters(problem, Scaled(problem).whole(), order) == [[2], [4, 5], [1, 3]]
 
@@ -107,8 +107,8 @@ def test_the_sweep_draws_its_own_map_from_a_matrix():
     problem = random_problem("capacity", 12)
     lengths = visibility.road_lengths(problem)
     drawn, true = (
-        sweep.by_angle(Problem(distances=lengths), lengths),
-        sweep.by_angle(problem, lengths),
+        sweep.by_angle(Problem(distances=lengths)),
+        sweep.by_angle(problem),
     )
     turns = [way[k:] + way[:k] for way in (true, true[::-1]) for k in range(12)]
     assert drawn in turns

@@ -30,7 +30,7 @@ def test_awkward_inputs_give_their_exit_code_and_optimum(cli):
     if not inputs.is_dir():
         pytest.skip("there is no inputs folder beside GPUACO_BENCHMARKS")
     with open(inputs / "expected.csv", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if not row["file"].endswith(".csv")]
+        rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
         flags = ["--json", "--iterations", 3, *row["flags"].split()]

@@ -51,7 +51,7 @@ def fitted(run: Run, nearby: Nearby, plan: list[Stops], fleet: int) -> list[Stop
     start = plan[int(np.argmin(lengths))][:1]
     centres = nearby.nearest(start, run.problem.customers)[0]
     size = max(_PACKED_TOGETHER, min(3 * int(np.median(lengths)), 1500))
-    untouched, packed = dict(enumerate(plan)), []
+    untouched, packed = dict(enumerate(plan)), list[Stops]()
     for region in regions_of(plan, nearby, centres, size):
         if len(packed) + len(untouched) <= fleet or (run.stopping() and run.best is not None):
             break

@@ -4,27 +4,17 @@ from functools import reduce
 
 import numpy as np
 
-from gpuaco.metrics import Floats
+from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.search.model import Model
 from gpuaco.search.segment import Segment, join
 
 
-def by_angle(problem: Problem, lengths: Floats) -> list[int]:
+def by_angle(problem: Problem) -> list[int]:
     """Customers anticlockwise round the depot, on a map made from the matrix if need be."""
-    places = _scaled_map(lengths) if problem.coords is None else problem.coords
-    x, y = (places[1:, :2] - places[0, :2]).T
+    places = flat_map(problem)
+    x, y = (places[1:] - places[0]).T
     return (np.argsort(np.arctan2(y, x), kind="stable") + 1).tolist()
-
-
-def _scaled_map(lengths: Floats) -> Floats:
-    """Classical multidimensional scaling to two axes."""
-    apart = (lengths + lengths.T) / 2
-    apart[0] = apart[:, 0] = lengths[0]  # an open route's way home is no distance
-    squares = apart**2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    sizes, axes = np.linalg.eigh(-centred / 2)
-    return axes[:, -2:] * np.sqrt(np.maximum(sizes[-2:], 0))
 
 
 def clusters(problem: Problem, model: Model, order: list[int]) -> list[list[int]]:

@@ -64,7 +64,7 @@ def ant_colony_system(bench: Workbench, tuning: Parameters, stops: tuple[int, ..
 
 def search(run: Run, tuning: Parameters) -> None:
     bench = Workbench(run)
-    order = by_angle(run.problem, bench.lengths)
+    order = by_angle(run.problem)
 
     @cache  # sweeps from different starts share most of their routes
     def ordered(stops: tuple[int, ...]) -> list[int]:

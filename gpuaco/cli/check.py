@@ -22,8 +22,8 @@ def check(
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
 
-    check_outputs(outputs, [file, solution])
     problem = read(file, **options)
+    check_outputs(outputs, problem, [file, solution, options["matrix"], options["durations"]])
     stored = read_plan(solution, problem)
     plan = checker.check(problem, stored.routes)
     if stored.cost is not None and abs(stored.cost - plan.cost) > 0.0051:

@@ -12,7 +12,12 @@ KINDS = (
     epilog="Example: gpuaco generate --kind open --customers 200 -o open-200.vrp",
     context_settings={"show_default": True},
 )
-@click.option("--kind", type=click.Choice(KINDS), default="capacity", help="The kind of problem.")
+@click.option(
+    "--kind",
+    type=click.Choice([*KINDS, "sheet"]),
+    default="capacity",
+    help="The kind of problem; a sheet is CSV, the rest VRPLIB.",
+)
 @click.option("--customers", type=click.IntRange(1), default=100, help="How many customers.")
 @click.option(
     "--route-size",
@@ -22,7 +27,7 @@ KINDS = (
 )
 @click.option("--clustered", is_flag=True, help="Gather customers in towns. [default: off]")
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=1, help="The random seed.")
-@click.option("-o", "--output", metavar="PATH", help="The VRPLIB file. [default: stdout]")
+@click.option("-o", "--output", metavar="PATH", help="The file. [default: stdout]")
 def generate(
     kind: str, customers: int, route_size: int, clustered: bool, seed: int, output: str | None
 ) -> None:

@@ -58,6 +58,19 @@ problem_options = _together(
         help="How each distance is rounded; auto follows the file's edge weight type.",
     ),
     click.option(
+        "--matrix",
+        metavar="FILE",
+        help="Road distances as CSV, xlsx, .npy or an OSRM table. [default: from coordinates]",
+    ),
+    click.option(
+        "--durations",
+        metavar="FILE",
+        help="Travel times in minutes, in the formats of --matrix. [default: the distances]",
+    ),
+    click.option(
+        "--speed", type=float, metavar="KMH", help="Turns kilometres into minutes. [default: none]"
+    ),
+    click.option(
         "--vehicle-cost",
         type=float,
         metavar="C",
@@ -79,9 +92,13 @@ search_options = _together(
         callback=_assignments,
         help="An algorithm parameter; repeatable. [default: the algorithm's own]",
     ),
+    click.option("--initial", metavar="SOLUTION", help="A plan to start from. [default: none]"),
     click.option("--seed", default=1, show_default=True, metavar="N", help="The random seed."),
     click.option(
-        "--threads", type=int, metavar="N", help="CPU threads. [default: every usable core]"
+        "--threads",
+        type=int,
+        metavar="N",
+        help="CPU threads. [default: every usable core; in a batch, a run's share]",
     ),
     click.option(
         "--device",
@@ -128,7 +145,8 @@ output_options = _together(
         "outputs",
         multiple=True,
         metavar="PATH",
-        help="Write the plan as .sol or .json; repeatable. [default: no file]",
+        help="Write the plan as .sol, .json, .csv, .xlsx, .geojson, .png, .svg or .html; "
+        "repeatable. [default: no file]",
     ),
     click.option(
         "--json", "as_json", is_flag=True, help="Print JSON in place of the summary. [default: off]"

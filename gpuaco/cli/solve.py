@@ -21,7 +21,6 @@ from gpuaco.cli.results import deliver
 @click.option(
     "--algorithm", type=algorithm_choice, default="colony", show_default=True, help="The method."
 )
-@click.option("--initial", metavar="SOLUTION", help="A plan to start from. [default: none]")
 @search_options
 @output_options
 @click.pass_obj
@@ -43,8 +42,8 @@ def solve(
     from gpuaco.report.progress import progress_display, status_of
 
     settings = Settings(algorithm=algorithm, **take_search_options(options))
-    check_outputs(outputs, [file])
     problem = read(file, **options)
+    check_outputs(outputs, problem, [file, options["matrix"], options["durations"]])
     routes = read_start(initial, problem) if initial else None
 
     from gpuaco.solver import run_search

@@ -4,12 +4,13 @@ import ctypes
 import importlib
 import importlib.util
 import logging
+import os
 import sys
 from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
-from gpuaco.colony.gpu import DeviceError, Gpu
+from gpuaco.colony.gpu import DeviceError, Gpu, device_count
 from gpuaco.errors import InputError
 from gpuaco.search.jit import clock
 
@@ -68,6 +69,18 @@ def _try_device(cupy: ModuleType) -> Probe:
         fault = f"{gpu.name} differs from the CPU in {', '.join(wrong)}"
         return Probe(None, f"{fault}; please report the output of gpuaco doctor", present=True)
     return Probe(gpu)
+
+
+def visible_gpus() -> list[str]:
+    """Each GPU as CUDA_VISIBLE_DEVICES would name it. None is opened."""
+    if "cupy" not in sys.modules and not _has_driver():
+        return []
+    try:
+        count = device_count(importlib.import_module("cupy"))
+    except ImportError:
+        return []
+    named = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return (named.split(",") if named else list(map(str, range(count))))[:count]
 
 
 def _brief(error: Exception) -> str:

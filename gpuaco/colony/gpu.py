@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gpuaco.shipped import shipped
 
 WARP, BLOCK, RESIDENT_BLOCKS = 32, 128, 4
 
@@ -30,20 +31,21 @@ class DeviceFullError(DeviceError):
     """The GPU is out of memory."""
 
 
-def kernel_folder() -> Path:
-    """Inside the package once installed; beside it in a checkout."""
-    package = Path(__file__).parents[1]
-    return package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
-
-
 def kernel_source(name: str, seen: set[str] | None = None) -> str:
     """A file with its headers pasted in, because CuPy's cache ignores edits to headers."""
     seen = set() if seen is None else seen
     if name in seen:
         return ""
     seen.add(name)
-    text = (kernel_folder() / name).read_text("utf-8").replace("#pragma once", "")
+    text = shipped(f"kernels/{name}").read_text("utf-8").replace("#pragma once", "")
     return re.sub(r'#include "(.+)"', lambda found: kernel_source(found[1], seen), text)
+
+
+def device_count(cupy: ModuleType) -> int:
+    try:
+        return int(cupy.cuda.runtime.getDeviceCount())
+    except RuntimeError:
+        return 0
 
 
 class Gpu:

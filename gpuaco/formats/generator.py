@@ -1,4 +1,4 @@
-"""Seeded random instances, as VRPLIB text."""
+"""Seeded random instances, as VRPLIB text or as a planner's CSV sheet."""
 
 import math
 from collections.abc import Iterable
@@ -11,6 +11,8 @@ from gpuaco.metrics import METRICS
 from gpuaco.problem import MAX_CUSTOMERS
 
 _MAX_MATRIX_CUSTOMERS = 5000
+_SHOPS = ("Bakery", "Cafe", "Canteen", "Deli", "Grocer", "Hotel", "Kiosk", "Market")
+_NOTES = ("", "", "", "back door", "call ahead", "ramp 2")
 _TYPES = {
     "open": "OVRP",
     "simultaneous": "VRPSPD",
@@ -31,6 +33,8 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     coords = _places(random, customers, clustered)
     demand = np.r_[0, random.randint(1, 21, customers)]
     capacity = max(20, math.ceil(10.5 * route_size))
+    if kind == "sheet":
+        return _sheet(random, coords, demand)
     unit = 10 if kind == "decimal" else 1
     header: dict[str, Any] = {
         "NAME": f"{kind}-{customers}",
@@ -57,6 +61,17 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     for name, rows in sections.items():
         lines += [name, *rows]
     return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF\n"])
+
+
+def _sheet(random: np.random.RandomState, coords: np.ndarray, demand: np.ndarray) -> str:
+    """Made-up shops, about 20 m to a unit, round 48 N 11 E."""
+    lines = ["name,lat,lon,delivery,pickup,service time,note", "Depot,48.00000,11.00000,0,0,0,"]
+    for number, (east, north) in enumerate((coords[1:] - coords[0]).tolist(), 1):
+        shop, note = random.choice(_SHOPS), random.choice(_NOTES)
+        place = f"{48 + north * 0.00018:.5f},{11 + east * 0.00027:.5f}"
+        loads = f"{demand[number]},{random.randint(demand[number] + 1)}"
+        lines.append(f"{shop} {number},{place},{loads},{5 + demand[number] // 2},{note}")
+    return "\n".join(lines) + "\n"
 
 
 def _rows(rows: Iterable[Iterable[float]]) -> list[str]:

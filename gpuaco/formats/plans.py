@@ -4,7 +4,8 @@ from pathlib import Path
 
 from gpuaco.checker import coverage_faults
 from gpuaco.errors import InputError
-from gpuaco.formats import result_json, sol
+from gpuaco.formats import plan_sheet, result_json, sol
+from gpuaco.formats.tables import TABLE_SUFFIXES
 from gpuaco.formats.text import PathLike
 from gpuaco.problem import Problem
 from gpuaco.solution import Stored
@@ -12,6 +13,8 @@ from gpuaco.solution import Stored
 
 def read_plan(path: PathLike, problem: Problem) -> Stored:
     suffix = Path(path).suffix.lower()
+    if suffix in TABLE_SUFFIXES:
+        return plan_sheet.load(path, problem)
     return (result_json if suffix == ".json" else sol).load(path, problem)
 
 

@@ -17,8 +17,12 @@ def format_cost(cost: float) -> str:
 
 
 def render(problem: Problem, plan: Plan) -> str:
-    lines = [f"Route #{k}: {' '.join(map(str, route))}" for k, route in enumerate(plan.routes, 1)]
-    return "\n".join([*lines, f"Cost {format_cost(plan.cost)}\n"])
+    return text_of(plan.routes, plan.cost)
+
+
+def text_of(routes: list[list[int]], cost: float) -> str:
+    lines = [f"Route #{k}: {' '.join(map(str, route))}" for k, route in enumerate(routes, 1)]
+    return "\n".join([*lines, f"Cost {format_cost(cost)}\n"])
 
 
 def load(path: PathLike, problem: Problem) -> Stored:

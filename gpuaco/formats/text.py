@@ -4,11 +4,13 @@ import codecs
 import os
 import re
 import secrets
+import warnings
 from pathlib import Path
 
-from gpuaco.errors import InputError
+from gpuaco.errors import GpuacoWarning, InputError
 
 MAX_FILE_BYTES = 2**30
+SCRATCH_PATTERN = ".gpuaco-*.tmp"
 
 PathLike = str | os.PathLike[str]
 
@@ -19,6 +21,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# Read as Windows-1252, other code pages show runs of accents, or signs inside words.
+_NOT_WESTERN = re.compile(
+    "\ufffd|[\xa1-\xff]{4}|[a-zA-Z][\xa1-\xa9\xaf\xb1-\xb3\xb9\xbc-\xbf\u0192\u201e\u2020-\u203a][a-z]"
+    "|[a-z][\u0160\u017d\u0178\u0152]|[\u0192\u201a\u02c6\u2039].[\u0192\u201a\u02c6\u2039]"
+)
+_CODE_PAGES = [
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 932, 949, 950)),
+    *("mac_roman", "gb18030"),
+]
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -37,9 +48,12 @@ def read_bytes(path: PathLike) -> bytes:
     return bytes(data)
 
 
-def read_text(path: PathLike) -> str:
-    """The file's text with plain newlines and no byte-order mark."""
-    text = _decode(read_bytes(path), path)
+def read_text(path: PathLike, guess_encoding: bool = False) -> str:
+    """The file's text with plain newlines and no byte-order mark.
+
+    Where names matter, `guess_encoding` works out a legacy code page, and says which it took.
+    """
+    text = _decode(read_bytes(path), path, guess_encoding)
     text = text.replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if found := _BINARY.search(text):
@@ -50,7 +64,7 @@ def read_text(path: PathLike) -> str:
     return text
 
 
-def _decode(data: bytes, path: PathLike) -> str:
+def _decode(data: bytes, path: PathLike, guess_encoding: bool) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     sample = data[:400]
     if not encoding and sample.count(0) > len(sample) // 3:
@@ -61,7 +75,29 @@ def _decode(data: bytes, path: PathLike) -> str:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(f"this is not valid {encoding} text", path, line) from None
-    return data.decode("cp1252", "replace")
+    if not guess_encoding or _BINARY.search(data.decode("latin-1")):
+        return data.decode("cp1252", "replace")
+    encoding = _legacy_encoding(data)
+    message = f"{path} is not UTF-8 throughout, and is read as {encoding}; if names look wrong, save it as UTF-8"
+    warnings.warn(message, GpuacoWarning, stacklevel=2)
+    return data.decode(encoding, "replace")
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """A short file fits many code pages, so Windows' Western one wins where it reads as words."""
+    lenient = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f]", lenient)) > 4 * lenient.count("\ufffd") - 1:
+        return "utf-8"  # with a stray byte
+    western = data.decode("cp1252", "replace")
+    if not _NOT_WESTERN.search(western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(
+        word for word in re.split(rb'[,;\t\r\n"|]', data[:1_000_000]) if not word.isascii()
+    )
+    match = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    return match.encoding if match else "cp1252"
 
 
 def require_writable(path: PathLike) -> None:
@@ -101,4 +137,4 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
 
 
 def _scratch_beside(target: Path) -> Path:
-    return target.with_name(f".gpuaco-{secrets.token_hex(6)}.tmp")
+    return target.with_name(SCRATCH_PATTERN.replace("*", secrets.token_hex(6)))

@@ -49,19 +49,11 @@ _KNOWN = {
 _NO_DEADLINE = 10_000_000  # LKH-3's files mark "no window" with this
 
 
-def read_vrplib(path: PathLike, rounding: str = "auto") -> dict[str, Any]:
-    """The arguments of `Problem` that the file gives, with the depot moved to row 0."""
+def read_vrplib(path: PathLike, warn_of_rounding: bool) -> dict[str, Any]:
+    """The arguments of `Problem` that the file gives, in its own order, and the `depot`'s row."""
     reader = _Reader(Document(path))
-    fields = reader.settings() | reader.geometry(rounding) | reader.demands()
-    depot = reader.depot()
-    if fields["delivery"][depot] or fields["pickup"][depot]:
-        warnings.warn(f"{path}: the depot's own demand is ignored", GpuacoWarning, stacklevel=3)
-        fields["delivery"][depot] = fields["pickup"][depot] = 0
-    order = np.r_[depot, :depot, depot + 1 : reader.nodes]
-    for name, value in fields.items():
-        if isinstance(value, np.ndarray):
-            fields[name] = value[np.ix_(order, order)] if name == "distances" else value[order]
-    return fields
+    fields = reader.settings() | reader.geometry(warn_of_rounding) | reader.demands()
+    return fields | {"depot": reader.depot()}
 
 
 class _Reader:
@@ -101,7 +93,7 @@ class _Reader:
             "open": self.kind in _OPEN_TYPES,
         }
 
-    def geometry(self, rounding: str) -> dict[str, Any]:
+    def geometry(self, warn_of_rounding: bool) -> dict[str, Any]:
         document = self.document
         matrix = document.get("EDGE_WEIGHT_SECTION")
         kind = document.word("EDGE_WEIGHT_TYPE") or ("EXPLICIT" if matrix else "")
@@ -113,10 +105,7 @@ class _Reader:
         metric, own_rounding, axes = _WEIGHT_TYPES[kind]
         if document.amount("SCALE") not in (None, 1) and own_rounding != "none":
             document.fail(document.require("SCALE").line, f"SCALE is not supported with {kind}")
-        fields: dict[str, Any] = {
-            "metric": metric,
-            "rounding": own_rounding if rounding == "auto" else rounding,
-        }
+        fields: dict[str, Any] = {"metric": metric, "rounding": own_rounding}
         if kind == "EXPLICIT":
             fields["distances"] = read_matrix(document, self.nodes)
             if drawn := document.get("NODE_COORD_SECTION") or document.get("DISPLAY_DATA_SECTION"):
@@ -124,7 +113,7 @@ class _Reader:
                 fields["coords"] = self._table(drawn, axes, signed=True)
             return fields
         fields["coords"] = self._table(document.require("NODE_COORD_SECTION"), axes, signed=True)
-        if kind.startswith("EUC") and rounding == "auto" and (fields["coords"] % 1).any():
+        if kind.startswith("EUC") and warn_of_rounding and (fields["coords"] % 1).any():
             warnings.warn(
                 f"{document.path}: {kind} rounds each distance to a whole number, though the "
                 "coordinates are fractional; use --rounding none for exact distances",

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from gpuaco.errors import InputError
@@ -10,16 +11,30 @@ from gpuaco.formats.text import require_writable, write_atomically
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan
 
-# Each module has `render(problem, plan)`, and is imported only when it is asked for.
-_WRITERS = {".sol": "formats.sol", ".json": "formats.result_json"}
+# The module and the function that render each format. They are imported only when asked for.
+_WRITERS = {
+    ".sol": ("formats.sol", "render"),
+    ".json": ("formats.result_json", "render"),
+    ".csv": ("formats.plan_sheet", "render_csv"),
+    ".xlsx": ("formats.plan_sheet", "render_xlsx"),
+    ".geojson": ("formats.geojson", "render"),
+    ".png": ("report.picture", "render_png"),
+    ".svg": ("report.picture", "render_svg"),
+    ".html": ("report.page", "render"),
+}
 
 
-def check_outputs(paths: Sequence[str], inputs: Sequence[str | None]) -> None:
+def check_outputs(paths: Sequence[str], problem: Problem, inputs: Sequence[str | None]) -> None:
     """Fail before the search on any path that would fail after it."""
     for path in paths:
-        if Path(path).suffix.lower() not in _WRITERS:
+        suffix = Path(path).suffix.lower()
+        if suffix not in _WRITERS:
             raise InputError(f"the extension must be one of {', '.join(_WRITERS)}", path)
-        if os.path.realpath(path) in [os.path.realpath(given) for given in inputs if given]:
+        if suffix == ".geojson" and not problem.on_globe:
+            raise InputError("GeoJSON needs a problem with lat and lon", path)
+        if suffix in (".png", ".svg") and not find_spec("matplotlib"):
+            raise InputError("pictures need matplotlib: pip install '.[plot]'", path)
+        if os.path.exists(path) and any(os.path.samefile(path, given) for given in inputs if given):
             raise InputError("this is an input; choose another name for the output", path)
         require_writable(path)
 
@@ -33,7 +48,8 @@ def write_outputs(paths: Sequence[str], problem: Problem, plan: Plan) -> None:
     for path in paths:
         suffix = Path(path).suffix.lower()
         if plan.feasible or plan.trips or suffix == ".json":
-            content = import_module(f"gpuaco.{_WRITERS[suffix]}").render(problem, plan)
+            module, function = _WRITERS[suffix]
+            content = getattr(import_module(f"gpuaco.{module}"), function)(problem, plan)
             try:
                 write_atomically(path, content)
             except InputError as error:

@@ -12,6 +12,7 @@ def rules_of(problem: Problem) -> list[str]:
     pickups = "simultaneous pickups" if both else f"backhauls {problem.backhauls}"
     rules = [
         counted(problem.customers, "customer"),
+        problem.names and f'depot "{problem.names[0]}"',
         problem.capacity and f"capacity {problem.capacity:.12g}",
         problem.vehicles and f"at most {counted(problem.vehicles, 'vehicle')}",
         problem.max_duration and f"duration limit {problem.max_duration:.12g}",
@@ -19,6 +20,8 @@ def rules_of(problem: Problem) -> list[str]:
         problem.pickup.any() and pickups,
         problem.vehicle_cost and f"vehicle cost {problem.vehicle_cost:.12g}",
         problem.fewest_vehicles and "fewest vehicles first",
+        problem.speed and f"{problem.speed:.12g} km/h",
+        problem.on_globe and problem.distances is None and "great-circle km",
         f"rounding {problem.rounding}",
     ]
     return [str(rule) for rule in rules if rule]
@@ -47,13 +50,13 @@ def summary(problem: Problem, plan: Plan) -> str:
 def _route_table(problem: Problem, plan: Plan) -> list[str]:
     rows = [("Route", "Stops", "Distance", "Duration", "Peak load", "Order")]
     for number, trip in enumerate(plan.trips, 1):
-        names = [problem.names[stop] if problem.names else str(stop) for stop in trip.stops]
+        names = map(problem.name_of, trip.stops)
         rows.append(
             (
                 str(number),
                 str(len(trip.stops)),
                 format_cost(trip.distance),
-                format_cost(trip.duration),
+                format_cost(trip.duration) if problem.has_clock else "-",
                 f"{trip.peak_load:.12g}",
                 (" > " if problem.names else " ").join(names),
             )

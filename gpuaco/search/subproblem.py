@@ -34,7 +34,8 @@ def regions_of(plan: list[Stops], nearby: Nearby, centres: Stops, size: int) -> 
             return
         if taken[own]:
             continue
-        near = np.r_[centre, nearby.nearest(np.array([centre]), 3 * size)[0]]
+        near = nearby.nearest(np.array([centre]), 3 * size)[0]
+        near = np.r_[centre, near[near != centre]]  # first, even among stops at one place
         near = near[~taken[route_of[near]]]
         met = route_of[near][np.sort(np.unique(route_of[near], return_index=True)[1])]
         enough = int(np.searchsorted(np.cumsum(lengths[met]), size)) + 1
@@ -43,7 +44,7 @@ def regions_of(plan: list[Stops], nearby: Nearby, centres: Stops, size: int) -> 
         if lengths[met].sum() <= _LARGEST_WHOLE * size:
             free = np.concatenate([plan[route] for route in met])
         else:
-            free = np.unique(near[np.isin(route_of[near], met)][:size])
+            free = near[np.isin(route_of[near], met)][:size]
         yield Region(met.tolist(), free)
 
 

@@ -38,6 +38,7 @@ class FakeCupy:
         properties = {"name": b"Emulator", "major": 7, "minor": 5, "multiProcessorCount": 1}
         runtime = SimpleNamespace(
             getDeviceProperties=lambda device: properties,
+            getDeviceCount=lambda: 1,
             memGetInfo=lambda: (self.free, memory),
             deviceSynchronize=lambda: None,
         )

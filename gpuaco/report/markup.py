@@ -1,0 +1,87 @@
+"""Pieces of the self-contained HTML pages. Text is escaped here, unless it is already `Html`."""
+
+import base64
+import colorsys
+import hashlib
+import html
+from collections.abc import Iterable, Sequence
+from importlib import resources
+from typing import Any
+
+_PALETTE = (
+    *("#2563eb", "#ea580c", "#059669", "#db2777", "#7c3aed"),
+    *("#ca8a04", "#0891b2", "#dc2626", "#65a30d", "#78716c"),
+)
+
+
+class Html(str):
+    """Markup that is safe as it stands."""
+
+
+def colour_of(number: int) -> str:
+    if number < len(_PALETTE):
+        return _PALETTE[number]
+    shade = colorsys.hls_to_rgb(number * 0.381966 % 1, 0.36 + 0.07 * (number % 3), 0.68)
+    return "#" + "".join(f"{round(255 * part):02x}" for part in shade)
+
+
+def tag(name: str, /, *children: Any, **attributes: Any) -> Html:
+    """`class_="a"` is class, and `data_route=1` is data-route."""
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
+        for key, value in attributes.items()
+    )
+    inner = "".join(
+        child if isinstance(child, Html) else html.escape(str(child)) for child in children
+    )
+    return Html(f"<{name}{pairs}>{inner}</{name}>")
+
+
+def row_of(
+    cells: Iterable[Any], text: Sequence[int] = (), kind: str = "td", **attributes: Any
+) -> Html:
+    """Cells are set as numbers, except those at the places in `text`."""
+    return tag(
+        "tr",
+        *(
+            tag(kind, cell, class_="text") if k in text else tag(kind, cell)
+            for k, cell in enumerate(cells)
+        ),
+        **attributes,
+    )
+
+
+def table_of(titles: Iterable[Any], rows: Iterable[Html], text: Sequence[int] = ()) -> Html:
+    return tag("table", tag("thead", row_of(titles, text, "th")), tag("tbody", *rows))
+
+
+def card(title: str, *children: Any, **attributes: Any) -> Html:
+    return tag("section", tag("h2", title), *children, class_="card", **attributes)
+
+
+def figures(pairs: Iterable[tuple[str, Any]]) -> Html:
+    return tag(
+        "dl",
+        *(tag("div", tag("dt", label), tag("dd", value)) for label, value in pairs),
+        class_="figures",
+    )
+
+
+def document(title: str, *body: Any, script: str = "") -> str:
+    """A page whose policy lets it load nothing, and run only its own script."""
+    files = resources.files("gpuaco.report")
+    code = files.joinpath(script).read_text("utf-8") if script else ""
+    digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    policy += f"script-src 'sha256-{digest}'"
+    head = Html(
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+        '<link rel="icon" href="data:,">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+    )
+    style = tag("style", Html(files.joinpath("page.css").read_text("utf-8")))
+    page = (
+        tag("head", head, tag("title", title), style),
+        tag("body", *body, tag("script", Html(code))),
+    )
+    return f"<!doctype html>\n{tag('html', *page, lang='en')}\n"

@@ -1,0 +1,138 @@
+"use strict";
+// Details are read from the run sheets, so the page holds each fact once and only as text.
+const byId = (id) => document.getElementById(id);
+const map = byId("map"), tip = byId("tip"), labels = byId("labels");
+const whole = map.getAttribute("viewBox").split(" ").map(Number);
+const HOVER_PIXELS = 14, DRAG_PIXELS = 4;
+
+const pointsOf = (path) =>
+  [...path.getAttribute("d").matchAll(/M(\d+) (\d+)/g)].map((m) => ({ x: +m[1], y: +m[2] }));
+const stops = [{ ...pointsOf(byId("depot"))[0], route: null }];
+for (const group of map.querySelectorAll("g")) {
+  pointsOf(group.querySelector(".stops")).forEach((point, index) =>
+    stops.push({ ...point, route: group.dataset.route, index }));
+}
+
+let view, chosen = null, drag = null;
+
+const rowOf = (stop) => byId(`sheet-${stop.route}`).querySelector("tbody").rows[stop.index + 1];
+const nameOf = (stop) => (stop.route ? rowOf(stop).cells[1].textContent : byId("depot").dataset.name);
+const onScreen = (stop) => [(stop.x - view.x) / view.scale, (stop.y - view.y) / view.scale];
+
+function draw() {
+  const { width, height } = map.getBoundingClientRect();
+  map.setAttribute("viewBox", [view.x, view.y, width * view.scale, height * view.scale].join(" "));
+  const seen = stops.filter((stop) => {
+    const [x, y] = onScreen(stop);
+    return x >= 0 && y >= 0 && x <= width && y <= height && (!chosen || stop.route === chosen);
+  });
+  const placed = [];
+  labels.replaceChildren(...(seen.length > +map.dataset.labels ? [] : seen).flatMap((stop) => {
+    const [x, y] = onScreen(stop), label = document.createElement("span");
+    label.textContent = (chosen ? `${stop.index + 1}. ` : "") + nameOf(stop);
+    const end = x + 6.2 * label.textContent.length;
+    if (placed.some((box) => Math.abs(box.y - y) < 13 && box.x < end && x < box.end)) return [];
+    placed.push({ x, y, end });
+    Object.assign(label.style, { left: `${x}px`, top: `${y}px` });
+    return [label];
+  }));
+}
+
+function fit() {
+  const { width, height } = map.getBoundingClientRect();
+  const scale = 1.16 * Math.max(whole[2] / width, whole[3] / height);
+  view = { scale, x: (whole[2] - width * scale) / 2, y: (whole[3] - height * scale) / 2 };
+  draw();
+}
+
+function zoom(factor, x = map.clientWidth / 2, y = map.clientHeight / 2) {
+  const scale = Math.min(Math.max(view.scale * factor, 0.2), 2000);
+  view = { scale, x: view.x + x * (view.scale - scale), y: view.y + y * (view.scale - scale) };
+  draw();
+}
+
+function pointer(event) {
+  const box = map.getBoundingClientRect();
+  return [event.clientX - box.left, event.clientY - box.top];
+}
+
+function stopAt(x, y) {
+  let nearest = null, least = HOVER_PIXELS;
+  for (const stop of stops) {
+    const [left, top] = onScreen(stop), apart = Math.hypot(left - x, top - y);
+    if (apart < least) [nearest, least] = [stop, apart];
+  }
+  return nearest;
+}
+
+function describe(stop) {
+  if (!stop.route) return `${nameOf(stop)}\nDepot`;
+  const row = rowOf(stop), titles = row.closest("table").tHead.rows[0].cells;
+  const details = [...row.cells].map((cell, k) => [titles[k].textContent, cell.textContent]).slice(2);
+  const lines = details.filter(([, value]) => value).map((pair) => pair.join(": "));
+  return [nameOf(stop), `Route ${stop.route}, stop ${stop.index + 1}`, ...lines].join("\n");
+}
+
+function showTip(x, y) {
+  const stop = stopAt(x, y);
+  tip.hidden = !stop;
+  if (!stop) return;
+  tip.textContent = describe(stop);
+  const inside = (at, size, room) => Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16);
+  tip.style.left = `${inside(x, tip.offsetWidth, map.clientWidth)}px`;
+  tip.style.top = `${inside(y, tip.offsetHeight, map.clientHeight)}px`;
+}
+
+function choose(route) {
+  chosen = route === chosen ? null : route;
+  document.querySelectorAll(".chosen").forEach((element) => element.classList.remove("chosen"));
+  map.classList.toggle("choosing", Boolean(chosen));
+  if (chosen) {
+    const [group, row] = document.querySelectorAll(`[data-route="${chosen}"]`);
+    for (const element of [group, row]) element.classList.add("chosen");
+    map.insertBefore(group, byId("depot"));
+    const list = row.closest(".scroll"), offset = row.offsetTop - list.scrollTop;
+    if (offset < 30 || offset > list.clientHeight - 30) list.scrollTop = row.offsetTop - 60;
+  }
+  draw();
+}
+
+map.addEventListener("pointerdown", (event) => {
+  drag = { from: pointer(event), view, moved: false };
+  map.setPointerCapture(event.pointerId);
+});
+map.addEventListener("pointermove", (event) => {
+  const [x, y] = pointer(event);
+  if (!drag) return showTip(x, y);
+  const dx = x - drag.from[0], dy = y - drag.from[1];
+  drag.moved ||= Math.hypot(dx, dy) > DRAG_PIXELS;
+  if (!drag.moved) return;
+  tip.hidden = true;
+  view = { ...view, x: drag.view.x - dx * view.scale, y: drag.view.y - dy * view.scale };
+  draw();
+});
+map.addEventListener("pointerup", (event) => {
+  if (drag && !drag.moved) {
+    choose(stopAt(...pointer(event))?.route ?? null);
+    showTip(...pointer(event));
+  }
+  drag = null;
+});
+map.addEventListener("pointercancel", () => (drag = null));
+map.addEventListener("pointerleave", (event) => (tip.hidden ||= event.pointerType === "mouse"));
+map.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  zoom(event.deltaY > 0 ? 1.25 : 0.8, ...pointer(event));
+}, { passive: false });
+byId("zoom-in").addEventListener("click", () => zoom(0.6));
+byId("zoom-out").addEventListener("click", () => zoom(1 / 0.6));
+byId("fit").addEventListener("click", fit);
+for (const kind of ["click", "keydown"]) {
+  byId("routes").addEventListener(kind, (event) => {
+    const row = event.target.closest("tr[data-route]");
+    if (row && !event.target.closest("a") && (kind === "click" || event.key === "Enter")) choose(row.dataset.route);
+  });
+}
+addEventListener("resize", fit);
+addEventListener("beforeprint", fit);
+fit();

@@ -1,0 +1,54 @@
+"""The routes and the search's progress as a PNG or SVG picture."""
+
+import io
+import warnings
+from functools import partial
+
+from gpuaco.formats.sol import format_cost
+from gpuaco.maps import flat_map
+from gpuaco.problem import Problem
+from gpuaco.report.markup import colour_of
+from gpuaco.report.text import counted, printable
+from gpuaco.solution import Plan, Result
+
+_MOST_LABELS = 40
+
+
+def _render(kind: str, problem: Problem, plan: Plan) -> bytes:
+    from matplotlib.collections import LineCollection
+    from matplotlib.figure import Figure
+
+    history = plan.history if isinstance(plan, Result) else ()
+    figure = Figure(figsize=(9, 9), layout="constrained")
+    panels = figure.subplots(
+        1 + bool(history), squeeze=False, height_ratios=[4, 1][: 1 + bool(history)]
+    )
+    routes, places = panels[0, 0], flat_map(problem)
+    width = max(0.3, min(1.6, 25 / (problem.customers + 1) ** 0.5))
+    colours = [colour_of(k) for k in range(len(plan.trips))]
+    paths = [places[problem.path_of(trip.stops)] for trip in plan.trips]
+    routes.add_collection(LineCollection(paths, colors=colours, linewidths=width))
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    dots = [colour for colour, trip in zip(colours, plan.trips, strict=True) for _ in trip.stops]
+    routes.scatter(*places[stops].T, s=10 * width**2, c=dots, linewidths=0)
+    routes.scatter(*places[0], s=70, c="black", marker="s", zorder=3)
+    if problem.names and problem.customers <= _MOST_LABELS:
+        for name, place in zip(problem.names, places, strict=True):
+            offset = {"xytext": (5, 5), "textcoords": "offset points"}
+            routes.annotate(printable(name)[:30], place, fontsize=8, parse_math=False, **offset)
+    title = f"{problem.name}: {counted(len(plan.trips), 'route')}, cost {format_cost(plan.cost)}"
+    routes.set_title(printable(title), parse_math=False)
+    routes.set_aspect("equal", adjustable="datalim")
+    routes.set_axis_off()
+    if isinstance(plan, Result) and history:
+        progress = panels[1, 0]
+        progress.step(*zip(*history, (plan.seconds, history[-1][1]), strict=True), where="post")
+        progress.set(xlabel="seconds", ylabel="best cost")
+        progress.spines[["top", "right"]].set_visible(False)
+    data = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # of glyphs that the font lacks
+        figure.savefig(data, format=kind, dpi=130)
+    return data.getvalue()
+
+
+render_png, render_svg = partial(_render, "png"), partial(_render, "svg")

@@ -1,0 +1,138 @@
+"""The HTML page, in headless Chromium."""
+
+import os
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import gpuaco
+from gpuaco.report.page import render
+
+NAMES = ["Hof", "</script><b>Kiosk</b>", "007", "Far & away"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a page, and afterwards insist on no console message and no request."""
+    page, noise, path = (
+        browser.new_page(viewport={"width": 1300, "height": 950}),
+        [],
+        tmp_path / "a.html",
+    )
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda each: noise.append(str(each)))
+    page.on("request", lambda request: request.url == path.as_uri() or noise.append(request.url))
+
+    def load(html):
+        path.write_text(html, "utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield load
+    page.close()
+    assert noise == []
+
+
+@pytest.fixture
+def page(show):
+    problem = gpuaco.Problem(
+        coords=[[0, 0], [10, 0], [10, 8], [-9, 5]],
+        delivery=[0, 3, 4, 9],
+        capacity=10,
+        names=NAMES,
+        extras={"<i>note</i>": ["", "<img src=x>", "", ""]},
+        name="<u>Monday</u>",
+    )
+    return show(render(problem, gpuaco.solve(problem, iterations=1, initial=[[1, 2], [3]])))
+
+
+def spot(page, name):
+    return page.evaluate(
+        """name => { const [x, y] = onScreen(stops.find(stop => nameOf(stop) === name));
+        const box = map.getBoundingClientRect(); return [x + box.left, y + box.top]; }""",
+        name,
+    )
+
+
+def test_hovering_a_stop_shows_its_details_as_text(page):
+    x, y = spot(page, NAMES[1])
+    assert (
+        page.evaluate("([x, y]) => document.elementFromPoint(x, y).className.baseVal", [x, y])
+        == "stops"
+    )
+    page.mouse.move(x + 3, y - 3)
+    tip = page.inner_text("#tip")
+    assert tip.startswith(NAMES[1])
+    assert "Deliver: 3" in tip
+    assert "<i>note</i>: <img src=x>" in tip
+    assert page.locator("b, i, u, img").count() == 0
+    page.mouse.move(x - 60, y - 60)
+    assert page.is_hidden("#tip")
+
+
+def test_a_chosen_route_stands_out(page):
+    def colours():
+        return [
+            page.eval_on_selector(f'g[data-route="{k}"]', "g => getComputedStyle(g).stroke")
+            for k in (1, 2)
+        ]
+
+    before = colours()
+    page.click('tr[data-route="2"] td')
+    assert [now == then for now, then in zip(colours(), before, strict=True)] == [False, True]
+    page.click('tr[data-route="2"] td')
+    assert colours() == before
+    page.mouse.click(*spot(page, "007"))
+    assert "7 / 10" in page.inner_text("tr.chosen")
+
+
+def test_pan_and_zoom(page):
+    (x, y), far = spot(page, "007"), spot(page, "Hof")
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -100)
+    page.wait_for_timeout(200)
+    assert spot(page, "007") == pytest.approx([x, y], abs=1)
+    assert x - spot(page, "Hof")[0] == pytest.approx(1.25 * (x - far[0]), abs=1)
+    page.mouse.down()
+    page.mouse.move(x - 50, y + 20)
+    page.mouse.up()
+    assert spot(page, "007") == pytest.approx([x - 50, y + 20], abs=1)
+    page.click("#fit")
+    assert spot(page, "Hof") == pytest.approx(far)
+
+
+def test_each_run_sheet_prints_on_its_own_page(page):
+    assert page.locator("#search .line").count() == 1
+    assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1 + 2
+
+
+def test_ten_thousand_stops_are_a_few_shapes_a_route(show):
+    problem = gpuaco.Problem(coords=np.random.RandomState(0).uniform(size=(10_001, 2)))
+    page = show(render(problem, gpuaco.check(problem, np.arange(1, 10_001).reshape(-1, 50))))
+    assert page.locator("#map path").count() == 3 * 200 + 1
+    page.mouse.move(*spot(page, "depot"))
+    assert page.is_visible("#tip")
+
+
+@pytest.mark.parametrize("distances", [[[0]], [[0, 1], [np.inf, 0]]])
+def test_empty_and_broken_plans_without_coordinates(show, distances):
+    problem = gpuaco.Problem(distances=distances)
+    page = show(render(problem, gpuaco.check(problem, [range(1, len(distances))])))
+    assert page.locator("#broken").count() == problem.customers
