@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import click
 
 from gpuaco import __version__
+from gpuaco.cli.batch import batch
 from gpuaco.cli.check import check
 from gpuaco.cli.doctor import doctor
 from gpuaco.cli.generate import generate
@@ -20,7 +21,7 @@ from gpuaco.errors import GpuacoWarning, InputError
 
 
 @click.group(
-    commands=[solve, check, generate, doctor],
+    commands=[solve, check, batch, generate, doctor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: gpuaco solve instances/capacity.vrp -o plan.sol",
 )

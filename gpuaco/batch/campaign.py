@@ -1,0 +1,146 @@
+"""A whole batch: list the runs, do those that are missing, and keep every outcome."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from gpuaco.algorithms.settings import Settings
+from gpuaco.batch.fingerprint import fingerprint
+from gpuaco.batch.folder import Folder
+from gpuaco.batch.inputs import labels_of
+from gpuaco.batch.jobs import Failure, Job, Runner, Work
+from gpuaco.batch.references import References
+from gpuaco.errors import InputError
+from gpuaco.formats.plans import read_start
+from gpuaco.formats.reading import read
+from gpuaco.problem import Problem
+from gpuaco.report.batch_summary import Row
+from gpuaco.report.progress import Show, time_left
+
+
+@dataclass(frozen=True)
+class Request:
+    files: Sequence[Path]
+    options: Mapping[str, Any]  # of the problem
+    settings: Sequence[Settings]  # one for each algorithm and seed
+    time_per_customer: float = 0
+    initial: str | None = None
+    reference: str | None = None
+
+
+@dataclass
+class _Entry:
+    job: Job
+    path: Path
+    row: Row
+    effort: float = field(default=1.0)  # relative, to tell the time left
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """A file's warnings and notes were given when it was first read."""
+    log = logging.getLogger("gpuaco")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        log.setLevel(level)
+
+
+class Campaign:
+    def __init__(self, request: Request, folder: Folder, report: Callable[[object], None]) -> None:
+        self._request, self._folder, self._report = request, folder, report
+        self._entries: list[_Entry] = []
+        self.bad_inputs: list[str] = []
+        references = References(request.reference, request.options)
+        for path, label in zip(request.files, labels_of(request.files), strict=True):
+            try:
+                self._add(path, label, references)
+            except InputError as error:
+                self.refuse(error)
+
+    def refuse(self, cause: object) -> None:
+        self.bad_inputs.append(str(cause))
+        self._report(cause)
+
+    def _add(self, path: Path, label: str, references: References) -> None:
+        request = self._request
+        problem = read(path, **request.options)
+        initial = read_start(request.initial, problem) if request.initial else None
+        with _silence():
+            best, source = references.find(path, label, problem) or (None, "")
+        digest = fingerprint(problem)
+        for settings in request.settings:
+            if request.time_per_customer:
+                scaled = request.time_per_customer * max(problem.customers, 1)
+                settings = replace(settings, time_limit=(settings.time_limit or 0) + scaled)
+            job = Job(label, digest, settings, initial)
+            row = Row(
+                label, settings.algorithm, settings.seed, best, source, self._folder.stem(job)
+            )
+            row.take(self._folder.load(job))
+            self._entries.append(
+                _Entry(job, path, row, settings.time_limit or problem.customers + 1)
+            )
+
+    @property
+    def rows(self) -> list[Row]:
+        return [entry.row for entry in self._entries]
+
+    @property
+    def missing(self) -> list[_Entry]:
+        return [entry for entry in self._entries if entry.row.status == "missing"]
+
+    def run(self, runner: Runner, show: Show) -> None:
+        entries = {id(entry.job): entry for entry in self.missing}
+        total, spent, started = (
+            sum(entry.effort for entry in entries.values()),
+            0.0,
+            time.monotonic(),
+        )
+        done = len(self._entries) - len(entries)
+        with closing(runner(self._work(self.missing))) as outcomes:
+            for finished in outcomes:
+                if finished:
+                    entry = entries[id(finished[0])]
+                    self._settle(entry, finished[1])
+                    done, spent = done + 1, spent + entry.effort
+                left = time_left(time.monotonic() - started, spent / total)
+                show(spent / total, f"{done} of {len(self._entries)} runs{left}")
+
+    def _settle(self, entry: _Entry, outcome: dict[str, Any] | Failure) -> None:
+        row = entry.row
+        name = f"{row.instance}, {row.algorithm}, seed {row.seed}"
+        if isinstance(outcome, Failure):
+            row.status, row.note = "failed", outcome.cause
+            (self.refuse if outcome.is_bad_input else self._report)(f"{name}: {outcome.cause}")
+        else:
+            self._folder.save(entry.job, outcome)
+            row.take(outcome)
+
+    def _work(self, entries: list[_Entry]) -> Work:
+        """Read each file again when its turn comes, so that few problems are in memory at once."""
+        for path, same_file in groupby(entries, key=lambda entry: entry.path):
+            group = list(same_file)
+            try:
+                problem = self._reread(path, group[0].job.fingerprint)
+            except InputError as error:
+                for entry in group:
+                    self._settle(entry, Failure(str(error), is_bad_input=True))
+            else:
+                yield from ((entry.job, problem) for entry in group)
+
+    def _reread(self, path: Path, expected: str) -> Problem:
+        with _silence():
+            problem = read(path, **self._request.options)
+        if fingerprint(problem) != expected:
+            raise InputError("it changed while the batch ran; run the batch again", path)
+        return problem

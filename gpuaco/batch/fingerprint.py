@@ -1,0 +1,31 @@
+"""A digest that two problems share only if they are the same problem."""
+
+import hashlib
+
+import numpy as np
+
+from gpuaco.problem import Problem
+
+
+def fingerprint(problem: Problem) -> str:
+    """Covers the data, the variant and the rounding; not names. instances/best-known.csv holds
+    these digests, so a new field may join only where it differs from its default."""
+    by_matrix = problem.distances is not None
+    settings = (
+        *(problem.capacity, problem.vehicles, problem.max_duration, bool(problem.open)),
+        problem.backhauls if problem.pickup.any() else "",
+        *(float(problem.vehicle_cost), bool(problem.fewest_vehicles), problem.speed),
+        *("" if by_matrix else problem.metric, problem.rounding),
+    )
+    digest = hashlib.sha256(repr(settings).encode())
+    for name in (
+        "distances" if by_matrix else "coords",
+        "durations",
+        "delivery",
+        "pickup",
+        "service",
+    ):
+        if (array := getattr(problem, name)) is not None:
+            digest.update(f"{name}{array.shape}".encode())
+            digest.update(np.ascontiguousarray(array + 0.0, "<f8").data)
+    return digest.hexdigest()[:20]

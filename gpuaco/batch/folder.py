@@ -1,0 +1,90 @@
+"""The batch folder: a record and a .sol for each run, and the lock that keeps it to one batch."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from gpuaco.batch.jobs import Job, Record
+from gpuaco.errors import InputError
+from gpuaco.formats import sol
+from gpuaco.formats.result_json import read_json
+from gpuaco.formats.text import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
+
+FORMAT_VERSION = 1
+REPORTS = ("results.csv", "summary.md", "summary.html")
+
+_NEEDED = {"feasible", "cost", "routes", "seconds", "iterations", "history", "device", "violations"}
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def stem(self, job: Job) -> str:
+        """Where a run's files are, within the folder. Records of other options stay beside them."""
+        label = re.sub(r"[^\w.-]+", "_", job.label)[-48:].lstrip(".-")
+        return f"runs/{label}.{job.settings.algorithm}.{job.settings.seed}.{job.identity}"
+
+    def load(self, job: Job) -> Record | None:
+        """The finished run's record. A damaged one counts as missing."""
+        stem = self.stem(job)
+        try:
+            record = json.loads((self.path / f"{stem}.json").read_bytes())
+        except (OSError, ValueError):
+            return None
+        if not isinstance(record, dict) or not record.keys() >= _NEEDED:
+            return None
+        if not (self.path / f"{stem}.sol").exists():
+            self._save_routes(stem, record)
+        return record
+
+    def save(self, job: Job, record: Record) -> None:
+        """The record goes last, since it is what marks the run as done."""
+        self._save_routes(self.stem(job), record)
+        text = json.dumps(record | {"instance": job.label, "fingerprint": job.fingerprint})
+        write_atomically(self.path / f"{self.stem(job)}.json", text + "\n")
+
+    def _save_routes(self, stem: str, record: Record) -> None:
+        if record["feasible"]:
+            write_atomically(
+                self.path / f"{stem}.sol", sol.text_of(record["routes"], record["cost"])
+            )
+
+
+@contextmanager
+def open_folder(path: PathLike) -> Iterator[Folder]:
+    """The system drops the lock when its holder dies, so a killed batch leaves none behind."""
+    folder, marker = Path(path), Path(path, "batch.json")
+    lock = FileLock(folder / ".lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError("another batch is running in this folder", path) from None
+    except OSError as error:
+        raise InputError(f"cannot use it as the batch folder: {error.strerror}", path) from None
+    try:
+        _claim(folder, marker)
+        for place in (folder, folder / "runs"):
+            place.mkdir(exist_ok=True)
+            for leftover in place.glob(SCRATCH_PATTERN):
+                leftover.unlink()
+        require_writable(folder / "runs" / "probe")
+        yield Folder(folder)
+    finally:
+        lock.release()
+
+
+def _claim(folder: Path, marker: Path) -> None:
+    if marker.exists():
+        found = read_json(marker)
+        if not isinstance(found, dict) or found.get("format_version") != FORMAT_VERSION:
+            raise InputError("this batch folder needs a newer gpuaco, or is not one", marker)
+    elif taken := [name for name in REPORTS if (folder / name).exists()]:
+        raise InputError(f"the batch would overwrite {taken[0]}; choose another folder", folder)
+    else:
+        write_atomically(marker, json.dumps({"format_version": FORMAT_VERSION}) + "\n")

@@ -1,0 +1,64 @@
+"""One run of a batch, and the work that a worker does for it."""
+
+import hashlib
+import json
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from gpuaco import __version__
+from gpuaco.algorithms.settings import Settings
+from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.formats.result_json import record_of
+from gpuaco.problem import Problem
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str
+    fingerprint: str
+    settings: Settings
+    initial: list[list[int]] | None = None
+    version: str = __version__
+
+    @property
+    def identity(self) -> str:
+        """Changes with anything that could change the answer. Threads can only by the clock."""
+        settings = self.settings
+        facts = vars(settings) | {"parameters": asdict(settings.tuning())}
+        if not settings.time_limit and settings.has_limit:
+            del facts["threads"]
+        text = json.dumps([self.label, self.fingerprint, facts, self.initial], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+class Failure(NamedTuple):
+    cause: str
+    is_bad_input: bool = False
+
+
+# A runner takes jobs with their problems, and gives each job back with its outcome as it ends.
+Work = Iterator[tuple[Job, Problem]]
+Outcomes = Generator[tuple[Job, Record | Failure] | None, None, None]
+Runner = Callable[[Work], Outcomes]
+
+
+def run_job(job: Job, problem: Problem) -> Record | Failure:
+    from gpuaco.solver import run_search
+
+    if job.version != __version__:
+        return Failure(f"the worker has gpuaco {__version__}, but the batch {job.version}")
+    try:
+        return record_of(problem, run_search(problem, job.settings, job.initial))
+    except InputError as error:
+        return Failure(str(error), is_bad_input=True)
+    except Exception as error:
+        return Failure(f"the run failed: {error!r}")
+
+
+def quieten() -> None:
+    """A worker's warnings would tear the progress bar, and repeat for every run."""
+    warnings.simplefilter("ignore", GpuacoWarning)

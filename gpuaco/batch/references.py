@@ -1,0 +1,124 @@
+"""Best known costs, used only where the problem really is the one they belong to."""
+
+import csv
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpuaco.batch.fingerprint import fingerprint
+from gpuaco.checker import check
+from gpuaco.errors import InputError
+from gpuaco.formats import sol
+from gpuaco.formats.columns import find_sheet
+from gpuaco.formats.numbers import default_mark, parse_number
+from gpuaco.formats.reading import read
+from gpuaco.formats.tables import TABLE_SUFFIXES, text_of
+from gpuaco.problem import Problem
+from gpuaco.shipped import shipped
+
+_SYNONYMS = {
+    "name": ("name, instance",),
+    "cost": ("reference, best known, bks", "cost, best, optimum"),
+    **{
+        role: (role,) for role in ("file", "variant", "rounding", "vehicles", "customers", "source")
+    },
+}
+_VARIANTS: dict[str, dict[str, Any]] = {
+    "closed": {"open": False},
+    "open": {"open": True},
+    "mixed": {"backhauls": "mixed"},
+    "backhaul": {"backhauls": "last"},
+}
+
+
+class Reference(NamedTuple):
+    cost: float
+    source: str
+
+
+@cache
+def _own_table() -> dict[str, Reference]:
+    with open(shipped("instances/best-known.csv"), newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return {row["fingerprint"]: Reference(float(row["cost"]), row["source"]) for row in rows}
+
+
+def _reads_as(problem: Problem, path: Path, options: Mapping[str, Any]) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return fingerprint(read(path, **options)) == fingerprint(problem)
+    except InputError:
+        return False
+
+
+class References:
+    """`options` are the batch's problem options; `table` is the user's own file of costs."""
+
+    def __init__(self, table: str | None, options: Mapping[str, Any]) -> None:
+        self._options, self._table = options, Path(table or "")
+        self._rows: dict[str, list[dict[str, Any]]] = {}
+        if table:
+            self._load(table)
+
+    def _load(self, table: str) -> None:
+        sheet = find_sheet(
+            table, _SYNONYMS, {"name", "cost"}.issubset, "the columns name and reference"
+        )
+        mark = default_mark(sheet.cells("cost"), sheet.table.delimiter)
+        for line, cells in sheet.body:
+            row: dict[str, Any] = {role: text_of(cells[k]) for role, k in sheet.columns.items()}
+            if row.get("variant") and row["variant"] not in _VARIANTS:
+                raise InputError(f"variant must be one of {', '.join(_VARIANTS)}", table, line)
+            if row["cost"]:
+                try:
+                    row["cost"] = parse_number(cells[sheet.columns["cost"]], mark)
+                except ValueError as error:
+                    raise InputError(str(error), table, line) from None
+                self._rows.setdefault(row["name"], []).append(row)
+
+    def find(self, path: Path, label: str, problem: Problem) -> Reference | None:
+        """The user's table decides; else the lower of a .sol beside the file and our own table."""
+        for name in dict.fromkeys((label, path.stem, path.name)):
+            for row in self._rows.get(name, []):
+                if self._row_fits(
+                    row, path, problem, surely_named=name == label or label == path.stem
+                ):
+                    return Reference(row["cost"], row.get("source") or self._table.name)
+        found = [self._beside(path, problem), _own_table().get(fingerprint(problem))]
+        return min(filter(None, found), default=None)
+
+    def _as_filed(self, path: Path) -> dict[str, Any]:
+        """The options that say how to read the file, without those that change its problem."""
+        is_sheet = path.suffix.lower() in TABLE_SUFFIXES  # which holds no rules of its own
+        return dict(self._options) if is_sheet else {"rounding": self._options["rounding"]}
+
+    def _row_fits(
+        self, row: dict[str, Any], path: Path, problem: Problem, surely_named: bool
+    ) -> bool:
+        if row.get("customers", "") not in ("", str(problem.customers)):
+            return False
+        if row.get("vehicles", "") not in ("", str(problem.vehicles)):
+            return False
+        options = self._as_filed(path) | _VARIANTS.get(row.get("variant", ""), {})
+        options["rounding"] = row.get("rounding") or options["rounding"]
+        if row.get("vehicles"):
+            options["vehicles"] = problem.vehicles
+        theirs = self._table.parent / row.get("file", "")
+        if theirs.is_file():
+            return _reads_as(problem, theirs, options)
+        return surely_named and _reads_as(problem, path, options)
+
+    def _beside(self, path: Path, problem: Problem) -> Reference | None:
+        """It must be feasible here at its stated cost, which shows the rounding is the same."""
+        try:
+            stored = sol.load(path.with_suffix(".sol"), problem)
+        except InputError:
+            return None
+        plan = check(problem, stored.routes)
+        if not plan.feasible or stored.cost is None or abs(stored.cost - plan.cost) > 0.011:
+            return None
+        if not _reads_as(problem, path, self._as_filed(path)):
+            return None
+        return Reference(stored.cost, path.with_suffix(".sol").name)

@@ -1,0 +1,35 @@
+"""Share cores and GPUs among jobs, and `--set` values among algorithms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+
+from gpuaco.algorithms.settings import Settings, usable_cores
+from gpuaco.errors import InputError
+
+
+def share_cores(jobs: int | None, threads: int | None, runs: int, gpus: int) -> tuple[int, int]:
+    """How many runs go at once, and on how many threads each."""
+    cores = usable_cores()
+    jobs = jobs or max(1, min(gpus or cores // (threads or 1), runs))
+    return jobs, threads or max(1, cores // jobs)
+
+
+def parameters_for(
+    algorithms: Sequence[str], given: Mapping[str, str]
+) -> dict[str, dict[str, str]]:
+    """NAME goes to every algorithm that has it; ALGORITHM.NAME to that one."""
+    known = {
+        name: {each.name for each in fields(Settings(algorithm=name).tuning())}
+        for name in algorithms
+    }
+    chosen: dict[str, dict[str, str]] = {name: {} for name in algorithms}
+    for key in sorted(given, key=lambda key: "." in key):
+        owner, _, name = key.rpartition(".")
+        takers = [each for each in algorithms if name in known[each] and owner in ("", each)]
+        if not takers:
+            raise InputError(f"unknown parameter {key!r} for {', '.join(algorithms)}")
+        for algorithm in takers:
+            chosen[algorithm][name] = given[key]
+    for algorithm, parameters in chosen.items():
+        Settings(algorithm=algorithm, parameters=parameters).tuning()
+    return chosen

@@ -1,0 +1,274 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from benchmarks.cases import load_cases
+from gpuaco.batch import local, references, resources
+from gpuaco.batch.fingerprint import fingerprint
+from tests.support import INSTANCES, benchmarks_folder, vrplib_text
+
+QUICK = ["--iterations", 2, "--quiet", "--device", "cpu", "--jobs", 1]
+LONG = [INSTANCES / "open.vrp", INSTANCES / "mixed.vrp", "--seeds", 6, "--iterations", 3, "--quiet"]
+
+
+def results(out):
+    with open(out / "results.csv", newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def records(out):
+    return {path.name: path.read_text() for path in out.glob("runs/*.json")}
+
+
+def routes(out):
+    return {name: json.loads(text)["routes"] for name, text in records(out).items()}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def start():
+    """Start Python processes that are sure to end with the test."""
+    processes = []
+
+    def spawn(*arguments, **options):
+        processes.append(
+            subprocess.Popen(
+                [sys.executable, "-m", *map(str, arguments)],
+                **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "text": True}
+                | options,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+        )
+        return processes[-1]
+
+    yield spawn
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    from gpuaco.cli.main import run
+
+    out = tmp_path_factory.mktemp("undisturbed")
+    assert run(["batch", *map(str, LONG), "--out", str(out), "--jobs", "2"]) == 0
+    return routes(out)
+
+
+def test_files_folders_patterns_and_reports(cli, tmp_path):
+    for folder, name in (("a", "box"), ("b", "box"), ("b", "=<b>|")):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        (tmp_path / folder / f"{name}.vrp").write_text(
+            vrplib_text(kind="OVRP" if folder == "a" else "CVRP")
+        )
+    inputs, out = (
+        [tmp_path / "a", tmp_path / "b" / "*.vrp", tmp_path / "a" / "box.vrp"],
+        tmp_path / "a" / "out",
+    )
+    flags = [
+        "--seeds",
+        2,
+        "--algorithm",
+        "colony",
+        "--algorithm",
+        "acs-vns",
+        "--set",
+        "colony.ants=3",
+    ]
+    for _ in range(2):  # the second time, the output lies inside an input folder
+        status, text, _ = cli("batch", *inputs, "--out", out, *flags, *QUICK)
+        assert (status, len(text.splitlines()), len(list(out.glob("runs/*.sol")))) == (0, 7, 12)
+    costs = {(row["instance"], row["cost"]) for row in results(out)}
+    assert costs == {("a/box", "10.0"), ("b/box", "18.0"), ("'=<b>|", "18.0")}
+    assert r"| =\<b\>\| | colony | 2/2 | 18.00 | 18.00 | 0.00 |" in (out / "summary.md").read_text()
+    page = (out / "summary.html").read_text()
+    assert ("<b>" in page, page.count("<svg")) == (False, 4)
+
+
+def test_only_what_is_missing_or_changed_is_run(cli, write, tmp_path):
+    path, out = write(vrplib_text()), tmp_path / "out"
+
+    def new_runs(*flags):
+        before = records(out)
+        assert cli("batch", path, "--out", out, *QUICK, *flags)[0] == 0
+        assert before.items() <= records(out).items()
+        return len(records(out)) - len(before), results(out)[0]["cost"]
+
+    assert new_runs() == (1, "18.0")
+    assert new_runs("--seeds", 2) == (1, "18.0")
+    assert new_runs("--open") == (1, "10.0")
+    assert new_runs("--set", "ants=2") == (1, "18.0")
+    assert new_runs() == (0, "18.0")
+    write(vrplib_text().replace("CAPACITY : 10", "CAPACITY : 12"))
+    assert new_runs() == (1, "14.0")
+    damaged = out / results(out)[0]["record"]
+    damaged.write_text("{")
+    assert cli("batch", path, "--out", out, *QUICK)[0] == 0
+    assert json.loads(damaged.read_text())["cost"] == 14
+
+
+def test_a_bad_file_or_an_impossible_one_does_not_stop_the_rest(cli, write, tmp_path):
+    good, tight = write(vrplib_text()), write(vrplib_text("VEHICLES : 1"), "tight.vrp")
+    status, _, err = cli("batch", write("junk", "bad.vrp"), good, "--out", tmp_path / "out", *QUICK)
+    assert (status, results(tmp_path / "out")[0]["status"]) == (2, "feasible")
+    assert "bad.vrp, line 1" in err
+    assert cli("batch", tight, good, "--out", tmp_path / "out", *QUICK)[0] == 1
+    assert [row["status"] for row in results(tmp_path / "out")] == ["infeasible", "feasible"]
+
+
+def test_a_full_disk_loses_nothing(cli, write, tmp_path, monkeypatch):
+    out, fsync = tmp_path / "out", os.fsync
+    command = ["batch", write(vrplib_text()), "--out", out, "--seeds", 3, *QUICK]
+
+    def fill_up(descriptor):
+        if records(out):
+            raise OSError(28, "No space left on device")
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fill_up)
+    status, _, err = cli(*command)
+    saved = records(out)
+    assert (status, len(saved), "No space" in err) == (2, 1, True)
+    monkeypatch.undo()
+    assert cli(*command)[0] == 0
+    assert saved.items() < records(out).items()
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize(
+    ("victim", "how", "status"),
+    [("batch", "KILL", -9), ("batch", "INT", 130), ("worker", "KILL", 1)],
+)
+def test_a_killed_batch_resumes(cli, start, tmp_path, undisturbed, victim, how, status):
+    out = tmp_path / "out"
+    batch = start("gpuaco", "batch", *LONG, "--out", out, "--jobs", 2, stderr=subprocess.PIPE)
+    wait_until(lambda: records(out))
+    batch.send_signal(signal.SIGSTOP)  # so that it cannot finish while the test looks on
+    assert "another batch is running" in cli("batch", *LONG, "--out", out)[2]
+    workers = [
+        p for p in psutil.Process(batch.pid).children() if "spawn_main" in " ".join(p.cmdline())
+    ]
+    batch.send_signal(signal.SIGCONT)
+    time.sleep(0.05)  # for each worker to be given its next run
+    (batch if victim == "batch" else workers[0]).send_signal(signal.Signals[f"SIG{how}"])
+    err = batch.communicate(timeout=240)[1]
+    assert (batch.returncode, "Traceback" in err, "worker died" in err) == (
+        status,
+        False,
+        victim == "worker",
+    )
+    wait_until(lambda: all(map(is_gone, workers)))
+    saved = records(out)
+    assert len(saved) == 11 if victim == "worker" else 0 < len(saved) < 12
+    assert cli("batch", *LONG, "--out", out)[0] == 0
+    assert saved.items() < records(out).items()
+    assert routes(out) == undisturbed
+
+
+def test_dask_survives_a_killed_worker_and_gives_the_local_routes(start, tmp_path, undisturbed):
+    from distributed import Client
+
+    out, card, elsewhere = tmp_path / "out", tmp_path / "scheduler.json", tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    start("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", card, cwd=elsewhere)
+    wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+    address = json.loads(card.read_text())["address"]
+    workers = [
+        start("dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny", cwd=elsewhere)
+        for _ in range(2)
+    ]
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+    # Relative paths mean nothing where the workers are.
+    local_paths = [each.name if hasattr(each, "name") else each for each in LONG]
+    batch = start(
+        "gpuaco", "batch", *local_paths, "--out", out, "--scheduler", address, cwd=INSTANCES
+    )
+    wait_until(lambda: records(out) or batch.poll() is not None)
+    workers[0].kill()
+    assert len(records(out)) < 12
+    assert batch.wait(timeout=240) == 0
+    assert routes(out) == undisturbed
+
+
+@pytest.mark.parametrize(
+    ("jobs", "threads", "runs", "gpus", "expected"),
+    [
+        (None, None, 99, 0, (8, 1)),
+        (None, None, 2, 0, (2, 4)),
+        (3, None, 99, 0, (3, 2)),
+        (None, 4, 99, 0, (2, 4)),
+        (None, None, 99, 2, (2, 4)),
+    ],
+)
+def test_cores_are_shared_out(monkeypatch, jobs, threads, runs, gpus, expected):
+    monkeypatch.setattr(resources, "usable_cores", lambda: 8)
+    assert resources.share_cores(jobs, threads, runs, gpus) == expected
+
+
+class GpuOfTheWorker:
+    """Unpickles, in the worker, to the GPU that it was given."""
+
+    def __reduce__(self):
+        return os.getenv, ("CUDA_VISIBLE_DEVICES",)
+
+
+def test_each_worker_gets_a_gpu_of_its_own():
+    from gpuaco.algorithms.settings import Settings
+    from gpuaco.batch.jobs import Job
+
+    # A job of another version is refused with a message that quotes the version.
+    work = iter([(Job("a", "", Settings(), version=GpuOfTheWorker()), None)] * 2)
+    outcomes = filter(None, local.run_locally(work, 2, ["GPU-4", "GPU-7"]))
+    assert {failure.cause[-5:] for _, failure in outcomes} == {"GPU-4", "GPU-7"}
+
+
+def reference_of(path, table=None, **options):
+    import gpuaco
+
+    options = {"rounding": "auto"} | options
+    found = references.References(table, options).find(
+        path, path.stem, gpuaco.read(path, **options)
+    )
+    return found and found.cost
+
+
+def test_references_apply_to_the_same_problem_only(write):
+    path = write(vrplib_text().replace("2 3 0", "2 3.2 0"))
+    table = write("name,rounding,reference\nproblem,none,17.5\n", "best.csv")
+    assert reference_of(path, table) == 17.5
+    write("Route #1: 1\nRoute #2: 2 3\nCost 18.40\n", "problem.sol")
+    assert reference_of(path) == 18.4
+    for change in ({"rounding": "nearest"}, {"capacity": 12}, {"open": True}, {"vehicles": 2}):
+        assert (reference_of(path, **change), reference_of(path, table, **change)) == (None, None)
+
+
+def test_the_own_table_knows_instances_by_their_data(tmp_path):
+    benchmarks_folder()
+    for case in load_cases():
+        if case.customers < 300 and case.set not in ("solomon",):
+            assert references._own_table()[fingerprint(case.read())].cost == case.reference, case
+    copy = shutil.copy(load_cases(["cmt/CMT1"])[0].path, tmp_path / "renamed.vrp")
+    assert (reference_of(copy, rounding="none"), reference_of(copy, open=True)) == (524.61, None)
