@@ -35,11 +35,16 @@ def best_of(algorithm, cases, seeds, jobs, log):
     return list(gaps.values()), times
 
 
-def row_of(algorithm, name, seeds, jobs, log):
-    gaps, times = best_of(algorithm, load_cases([name]), seeds, jobs, log)
+def row_of(algorithm, name, seeds, largest, jobs, log):
+    cases = [case for case in load_cases([name]) if case.customers <= largest]
+    gaps, times = best_of(algorithm, cases, seeds, jobs, log)
     published, found = PUBLISHED[algorithm][name], [gap for gap in gaps if gap < math.inf]
     return (
-        *(f"`{algorithm}`", name, "n/a" if published is None else f"{published:.2f}%"),
+        *(
+            f"`{algorithm}`",
+            name + f", up to {largest} customers" * (largest < math.inf),
+            "n/a" if published is None else f"{published:.2f}%",
+        ),
         *(f"{mean(found):.2f}%" if found else "none", seeds, f"{mean(times):.1f} s"),
         *(f"{len(found)}/{len(gaps)}", sum(gap <= 1e-6 for gap in gaps)),
     )
@@ -51,13 +56,18 @@ def row_of(algorithm, name, seeds, jobs, log):
 @click.option("--jobs", default=1, show_default=True, help="Runs at once, a core each.")
 @click.option("--log", help="Keep each run in this file, and skip those already in it.")
 def main(wanted, seeds, jobs, log):
-    """Run each paper with its own stopping rule. WANTED is ALGORITHM/SET[:SEEDS]; default all."""
+    """Run each paper with its own stopping rule.
+
+    WANTED is ALGORITHM/SET[:SEEDS[:MOST_CUSTOMERS]]; by default, everything.
+    """
     wanted = wanted or [f"{paper}/{name}" for paper, sets in PUBLISHED.items() for name in sets]
     rows = [
         ("algorithm", "set", "paper", "ours", "best of", "time a run", "feasible", "at reference")
     ]
-    for entry, _, count in (text.partition(":") for text in wanted):
-        rows.append(row_of(*entry.split("/"), int(count or seeds), jobs, log))
+    for entry in wanted:
+        pair, *numbers = entry.split(":")
+        count, largest = [*map(int, numbers), *[seeds, math.inf][len(numbers) :]]
+        rows.append(row_of(*pair.split("/"), count, largest, jobs, log))
     print(markdown(rows))
 
 

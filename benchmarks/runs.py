@@ -9,6 +9,7 @@ from pathlib import Path
 
 import gpuaco
 from benchmarks.cases import Case
+from benchmarks.peers import PEERS
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Trial:
 
 
 def _solve(trial, problem):
+    if trial.solver in PEERS:
+        return PEERS[trial.solver](problem, trial.seed, trial.seconds), []
     result = gpuaco.solve(
         problem,
         algorithm=trial.solver,
@@ -58,7 +61,10 @@ def _run(trial):
 def _warm_up(solvers):
     problem = gpuaco.Problem(coords=[[k % 4, k // 4] for k in range(12)], delivery=1, capacity=4)
     for solver in solvers:
-        gpuaco.solve(problem, algorithm=solver, iterations=8, device="cpu")
+        if solver in PEERS:
+            PEERS[solver](problem, 1, 0.01)
+        else:
+            gpuaco.solve(problem, algorithm=solver, iterations=8, device="cpu")
 
 
 def run_trials(trials, jobs, log=None):
@@ -74,7 +80,9 @@ def run_trials(trials, jobs, log=None):
         jobs, multiprocessing.get_context("spawn"), _warm_up, [solvers]
     ) as pool:
         # Longest first, and each instance's solvers side by side, so all meet the same noise.
-        missing.sort(key=lambda trial: (trial.seed, -trial.case.budget, trial.case.name))
+        missing.sort(
+            key=lambda trial: (trial.seed, -(trial.seconds or trial.case.budget), trial.case.name)
+        )
         for job in as_completed([pool.submit(_run, trial) for trial in missing]):
             record = job.result()
             done[json.dumps(record["key"])] = record

@@ -4,24 +4,37 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, islice
+from typing import Any
+
+import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Trip
 
 # Float sums of travel times may pass a limit by this share of it.
-TIME_TOLERANCE = 1e-10
+TIME_TOLERANCE = 1e-11
 
 
 def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
     """Judge `routes`, each a list of customers 1..n with the depot left out."""
     listed = as_routes(routes)
     violations = coverage_faults(problem, listed)
+    known = [[stop for stop in route if 1 <= stop <= problem.customers] for route in listed]
+    # One call for all arcs: a call a route would take seconds on the largest plans.
+    path = [0, *(node for stops in known if stops for node in (*stops, 0))]
+    arcs = np.array(path[:-1], int), np.array(path[1:], int)
+    legs, travel = (
+        iter(measure(*arcs).tolist()) for measure in (problem.distance, problem.duration)
+    )
     trips = []
-    for number, route in enumerate(listed, 1):
-        if stops := [stop for stop in route if 1 <= stop <= problem.customers]:
-            trip, faults = _drive(problem, stops)
+    for number, stops in enumerate(known, 1):
+        if stops:
+            count = len(stops) + 1
+            trip, faults = _drive(
+                problem, stops, list(islice(legs, count)), list(islice(travel, count))
+            )
             trips.append(trip)
             violations += [f"route {number} {fault}" for fault in faults]
     if problem.vehicles and len(trips) > problem.vehicles:
@@ -57,10 +70,10 @@ def coverage_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
     return faults
 
 
-def _drive(problem: Problem, stops: list[int]) -> tuple[Trip, list[str]]:
+def _drive(
+    problem: Problem, stops: list[int], legs: list[float], travel: list[float]
+) -> tuple[Trip, list[str]]:
     origins, targets = [0, *stops], [*stops, 0]
-    legs = problem.distance(origins, targets).tolist()
-    travel = problem.duration(origins, targets).tolist()
     faults = [
         f"goes from {problem.label(origin)} to {problem.label(target)}, where there is no road"
         for origin, target, leg, time in zip(origins, targets, legs, travel, strict=True)
@@ -79,21 +92,53 @@ def _drive(problem: Problem, stops: list[int]) -> tuple[Trip, list[str]]:
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
 
-    arrivals, departures = [], [0.0]
-    for time, service in zip(travel, problem.service[targets].tolist(), strict=True):
-        arrivals.append(departures[-1] + time)
-        departures.append(arrivals[-1] + service)
+    departures, arrivals, waits = _timetable(problem, targets, travel)
+    for target, arrival in zip(targets, arrivals, strict=True):
+        if problem.has_windows and arrival < math.inf and is_late(arrival, problem.latest[target]):
+            faults.append(
+                f"reaches {problem.label(target)} at {problem.time_text(arrival)}, "
+                f"after it closes at {problem.time_text(problem.latest[target])}"
+            )
     trip = Trip(
         stops=tuple(stops),
         legs=tuple(legs),
         loads=tuple(load / loads.scale for load in on_board),
         arrivals=tuple(arrivals),
-        departures=tuple(departures[:-1]),
+        departures=tuple(departures),
+        waits=tuple(waits),
     )
     limit = problem.max_duration
-    if limit and trip.duration > limit * (1 + TIME_TOLERANCE):
+    if limit and is_late(trip.arrivals[-1], trip.departures[0] + limit):
         faults.append(f"lasts {trip.duration:.10g}, over the limit of {limit:.10g}")
     return trip, faults
+
+
+def is_late(time: Any, deadline: Any) -> Any:
+    return time > deadline * (1 + TIME_TOLERANCE)
+
+
+def _timetable(
+    problem: Problem, targets: list[int], travel: list[float]
+) -> tuple[list[float], list[float], list[float]]:
+    """Leave at the first moment that keeps waiting to its least and makes no one late, or later."""
+    opens, closes, stays = (
+        each[targets].tolist() for each in (problem.earliest, problem.latest, problem.service)
+    )
+
+    def drive(start: float) -> tuple[list[float], list[float], list[float]]:
+        departures, arrivals, waits = [start], [], []
+        for time, opening, stay in zip(travel, opens, stays, strict=True):
+            arrivals.append(departures[-1] + time)
+            waits.append(max(opening - arrivals[-1], 0.0))
+            departures.append(max(arrivals[-1], opening) + stay)
+        return departures[:-1], arrivals, waits
+
+    departures, arrivals, waits = drive(float(problem.earliest[0]))
+    if not any(waits) or math.isinf(arrivals[-1]):
+        return departures, arrivals, waits
+    waited = zip(accumulate(waits, initial=0.0), arrivals, closes, strict=False)
+    slack = min(before + max(closing - arrival, 0) for before, arrival, closing in waited)
+    return drive(departures[0] + min(slack, sum(waits)))
 
 
 def _backhaul_faults(problem: Problem, stops: list[int]) -> list[str]:

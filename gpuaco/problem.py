@@ -43,6 +43,8 @@ class Problem:
     delivery: Any = 0
     pickup: Any = 0
     service: Any = 0
+    earliest: Any = 0
+    latest: Any = math.inf
     capacity: float | None = None
     vehicles: int | None = None
     max_duration: float | None = None
@@ -72,11 +74,19 @@ class Problem:
             self._freeze("coords", _coords(self.coords, nodes, self.metric))
         for field in ("delivery", "pickup", "service"):
             self._freeze(field, _per_node(field, getattr(self, field), nodes))
+        earliest, latest = (
+            _spread(field, getattr(self, field), nodes) for field in ("earliest", "latest")
+        )
+        valid = (earliest >= 0) & (earliest <= MAX_VALUE)
+        self._freeze("earliest", _require("earliest", earliest, valid, "from 0 to 1e15"))
+        self._freeze(
+            "latest", _require("latest", latest, latest >= earliest, "no less than earliest")
+        )
         if self.names is not None:
             object.__setattr__(self, "names", _texts("names", self.names, nodes))
         extras = {str(title): _texts(title, cells, nodes) for title, cells in self.extras.items()}
         object.__setattr__(self, "extras", extras)
-        if not self.has_clock and self.max_duration:
+        if not self.has_clock and (self.max_duration or self.has_windows):
             raise InputError(
                 "distances are kilometres, so a limit on time needs --speed or --durations"
             )
@@ -120,6 +130,10 @@ class Problem:
     def customers(self) -> int:
         return len(self.delivery) - 1
 
+    @cached_property
+    def has_windows(self) -> bool:
+        return bool(self.earliest.any() or np.isfinite(self.latest).any())
+
     @property
     def on_globe(self) -> bool:
         """Whether `coords` are longitudes and latitudes."""
@@ -133,6 +147,12 @@ class Problem:
     @property
     def in_minutes(self) -> bool:
         return bool(self.speed) or (self.on_globe and self.durations is not None)
+
+    def time_text(self, time: float) -> str:
+        """A time of day where windows are in minutes; else the plain number."""
+        if self.in_minutes and self.has_windows and math.isfinite(time):
+            return "{:02}:{:02}".format(*divmod(round(time), 60))
+        return f"{time:.10g}"
 
     def path_of(self, stops: Sequence[int]) -> list[int]:
         """The nodes that a route drives through."""
@@ -231,12 +251,16 @@ def _coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
     return _require("coords", array, abs(array) <= MAX_VALUE, "from -1e15 to 1e15")
 
 
-def _per_node(field: str, values: ArrayLike, nodes: int) -> Floats:
+def _spread(field: str, values: ArrayLike, nodes: int) -> Floats:
     given = _numbers(field, values)
     if given.shape not in ((), (nodes,)):
         raise InputError(f"{field} must have {nodes} entries, the depot first, not {given.shape}")
-    if given.ndim and given[0] and field != "service":
-        raise InputError(f"{field}[0] is {given[0]:g}, but row 0 is the depot and must be 0")
-    array = np.broadcast_to(given, nodes).copy()
+    return np.broadcast_to(given, nodes).copy()
+
+
+def _per_node(field: str, values: ArrayLike, nodes: int) -> Floats:
+    array = _spread(field, values, nodes)
+    if np.ndim(values) and array[0] and field != "service":
+        raise InputError(f"{field}[0] is {array[0]:g}, but row 0 is the depot and must be 0")
     array[0] = 0
     return _require(field, array, (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")

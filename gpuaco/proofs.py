@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuaco.checker import TIME_TOLERANCE
+from gpuaco.checker import TIME_TOLERANCE, is_late
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
-from gpuaco.reach import round_trips
+from gpuaco.reach import out_and_home
 
 # Shortest paths take quadratic time, so past this size only a matrix is worth them.
 _MAX_PATH_NODES = 5000
@@ -71,21 +71,38 @@ def _out_of_reach(problem: Problem) -> list[str]:
         return np.where(no_road, np.inf, problem.duration(origin, target))
 
     nodes = np.arange(problem.customers + 1)
-    limit = (problem.max_duration or math.inf) * (1 + TIME_TOLERANCE)
-    trips = travel(0, nodes) + problem.service + travel(nodes, 0)
-    if np.isfinite(trips).all() and trips.max() <= limit:
-        return []
+    reasons = _beyond(problem, travel(0, nodes), travel(nodes, 0))
     has_matrix = problem.distances is not None or problem.durations is not None
-    if has_matrix or problem.rounding not in ("none", "up", "next"):
-        if not has_matrix and len(nodes) > _MAX_PATH_NODES:
-            return []
-        trips = round_trips(travel, problem.service)
+    if not reasons or not (has_matrix or problem.rounding not in ("none", "up", "next")):
+        return reasons
+    # Here a detour may be quicker than the direct road.
+    if has_matrix or len(nodes) <= _MAX_PATH_NODES:
+        return _beyond(problem, *out_and_home(travel, problem.service))
+    return []
+
+
+def _beyond(problem: Problem, outward: Floats, homeward: Floats) -> list[str]:
+    """Who cannot be served, given the least times from the depot and back to it."""
+    trips = outward + problem.service + homeward
     if (cut_off := np.flatnonzero(np.isinf(trips))).size:
         way = "to" if problem.open else "and back to it by way of"
         return [f"no roads lead from the depot {way} {problem.describe(cut_off)}"]
-    if (far := np.flatnonzero(trips > limit)).size:
+    if (far := np.flatnonzero(is_late(trips, problem.max_duration or math.inf))).size:
         return [
             f"no route can serve {problem.describe(far)} within the duration limit of "
             f"{problem.max_duration:.10g}: that takes at least {trips[far].min():.10g}"
+        ]
+    arrivals, text = problem.earliest[0] + outward, problem.time_text
+    if (shut := np.flatnonzero(is_late(arrivals, problem.latest))).size:
+        return [
+            f"no vehicle can reach {problem.describe(shut)} in time: {problem.label(shut[0])} "
+            f"closes at {text(problem.latest[shut[0]])}, "
+            f"and the earliest arrival is {text(arrivals[shut[0]])}"
+        ]
+    returns = np.maximum(arrivals, problem.earliest) + problem.service + homeward
+    if (late := np.flatnonzero(is_late(returns, problem.latest[0]))).size:
+        return [
+            f"no route can serve {problem.describe(late)} and end by {text(problem.latest[0])}, "
+            f"when the depot closes: the earliest end is {text(returns[late].min())}"
         ]
     return []

@@ -12,9 +12,11 @@ Arcs = Callable[[ArrayLike, ArrayLike], Floats]
 
 def round_trips(arcs: Arcs, stays: Floats) -> Floats:
     """The shortest way from the depot to each node and back, with the stays on the way."""
-    outward = _dijkstra(arcs, stays)
-    homeward = _dijkstra(lambda origin, target: arcs(target, origin), stays)
-    return outward + stays + homeward
+    return sum(out_and_home(arcs, stays), stays)
+
+
+def out_and_home(arcs: Arcs, stays: Floats) -> tuple[Floats, Floats]:
+    return _dijkstra(arcs, stays), _dijkstra(lambda origin, target: arcs(target, origin), stays)
 
 
 def _dijkstra(arcs: Arcs, stays: Floats) -> Floats:

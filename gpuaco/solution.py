@@ -11,7 +11,8 @@ class Trip:
     """One vehicle's route, leg by leg. With k stops there are k + 1 legs.
 
     Leg i ends at `stops[i]`; the last ends at the depot, and is empty on an open route.
-    Each leg has a length, a load on board, a time of departure and a time of arrival.
+    Each leg has a length, a load on board, times of departure and arrival, and the wait
+    at its end for a window to open.
     """
 
     stops: tuple[int, ...]
@@ -19,6 +20,7 @@ class Trip:
     loads: tuple[float, ...]
     departures: tuple[float, ...]
     arrivals: tuple[float, ...]
+    waits: tuple[float, ...]
 
     @property
     def distance(self) -> float:

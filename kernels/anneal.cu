@@ -44,16 +44,16 @@ load_tours(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, const int *t
 }
 
 struct Excesses {
-    bool overloaded, overtime;
+    bool overloaded, late;
 };
 
 __device__ inline Excesses excesses(const Model &model, const Routes &routes) {
-    bool overloaded = false, overtime = false;
+    bool overloaded = false, late = false;
     for (int r = lane(); r < routes.state->slots; r += WARP) {
         overloaded |= routes.route[r].whole.peak > model.capacity;
-        overtime |= routes.route[r].whole.duration > model.max_duration;
+        late |= overtime(routes.route[r].whole, model.max_duration) > 0;
     }
-    return {__any_sync(ALL_LANES, overloaded) != 0, __any_sync(ALL_LANES, overtime) != 0};
+    return {__any_sync(ALL_LANES, overloaded) != 0, __any_sync(ALL_LANES, late) != 0};
 }
 
 __device__ inline void adapt_prices(const Model &model, const Routes &routes, const Stage &stage) {
@@ -62,7 +62,7 @@ __device__ inline void adapt_prices(const Model &model, const Routes &routes, co
         State &state = *routes.state;
         double price = state.load_price * (broken.overloaded ? stage.rise : stage.fall);
         state.load_price = least(most(price, stage.lowest_load_price), stage.highest_load_price);
-        price = state.time_price * (broken.overtime ? stage.rise : stage.fall);
+        price = state.time_price * (broken.late ? stage.rise : stage.fall);
         state.time_price = least(most(price, stage.lowest_time_price), stage.highest_time_price);
     });
     share_out(routes, routes.state->slots, [&](int r) { return reprice(model, routes, r); });
@@ -72,7 +72,7 @@ __device__ inline void keep_if_best(const Model &model, const Routes &routes, Pr
                                     int *best) {
     if (routes.state->cost >= progress.best_cost) return;
     Excesses broken = excesses(model, routes);
-    if (broken.overloaded || broken.overtime) return;
+    if (broken.overloaded || broken.late) return;
     auto no_road = [&](int node) { return routes.node[node].leg >= FORBIDDEN; };
     if (first_where(model.start_of((u32)routes.state->slots), no_road) >= 0) return;
     store_tour(model, routes, best);

@@ -26,9 +26,9 @@ struct Ant {
 
 __device__ inline bool fits(const Model &model, const Ant &ant, u32 target) {
     if (model.arc(ant.at, target) >= FORBIDDEN) return false;
-    Segment whole = join(ant.route, model.travel(ant.at, target), model.visit(target));
-    whole = join(whole, model.travel(target, 0), model.visit(0));
-    return ant.last_vehicle || (whole.peak <= model.capacity && whole.duration <= model.max_duration);
+    Segment whole = join(model.windows, ant.route, model.travel(ant.at, target), model.visit(target));
+    whole = join(model.windows, whole, model.travel(target, 0), model.visit(0));
+    return ant.last_vehicle || (whole.peak <= model.capacity && !overtime(whole, model.max_duration));
 }
 
 struct Odds {
@@ -128,7 +128,7 @@ construct(MODEL_PARAMETERS, Habits habits, const u32 *offsets, const u32 *target
         int chosen = choose(model, rule, ant, draw(key, step));
         u32 target = chosen < 0 ? nearest(model, ant) : chosen;
         if (target) {
-            ant.route = join(ant.route, model.travel(ant.at, target), model.visit(target));
+            ant.route = join(model.windows, ant.route, model.travel(ant.at, target), model.visit(target));
             --left;
             on_leader([&] {
                 tour[step] = target;
@@ -152,7 +152,7 @@ price_tours(MODEL_PARAMETERS, Prices prices, const int *tours, i64 *costs, int a
     i64 cost = 0;
     for (u32 k = 0, at = 0; k < model.tour_length(); at = tour[k++]) {
         cost += model.arc(at, tour[k]);
-        route = join(route, model.travel(at, tour[k]), model.visit(tour[k]));
+        route = join(model.windows, route, model.travel(at, tour[k]), model.visit(tour[k]));
         if (at && !tour[k]) {
             cost += model.vehicle_cost + penalty(model, prices, route);
             route = model.visit(0);

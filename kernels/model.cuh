@@ -8,7 +8,7 @@ constexpr i64 UNLIMITED = 1ll << 60;
 struct Sizes {
     i64 capacity, max_duration, vehicle_cost, shortcut;
     u32 customers, fleet;
-    int neighbour_count, timed, ordered;
+    int neighbour_count, timed, ordered, windows;
 };
 
 struct Prices {
@@ -51,5 +51,5 @@ __device__ inline i64 priced(i64 excess, double price) {
 
 __device__ inline i64 penalty(const Model &model, Prices prices, Segment whole) {
     return priced(whole.peak - model.capacity, prices.load) +
-           priced(whole.duration - model.max_duration, prices.time);
+           priced(overtime(whole, model.max_duration), prices.time);
 }

@@ -15,8 +15,8 @@ __device__ inline i64 penalty_with(const Model &model, const Routes &routes, u32
     const Route &totals = routes.route[node.route];
     Segment whole = model.visit(customer);
     if (model.ordered) {
-        whole = join(routes.head[before], model.travel(before, customer), whole);
-        whole = join(whole, model.travel(customer, node.succ), routes.tail[node.succ]);
+        whole = join(model.windows, routes.head[before], model.travel(before, customer), whole);
+        whole = join(model.windows, whole, model.travel(customer, node.succ), routes.tail[node.succ]);
     } else {
         whole = adjust(totals.whole, whole, 1, detour_time(model, before, customer, node.succ));
     }
@@ -66,8 +66,8 @@ __device__ inline Choice best_place(const Model &model, const Routes &routes, St
     }
 
     if (routes.state->used < model.fleet && blink) {
-        Segment alone = join(model.visit(0), model.travel(0, customer), model.visit(customer));
-        alone = join(alone, model.travel(customer, 0), model.visit(0));
+        Segment alone = join(model.windows, model.visit(0), model.travel(0, customer), model.visit(customer));
+        alone = join(model.windows, alone, model.travel(customer, 0), model.visit(0));
         i64 cost = model.arc_into(0, customer) + model.arc(customer, 0) + model.vehicle_cost +
                    penalty(model, routes.prices(), alone);
         if (cost < best.cost) {

@@ -16,9 +16,14 @@ INSTANCES = ROOT / "instances"
 
 FEATURES = (
     *("open", "simultaneous", "mixed", "backhauls", "duration", "fleet", "vehicle-cost"),
-    *("fewest", "asymmetric", "forbidden", "decimal", "durations"),
+    *("fewest", "asymmetric", "forbidden", "decimal", "durations", "windows"),
 )
-VARIANTS = ("capacity", *FEATURES, "open+simultaneous+duration+asymmetric+fleet")
+VARIANTS = (
+    "capacity",
+    *FEATURES,
+    "open+simultaneous+duration+asymmetric+fleet",
+    "windows+duration+mixed",
+)
 
 
 def benchmarks_folder():
@@ -53,6 +58,10 @@ def random_problem(variant, customers, seed=0, roomy=True):
     if "duration" in features or "durations" in features:
         fields["service"] = random.uniform(0, 20, nodes)
         fields["max_duration"] = (450 if "distances" in fields else 310) if roomy else 260
+    if "windows" in features:
+        fields["earliest"] = np.r_[10, random.uniform(0, 300, customers)]
+        closes = fields["earliest"][1:] + random.uniform(20, 150, customers)
+        fields["latest"] = np.r_[650 if roomy else 420, np.maximum(closes, 160 * roomy)]
     if "fleet" in features:
         needed = math.ceil(max(delivery.sum(), pickup.sum()) / fields["capacity"])
         fields["vehicles"] = needed + (1 + needed // 4 if roomy else 0)
@@ -69,19 +78,31 @@ def random_problem(variant, customers, seed=0, roomy=True):
 
 
 def _route_cost(problem, route, distance, duration):
-    load, clock, cost = sum(problem.delivery[stop] for stop in route), 0, problem.vehicle_cost
-    for origin, target in itertools.pairwise((0, *route, 0)):
-        out_of_order = (
-            problem.pickup[target]
-            if origin == 0
-            else problem.pickup[origin] * problem.delivery[target]
-        )
+    load, cost = sum(problem.delivery[stop] for stop in route), problem.vehicle_cost
+    arcs = list(itertools.pairwise((0, *route, 0)))
+    for origin, target in arcs:
+        after_pickup = problem.pickup[origin] * problem.delivery[target]
+        out_of_order = problem.pickup[target] if origin == 0 else after_pickup
         if load > problem.capacity + 1e-9 or (problem.backhauls == "last" and out_of_order):
             return math.inf
         cost += distance[origin][target]
-        clock += duration[origin][target] + problem.service[target]
         load += problem.pickup[target] - problem.delivery[target]
-    return cost if clock <= (problem.max_duration or math.inf) + 1e-9 else math.inf
+
+    # Work back to the latest start that is in time: no other has less waiting.
+    start = min(problem.latest[0], 1e4)
+    for origin, target in reversed(arcs):
+        start = min(
+            start - duration[origin][target] - problem.service[origin], problem.latest[origin]
+        )
+        if start < problem.earliest[origin] - 1e-9:
+            return math.inf
+    clock = start
+    for origin, target in arcs:
+        clock = (
+            max(clock + duration[origin][target], problem.earliest[target])
+            + problem.service[target]
+        )
+    return cost if clock - start <= (problem.max_duration or math.inf) + 1e-9 else math.inf
 
 
 def optimum(problem):

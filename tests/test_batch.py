@@ -268,7 +268,7 @@ def test_references_apply_to_the_same_problem_only(write):
 def test_the_own_table_knows_instances_by_their_data(tmp_path):
     benchmarks_folder()
     for case in load_cases():
-        if case.customers < 300 and case.set not in ("solomon",):
+        if case.customers < 300:
             assert references._own_table()[fingerprint(case.read())].cost == case.reference, case
     copy = shutil.copy(load_cases(["cmt/CMT1"])[0].path, tmp_path / "renamed.vrp")
     assert (reference_of(copy, rounding="none"), reference_of(copy, open=True)) == (524.61, None)

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -31,8 +32,10 @@ def test_a_whole_solve(cupy, variant):
 
 
 def test_the_devices_plans_count(cupy, monkeypatch):
-    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.admit", lambda nest, outcomes: None)
-    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.forage", lambda nest, errand: None)
+    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.admit", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "gpuaco.algorithms.nest.Nest.forage", lambda nest, errand: SimpleNamespace(steps=1)
+    )
     assert solve(random_problem("capacity", 20)).feasible
 
 

@@ -67,7 +67,9 @@ def test_structs_and_constants_match_the_host(file):
                     f"std::is_same_v<decltype({struct}().{member}), {C_TYPES[kind.str[1:]]}>"
                 )
     ours = {
-        k: v for each in (gpu, rule, anneal, model, rebuild, routes) for k, v in vars(each).items()
+        k: v
+        for each in (gpu, rule, anneal, model, rebuild, routes, segment)
+        for k, v in vars(each).items()
     }
     shared = set(re.findall(r"constexpr \w+ (\w+)", source)) - {"ALL_LANES"}
     claims += [f"{name} == {ours[name]}" for name in shared]

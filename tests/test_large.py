@@ -91,9 +91,9 @@ def test_regions_share_no_route_and_cut_inside_long_ones():
 @pytest.mark.parametrize("metric", ["euclidean", "great-circle"])
 def test_the_tree_finds_the_true_neighbours(metric):
     problem = gpuaco.Problem(
-        coords=np.random.RandomState(0).uniform(-80, 80, (2500, 2)), metric=metric
+        coords=np.random.RandomState(0).uniform(-80, 80, (4500, 2)), metric=metric
     )
-    expected = np.argsort(problem.distance(7, np.arange(1, 2500)))[:9] + 1
+    expected = np.argsort(problem.distance(7, np.arange(1, 4500)))[:9] + 1
     assert Nearby(problem).nearest(np.array([7]), 9)[0].tolist() == expected.tolist()
 
 

@@ -12,6 +12,7 @@ import gpuaco
 from gpuaco.formats.plans import read_plan
 from tests.support import INSTANCES, vrplib_text
 from tests.test_sheets import LINE, ROADS, as_csv, as_workbook, npy
+from tests.test_windows import SOLOMON
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpuaco.GpuacoWarning")
 
@@ -33,6 +34,8 @@ PROBLEMS = {
     "c.vrp": vrplib_text(
         "EDGE_WEIGHT_FORMAT : UPPER_ROW", "EDGE_WEIGHT_SECTION\n1 2 3\n4 5 6", weights="EXPLICIT"
     ).encode(),
+    "s.txt": SOLOMON.encode(),
+    "w.csv": b"x,y,opens,closes\n0,0,7:00,\n1,1,8:30 AM,12:00\n",
     "a.csv": as_csv().encode(),
     "a.txt": as_csv(delimiter="\t").encode("utf-16"),
     "a.xlsx": as_workbook(),

@@ -159,6 +159,10 @@ def test_3_opt_leaves_no_better_reconnection(seed):
 def test_every_variant_and_any_number_of_threads(algorithm):
     for variant in VARIANTS:
         problem = random_problem(variant, 20)
+        if problem.has_windows and algorithm == "sweep-acs":
+            with pytest.raises(gpuaco.InputError, match="sweep-acs does not support time windows"):
+                solve(problem, algorithm)
+            continue
         one, two = (solve(problem, algorithm, threads=threads) for threads in (1, 2))
         assert one.feasible, variant
         assert one.routes == two.routes, variant

@@ -11,7 +11,7 @@ from tests.support import benchmarks_folder
 
 def test_check_agrees_with_the_referee_on_every_instance(cli, tmp_path):
     referee = load_referee(benchmarks_folder())
-    cases = [case for case in load_cases() if case.set not in ("solomon", "homberger")]
+    cases = load_cases()
     assert len(cases) > 200
     for case in cases:
         judged = referee.load(case.path, case.variant, case.rounding)

@@ -13,11 +13,23 @@ from gpuaco.search.cooling import Cooling, gauge_of
 from gpuaco.search.descent import LocalSearch, make_move, price_move, swap_star
 from gpuaco.search.harvest import found_routes, new_harvest
 from gpuaco.search.model import UNLIMITED, routes_of, tour_of
+from gpuaco.search.neighbourhoods import descend_in_turn, phases_of
 from gpuaco.search.ruin import Style
 from gpuaco.search.scaling import Scaled
 from gpuaco.search.segment import Segment, join
 from gpuaco.search.swap_star import new_openings
 from tests.support import VARIANTS, random_problem
+
+
+def drive(model, route, start):
+    """The lateness and the duration of a route that leaves at `start`."""
+    stays, _, _, _, _, opens, closes = zip(*model.visits[[0, *route, 0]].tolist(), strict=True)
+    times = [0, *(model.duration[[0, *route], [*route, 0]] * model.timed).tolist()]
+    clock, warp = int(start), 0
+    for time, stay, opening, closing in zip(times, stays, opens, closes, strict=True):
+        clock = max(clock + time, opening)
+        warp, clock = warp + max(clock - closing, 0), min(clock, closing) + stay
+    return warp, clock + warp - int(start)
 
 
 def recomputed(model, tour, load_price, time_price):
@@ -26,10 +38,21 @@ def recomputed(model, tour, load_price, time_price):
         arcs, visits = ([0, *route], [*route, 0]), model.visits[route]
         loads = np.cumsum(np.r_[visits["delivery"].sum(), visits["pickup"] - visits["delivery"]])
         peak = loads.max() if model.ordered else max(loads[0], loads[-1])
-        duration = model.duration[arcs].sum() + visits["duration"].sum()
+        # The latest start that adds no lateness, found by bisection, waits least.
+        warp, low, high = (
+            drive(model, route, model.visits["earliest"][0])[0],
+            model.visits["earliest"][0],
+            2**40,
+        )
+        while model.windows and low < high:
+            middle = (low + high + 1) // 2
+            low, high = (
+                (middle, high) if drive(model, route, middle)[0] == warp else (low, middle - 1)
+            )
+        duration = drive(model, route, low)[1]
         total += model.distance[arcs].sum() + model.vehicle_cost
         total += int(max(peak - model.capacity, 0) * load_price)
-        total += int(max(duration - model.max_duration, 0) * time_price)
+        total += int((warp + max(duration - model.max_duration, 0)) * time_price)
     return total
 
 
@@ -45,9 +68,10 @@ def shuffled_search(variant, customers, seed):
 
 
 def test_segments_join_as_worked_by_hand():
-    drop, collect = Segment(2, 5, 1, 5), Segment(3, 2, 7, 7)
-    assert join(drop, 10, collect)[:4] == (15, 7, 8, 8)
-    assert join(collect, 10, drop)[:4] == (15, 7, 8, 12)
+    drop, collect = Segment(2, 5, 1, 5, 0, 10, 20), Segment(3, 2, 7, 7, 0, 40, 50)
+    assert join(False, drop, 10, collect)[:4] == (15, 7, 8, 8)
+    assert join(True, drop, 10, collect) == (23, 7, 8, 8, 0, 20, 20)
+    assert join(True, collect, 10, drop) == (15, 7, 8, 12, 33, 40, 40)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -60,7 +84,9 @@ def test_every_move_changes_the_cost_as_predicted(variant, seed):
     anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet), 2)]
     trials = list(itertools.product(range(len(moves.EVERY_KIND)), range(1, 14), anchors))
     made = set()
-    for trial in np.random.RandomState(seed).permutation(trials)[:900].tolist():
+    for trial in (
+        np.random.RandomState(seed).permutation(trials)[: 300 if model.windows else 900].tolist()
+    ):
         work = model, search.routes, search.spans, moves.EVERY_KIND, *trial
         if (predicted := price_move(*work, UNLIMITED)) < UNLIMITED:
             make_move(*work)
@@ -147,3 +173,13 @@ def test_ruin_and_rebuild_keeps_its_books(variant):
     assert len({frozenset(stops) for stops, _, _ in found}) == len(found) > 10
     for stops, distance, _ in found:
         assert distance + model.vehicle_cost == recomputed(model, tour_of([stops]), 1e9, 1e9)
+
+
+def test_a_reused_work_space_remembers_nothing():
+    model = Scaled(random_problem("open", 20)).whole()
+    fresh, used = (LocalSearch(model, gauge_of(model).prices(1e4)) for _ in range(2))
+    used.load(tour_of([[stop] for stop in range(1, 21)]))
+    one_route, phases = tour_of([list(range(1, 21))]), phases_of([moves.relocate(1)])
+    ours, theirs = (descend_in_turn(search, one_route, phases) for search in (fresh, used))
+    assert ours.feasible
+    assert ours.tour.tolist() == theirs.tour.tolist()

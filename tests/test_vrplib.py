@@ -160,11 +160,6 @@ def test_bad_files_name_the_line_and_the_cause(cli, write, content, line, cause)
     assert cause in err
 
 
-def test_time_windows_are_refused(write):
-    with pytest.raises(gpuaco.InputError, match="time windows"):
-        gpuaco.read(write(pickup_table("5 20 0 1 1", "0 0 0 1 1", "0 0 0 1 1")))
-
-
 def test_loads_need_a_capacity(write):
     path = write(BOX.replace("CAPACITY : 10\n", ""))
     with pytest.raises(gpuaco.InputError, match="--capacity"):

@@ -22,6 +22,7 @@ _LONG_ROUTES_IN_REGIONS, _FOUNDED_IN_REGIONS, _ONLY_IN_REGIONS = 1.6, 2.8, 6
 _LONG_ROUTE = 10
 
 _FOUNDING_SHARE, _REGIONAL_FOUNDING_SHARE = 0.4, 0.7  # of a time limit
+_LEAST_HEIRS, _LEAST_STEPS = 32, 2000  # in the time that founding took; and steps an heir
 _FOUNDING_ROUNDS = 20  # where no limit sets them
 
 # Up to this size, every third iteration without a better plan sends out scouts.
@@ -54,7 +55,12 @@ def search(run: Run, tuning: Parameters) -> None:
             outpost.start(for_device)
         for tour, polished in zip(from_device, run.map(nest.polish, from_device), strict=True):
             nest.adopt(tour if polished is None else polished)
-        nest.admit(run.map(nest.forage, errands), strangers=not len(errands[0].heritage.given))
+        outcomes = run.map(nest.forage, errands)
+        nest.admit(outcomes, strangers=not len(errands[0].heritage.given))
+        if run.by_the_clock and not founded:  # slow steps must not leave too few generations
+            nest.most_steps = max(
+                sum(each.steps for each in outcomes) // _LEAST_HEIRS, _LEAST_STEPS
+            )
         mixer.mix()
         deposit, founded = nest.lay_pheromone(), True
         if outpost:

@@ -21,11 +21,11 @@ _MARGIN = 0.15  # seconds by which HiGHS may pass its own limit
 
 class Mixer:
     def __init__(self, nest: Nest) -> None:
-        self._nest, self._spent, self._next_iteration = nest, 0.0, 2
+        self._nest, self._spent = nest, 0.0
 
     def _is_due(self) -> bool:
         run = self._nest.run
-        if not self._nest.elite.members or run.iteration < self._next_iteration or run.stopping():
+        if not self._nest.elite.members or run.stopping():
             return False
         if not run.by_the_clock:
             return run.iteration % _PERIOD == _PERIOD - 1
@@ -44,7 +44,7 @@ class Mixer:
                 tour = tour_of(result.routes)
                 polished = nest.polish(tour)
                 nest.adopt(tour if polished is None else polished)
-        self._spent, self._next_iteration = self._spent + clock() - started, run.iteration + 2
+        self._spent += clock() - started
 
     def _recombine(self, plan: list[list[int]], key: int) -> Recombined:
         nest, run, model = self._nest, self._nest.run, self._nest.model

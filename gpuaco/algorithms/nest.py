@@ -59,6 +59,7 @@ class Nest:
         self.strangers: list[list[list[int]]] = []  # the last plans that inherited nothing
         self.shares: list[tuple[float, list[int]]] = []
         self._doubt = np.full(model.customers, 1 / model.customers)
+        self.most_steps = 1 << 60  # of an heir
         self.least_fleet = heritage.least_routes(model.visits, model.capacity)
 
     def founder(self, number: int, seconds: float) -> Errand:
@@ -74,7 +75,7 @@ class Nest:
 
     def scout(self, key: int) -> Errand:
         """A plan built from the trails alone. Good or not, its routes give heirs something new."""
-        steps = self.tuning.steps * self.model.customers
+        steps = min(self.tuning.steps * self.model.customers, 2 * self.most_steps)
         cooling = self._cooling(steps, _SCOUT_HEAT * self.tuning.hot)
         return Errand(key, self.model, heritage.whole(self.model, []), cooling, self.prices)
 
@@ -97,7 +98,7 @@ class Nest:
             start = heritage.with_gap(model, parent, centre, size)
         else:
             start = heritage.with_graft(model, parent, donor, centre, size)
-        steps = self.tuning.steps * min(_GAP, model.customers)
+        steps = min(self.tuning.steps * min(_GAP, model.customers), self.most_steps)
         cooling = self._cooling(steps, self.tuning.warm)
         return Errand(key, model, start, cooling, self.prices)
 

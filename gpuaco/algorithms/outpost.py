@@ -10,7 +10,7 @@ from gpuaco.colony.cuda import CudaColony
 from gpuaco.colony.gpu import Gpu
 from gpuaco.colony.swarm import Swarm, swarm_size
 from gpuaco.search.model import Tour
-from gpuaco.search.ruin import Style
+from gpuaco.search.ruin import style_for
 
 _BEST_OF_A_BATCH = 4
 _LONGEST_STAGE = 256  # a device step is slow, and the temperature must keep up with the clock
@@ -27,7 +27,7 @@ def swarm_out(run: Run, colony: CudaColony, errand: Errand, ants: int) -> list[T
         errand.key,
     )
     for stage in errand.cooling_from_now().stages(_LONGEST_STAGE):
-        swarm.advance(Style(), stage, run.stopping)
+        swarm.advance(style_for(errand.model), stage, run.stopping)
         if run.stopping():
             break
     return swarm.best(_BEST_OF_A_BATCH)

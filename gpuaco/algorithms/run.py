@@ -25,7 +25,7 @@ _REPORT_PERIOD = 0.1
 
 # Time kept back for checking and writing the plan, and the least that a search gets even
 # when starting up has used the whole limit.
-_WRAP_UP, _WRAP_UP_PER_CUSTOMER = 0.01, 1.2e-5
+_WRAP_UP, _WRAP_UP_PER_CUSTOMER = 0.01, 1.5e-5
 _LEAST_SEARCH = 0.15
 
 

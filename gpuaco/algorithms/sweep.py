@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.search.model import Model
-from gpuaco.search.segment import Segment, join
+from gpuaco.search.segment import Segment, join, overtime
 
 
 def by_angle(problem: Problem) -> list[int]:
@@ -24,8 +24,10 @@ def clusters(problem: Problem, model: Model, order: list[int]) -> list[list[int]
     def fits(route: list[int]) -> bool:
         times = model.duration[[0, *route], [*route, 0]] * model.timed
         legs = zip(times.tolist(), [*route, 0], strict=True)
-        whole = reduce(lambda run, leg: join(run, leg[0], visits[leg[1]]), legs, visits[0])
-        return whole.peak <= model.capacity and whole.duration <= model.max_duration
+        whole = reduce(
+            lambda run, leg: join(model.windows, run, leg[0], visits[leg[1]]), legs, visits[0]
+        )
+        return whole.peak <= model.capacity and not overtime(whole, model.max_duration)
 
     routes: list[list[int]] = [[]]
     for customer in order:

@@ -13,6 +13,7 @@ from gpuaco.algorithms.workbench import TRAIL_UNIT, Workbench
 from gpuaco.colony.construct import price_tours
 from gpuaco.colony.rule import Update, share
 from gpuaco.colony.visibility import log_floored
+from gpuaco.errors import InputError
 from gpuaco.problem import Problem
 from gpuaco.search.model import Tour, tour_of
 from gpuaco.search.rng import key_of
@@ -63,6 +64,8 @@ def ant_colony_system(bench: Workbench, tuning: Parameters, stops: tuple[int, ..
 
 
 def search(run: Run, tuning: Parameters) -> None:
+    if run.problem.has_windows:
+        raise InputError("sweep-acs does not support time windows: it groups stops by angle alone")
     bench = Workbench(run)
     order = by_angle(run.problem)
 

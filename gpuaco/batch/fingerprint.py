@@ -28,4 +28,6 @@ def fingerprint(problem: Problem) -> str:
         if (array := getattr(problem, name)) is not None:
             digest.update(f"{name}{array.shape}".encode())
             digest.update(np.ascontiguousarray(array + 0.0, "<f8").data)
+    if problem.has_windows:
+        digest.update(np.ascontiguousarray([problem.earliest, problem.latest], "<f8").data)
     return digest.hexdigest()[:20]

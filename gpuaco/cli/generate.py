@@ -4,7 +4,7 @@ import click
 
 KINDS = (
     *("capacity", "open", "simultaneous", "mixed", "backhauls", "duration", "fleet"),
-    *("vehicle-cost", "asymmetric", "forbidden", "decimal"),
+    *("vehicle-cost", "asymmetric", "forbidden", "decimal", "windows"),
 )
 
 

@@ -31,7 +31,7 @@ def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: boo
         if as_json:
             click.echo(result_json.render(problem, plan), nl=False)
         elif not no_plan:
-            click.echo(summary(problem, plan))
+            click.echo(summary(problem, plan, timetable=not isinstance(plan, Result)))
     if no_plan:
         for violation in plan.violations:
             complain("No plan", violation)

@@ -10,7 +10,7 @@ from gpuaco.search.jit import called, compiled, inlined
 from gpuaco.search.model import FORBIDDEN, Model, Tour, travel
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import priced
-from gpuaco.search.segment import Segment, join, read
+from gpuaco.search.segment import Segment, join, overtime, read
 
 
 class Ant(NamedTuple):
@@ -23,10 +23,12 @@ class Ant(NamedTuple):
 def _fits(model: Model, ant: Ant, target: int) -> bool:
     if model.distance[ant.at, target] >= FORBIDDEN:
         return False
-    whole = join(ant.route, travel(model, ant.at, target), read(model.visits[target]))
-    whole = join(whole, travel(model, target, 0), read(model.visits[0]))
+    whole = join(
+        model.windows, ant.route, travel(model, ant.at, target), read(model.visits[target])
+    )
+    whole = join(model.windows, whole, travel(model, target, 0), read(model.visits[0]))
     return ant.last_vehicle or (
-        whole.peak <= model.capacity and whole.duration <= model.max_duration
+        whole.peak <= model.capacity and not overtime(whole, model.max_duration)
     )
 
 
@@ -105,7 +107,12 @@ def construct(
             target = _choose(model, rule, weights, visited, odds, ant, draw(ant_key, step))
             target = _nearest(model, visited, ant) if target < 0 else target
             if target:
-                route = join(ant.route, travel(model, ant.at, target), read(model.visits[target]))
+                route = join(
+                    model.windows,
+                    ant.route,
+                    travel(model, ant.at, target),
+                    read(model.visits[target]),
+                )
                 ant, left = Ant(target, route, ant.last_vehicle), left - 1
                 tour[step], visited[target] = target, 1
             else:
@@ -123,10 +130,12 @@ def price_tours(model: Model, prices: Prices, tours: Tour, costs: Integers) -> N
         for k in range(tours.shape[1]):
             target = tours[row, k] + 0
             cost += model.distance[at, target]
-            route = join(route, travel(model, at, target), read(model.visits[target]))
+            route = join(
+                model.windows, route, travel(model, at, target), read(model.visits[target])
+            )
             if at and not target:
                 cost += model.vehicle_cost + priced(route.peak - model.capacity, prices.load)
-                cost += priced(route.duration - model.max_duration, prices.time)
+                cost += priced(overtime(route, model.max_duration), prices.time)
                 route = depot
             at = target
         costs[row] = cost

@@ -15,7 +15,7 @@ from gpuaco.search.harvest import new_harvest
 from gpuaco.search.model import Model, Tour
 from gpuaco.search.rng import ant_key
 from gpuaco.search.routes import load_tour, new_routes
-from gpuaco.search.ruin import Style
+from gpuaco.search.ruin import style_for
 from gpuaco.search.scaling import Scaled
 
 
@@ -31,6 +31,8 @@ def sample_model(customers: int) -> Model:
         capacity=50,
         max_duration=320,
         vehicle_cost=10,
+        earliest=20 * pickup,
+        latest=np.r_[900, 150 + 50 * pickup[1:]],
     )
     return Scaled(problem).whole()
 
@@ -64,7 +66,7 @@ def differences(
 
 
 def _annealing_differences(brood: CudaBrood, tours: list[Tour], steps: int) -> list[str]:
-    model, style, key = brood.model, Style(twist=64), 3
+    model, style, key = brood.model, style_for(brood.model)._replace(twist=64), 3
     gauge, centres = gauge_of(model), np.arange(1, model.customers + 1, dtype=np.uint32)
     stages = list(Cooling(gauge, steps, 1, 0.05).stages(count=2))
     swarm = Swarm(brood, gauge.prices(2), centres, key)

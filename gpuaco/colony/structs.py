@@ -20,7 +20,7 @@ def _struct(**fields: str) -> np.dtype[Any]:
 SIZES = _struct(
     **dict.fromkeys(("capacity", "max_duration", "vehicle_cost", "shortcut"), "i8"),
     **dict.fromkeys(("customers", "fleet"), "u4"),
-    **dict.fromkeys(("neighbour_count", "timed", "ordered"), "i4"),
+    **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows"), "i4"),
 )
 PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
 HABITS = _struct(greedy="i4", shortlist="i4", boosted="i4")

@@ -15,6 +15,7 @@ _SHOPS = ("Bakery", "Cafe", "Canteen", "Deli", "Grocer", "Hotel", "Kiosk", "Mark
 _NOTES = ("", "", "", "back door", "call ahead", "ramp 2")
 _TYPES = {
     "open": "OVRP",
+    "windows": "VRPTW",
     "simultaneous": "VRPSPD",
     "mixed": "VRPMPD",
     "backhauls": "VRPB",
@@ -52,6 +53,12 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     elif kind == "duration":
         farthest = METRICS["euclidean"](coords, coords[0]).max()
         header |= {"SERVICE_TIME": 30, "DISTANCE": math.ceil(2 * farthest) + 30 * (route_size + 1)}
+    elif kind == "windows":
+        header["SERVICE_TIME"] = 30
+        reach = np.ceil(METRICS["euclidean"](coords, coords[0]))
+        opens = np.r_[0, reach[1:] + random.randint(0, 200 * route_size, customers)]
+        closes = np.r_[(opens + reach).max() + 500, opens[1:] + 300]
+        sections["TIME_WINDOW_SECTION"] = _rows(zip(opens, closes, strict=True))
     elif kind == "fleet":
         header["VEHICLES"] = _first_fit(demand.tolist(), capacity)
     elif kind == "vehicle-cost":

@@ -16,6 +16,7 @@ _SYNONYMS = {
     "order": ("order", "sequence, seq, position"),
     "name": ("name", "id, stop, customer"),
 }
+_TIMES_OF_DAY = ("arrival", "departure", "earliest", "latest")
 _LARGEST_ROUTE_NUMBER = 1_000_000
 
 
@@ -30,6 +31,8 @@ def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
         }
         if problem.has_clock:
             figures["arrival"] = round(trip.arrivals[leg], 2)
+            if problem.has_windows:
+                figures["waiting"] = round(trip.waits[leg], 2)
             figures["departure"] = round(trip.departures[leg + 1], 2)
         yield {"order": leg + 1, "name": problem.name_of(stop)} | {
             column: _tidy(value) for column, value in figures.items()
@@ -46,7 +49,16 @@ def _rows(problem: Problem, plan: Plan) -> list[list[Any]]:
     for number, trip in enumerate(plan.trips, 1):
         total = _tidy(round(trip.distance, 4))
         for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
-            row = {"route": number, **visit, "route_distance": total}
+            row: dict[str, Any] = {"route": number, **visit, "route_distance": total}
+            if problem.has_windows:
+                row |= {
+                    "earliest": _tidy(problem.earliest[stop]),
+                    "latest": _tidy(problem.latest[stop]),
+                }
+                for column in _TIMES_OF_DAY if problem.in_minutes else ():
+                    row[column] = (
+                        row[column] if row[column] is None else problem.time_text(row[column])
+                    )
             if problem.coords is not None:
                 row |= {axis: _tidy(problem.coords[stop, k]) for axis, k in axes.items()}
             for title, cells in problem.extras.items():

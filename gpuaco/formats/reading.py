@@ -8,6 +8,7 @@ import numpy as np
 
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.roads import read_roads
+from gpuaco.formats.solomon import is_solomon, read_solomon
 from gpuaco.formats.stops import read_stops
 from gpuaco.formats.tables import TABLE_SUFFIXES
 from gpuaco.formats.text import PathLike
@@ -52,6 +53,10 @@ def read(
     fields |= {name: value for name, value in overrides.items() if value is not None}
     fields["name"] = fields.get("name") or Path(path).stem
     _put_depot_first(fields, path)
+    has_pace = speed or "durations" in fields or fields.get("metric") == "great-circle"
+    if fields.pop("by_clock", False) and not has_pace:
+        message = f"{path} has clock times but no --speed, so a unit of distance takes a minute"
+        warnings.warn(message, GpuacoWarning, stacklevel=2)
     if fields.get("capacity") is None and (fields["delivery"].any() or fields["pickup"].any()):
         raise InputError("there are loads but no CAPACITY; give --capacity (inf for none)", path)
     try:
@@ -66,6 +71,8 @@ def _fields(path: PathLike, rounding: str, has_matrix: bool) -> dict[str, Any]:
         raise InputError(f"{suffix} files are not supported; save it as .xlsx or .csv", path)
     if suffix in TABLE_SUFFIXES:
         return read_stops(path, has_matrix)
+    if Path(path).is_file() and is_solomon(path):
+        return read_solomon(path)
     try:
         return read_vrplib(path, warn_of_rounding=rounding == "auto" and not has_matrix)
     except InputError as error:

@@ -16,6 +16,7 @@ _PROBLEM_FIELDS = (
     *("name", "customers", "capacity", "vehicles", "max_duration", "open", "backhauls"),
     *("vehicle_cost", "fewest_vehicles", "speed"),
 )
+_TRIP_FIELDS = ("distance", "duration", "peak_load", "departures", "arrivals", "waits")
 _RUN_FIELDS = (
     *("algorithm", "parameters", "seed", "device", "threads"),
     *("iterations", "seconds", "stopped_by", "history"),
@@ -39,10 +40,9 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
     if problem.names:
         record["names"] = problem.names
     record["trips"] = [
-        {"distance": trip.distance, "duration": trip.duration, "peak_load": trip.peak_load}
-        for trip in plan.trips
+        {field: getattr(trip, field) for field in _TRIP_FIELDS} for trip in plan.trips
     ]
-    return {key: _finite(value) for key, value in record.items()}
+    return record if plan.feasible else _finite(record)
 
 
 def _finite(value: Any) -> Any:

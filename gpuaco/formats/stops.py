@@ -3,6 +3,7 @@
 import logging
 import re
 import warnings
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +13,7 @@ from gpuaco.formats.columns import Sheet, find_sheet, words_of
 from gpuaco.formats.numbers import decimal_marks, default_mark, parse_number
 from gpuaco.formats.tables import Row, text_of
 from gpuaco.formats.text import PathLike
+from gpuaco.formats.times import clock_minutes, window_ends
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_CUSTOMERS, MAX_VALUE
 
@@ -42,9 +44,20 @@ _SYNONYMS = {
         "service, service time, service duration, stop time",
         "duration, dwell, dwell time",
     ),
+    "earliest": (
+        "earliest, earliest time, earliest arrival, ready, ready time, window start, tw start, "
+        "time window start, tw early, tw open, opens, opening, opening time, open time, not before",
+        "open, from, time from, start, start time, von",
+    ),
+    "latest": (
+        "latest, latest time, latest arrival, due, due time, due date, window end, tw end, "
+        "time window end, tw late, tw close, closes, closing, closing time, close time, deadline",
+        "close, to, time to, until, end, end time, bis",
+    ),
+    "window": ("window, time window, opening hours, delivery window",),
     "depot": ("depot, is depot", "type, kind, role, stop type"),
 }
-_NUMERIC = ("x", "y", "lat", "lon", "delivery", "pickup", "service")
+_NUMERIC = ("x", "y", "lat", "lon", "delivery", "pickup", "service", "earliest", "latest")
 _DEPOT_WORDS = {"depot", "warehouse", "hub"}
 _YES_WORDS = {"1", "x", "y", "yes", "true", "ja", "wahr", "oui", "vrai"}
 _TOTAL_WORDS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
@@ -66,6 +79,7 @@ def read_stops(path: PathLike, has_matrix: bool) -> dict[str, Any]:
 class _Reader:
     def __init__(self, path: PathLike, sheet: Sheet) -> None:
         self.path, self.used = path, dict[str, str]()
+        self.by_clock = False
         self.sheet = sheet._replace(
             body=[row for row in sheet.body if not self._is_remark(sheet, row)]
         )
@@ -103,6 +117,7 @@ class _Reader:
         names = self._names()
         fields = {"names": names, "depot": self._depot(names), **self._places(names)}
         fields |= {role: self._amounts(role) for role in ("delivery", "pickup", "service")}
+        fields |= self._windows()
         used = {self.sheet.columns[role] for role in self.used}
         extras: dict[str, list[str]] = {}
         for k, title in enumerate(map(text_of, self.sheet.header.cells)):
@@ -117,7 +132,7 @@ class _Reader:
             + ", ".join(f"{title} as {role}" for role, title in self.used.items())
             + f"; ignored, but copied to the plan: {', '.join(extras) or 'none'}"
         )
-        return fields | {"extras": extras}
+        return fields | {"extras": extras, "by_clock": self.by_clock}
 
     def _names(self) -> list[str]:
         role = next((role for role in ("id", "name") if role in self.sheet.columns), None)
@@ -154,21 +169,64 @@ class _Reader:
             self._fail(marked[1], f"several depots are not supported; line {first} is one too")
         return marked[0] if marked else 0
 
-    def _numbers(self, role: str, blank: float | None = None) -> Floats:
-        cells, degrees = self._take(role), role in ("lat", "lon")
-        marks, values = decimal_marks(cells), []
-        mark = marks.pop() if len(marks) == 1 else self.mark
+    def _parsed(self, role: str, cells: list[Any], parse: Callable[[Any], Any]) -> list[Any]:
+        values = []
         for row, cell in enumerate(cells):
             try:
-                if cell == "" or cell == "-":
-                    if blank is None:
-                        raise ValueError("the cell is blank")
-                    values.append(blank)
-                else:
-                    values.append(_degrees(cell) if degrees else parse_number(cell, mark))
+                values.append(parse(cell))
             except ValueError as error:
                 self._fail(row, f"column {self.used[role]!r}: {error}")
-        return np.array(values)
+        return values
+
+    def _numbers(self, role: str, cells: list[Any], blank: float | None = None) -> Floats:
+        marks = decimal_marks(cells)
+        mark = marks.pop() if len(marks) == 1 else self.mark
+
+        def parse(cell: Any) -> float:
+            if cell not in ("", "-"):
+                return _degrees(cell) if role in ("lat", "lon") else parse_number(cell, mark)
+            if blank is None:
+                raise ValueError("the cell is blank")
+            return blank
+
+        return np.array(self._parsed(role, cells, parse))
+
+    def _times(self, role: str, cells: list[Any], blank: float) -> Floats:
+        """Clock times become minutes, and so do numbers under a title in hours or seconds."""
+        clock = np.array(self._parsed(role, cells, clock_minutes), float)
+        by_clock = ~np.isnan(clock)
+        values = self._numbers(
+            role,
+            [0 if is_time else cell for cell, is_time in zip(cells, by_clock, strict=True)],
+            np.nan,
+        )
+        self._within(role, values, 0, MAX_VALUE)
+        self.by_clock |= role != "service" and bool(by_clock.any())
+        title = words_of(self.used[role])
+        factor = next(
+            (k for units, k in _MINUTES_IN.items() if re.search(rf"\b({units})\b", title)), 1
+        )
+        if factor == 1 and self.by_clock and role != "service":
+            for row in np.flatnonzero(values > 0)[:1]:
+                self._fail(row, f"{cells[row]!r} stands among clock times; write it like 08:30")
+        return np.where(by_clock, clock, np.nan_to_num(values * factor, nan=blank, posinf=np.inf))
+
+    def _windows(self) -> dict[str, Floats]:
+        roles, blanks = ["earliest", "latest"], [""] * len(self.sheet.body)
+        sides = [self._take(role) if role in self.sheet.columns else blanks for role in roles]
+        if "window" in self.sheet.columns and not self.used.keys() & set(roles):
+            ends = self._parsed("window", self._take("window"), window_ends)
+            roles, sides = ["window"] * 2, [list(side) for side in zip(*ends, strict=True)]
+        for _ in range(2):  # clock times in the second column bear on the first too
+            earliest, latest = (
+                self._times(role, cells, blank) if role in self.used else np.full(len(cells), blank)
+                for role, cells, blank in zip(roles, sides, (0.0, np.inf), strict=True)
+            )
+        for row in np.flatnonzero(latest < earliest)[:1]:
+            self._fail(
+                row, "the window closes before it opens; past midnight, write 25:30 for 01:30"
+            )
+        return {"earliest": earliest, "latest": latest}
 
     def _within(self, role: str, values: Floats, low: float, high: float, hint: str = "") -> Floats:
         for row in np.flatnonzero((values < low) | (values > high))[:1]:
@@ -181,14 +239,9 @@ class _Reader:
     def _amounts(self, role: str) -> Floats:
         if role not in self.sheet.columns:
             return np.zeros(len(self.sheet.body))
-        values = self._within(role, self._numbers(role, blank=0), 0, MAX_VALUE)
-        for units, minutes in _MINUTES_IN.items():
-            if role == "service" and re.search(rf"\b({units})\b", words_of(self.used[role])):
-                values, self.used[role] = (
-                    values * minutes,
-                    f"{self.used[role]}, turned into minutes,",
-                )
-        return values
+        if role == "service":
+            return self._times(role, self._take(role), 0)
+        return self._within(role, self._numbers(role, self._take(role), 0), 0, MAX_VALUE)
 
     def _places(self, names: list[str]) -> dict[str, Any]:
         roles = set(self.sheet.columns)
@@ -198,7 +251,8 @@ class _Reader:
         limits = {"lon": 180.0, "lat": 90.0} if on_globe else {"x": MAX_VALUE, "y": MAX_VALUE}
         hint = "; are the columns swapped?" * on_globe
         axes = [
-            self._within(role, self._numbers(role), -top, top, hint) for role, top in limits.items()
+            self._within(role, self._numbers(role, self._take(role)), -top, top, hint)
+            for role, top in limits.items()
         ]
         coords = np.column_stack(axes)
         at_zero = ~coords.any(axis=1)

@@ -78,7 +78,10 @@ def _decode(data: bytes, path: PathLike, guess_encoding: bool) -> str:
     if not guess_encoding or _BINARY.search(data.decode("latin-1")):
         return data.decode("cp1252", "replace")
     encoding = _legacy_encoding(data)
-    message = f"{path} is not UTF-8 throughout, and is read as {encoding}; if names look wrong, save it as UTF-8"
+    message = (
+        f"{path} is not UTF-8 throughout, and is read as {encoding}; "
+        "if names look wrong, save it as UTF-8"
+    )
     warnings.warn(message, GpuacoWarning, stacklevel=2)
     return data.decode(encoding, "replace")
 

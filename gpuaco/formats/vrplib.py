@@ -30,10 +30,22 @@ _WEIGHT_TYPES = {
         )
     },
 }
-_OPEN_TYPES = {"OVRP", "COVRP", "OCVRP", "DOVRP"}
+_OPEN_TYPES = {"OVRP", "COVRP", "OCVRP", "DOVRP", "OVRPTW"}
 _MIXED_TYPES = {"VRPSPD", "VRPSDP", "VRPMPD", "MVRPB", "VRPMB", "VRPSPDTW", "VRPMPDTW"}
-_TOUR_TYPES = {"TSP", "ATSP"}
-_OTHER_TYPES = {"", "VRP", "CVRP", "ACVRP", "DVRP", "DCVRP", "ADCVRP", "VRPB"}
+_TOUR_TYPES = {"TSP", "ATSP", "TSPTW"}
+_OTHER_TYPES = {
+    "",
+    "VRP",
+    "CVRP",
+    "ACVRP",
+    "DVRP",
+    "DCVRP",
+    "ADCVRP",
+    "VRPB",
+    "VRPTW",
+    "CVRPTW",
+    "VRPBTW",
+}
 
 _FLEET = ("VEHICLES", "SALESMEN")
 _DURATION = ("DISTANCE", "VEHICLES_MAX_DURATION", "MAX_DURATION")
@@ -44,16 +56,24 @@ _KNOWN = {
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "SCALE"),
     *("BEST_KNOWN", "OPTIMUM", "AUTHOR", "SOURCE", "CREATED"),
     *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
-    *("BACKHAUL_SECTION", "SERVICE_TIME_SECTION", _TABLE, *_FLEET, *_DURATION, *_DEMAND),
+    *(
+        "BACKHAUL_SECTION",
+        "TIME_WINDOW_SECTION",
+        "SERVICE_TIME_SECTION",
+        _TABLE,
+        *_FLEET,
+        *_DURATION,
+        *_DEMAND,
+    ),
 }
 _NO_DEADLINE = 10_000_000  # LKH-3's files mark "no window" with this
 
 
 def read_vrplib(path: PathLike, warn_of_rounding: bool) -> dict[str, Any]:
     """The arguments of `Problem` that the file gives, in its own order, and the `depot`'s row."""
-    reader = _Reader(Document(path))
+    reader = _Reader(Document(path).split())
     fields = reader.settings() | reader.geometry(warn_of_rounding) | reader.demands()
-    return fields | {"depot": reader.depot()}
+    return fields | reader.windows() | {"depot": reader.depot()}
 
 
 class _Reader:
@@ -147,7 +167,7 @@ class _Reader:
             service = np.maximum(service, given)
 
         listed = backhauls and backhauls.name != _TABLE and self.kind not in _MIXED_TYPES
-        last = (listed or self.kind == "VRPB") and not (delivery * pickup).any()
+        last = (listed or self.kind in ("VRPB", "VRPBTW")) and not (delivery * pickup).any()
         return {
             "delivery": delivery,
             "pickup": pickup,
@@ -161,10 +181,25 @@ class _Reader:
             self.document.fail(
                 lines[paired[0]], "paired pickups and deliveries (column 2) are not supported"
             )
-        earliest, latest = table[:, 1], table[:, 2]
-        if (timed := np.flatnonzero((earliest > 0) | (latest > 0) & (latest < _NO_DEADLINE))).size:
-            self.document.fail(lines[timed[0]], "time windows are not supported")
         return table[:, 3:].T
+
+    def windows(self) -> dict[str, Any]:
+        document = self.document
+        section = document.get("TIME_WINDOW_SECTION") or document.get(_TABLE)
+        if section is None:
+            if self.kind.endswith("TW"):
+                document.require("TIME_WINDOW_SECTION")
+            return {}
+        in_table = section.name == _TABLE
+        table, lines = document.table(section, self.nodes, self.first, 6 if in_table else 2)
+        earliest, latest = table[:, 1:3].T if in_table else table.T
+        if in_table:
+            latest = np.where((latest == _NO_DEADLINE) | (earliest + latest == 0), np.inf, latest)
+        elif (other := document.get(_TABLE)) and (
+            self._table(other, 6)[:, 1:3] % _NO_DEADLINE
+        ).any():
+            document.fail(section.line, f"give windows in {section.name} or {_TABLE}, not both")
+        return document.windows(earliest, latest, lines)
 
     def _backhauls(self, section: Entry, delivery: Floats) -> Floats:
         """PyVRP gives an amount a node; LKH-3 lists the nodes whose demand is a pickup."""

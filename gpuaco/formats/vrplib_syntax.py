@@ -6,7 +6,7 @@ matrix layouts, so it cannot do this job.
 
 import re
 from dataclasses import dataclass, field
-from typing import NoReturn
+from typing import NoReturn, Self
 
 import numpy as np
 
@@ -39,7 +39,10 @@ class Document:
         self.entries: dict[str, Entry] = {}
         self.last_line = 1
         self.ended = False
-        section = None
+
+    def split(self) -> Self:
+        """Read the file into `entries`."""
+        path, section = self.path, None
         for line, text in enumerate(map(str.strip, read_text(path).split("\n")), 1):
             if not text or text.startswith("#"):
                 continue
@@ -55,6 +58,7 @@ class Document:
                 self.ended = True
             else:
                 section = self._add(Entry(found[1].upper(), line, found[3]))
+        return self
 
     def _add(self, entry: Entry) -> Entry | None:
         earlier = self.entries.setdefault(entry.name, entry)
@@ -140,6 +144,11 @@ class Document:
                 self.fail(line, f"node {number:g} has a negative value, {min(values):g}")
             table[node], lines[node] = values, line
         return table, lines
+
+    def windows(self, earliest: Floats, latest: Floats, lines: list[int]) -> dict[str, Floats]:
+        for node in np.flatnonzero(latest < earliest)[:1]:
+            self.fail(lines[node], f"the window closes at {latest[node]:g}, before it opens")
+        return {"earliest": earliest, "latest": latest}
 
     def node_list(self, section: Entry, nodes: int, first: int) -> list[int]:
         """A section that lists nodes, and may end in -1."""

@@ -181,7 +181,9 @@ def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
         ),
     }
     if problem.has_clock:
-        for column, title in (("arrival", "Arrive"), ("departure", "Leave")):
+        waiting = [("waiting", "Wait")] * problem.has_windows
+        columns |= {"window": ("Window", str)} if problem.has_windows else {}
+        for column, title in (("arrival", "Arrive"), *waiting, ("departure", "Leave")):
             columns[column] = (
                 title,
                 lambda value: _duration(problem, np.inf if value is None else value),
@@ -197,6 +199,10 @@ def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
     text = [1, *range(len(columns), len(columns) + len(problem.extras))]
 
     def row(visit: dict[str, Any], node: int) -> Html:
+        opens, closes = problem.earliest[node], problem.latest[node]
+        if opens or closes < np.inf:
+            until = _duration(problem, closes) if closes < np.inf else ""
+            visit = visit | {"window": f"{_duration(problem, opens)}\u2013{until}"}
         cells = [show(visit[key]) if key in visit else "" for key, (_, show) in columns.items()]
         cells += [extra[node] for extra in problem.extras.values()]
         return row_of(cells, text, class_="stop" if node else "depot")

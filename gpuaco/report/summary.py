@@ -16,6 +16,7 @@ def rules_of(problem: Problem) -> list[str]:
         problem.capacity and f"capacity {problem.capacity:.12g}",
         problem.vehicles and f"at most {counted(problem.vehicles, 'vehicle')}",
         problem.max_duration and f"duration limit {problem.max_duration:.12g}",
+        problem.has_windows and "time windows",
         problem.open and "open routes",
         problem.pickup.any() and pickups,
         problem.vehicle_cost and f"vehicle cost {problem.vehicle_cost:.12g}",
@@ -35,12 +36,14 @@ def run_of(result: Result) -> str:
     )
 
 
-def summary(problem: Problem, plan: Plan) -> str:
+def summary(problem: Problem, plan: Plan, timetable: bool = False) -> str:
     lines = [f"{problem.name}: {', '.join(rules_of(problem))}"]
     if isinstance(plan, Result):
         lines.append(run_of(plan))
     if plan.trips:
         lines += ["", *_route_table(problem, plan), ""]
+        if timetable and problem.has_windows:
+            lines += [*_timetable(problem, plan), ""]
     lines += [f"Broken: {violation}" for violation in plan.violations]
     verdict = "feasible" if plan.feasible else "infeasible"
     lines.append(f"Cost {format_cost(plan.cost)}, {counted(len(plan.trips), 'route')}, {verdict}")
@@ -48,17 +51,36 @@ def summary(problem: Problem, plan: Plan) -> str:
 
 
 def _route_table(problem: Problem, plan: Plan) -> list[str]:
-    rows = [("Route", "Stops", "Distance", "Duration", "Peak load", "Order")]
+    times = ["Leaves", "Waiting"] * problem.has_windows
+    rows = [["Route", "Stops", "Distance", "Duration", *times, "Peak load", "Order"]]
     for number, trip in enumerate(plan.trips, 1):
-        names = map(problem.name_of, trip.stops)
-        rows.append(
-            (
-                str(number),
-                str(len(trip.stops)),
-                format_cost(trip.distance),
-                format_cost(trip.duration) if problem.has_clock else "-",
-                f"{trip.peak_load:.12g}",
-                (" > " if problem.names else " ").join(names),
+        duration = format_cost(trip.duration) if problem.has_clock else "-"
+        times = [
+            _moment(problem, trip.departures[0]),
+            f"{sum(trip.waits):.2f}",
+        ] * problem.has_windows
+        order = (" > " if problem.names else " ").join(map(problem.name_of, trip.stops))
+        figures = str(len(trip.stops)), format_cost(trip.distance), duration, *times
+        rows.append([str(number), *figures, f"{trip.peak_load:.12g}", order])
+    return table(rows, left=[len(rows[0]) - 1])
+
+
+def _moment(problem: Problem, time: float) -> str:
+    return problem.time_text(round(time, 2))
+
+
+def _timetable(problem: Problem, plan: Plan) -> list[str]:
+    rows = [["Route", "Stop", "Opens", "Closes", "Arrival", "Waiting", "Departure"]]
+    for number, trip in enumerate(plan.trips, 1):
+        for leg, stop in enumerate(trip.stops):
+            moments = problem.earliest[stop], problem.latest[stop], trip.arrivals[leg]
+            after = f"{trip.waits[leg]:.2f}", _moment(problem, trip.departures[leg + 1])
+            rows.append(
+                [
+                    str(number),
+                    problem.name_of(stop),
+                    *(_moment(problem, t) for t in moments),
+                    *after,
+                ]
             )
-        )
-    return table(rows, left=[5])
+    return table(rows, left=[1])

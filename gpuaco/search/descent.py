@@ -34,6 +34,8 @@ def make(model: Model, routes: Routes, spans: Spans, move: Move) -> None:
         settle(model, routes, routes.touched[k].route + 0)
         index_route(model, routes, spans, routes.touched[k].route + 0)
     commit(routes)
+    if routes.state[0].slots < model.fleet:  # the next empty route may hold an older plan's sums
+        index_route(model, routes, spans, routes.state[0].slots)
 
 
 @compiled

@@ -8,7 +8,7 @@ from gpuaco.search.cooling import Prices
 from gpuaco.search.jit import called, inlined
 from gpuaco.search.model import Model, Records, Tour, routes_of, site, travel, unsigned
 from gpuaco.search.routes import priced
-from gpuaco.search.segment import join, read
+from gpuaco.search.segment import join, overtime, read
 
 
 class Cycle(NamedTuple):
@@ -47,10 +47,10 @@ def cycle_cost(model: Model, prices: Prices, order: Records, backward: bool) -> 
         place -= size * (place >= size)
         target = site(model, order[unsigned(place)])
         cost += model.distance[at, target]
-        route = join(route, travel(model, at, target), read(model.visits[target]))
+        route = join(model.windows, route, travel(model, at, target), read(model.visits[target]))
         if at and not target:
             cost += model.vehicle_cost + priced(route.peak - model.capacity, prices.load)
-            cost += priced(route.duration - model.max_duration, prices.time)
+            cost += priced(overtime(route, model.max_duration), prices.time)
             route = depot
         at = target
     return cost

@@ -9,6 +9,7 @@ from gpuaco.search.jit import called
 from gpuaco.search.model import FORBIDDEN, Model, Records, Tour
 from gpuaco.search.rng import draw
 from gpuaco.search.routes import Routes, start_of
+from gpuaco.search.segment import overtime, read
 
 FIND = np.dtype(
     [("key", "i8"), ("cost", "i8"), ("plan_cost", "i8"), ("start", "i4"), ("length", "i4")],
@@ -45,7 +46,7 @@ def reap(model: Model, routes: Routes, harvest: Harvest) -> None:
         if (
             longest >= FORBIDDEN
             or totals.peak > model.capacity
-            or totals.duration > model.max_duration
+            or overtime(read(totals), model.max_duration)
         ):
             continue
         slot = key & mask

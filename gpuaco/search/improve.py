@@ -10,7 +10,7 @@ from gpuaco.search.harvest import Harvest, new_harvest
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
 from gpuaco.search.moves import EVERY_KIND
 from gpuaco.search.routes import current_tour, load_tour, new_routes
-from gpuaco.search.ruin import Style
+from gpuaco.search.ruin import style_for
 
 
 class Outcome(NamedTuple):
@@ -40,7 +40,7 @@ def annealed(
     for stage in cooling.stages():
         if forget_until and walk.progress["step"][0] >= forget_until:
             walk.progress["best_cost"], forget_until = UNLIMITED, 0
-        anneal(model, routes, walk, harvest, Style(), stage)
+        anneal(model, routes, walk, harvest, style_for(model), stage)
         best_cost, earlier = int(walk.progress["best_cost"][0]), best_cost
         if on_best and best_cost < earlier:
             on_best(walk.best)

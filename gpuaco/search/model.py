@@ -35,6 +35,7 @@ class Model(NamedTuple):
     shortcut: int  # the most that visiting one more customer can save
     timed: bool  # whether durations matter
     ordered: bool  # whether the order of stops matters beyond their arcs
+    windows: bool
 
 
 @inlined

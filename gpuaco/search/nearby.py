@@ -9,7 +9,7 @@ from gpuaco.metrics import tsplib_radians
 from gpuaco.problem import Problem
 
 # Under this size a plain scan is done before SciPy has been imported.
-_TREE_FROM = 2000
+_TREE_FROM = 4000
 
 
 class Nearby:

@@ -47,8 +47,15 @@ def _penalty_with(model: Model, routes: Routes, customer: int, before: int) -> i
     node, visit = routes.node[before], read(model.visits[customer])
     totals = routes.route[node.route]
     if model.ordered:
-        whole = join(read(routes.head[before]), travel(model, before, customer), visit)
-        whole = join(whole, travel(model, customer, node.succ + 0), read(routes.tail[node.succ]))
+        whole = join(
+            model.windows, read(routes.head[before]), travel(model, before, customer), visit
+        )
+        whole = join(
+            model.windows,
+            whole,
+            travel(model, customer, node.succ + 0),
+            read(routes.tail[node.succ]),
+        )
     else:
         whole = adjust(read(totals), visit, 1, detour_time(model, before, customer, node.succ + 0))
     return penalty(model, routes, whole) - totals.penalty
@@ -113,8 +120,10 @@ def _best_place(
         cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
         if cost < best.cost and blink != 0:
             depot = read(model.visits[0])
-            alone = join(depot, travel(model, 0, customer), visit)
-            cost += penalty(model, routes, join(alone, travel(model, customer, 0), depot))
+            alone = join(model.windows, depot, travel(model, 0, customer), visit)
+            cost += penalty(
+                model, routes, join(model.windows, alone, travel(model, customer, 0), depot)
+            )
             if cost < best.cost:
                 best = Place(cost, start_of(model, empty_route(routes)))
     return best

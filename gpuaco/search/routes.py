@@ -21,7 +21,16 @@ from gpuaco.search.model import (
     travel,
     unsigned,
 )
-from gpuaco.search.segment import SEGMENT, SEGMENT_FIELDS, Segment, adjust, join, read, write
+from gpuaco.search.segment import (
+    SEGMENT,
+    SEGMENT_FIELDS,
+    Segment,
+    adjust,
+    join,
+    overtime,
+    read,
+    write,
+)
 
 NODE = np.dtype([("pred", "u4"), ("succ", "u4"), ("route", "u4"), ("leg", "i4")], align=True)
 ROUTE = np.dtype(
@@ -100,7 +109,7 @@ def penalty(model: Model, routes: Routes, whole: Segment) -> int:
     state = routes.state[0]
     total = priced(whole.peak - model.capacity, state.load_price)
     if model.timed:
-        total += priced(whole.duration - model.max_duration, state.time_price)
+        total += priced(overtime(whole, model.max_duration), state.time_price)
     return total
 
 
@@ -137,7 +146,7 @@ def _count(
     totals, state = routes.route[route], routes.state[0]
     opened = int(totals.stops == 0) - int(totals.stops + sign == 0)
     totals.stops += sign
-    write(totals, adjust(read(totals), visit, sign, time))
+    write(totals, adjust(read(totals), visit, sign, time), False)
     state.used += opened
     state.cost += sign * detour + opened * model.vehicle_cost
 
@@ -184,15 +193,19 @@ def retrace(model: Model, routes: Routes, first: int, last: int) -> None:
     node, run = first, read(routes.head[first])
     while node != start + 1:
         after = routes.node[node].succ + 0
-        run = join(run, travel(model, node, after), read(model.visits[site(model, after)]))
-        write(routes.head[after], run)
+        run = join(
+            model.windows, run, travel(model, node, after), read(model.visits[site(model, after)])
+        )
+        write(routes.head[after], run, model.windows)
         node = after
-    write(routes.route[routes.node[first].route], run)
+    write(routes.route[routes.node[first].route], run, model.windows)
     node, run = last, read(routes.tail[last])
     while node != start:
         before = routes.node[node].pred + 0
-        run = join(read(model.visits[site(model, before)]), travel(model, before, node), run)
-        write(routes.tail[before], run)
+        run = join(
+            model.windows, read(model.visits[site(model, before)]), travel(model, before, node), run
+        )
+        write(routes.tail[before], run, model.windows)
         node = before
 
 
@@ -254,13 +267,13 @@ def empty_route(routes: Routes) -> int:
 @inlined
 def excesses(model: Model, routes: Routes) -> tuple[bool, bool]:
     """Whether any route is overloaded, and whether any runs over time."""
-    overloaded = overtime = False
+    overloaded = late = False
     for route in range(routes.state[0].slots):
         overloaded |= routes.route[route].peak > model.capacity
-        overtime |= routes.route[route].duration > model.max_duration
-        if overloaded and (overtime or not model.timed):
+        late |= overtime(read(routes.route[route]), model.max_duration) > 0
+        if overloaded and (late or not model.timed):
             break
-    return overloaded, overtime
+    return overloaded, late
 
 
 @inlined
@@ -273,8 +286,8 @@ def on_real_roads(model: Model, routes: Routes) -> bool:
 
 @compiled
 def is_feasible(model: Model, routes: Routes) -> bool:
-    overloaded, overtime = excesses(model, routes)
-    return not overloaded and not overtime and on_real_roads(model, routes)
+    overloaded, late = excesses(model, routes)
+    return not overloaded and not late and on_real_roads(model, routes)
 
 
 @compiled
@@ -289,9 +302,9 @@ def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
             node = routes.node[end]
             node.pred, node.succ, node.route, node.leg = start, start + 1, route, 0
         if model.ordered:
-            write(routes.head[start], depot)
-            write(routes.tail[start + 1], depot)
-        write(totals, depot)
+            write(routes.head[start], depot, True)
+            write(routes.tail[start + 1], depot, True)
+        write(totals, depot, True)
         totals.penalty = totals.stops = totals.touched = 0
     # Parked customers then need no test of their own: nothing fits beside them, or ruins them.
     routes.route[-1].delivery_room, routes.route[-1].touched = -2 * UNLIMITED, 1

@@ -19,6 +19,11 @@ class Style(NamedTuple):
     width: int = 12  # neighbours beside which an insertion is tried
 
 
+def style_for(model: Model) -> Style:
+    """Windows rule out most places beside a customer, so more are tried."""
+    return Style(width=24) if model.windows else Style()
+
+
 @inlined
 def _remove_string(
     model: Model,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpuaco.search.jit import compiled
 from gpuaco.search.model import FORBIDDEN, Records, Tour
 from gpuaco.search.scaling import Scaled
-from gpuaco.search.segment import SEGMENT, join, read, write
+from gpuaco.search.segment import SEGMENT, join, overtime, read, write
 
 JOINT = np.dtype([("origin", "i8"), ("target", "i8"), ("travel", "i8")], align=True)
 END = np.dtype(
@@ -36,15 +36,15 @@ def _merge(
             continue
         if not reversible and not (ends[first].leads and right.leads):
             continue
-        forward = join(read(ends[first].onward), joint.travel, read(right.onward))
-        backward = join(read(ends[last].onward), joint.travel, read(left.onward))
-        whole = join(join(depot, ends[first].out, forward), ends[last].home, depot)
-        if whole.peak <= capacity and whole.duration <= max_duration:
+        forward = join(True, read(ends[first].onward), joint.travel, read(right.onward))
+        backward = join(True, read(ends[last].onward), joint.travel, read(left.onward))
+        whole = join(True, join(True, depot, ends[first].out, forward), ends[last].home, depot)
+        if whole.peak <= capacity and not overtime(whole, max_duration):
             left.links, right.links = left.links ^ joint.target, right.links ^ joint.origin
             left.other = right.other = left.leads = right.leads = ends[last].leads = 0
             ends[first].other, ends[last].other, ends[first].leads = last, first, 1
-            write(ends[first].onward, forward)
-            write(ends[last].onward, backward)
+            write(ends[first].onward, forward, True)
+            write(ends[last].onward, backward, True)
     length = 0
     for first in range(1, len(ends)):
         before, node = 0, first * ends[first].leads

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.problem import MAX_VALUE, Problem
 from gpuaco.reach import round_trips
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Matrix, Model, Nodes, largest_shortcut
-from gpuaco.search.segment import SEGMENT
+from gpuaco.search.segment import NEVER, SEGMENT
 
 NEIGHBOURS = 64
 
@@ -29,8 +29,13 @@ class Scaled:
         self.problem = problem
         longest = _longest_useful_arc(problem)
         self.per_distance = _power_of_ten(_LONGEST_ARC, longest)
-        self.timed = problem.max_duration is not None
-        self.per_time = _power_of_ten(FORBIDDEN // 2, problem.max_duration or 1)
+        self.windows = problem.has_windows
+        self.timed = self.windows or problem.max_duration is not None
+        earliest, latest = _live_windows(problem, longest)
+        horizon = max(
+            earliest.max(), latest[np.isfinite(latest)].max(initial=0), problem.max_duration or 0
+        )
+        self.per_time = _power_of_ten(FORBIDDEN // 2, horizon or 1)
         self.max_duration = UNLIMITED
         if problem.max_duration:
             self.max_duration = math.floor(problem.max_duration * self.per_time + 1e-6)
@@ -43,7 +48,9 @@ class Scaled:
         self.fleet = min(problem.vehicles or problem.customers, problem.customers)
 
         matrices = [each for each in (problem.distances, problem.durations) if each is not None]
-        one_way = problem.open or (problem.backhauls == "last" and problem.pickup.any())
+        one_way = (
+            self.windows or problem.open or (problem.backhauls == "last" and problem.pickup.any())
+        )
         self.reversible = not one_way and all(np.array_equal(each, each.T) for each in matrices)
 
         loads = problem.loads
@@ -51,8 +58,14 @@ class Scaled:
         self.visits["duration"] = self._ticks(problem.service) * self.timed
         self.visits["delivery"], self.visits["pickup"] = loads.delivery, loads.pickup
         self.visits["peak"] = np.maximum(loads.delivery, loads.pickup)
+        opens = self._ticks(earliest)
+        closes = np.floor(np.minimum(latest * self.per_time + 1e-6, NEVER))
+        # A window too narrow to hold a tick opens one early, and its service lasts one longer.
+        self.visits["earliest"], self.visits["latest"] = np.minimum(opens, closes), closes
+        self.visits["duration"] += opens > closes
         has_both = loads.delivery.any() and loads.pickup.any()
         self.ordered = bool(has_both and problem.capacity and problem.backhauls == "mixed")
+        self.ordered |= self.windows
 
     def distance(self, origin: ArrayLike, target: ArrayLike) -> Matrix:
         """Integer lengths of arcs. Missing roads and the backhaul order are forbidden arcs."""
@@ -75,6 +88,14 @@ class Scaled:
         capped = np.minimum(time, FORBIDDEN / self.per_time)
         return np.ceil(capped * self.per_time - 1e-6).astype(np.int32)
 
+    def _awkwardness(self, distance: Matrix, duration: Matrix, visits: NDArray[Any]) -> Floats:
+        """Distance, plus the waiting and lateness that an arc forces (Vidal et al. 2013)."""
+        reach = visits["duration"][:, None] + duration
+        wait = np.maximum(visits["earliest"] - reach - visits["latest"][:, None], 0)
+        late = np.maximum(visits["earliest"][:, None] + reach - visits["latest"], 0)
+        pace = distance[0].clip(max=_LONGEST_ARC).sum() / max(duration[0].sum(), 1)
+        return np.minimum(distance + pace * (0.2 * wait + late), 4.0 * FORBIDDEN)
+
     def whole(self) -> Model:
         nodes = np.arange(self.problem.customers + 1)
         return self.model(nodes, nodes, self.visits, self.fleet)
@@ -93,12 +114,13 @@ class Scaled:
         symmetric = np.array_equal(distance, distance.T)
         arriving = distance if symmetric else np.ascontiguousarray(distance.T)
         duration = _table(self.duration, exits, entries) if self.timed else distance
-        neighbours = nearest(np.minimum(distance, arriving), NEIGHBOURS)
+        apart = self._awkwardness(distance, duration, visits) if self.windows else distance
+        neighbours = nearest(np.minimum(apart, apart.T if self.windows else arriving), NEIGHBOURS)
         width = min(neighbours.shape[1], 12)
         shortcut = largest_shortcut(distance, neighbours, width)
         if self.problem.durations is not None and self.timed:
             saved = largest_shortcut(duration, neighbours, width)
-            shortcut = FORBIDDEN if saved > self.max_duration // 100 else shortcut
+            shortcut = FORBIDDEN if saved > FORBIDDEN // 2000 else shortcut
         return Model(
             distance=distance,
             arriving=arriving,
@@ -113,6 +135,7 @@ class Scaled:
             shortcut=shortcut,
             timed=self.timed,
             ordered=self.ordered,
+            windows=self.windows,
         )
 
 
@@ -133,6 +156,20 @@ def _table(arcs: Any, exits: NDArray[Any], entries: NDArray[Any]) -> Matrix:
     table = np.concatenate(blocks)
     np.fill_diagonal(table, 0)
     return table
+
+
+def _live_windows(problem: Problem, longest: float) -> tuple[Floats, Floats]:
+    """Windows from a late zero and without deadlines that cannot bind, to keep the ticks fine."""
+    if problem.durations is not None:
+        longest = problem.durations[np.isfinite(problem.durations)].max()
+    elif problem.distances is not None:
+        longest = problem.distances[np.isfinite(problem.distances)].max()
+    pace = 60 / problem.speed if problem.speed else 1
+    with np.errstate(over="ignore"):
+        whole_day = (problem.customers + 1) * (longest + 2) * pace + problem.service.sum()
+    zero = max(problem.earliest[0], problem.earliest[1:].min(initial=MAX_VALUE) - whole_day)
+    latest = np.where(problem.latest > problem.earliest.max() + whole_day, np.inf, problem.latest)
+    return np.maximum(problem.earliest - zero, 0), np.maximum(latest - zero, 0)
 
 
 def _power_of_ten(room: float, largest: float) -> float:

@@ -54,12 +54,19 @@ def index_route(model: Model, routes: Routes, spans: Spans, route: int) -> None:
         place = spans.place[unsigned(node)]
         place.position, place.forward, place.backward = position, forward, backward
         place.changed = spans.place[0].changed
-        write(place.head, head)
-        write(spans.place[unsigned(last)].tail, tail)
+        write(place.head, head, model.windows)
+        write(spans.place[unsigned(last)].tail, tail, model.windows)
         after, before = routes.node[unsigned(node)].succ + 0, routes.node[unsigned(last)].pred + 0
         forward, backward = forward + routes.node[node].leg, backward + arc(model, after, node)
-        head = join(head, travel(model, node, after), read(model.visits[site(model, after)]))
-        tail = join(read(model.visits[site(model, before)]), travel(model, before, last), tail)
+        head = join(
+            model.windows, head, travel(model, node, after), read(model.visits[site(model, after)])
+        )
+        tail = join(
+            model.windows,
+            read(model.visits[site(model, before)]),
+            travel(model, before, last),
+            tail,
+        )
         node, last = after, before
 
 
@@ -86,10 +93,10 @@ def _fill_half(model: Model, spans: Spans, level: int, begin: int, end: int, ste
         node = spans.order[position] + 0
         if position != begin:
             visit = read(model.visits[site(model, node)])
-            outward = join(outward, travel(model, previous, node), visit)
-            inward = join(visit, travel(model, node, previous), inward)
+            outward = join(model.windows, outward, travel(model, previous, node), visit)
+            inward = join(model.windows, visit, travel(model, node, previous), inward)
         for direction, segment in enumerate((inward, outward)):
-            write(spans.table[direction, level, node].segment, segment)
+            write(spans.table[direction, level, node].segment, segment, model.windows)
             spans.table[direction, level, node].middle = middle
         previous = node
 
@@ -105,7 +112,7 @@ def span(model: Model, routes: Routes, spans: Spans, first: int, last: int) -> S
     level = np.uint32(63 - leading_zeros(spans.place[first].position ^ spans.place[last].position))
     inward, outward = spans.table[0, level, first], spans.table[1, level, last]
     drive = travel(model, inward.middle + 0, outward.middle + 0)
-    return join(read(inward.segment), drive, read(outward.segment))
+    return join(model.windows, read(inward.segment), drive, read(outward.segment))
 
 
 @inlined
@@ -134,9 +141,12 @@ def new_penalty(model: Model, routes: Routes, spans: Spans, change: Splice) -> i
     for piece in change.pieces:
         if piece.first:
             stretch = span(model, routes, spans, unsigned(piece.first), unsigned(piece.last))
-            whole, at = join(whole, travel(model, at, piece.first), stretch), piece.last
+            whole, at = (
+                join(model.windows, whole, travel(model, at, piece.first), stretch),
+                piece.last,
+            )
     rest = read(spans.place[unsigned(change.right)].tail)
-    whole = join(whole, travel(model, at, change.right), rest)
+    whole = join(model.windows, whole, travel(model, at, change.right), rest)
     if not model.ordered:
         whole = adjust(whole, whole, 0, 0)  # the peak as the running totals count it
     return penalty(model, routes, whole)

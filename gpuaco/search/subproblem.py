@@ -53,8 +53,8 @@ def _fold(visits: Records, travel: Stops, starts: Stops, folded: Records) -> Non
     for k in range(len(folded)):
         run = read(visits[starts[k]])
         for place in range(starts[k] + 1, starts[k + 1]):
-            run = join(run, travel[place - 1], read(visits[place]))
-        write(folded[k], run)
+            run = join(True, run, travel[place - 1], read(visits[place]))
+        write(folded[k], run, True)
 
 
 def _segments(scaled: Scaled, stops: Stops, starts: Stops) -> Records:
@@ -74,7 +74,12 @@ def broken_routes(scaled: Scaled, routes: list[Stops]) -> NDArray[np.bool_]:
     whole = _segments(scaled, stops, starts)
     longest = np.maximum.reduceat(scaled.distance(stops[:-1], stops[1:]), starts)
     overloaded = whole["peak"] > scaled.problem.loads.capacity
-    return overloaded | (whole["duration"] > scaled.max_duration) | (longest >= FORBIDDEN)
+    return (
+        overloaded
+        | (whole["duration"] > scaled.max_duration)
+        | (whole["warp"] > 0)
+        | (longest >= FORBIDDEN)
+    )
 
 
 class Subproblem:

@@ -10,7 +10,7 @@ from gpuaco.search.giant_tour import Cycle, adopt_trial, cycle_cost, cycle_of, n
 from gpuaco.search.jit import called, compiled, inlined
 from gpuaco.search.model import Model, Records, Tour, arc, site, travel, unsigned
 from gpuaco.search.routes import priced
-from gpuaco.search.segment import join, read
+from gpuaco.search.segment import join, overtime, read
 
 _WIDTH = 8
 
@@ -33,10 +33,13 @@ def _route_penalty(model: Model, prices: Prices, cycle: Cycle, change: Change, p
     while True:
         place = place + 1 if place + 1 < size else 0
         target = site(model, _node_at(cycle, change, place))
-        route, at = join(route, travel(model, at, target), read(model.visits[target])), target
+        route, at = (
+            join(model.windows, route, travel(model, at, target), read(model.visits[target])),
+            target,
+        )
         if not target:
             overload = priced(route.peak - model.capacity, prices.load)
-            return overload + priced(route.duration - model.max_duration, prices.time)
+            return overload + priced(overtime(route, model.max_duration), prices.time)
 
 
 @inlined

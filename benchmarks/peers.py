@@ -1,0 +1,105 @@
+"""PyVRP and HGS-CVRP with their default settings, each on a fair model of the problem."""
+
+import math
+import time
+
+import numpy as np
+
+
+def _matrix(arcs, problem):
+    nodes = np.arange(problem.customers + 1)
+    return arcs(nodes[:, None], nodes)
+
+
+def _scale(distances):
+    """Whole distances stay as they are; others keep one decimal, or three."""
+    return next(
+        (k for k in (1, 10) if np.allclose(np.rint(distances * k), distances * k, rtol=0)), 1000
+    )
+
+
+def _backhaul_order(problem, distances):
+    """PyVRP's own way to put pickups last: arcs against the order are very long."""
+    pickups = problem.pickup > 0
+    wrong = pickups[:, None] & ~pickups
+    wrong[:, 0], wrong[0] = False, pickups
+    return np.where(wrong, 1 << 44, distances)
+
+
+def pyvrp_routes(problem, seed, seconds):
+    import pyvrp
+
+    started, distances, loads = (
+        time.perf_counter(),
+        _matrix(problem.distance, problem),
+        problem.loads,
+    )
+    scale = _scale(distances)
+    lengths = np.rint(distances * scale).astype(np.int64)
+    if problem.backhauls == "last":
+        lengths = _backhaul_order(problem, lengths)
+    # Its penalties are bounded, so a unit of load must weigh about what it does in plain instances.
+    spoke, load = (
+        lengths[1:, 0].mean() + lengths[0, lengths[0] < 1 << 44].mean(),
+        max(loads.delivery.mean(), 1),
+    )
+    per_load = max(1, 10 ** math.floor(math.log10(max(spoke / load, 1)))) if scale > 1 else 1
+
+    def window(node):
+        ends = {"tw_early": problem.earliest[node], "tw_late": problem.latest[node]}
+        return {name: round(value * scale) for name, value in ends.items() if value < math.inf}
+
+    clients = [
+        pyvrp.Client(
+            location=node,
+            delivery=[int(loads.delivery[node]) * per_load],
+            pickup=[int(loads.pickup[node]) * per_load],
+            service_duration=round(problem.service[node] * scale),
+            **window(node),
+        )
+        for node in range(1, problem.customers + 1)
+    ]
+    limit = (
+        {"shift_duration": math.floor(problem.max_duration * scale)} if problem.max_duration else {}
+    )
+    fleet = pyvrp.VehicleType(
+        problem.vehicles or problem.customers, [loads.capacity * per_load], **window(0), **limit
+    )
+    timed = problem.max_duration or problem.has_windows
+    times = np.ceil(distances * scale - 1e-6).astype(np.int64) if timed else np.zeros_like(lengths)
+    places = np.zeros((problem.customers + 1, 2)) if problem.coords is None else problem.coords
+    locations = [pyvrp.Location(x, y) for x, y in places.tolist()]
+    data = pyvrp.ProblemData(
+        locations, clients, [pyvrp.Depot(0, **window(0))], [fleet], [lengths], [times]
+    )
+    stop = pyvrp.stop.MaxRuntime(max(seconds - (time.perf_counter() - started), 0))
+    best = pyvrp.solve(data, stop, seed=seed, collect_stats=False, display=False).best
+    return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
+
+
+def hgs_routes(problem, seed, seconds):
+    import hygese
+
+    data = {
+        "x_coordinates": problem.coords[:, 0],
+        "y_coordinates": problem.coords[:, 1],
+        "distance_matrix": _matrix(problem.distance, problem),
+        "demands": np.array(problem.delivery),
+        "service_times": np.array(problem.service),
+        "vehicle_capacity": problem.capacity,
+        "depot": 0,
+    }
+    limits = {"num_vehicles": problem.vehicles, "duration_limit": problem.max_duration}
+    solver = hygese.Solver(hygese.AlgorithmParameters(timeLimit=seconds, seed=seed), verbose=False)
+    data |= {name: value for name, value in limits.items() if value}
+    return [list(route) for route in solver.solve_cvrp(data, rounding=False).routes]
+
+
+def can_solve(solver, case):
+    """HGS-CVRP knows only capacity and duration; both peers need an n by n matrix."""
+    if solver == "hgs":
+        return case.set in ("cmt", "taillard", "eilon", "x")
+    return solver != "pyvrp" or case.customers <= 6000
+
+
+PEERS = {"pyvrp": pyvrp_routes, "hgs": hgs_routes}
