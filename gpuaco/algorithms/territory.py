@@ -25,6 +25,7 @@ from gpuaco.search.subproblem import Region, Stops, Subproblem, broken_routes, r
 _PRICE_SWING = 12  # e-folds in a round
 _KEEP_FROM = 0.7  # of a warm round's steps; an earlier plan would undo the heat
 _AMPLE = 1500  # steps a customer at which annealing can afford to start hot
+_HOTTEST = 4  # times `hot`
 _LEAST_COOLING = 8  # from hot to cold
 _ROUNDS = 40
 _SPEED = 150_000  # steps a second on a thread; a rough guess is enough to choose a temperature
@@ -99,6 +100,9 @@ class Territory:
             budget = seconds * run.threads * _SPEED / run.problem.customers
             steps = int(np.clip(budget / _ROUNDS, 15, 200))
         hot = tuning.hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
+        # Long routes freeze in a poor layout unless they melt, if there are rounds to settle in.
+        melt = min((run.problem.customers / len(self.plan) - 12) / 13, budget / steps / 2)
+        hot = min(hot * max(melt, 1), _HOTTEST * tuning.hot)
         if run.initial is not None:
             hot = min(hot, tuning.warm)
         self.rounds = 0

@@ -28,7 +28,10 @@ class Job:
     def identity(self) -> str:
         """Changes with anything that could change the answer. Threads can only by the clock."""
         settings = self.settings
-        facts = vars(settings) | {"parameters": asdict(settings.tuning())}
+        tuning = settings.tuning()
+        # Defaults stay out, so that a release with one more parameter still finds these runs.
+        changed = asdict(tuning).items() - asdict(type(tuning)()).items()
+        facts = vars(settings) | {"parameters": dict(changed)}
         if not settings.time_limit and settings.has_limit:
             del facts["threads"]
         text = json.dumps([self.label, self.fingerprint, facts, self.initial], sort_keys=True)

@@ -1,5 +1,7 @@
 """The plain-text summary of a plan, with a row a route."""
 
+import math
+
 from gpuaco.formats.sol import format_cost
 from gpuaco.problem import Problem
 from gpuaco.report.text import counted, printable, table
@@ -66,7 +68,7 @@ def _route_table(problem: Problem, plan: Plan) -> list[str]:
 
 
 def _moment(problem: Problem, time: float) -> str:
-    return problem.time_text(round(time, 2))
+    return problem.time_text(round(time, 2)) if math.isfinite(time) else "-"
 
 
 def _timetable(problem: Problem, plan: Plan) -> list[str]:
