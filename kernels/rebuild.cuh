@@ -66,7 +66,8 @@ __device__ inline Choice best_place(const Model &model, const Routes &routes, St
     }
 
     if (routes.state->used < model.fleet && blink) {
-        Segment alone = join(model.windows, model.visit(0), model.travel(0, customer), model.visit(customer));
+        Segment alone = model.visit(0);
+        alone = join(model.windows, alone, model.travel(0, customer), model.visit(customer));
         alone = join(model.windows, alone, model.travel(customer, 0), model.visit(0));
         i64 cost = model.arc_into(0, customer) + model.arc(customer, 0) + model.vehicle_cost +
                    penalty(model, routes.prices(), alone);

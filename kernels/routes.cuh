@@ -116,13 +116,15 @@ __device__ inline void retrace(const Model &model, const Routes &routes, u32 fir
     Segment run = routes.head[first];
     for (u32 node = first, after; node != start + 1; node = after) {
         after = routes.node[node].succ;
-        routes.head[after] = run = join(model.windows, run, model.travel(node, after), model.visit(after));
+        run = join(model.windows, run, model.travel(node, after), model.visit(after));
+        routes.head[after] = run;
     }
     routes.route[route].whole = run;
     run = routes.tail[last];
     for (u32 node = last, before; node != start; node = before) {
         before = routes.node[node].pred;
-        routes.tail[before] = run = join(model.windows, model.visit(before), model.travel(before, node), run);
+        run = join(model.windows, model.visit(before), model.travel(before, node), run);
+        routes.tail[before] = run;
     }
 }
 

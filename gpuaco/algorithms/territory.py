@@ -87,10 +87,6 @@ class Territory:
         if len(self.plan) <= scaled.fleet and not broken_routes(scaled, self.plan).any():
             self.run.offer(self.tour)
 
-    def return_to_best(self) -> None:
-        if self.run.best is not None:
-            self.plan = [np.array(route) for route in routes_of(self.run.best)]
-
     def course(self, seconds: float, rounds: float) -> Course:
         """The less work there is to give, the cooler the start: a hot plan needs time to settle."""
         run, tuning = self.run, self.tuning
@@ -177,7 +173,7 @@ class Territory:
         )
         ended = np.log(np.minimum(np.divide(outcome.prices, gauge.fair), 1e4))
         self._prices[free] = (self._prices[free] + ended) / 2
-        if self.tuning.local_search and (not (keep_from and outcome.feasible)):
+        if self.tuning.local_search and not (keep_from and outcome.feasible):
             polished = descended(model, outcome.tour, gauge.prices(1e4), run.stopping)
             return outcome.tour if polished is None else polished
         return outcome.tour

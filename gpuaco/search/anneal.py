@@ -80,8 +80,8 @@ def _keep_if_best(model: Model, routes: Routes, walk: Walk) -> None:
             store_tour(model, routes, walk.best)
 
 
-@compiled
-def anneal(
+@inlined
+def _take_steps(
     model: Model, routes: Routes, walk: Walk, harvest: Harvest, style: Style, stage: Stage
 ) -> None:
     state, progress = routes.state[0], walk.progress[0]
@@ -107,3 +107,14 @@ def anneal(
                 reap(model, routes, harvest)
             _adapt_prices(model, routes, stage)
     _keep_if_best(model, routes, walk)
+
+
+@compiled
+def anneal(
+    model: Model, routes: Routes, walk: Walk, harvest: Harvest, style: Style, stage: Stage
+) -> None:
+    # Each branch inlines its own copy with the flag known, so one has no trace of windows.
+    if model.windows:
+        _take_steps(model, routes, walk, harvest, style, stage)
+    else:
+        _take_steps(model, routes, walk, harvest, style, stage)
