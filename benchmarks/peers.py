@@ -80,9 +80,10 @@ def pyvrp_routes(problem, seed, seconds):
 def hgs_routes(problem, seed, seconds):
     import hygese
 
+    places = problem.coords - problem.coords.min(axis=0).clip(max=0)  # it refuses negative ones
     data = {
-        "x_coordinates": problem.coords[:, 0],
-        "y_coordinates": problem.coords[:, 1],
+        "x_coordinates": places[:, 0],
+        "y_coordinates": places[:, 1],
         "distance_matrix": _matrix(problem.distance, problem),
         "demands": np.array(problem.delivery),
         "service_times": np.array(problem.service),
