@@ -195,6 +195,8 @@ def npy(array):
         ("m.csv", "B,A,C\n0,3,4\n1,0,2\ninf,5,0\n"),
         ("m.csv", "B,0,3,4\nA,1,0,2\nC,inf,5,0\n"),
         ("m.csv", ",0,1,2\n0,0,1,2\n1,3,0,4\n2,5,inf,0\n"),
+        ("m.csv", "from,A,B,C\nA,0,1,2\nB,3,0,4\nC,5,inf,0\nTotal,8,1,6\n"),
+        ("m.csv", "from,a,b,c,note\nA,0,1,2,ok\nB,3,0,4,ok\nC,5,inf,0,ok\n"),
         ("m.npy", npy(ROADS)),
         ("m.json", '{"code":"Ok","distances":[[0,1000,2000],[3000,0,4000],[5000,null,0]]}'),
     ],
@@ -252,7 +254,7 @@ def test_plans_hold_no_formula_and_read_back(cli, write, tmp_path, suffix):
 
 
 def test_an_edited_plan_says_what_it_broke(cli, write):
-    edited = 'Route;Order;Name\n4;2;Bäckerei\n4;1,5;7\n4;3;"<b>""A"", B</b>"\n;;=1+1\n'
+    edited = 'Route;Order;Name\n4;2;Bäckerei\n\uff14;1,5;7\n4;3;"<b>""A"", B</b>"\n;;=1+1\n'
     status, out, _ = cli(
         "check", write(as_csv(), "a.csv"), write(edited, "b.csv"), "--capacity", 2000
     )

@@ -1,5 +1,6 @@
 """A plan as a table with a row a stop, which a planner can edit and hand back."""
 
+import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -104,7 +105,7 @@ def load(path: PathLike, problem: Problem) -> Stored:
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
         if node:
-            routes.setdefault(label, []).append((rank, node))
+            routes.setdefault(unicodedata.normalize("NFKC", label), []).append((rank, node))
     stops = {
         label: [node for _, node in sorted(route, key=lambda visit: visit[0])]
         for label, route in routes.items()

@@ -98,9 +98,12 @@ def _places(
     if len(places) < len(labels):
         repeated = next(label for place, label in enumerate(labels) if places[label] != place)
         raise InputError(f"the label {repeated!r} is repeated", path, line)
-    for names in namings:
-        if len(set(names)) == nodes and all(name in places for name in names):
-            return [places[name] for name in names]
+    for spell in (str, str.casefold):
+        spelled = {spell(label): place for label, place in places.items()}
+        for names in namings:
+            found = [spelled.get(spell(name), -1) for name in names]
+            if len(spelled) == len(places) and len(set(found) - {-1}) == nodes:
+                return found
     if labels in ([str(k + first) for k in range(nodes)] for first in (0, 1)):
         return list(range(nodes))
     missing = next(name for name in namings[0] if name not in places)
@@ -119,13 +122,17 @@ def _from_table(path: PathLike, namings: Sequence[Sequence[str]]) -> Floats:
         rows.pop(0)  # a title
     down = across = list(range(nodes))
     if (len(rows), width) != (nodes, nodes):
-        top, side = int(len(rows) >= width), int(width >= len(rows))
+        # Labelled both ways, it may have a row of totals or a column of notes, and not be square.
+        edges = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+        seen = [{text_of(cell).casefold() for cell in edge} for edge in edges]
+        both = any({name.casefold() for name in names} <= seen[0] & seen[1] for names in namings)
+        top, side = int(both or len(rows) >= width), int(both or width >= len(rows))
         if top:
             across = down = _places(path, rows[0].line, rows[0].cells[side:], namings)
         if side:
             down = _places(path, rows[top].line, [row.cells[0] for row in rows[top:]], namings)
             across = across if top else down
-        if len(rows) - top != width - side:
+        if not both and len(rows) - top != width - side:
             raise InputError("the matrix is not square", path, rows[-1].line)
         rows = [Row(line, cells[side:]) for line, cells in rows[top:]]
     sample = (cell for row in rows[:200] for cell in row.cells)
