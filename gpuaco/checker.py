@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem
+from gpuaco.problem import Problem, rounded_apart
 from gpuaco.solution import Plan, Trip
 
 # Float sums of travel times may pass a limit by this share of it.
@@ -84,10 +84,10 @@ def _drive(
     delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
     on_board = list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))
     if (peak := max(on_board)) > loads.capacity and problem.capacity:
+        load, capacity = rounded_apart(peak / loads.scale, problem.capacity)
         faults.append(
-            f"carries {peak / loads.scale:.15g} on leaving "
-            f"{problem.label(origins[on_board.index(peak)])}, "
-            f"over the capacity of {problem.capacity:.15g}"
+            f"carries {load} on leaving {problem.label(origins[on_board.index(peak)])}, "
+            f"over the capacity of {capacity}"
         )
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
@@ -95,10 +95,8 @@ def _drive(
     departures, arrivals, waits = _timetable(problem, targets, travel)
     for target, arrival in zip(targets, arrivals, strict=True):
         if problem.has_windows and arrival < math.inf and is_late(arrival, problem.latest[target]):
-            faults.append(
-                f"reaches {problem.label(target)} at {problem.time_text(arrival)}, "
-                f"after it closes at {problem.time_text(problem.latest[target])}"
-            )
+            late, due = problem.times_apart(arrival, problem.latest[target])
+            faults.append(f"reaches {problem.label(target)} at {late}, after it closes at {due}")
     trip = Trip(
         stops=tuple(stops),
         legs=tuple(legs),
@@ -106,10 +104,11 @@ def _drive(
         arrivals=tuple(arrivals),
         departures=tuple(departures),
         waits=tuple(waits),
+        loading=problem.loading,
     )
     limit = problem.max_duration
-    if limit and is_late(trip.arrivals[-1], trip.departures[0] + limit):
-        faults.append(f"lasts {trip.duration:.10g}, over the limit of {limit:.10g}")
+    if limit and is_late(trip.arrivals[-1], trip.departures[0] - trip.loading + limit):
+        faults.append("lasts {}, over the limit of {}".format(*rounded_apart(trip.duration, limit)))
     return trip, faults
 
 
@@ -133,7 +132,7 @@ def _timetable(
             departures.append(max(arrivals[-1], opening) + stay)
         return departures[:-1], arrivals, waits
 
-    departures, arrivals, waits = drive(float(problem.earliest[0]))
+    departures, arrivals, waits = drive(float(problem.earliest[0]) + problem.loading)
     if not any(waits) or math.isinf(arrivals[-1]):
         return departures, arrivals, waits
     waited = zip(accumulate(waits, initial=0.0), arrivals, closes, strict=False)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 EARTH_RADIUS_KM = 6371.0088
+KILOMETRES_IN = {"km": 1, "m": 0.001, "mi": 1.609344}
 
 
 def _euclidean(a: Floats, b: Floats) -> Floats:
@@ -48,11 +49,26 @@ METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
 # Keeps a distance that is exactly on a step, such as 2.5, from falling off it by float error.
 _NUDGE = 1e-9
 
-ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
+Rounding = Callable[[Floats], Floats]
+
+ROUNDINGS: dict[str, Rounding] = {
     "none": lambda d: d,
     "nearest": lambda d: np.floor(d + (0.5 + _NUDGE)),
-    "truncate1": lambda d: np.floor(d * 10 + _NUDGE) / 10,
     "up": lambda d: np.abs(np.ceil(d - _NUDGE)),
     "down": lambda d: np.floor(d + _NUDGE),
     "next": lambda d: np.floor(d + 1),
+}
+
+
+def _to_decimals(rounding: Rounding, decimals: int) -> Rounding:
+    return lambda d: rounding(d * 10**decimals) / 10**decimals
+
+
+# The same rules at 1 to 6 decimals, such as truncate1 and nearest3.
+DECIMAL_ROUNDINGS = {"nearest": "nearest", "up": "up", "down": "truncate"}
+MOST_DECIMALS = 6
+ROUNDINGS |= {
+    f"{name}{decimals}": _to_decimals(ROUNDINGS[whole], decimals)
+    for whole, name in DECIMAL_ROUNDINGS.items()
+    for decimals in range(1, MOST_DECIMALS + 1)
 }

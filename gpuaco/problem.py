@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpuaco.errors import InputError
+from gpuaco.conversions import (
+    as_coords,
+    as_numbers,
+    as_switch,
+    as_texts,
+    holds_times,
+    in_order_of,
+    lengths_in_minutes,
+    windows_in_minutes,
+)
+from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.escaping import one_line
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
 
 MAX_CUSTOMERS = 1_000_000
@@ -29,6 +41,15 @@ class Loads(NamedTuple):
     scale: float
 
 
+class Source(NamedTuple):
+    """How a problem was read from a sheet: for messages, and to know its stops again in a plan."""
+
+    rows: Sequence[int]  # of the sheet, by node
+    reading: str  # what each column was taken for
+    name_title: str  # of the column that gave `names`
+    label_titles: Sequence[str]  # those `extras` that hold other ids and names
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Problem:
     """A routing problem. Row 0 of every array is the depot; rows 1..n are the customers.
@@ -43,6 +64,7 @@ class Problem:
     delivery: Any = 0
     pickup: Any = 0
     service: Any = 0
+    loading: float = 0.0
     earliest: Any = 0
     latest: Any = math.inf
     capacity: float | None = None
@@ -58,18 +80,23 @@ class Problem:
     name: str = ""
     names: Sequence[str] | None = None
     extras: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
+    source: Source | None = None
 
     def __post_init__(self) -> None:
+        given = {field: getattr(self, field) for field in ("distances", "durations")}
+        self._convert_times()
         self._check_settings()
         if self.coords is None and self.distances is None:
             raise InputError("a problem needs coords or distances")
-        source = "coords" if self.distances is None else "distances"
-        nodes = len(np.atleast_1d(_numbers(source, getattr(self, source))))
+        places = "coords" if self.distances is None else "distances"
+        nodes = len(np.atleast_1d(as_numbers(places, getattr(self, places))))
         if not 1 <= nodes <= MAX_CUSTOMERS + 1:
             raise InputError(f"a problem has a depot and at most {MAX_CUSTOMERS:,} customers")
-        for field in ("distances", "durations"):
-            if getattr(self, field) is not None:
-                self._freeze(field, _matrix(field, getattr(self, field), nodes))
+        self._keep_texts(nodes)
+        for field, values in given.items():
+            if values is not None:
+                matrix = in_order_of(self.names, values, as_numbers(field, getattr(self, field)))
+                self._freeze(field, _matrix(field, matrix, nodes))
         if self.coords is not None:
             self._freeze("coords", _coords(self.coords, nodes, self.metric))
         for field in ("delivery", "pickup", "service"):
@@ -82,10 +109,6 @@ class Problem:
         self._freeze(
             "latest", _require("latest", latest, latest >= earliest, "no less than earliest")
         )
-        if self.names is not None:
-            object.__setattr__(self, "names", _texts("names", self.names, nodes))
-        extras = {str(title): _texts(title, cells, nodes) for title, cells in self.extras.items()}
-        object.__setattr__(self, "extras", extras)
         if not self.has_clock and (self.max_duration or self.has_windows):
             raise InputError(
                 "distances are kilometres, so a limit on time needs --speed or --durations"
@@ -97,7 +120,37 @@ class Problem:
                 f"use --backhauls mixed, or split {self.describe(both)}"
             )
 
+    def _convert_times(self) -> None:
+        """Timedeltas, times of day and datetimes become minutes."""
+        minutes: dict[str, Any] = {}
+        for field in ("service", "durations", "loading", "max_duration"):
+            if holds_times(field, values := getattr(self, field)):
+                minutes[field] = lengths_in_minutes(field, values)[()]
+        if holds_times("earliest", self.earliest) or holds_times("latest", self.latest):
+            minutes["earliest"], minutes["latest"] = windows_in_minutes(self.earliest, self.latest)
+        if minutes and self.speed is None and self.durations is None and not self.on_globe:
+            warnings.warn(
+                f"times in {' and '.join(minutes)} became minutes, but there is no speed, "
+                "so a unit of distance takes a minute",
+                GpuacoWarning,
+                stacklevel=4,
+            )
+        for field, values in minutes.items():
+            object.__setattr__(self, field, values)
+
+    def _keep_texts(self, nodes: int) -> None:
+        if self.names is not None:
+            texts = as_texts("names", self.names, nodes)
+            names = tuple(name or str(node or "depot") for node, name in enumerate(texts))
+            object.__setattr__(self, "names", names)
+        extras = {str(title): as_texts(title, cells, nodes) for title, cells in self.extras.items()}
+        object.__setattr__(self, "extras", extras)
+        if self.source and len(self.source.rows) != nodes:  # a copy that was given other stops
+            object.__setattr__(self, "source", None)
+
     def _check_settings(self) -> None:
+        for field in ("open", "fewest_vehicles"):
+            object.__setattr__(self, field, as_switch(field, getattr(self, field)))
         choices = {"backhauls": ("mixed", "last"), "metric": METRICS, "rounding": ROUNDINGS}
         for field, allowed in choices.items():
             if (value := getattr(self, field)) not in allowed:
@@ -106,16 +159,18 @@ class Problem:
             value = getattr(self, field)
             if value is None or (value == math.inf and field != "speed"):
                 object.__setattr__(self, field, None)
-            elif not isinstance(value, Real) or not 0 < float(value) <= MAX_VALUE:
+            elif not _is_number(value) or not 0 < float(value) <= MAX_VALUE:
                 raise InputError(f"{field} must be above 0 and at most 1e15, not {value!r}")
             elif field == "vehicles" and float(value) % 1:
                 raise InputError(f"vehicles must be a whole number, not {value!r}")
             else:
                 kind = int if field == "vehicles" else float
                 object.__setattr__(self, field, kind(float(value)))
-        cost: object = self.vehicle_cost
-        if not isinstance(cost, Real) or not 0 <= float(cost) <= MAX_VALUE:
-            raise InputError(f"vehicle_cost must be from 0 to 1e15, not {cost!r}")
+        for field in ("vehicle_cost", "loading"):
+            value = getattr(self, field)
+            if not _is_number(value) or not 0 <= float(value) <= MAX_VALUE:
+                raise InputError(f"{field} must be from 0 to 1e15, not {value!r}")
+            object.__setattr__(self, field, float(value))
         if self.speed and self.durations is not None:
             raise InputError("give a speed or a matrix of durations, not both")
 
@@ -152,14 +207,22 @@ class Problem:
         """A time of day where windows are in minutes; else the plain number."""
         if self.in_minutes and self.has_windows and math.isfinite(time):
             return "{:02}:{:02}".format(*divmod(round(time), 60))
-        return f"{time:.10g}"
+        return rounded(time)
+
+    def times_apart(self, late: float, due: float) -> tuple[str, str]:
+        """A time and the deadline that it misses, in as much detail as tells them apart."""
+        if not self.in_minutes:
+            return rounded_apart(late, due)
+        if self.time_text(late) != self.time_text(due):
+            return self.time_text(late), self.time_text(due)
+        return _with_seconds(math.ceil(60 * late)), _with_seconds(math.floor(60 * due))
 
     def path_of(self, stops: Sequence[int]) -> list[int]:
         """The nodes that a route drives through."""
         return [0, *stops] if self.open else [0, *stops, 0]
 
     def name_of(self, node: int) -> str:
-        return self.names[node] if self.names else str(node) if node else "depot"
+        return one_line(self.names[node]) if self.names else str(node) if node else "depot"
 
     def distance(self, origin: ArrayLike, target: ArrayLike) -> Floats:
         """Rounded lengths of arcs, given as node arrays that broadcast; inf is no road."""
@@ -200,7 +263,9 @@ class Problem:
         """What messages call a node."""
         if node == 0:
             return "the depot"
-        return f"customer {node}" + (f" ({self.names[node]})" if self.names else "")
+        name = f" ({self.name_of(node)})" if self.names else ""
+        row = f"row {self.source.rows[node]}" if self.source else ""
+        return f"customer {node}{name}" + ("" if row in name else f" on {row}")
 
     def describe(self, nodes: Sequence[int] | NDArray[Any], most: int = 12) -> str:
         """Name customers in a message, as in "customers 3, 7 and 20 more"."""
@@ -210,17 +275,25 @@ class Problem:
         return f"customers {listed}" + f" and {len(nodes) - most} more" * (len(nodes) > most)
 
 
-def _numbers(field: str, values: ArrayLike) -> Floats:
-    try:
-        return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{field} must be an array of numbers: {error}") from None
+def rounded(value: float, decimals: int = 2) -> str:
+    """A figure for a message: two decimals at most, or three digits of a small one."""
+    if 0 < abs(value) < 1:
+        return f"{value:.{decimals + 1}g}"
+    return f"{round(value, decimals):.15g}"
 
 
-def _texts(field: str, values: Sequence[str], nodes: int) -> tuple[str, ...]:
-    if len(values) != nodes:
-        raise InputError(f"{field} has {len(values)} entries for {nodes} nodes")
-    return tuple(map(str, values))
+def rounded_apart(first: float, second: float) -> tuple[str, str]:
+    """Two figures, rounded no further than keeps them different."""
+    decimals = next((k for k in range(2, 12) if rounded(first, k) != rounded(second, k)), 12)
+    return rounded(first, decimals), rounded(second, decimals)
+
+
+def _with_seconds(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, np.timedelta64)
 
 
 def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> Floats:
@@ -230,8 +303,7 @@ def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> 
     return array
 
 
-def _matrix(field: str, values: ArrayLike, nodes: int) -> Floats:
-    array = _numbers(field, values)
+def _matrix(field: str, array: Floats, nodes: int) -> Floats:
     if array.shape != (nodes, nodes):
         raise InputError(f"{field} must have the shape {(nodes, nodes)}, not {array.shape}")
     if nodes > MAX_MATRIX_NODES:
@@ -242,7 +314,7 @@ def _matrix(field: str, values: ArrayLike, nodes: int) -> Floats:
 
 
 def _coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
-    array = _numbers("coords", values).copy()
+    array = as_coords(values, metric).copy()
     on_globe = metric in ("great-circle", "tsplib-geo")
     if array.shape not in [(nodes, 2)] + [(nodes, 3)] * (not on_globe):
         raise InputError(f"coords must have the shape {(nodes, 2)}, not {array.shape}")
@@ -252,7 +324,7 @@ def _coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
 
 
 def _spread(field: str, values: ArrayLike, nodes: int) -> Floats:
-    given = _numbers(field, values)
+    given = as_numbers(field, values)
     if given.shape not in ((), (nodes,)):
         raise InputError(f"{field} must have {nodes} entries, the depot first, not {given.shape}")
     return np.broadcast_to(given, nodes).copy()

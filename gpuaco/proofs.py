@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gpuaco.checker import TIME_TOLERANCE, is_late
 from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.problem import Problem, rounded, rounded_apart
 from gpuaco.reach import out_and_home
 
 # Shortest paths take quadratic time, so past this size only a matrix is worth them.
@@ -39,7 +39,7 @@ def vehicles_needed(problem: Problem) -> tuple[int, str]:
         for kind, amounts in (("delivery", loads.delivery), ("pickup", loads.pickup)):
             total = int(amounts.sum())
             cause = (
-                f"a {kind} demand of {total / loads.scale:.15g} "
+                f"a {kind} demand of {rounded(total / loads.scale, 6)} "
                 f"at a capacity of {problem.capacity:.15g}"
             )
             bounds.append((-(-total // loads.capacity), cause))
@@ -49,8 +49,13 @@ def vehicles_needed(problem: Problem) -> tuple[int, str]:
     if problem.max_duration:
         service = problem.service.sum()
         routes = math.ceil(service / (problem.max_duration * (1 + 2 * TIME_TOLERANCE)))
-        bounds.append((routes, f"a service time of {service:.10g} in all"))
+        bounds.append((routes, f"a service time of {rounded(service)} in all"))
     return max(bounds, key=lambda bound: bound[0])
+
+
+def _listed(problem: Problem, nodes: NDArray[np.intp]) -> str:
+    """All of them, so that a planner can mend the sheet in one go."""
+    return problem.describe(nodes, most=len(nodes))
 
 
 def _oversized(problem: Problem) -> list[str]:
@@ -59,9 +64,10 @@ def _oversized(problem: Problem) -> list[str]:
     nodes = np.flatnonzero(largest > loads.capacity)
     if not nodes.size:
         return []
+    load, capacity = rounded_apart(largest.max() / loads.scale, problem.capacity or 0)
     return [
-        f"the capacity of {problem.capacity:.15g} is too small for {problem.describe(nodes)}: "
-        f"the largest load is {largest.max() / loads.scale:.15g}"
+        f"the capacity of {capacity} is too small for {_listed(problem, nodes)}: "
+        f"the largest load is {load}"
     ]
 
 
@@ -83,26 +89,38 @@ def _out_of_reach(problem: Problem) -> list[str]:
 
 def _beyond(problem: Problem, outward: Floats, homeward: Floats) -> list[str]:
     """Who cannot be served, given the least times from the depot and back to it."""
-    trips = outward + problem.service + homeward
-    if (cut_off := np.flatnonzero(np.isinf(trips))).size:
-        way = "to" if problem.open else "and back to it by way of"
-        return [f"no roads lead from the depot {way} {problem.describe(cut_off)}"]
-    if (far := np.flatnonzero(is_late(trips, problem.max_duration or math.inf))).size:
-        return [
-            f"no route can serve {problem.describe(far)} within the duration limit of "
-            f"{problem.max_duration:.10g}: that takes at least {trips[far].min():.10g}"
-        ]
-    arrivals, text = problem.earliest[0] + outward, problem.time_text
-    if (shut := np.flatnonzero(is_late(arrivals, problem.latest))).size:
-        return [
-            f"no vehicle can reach {problem.describe(shut)} in time: {problem.label(shut[0])} "
-            f"closes at {text(problem.latest[shut[0]])}, "
-            f"and the earliest arrival is {text(arrivals[shut[0]])}"
-        ]
+    trips = problem.loading + outward + problem.service + homeward
+    arrivals = problem.earliest[0] + problem.loading + outward
     returns = np.maximum(arrivals, problem.earliest) + problem.service + homeward
-    if (late := np.flatnonzero(is_late(returns, problem.latest[0]))).size:
-        return [
-            f"no route can serve {problem.describe(late)} and end by {text(problem.latest[0])}, "
-            f"when the depot closes: the earliest end is {text(returns[late].min())}"
-        ]
-    return []
+    unnamed, reasons = np.arange(len(trips)) > 0, []
+
+    def newly(fails: NDArray[np.bool_]) -> NDArray[np.intp]:
+        """Each stop is named once, for the first thing that rules it out."""
+        nodes = np.flatnonzero(fails & unnamed)
+        unnamed[nodes] = False
+        return nodes
+
+    if (cut_off := newly(np.isinf(trips))).size:
+        way = "to" if problem.open else "and back to it by way of"
+        reasons.append(f"no roads lead from the depot {way} {_listed(problem, cut_off)}")
+    if (far := newly(is_late(trips, limit := problem.max_duration or math.inf))).size:
+        least, most = rounded_apart(trips[far].min(), limit)
+        unit = " minutes" if problem.in_minutes else ""
+        reasons.append(
+            f"no route can serve {_listed(problem, far)} within the duration limit of "
+            f"{most}{unit}: that takes at least {least}"
+        )
+    if (shut := newly(is_late(arrivals, problem.latest))).size:
+        arrival, closing = problem.times_apart(arrivals[shut[0]], problem.latest[shut[0]])
+        reasons.append(
+            f"no vehicle can reach {_listed(problem, shut)} in time: "
+            f"{problem.label(shut[0]) if len(shut) > 1 else 'it'} closes at {closing}, "
+            f"and the earliest arrival is {arrival}"
+        )
+    if (late := newly(is_late(returns, problem.latest[0]))).size:
+        end, closing = problem.times_apart(returns[late].min(), problem.latest[0])
+        reasons.append(
+            f"no route can serve {_listed(problem, late)} and end by {closing}, "
+            f"when the depot closes: the earliest end is {end}"
+        )
+    return reasons

@@ -12,7 +12,7 @@ class Trip:
 
     Leg i ends at `stops[i]`; the last ends at the depot, and is empty on an open route.
     Each leg has a length, a load on board, times of departure and arrival, and the wait
-    at its end for a window to open.
+    at its end for a window to open. The time spent `loading` comes before the first departure.
     """
 
     stops: tuple[int, ...]
@@ -21,6 +21,7 @@ class Trip:
     departures: tuple[float, ...]
     arrivals: tuple[float, ...]
     waits: tuple[float, ...]
+    loading: float = 0.0
 
     @property
     def distance(self) -> float:
@@ -28,7 +29,7 @@ class Trip:
 
     @property
     def duration(self) -> float:
-        return self.arrivals[-1] - self.departures[0]
+        return self.loading + self.arrivals[-1] - self.departures[0]
 
     @property
     def peak_load(self) -> float:

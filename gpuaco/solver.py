@@ -1,11 +1,8 @@
 """Solve a problem: set a run up, hand it to an algorithm, and check what comes back."""
 
 import math
-import signal
-import threading
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -17,6 +14,7 @@ from gpuaco.checker import as_routes, check, coverage_faults
 from gpuaco.colony.devices import choose_gpu
 from gpuaco.colony.gpu import DeviceError
 from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.problem import Problem
 from gpuaco.proofs import impossibilities
 from gpuaco.search.jit import clock
@@ -71,6 +69,9 @@ def run_search(
         settings = replace(settings, **settings.module.default_limits(problem))
     start, start_is_feasible = _warm_start(problem, initial)
     reasons = impossibilities(problem)
+    if reasons and problem.source:
+        message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"
+        warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
         compile_once()
     gpu = choose_gpu(settings.device)
@@ -83,7 +84,7 @@ def run_search(
         else:
             if start is not None and start_is_feasible:
                 run.offer(start)
-            with _stop_on_interrupt(run):
+            with stop_on_interrupt(lambda: setattr(run, "stopped_by", "interrupt")):
                 _search(run, tuning)
     finally:
         run.close()
@@ -132,17 +133,3 @@ def _best_plan(run: Run, reasons: list[str]) -> Plan:
         "no feasible plan was found in time, though one may exist; allow more time or more vehicles"
     ]
     return Plan(cost=math.inf, distance=math.inf, trips=(), violations=tuple(violations))
-
-
-@contextmanager
-def _stop_on_interrupt(run: Run) -> Iterator[None]:
-    """Turn Ctrl-C into a stop, unless the caller handles the signal."""
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, lambda *_: setattr(run, "stopped_by", "interrupt"))
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

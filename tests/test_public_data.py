@@ -25,10 +25,29 @@ def test_check_agrees_with_the_referee_on_every_instance(cli, tmp_path):
             assert (status, json.loads(out)["cost"]) == (bool(faults), pytest.approx(cost)), case
 
 
-def test_awkward_inputs_give_their_exit_code_and_optimum(cli):
-    inputs = benchmarks_folder().parent / "inputs"
+def inputs_folder(name):
+    inputs = benchmarks_folder().parent / name
     if not inputs.is_dir():
-        pytest.skip("there is no inputs folder beside GPUACO_BENCHMARKS")
+        pytest.skip(f"there is no {name} folder beside GPUACO_BENCHMARKS")
+    return inputs
+
+
+def test_awkward_sheets_give_their_exit_code_optimum_and_message(cli, monkeypatch):
+    monkeypatch.chdir(inputs_folder("inputs/sheets"))
+    with open("expected.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert rows
+    for row in rows:
+        flags = ["--json", "--quiet", "--iterations", 3, *row["flags"].split()]
+        status, out, err = cli("solve", row["file"], *flags)
+        assert status == int(row["exit"]), (row, err)
+        assert row["says"] in err, row
+        if row["optimum"]:
+            assert f"{json.loads(out)['cost']:.2f}" == row["optimum"], row
+
+
+def test_awkward_inputs_give_their_exit_code_and_optimum(cli):
+    inputs = inputs_folder("inputs")
     with open(inputs / "expected.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     assert rows

@@ -16,28 +16,29 @@ from tests.support import ROOT
 STORED = ROOT / "tests" / "stored" / "v1"
 RULES = (
     "open backhauls vehicles capacity max_duration rounding matrix durations speed "
-    "vehicle_cost fewest_vehicles"
+    "vehicle_cost fewest_vehicles ignore depot"
 )
 SEARCH = "algorithm seed threads device initial time_limit iterations stall"
 PLAN = "cost distance trips violations"
 ARGUMENTS = {
-    "read": f"path {RULES}",
+    "read": f"path columns {RULES}",
     "solve": f"problem parameters progress {SEARCH}",
     "check": "problem routes",
     "Problem": "coords distances durations delivery pickup service earliest latest "
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
-    "metric rounding speed name names extras",
+    "metric rounding speed name names extras loading source",
     "Plan": PLAN,
     "Result": f"{PLAN} algorithm parameters seed device threads iterations seconds "
     "stopped_by history",
-    "Trip": "stops legs loads departures arrivals waits",
+    "Trip": "stops legs loads departures arrivals waits loading",
     "Progress": "iteration seconds time_limit fraction cost routes",
     "InputError": "cause path line",
 }
 FLAGS = {
-    "solve": f"{RULES} {SEARCH} set output json quiet",
-    "check": f"{RULES} output json quiet",
-    "batch": f"{RULES} {SEARCH} set out seeds time_per_customer jobs scheduler reference quiet",
+    "solve": f"{RULES} {SEARCH} column set output json quiet",
+    "check": f"{RULES} column output json quiet",
+    "batch": f"{RULES} {SEARCH} column set out seeds time_per_customer jobs scheduler reference "
+    "quiet",
     "generate": "kind customers route_size clustered seed output",
     "doctor": "",
 }

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import gpuaco
-from gpuaco.formats import tables
+from gpuaco.formats import workbooks
 from gpuaco.formats.geojson import render as geojson
 from tests.support import vrplib_text
 
@@ -153,7 +153,7 @@ def test_bad_workbooks(write, monkeypatch):
     bomb = write(as_workbook(), "a.xlsx")
     with zipfile.ZipFile(bomb, "a", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/padding.xml", bytes(3 << 20))
-    monkeypatch.setattr(tables, "MAX_UNPACKED_BYTES", 2 << 20)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2 << 20)
     with pytest.raises(gpuaco.InputError, match="unpacks to 3 MiB"):
         gpuaco.read(bomb)
 

@@ -89,7 +89,7 @@ def test_sheets_give_minutes(write, name, content):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.csv", "x,y,open,close\n0,0,,\n1,1,22:00,02:00\n", "line 3: the window closes before"),
+        ("a.csv", "x,y,open,close\n0,0,,\n1,1,14:00,09:00\n", "line 3: the window closes before"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8,12:00\n", "line 3: '8' stands among clock times"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8:75,\n", "line 3: .* not a time of day"),
         ("a.csv", "x,y,window\n0,0,\n1,1,8-10 14-16\n", "line 3: .* not one window"),

@@ -1,17 +1,21 @@
-"""Compile the default algorithm in one go, so that no later run stops to do it."""
+"""Compile and load an algorithm ahead of time, so that no run stops to do it."""
 
 import logging
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from gpuaco.algorithms.run import Run
 from gpuaco.algorithms.settings import Settings, usable_cores
+from gpuaco.colony.devices import probe
 from gpuaco.problem import Problem
 from gpuaco.search.descent import LocalSearch
 from gpuaco.search.jit import cache_root, clock, source_key
@@ -26,6 +30,8 @@ _ENTRY_MODULES = (
     "gpuaco.search.savings",
     "gpuaco.search.subproblem",
 )
+_LATE_IMPORTS = ("highspy", "scipy.spatial")
+_LOADING = threading.Lock()
 
 
 def compile_once() -> None:
@@ -50,6 +56,24 @@ def compile_once() -> None:
                 stamp.touch()
 
 
+def load_once(settings: Settings) -> None:
+    """Load all that such a run uses, so that a worker's first run gets as much time as the rest."""
+    with _LOADING:
+        _load(settings.algorithm)
+        if settings.device != "cpu":
+            probe()
+
+
+@cache
+def _load(algorithm: str) -> None:
+    compile_once()
+    for module in _LATE_IMPORTS:
+        import_module(module)
+    _solve(algorithm)
+    if algorithm == "colony":
+        _solve(region=10)
+
+
 @contextmanager
 def _helper_process() -> Iterator[None]:
     """Compile the local search on a second core. Should that fail, this process does it."""
@@ -71,8 +95,10 @@ def _small_problem() -> Problem:
     return Problem(coords=np.random.RandomState(0).uniform(size=(25, 2)), delivery=1, capacity=4)
 
 
-def _solve(**parameters: int) -> None:
-    settings = Settings(parameters=parameters, iterations=2, threads=1, device="cpu")
+def _solve(algorithm: str = "colony", **parameters: int) -> None:
+    settings = Settings(
+        algorithm=algorithm, parameters=parameters, iterations=2, threads=1, device="cpu"
+    )
     run = Run(_small_problem(), settings, clock())
     try:
         settings.module.search(run, settings.tuning())

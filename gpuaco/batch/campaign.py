@@ -1,10 +1,9 @@
 """A whole batch: list the runs, do those that are missing, and keep every outcome."""
 
-import logging
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
@@ -13,15 +12,17 @@ from typing import Any
 from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.folder import Folder
-from gpuaco.batch.inputs import labels_of
+from gpuaco.batch.inputs import labels_of, silence
 from gpuaco.batch.jobs import Failure, Job, Runner, Work
 from gpuaco.batch.references import References
-from gpuaco.errors import InputError
+from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.plans import read_start
 from gpuaco.formats.reading import read
 from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
+
+_KEPT_BYTES = 256 << 20  # of problems that wait in memory for their turn
 
 
 @dataclass(frozen=True)
@@ -42,23 +43,18 @@ class _Entry:
     effort: float = field(default=1.0)  # relative, to tell the time left
 
 
-@contextmanager
-def _silence() -> Iterator[None]:
-    """A file's warnings and notes were given when it was first read."""
-    log = logging.getLogger("gpuaco")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        log.setLevel(level)
+def _rough_bytes(problem: Problem) -> int:
+    matrices = [each for each in (problem.distances, problem.durations) if each is not None]
+    per_stop = 100 * (2 + len(problem.extras))
+    return sum(matrix.nbytes for matrix in matrices) + per_stop * problem.customers
 
 
 class Campaign:
     def __init__(self, request: Request, folder: Folder, report: Callable[[object], None]) -> None:
         self._request, self._folder, self._report = request, folder, report
         self._entries: list[_Entry] = []
+        self._kept: dict[Path, Problem] = {}
+        self._kept_bytes = 0
         self.bad_inputs: list[str] = []
         references = References(request.reference, request.options)
         for path, label in zip(request.files, labels_of(request.files), strict=True):
@@ -75,9 +71,11 @@ class Campaign:
         request = self._request
         problem = read(path, **request.options)
         initial = read_start(request.initial, problem) if request.initial else None
-        with _silence():
-            best, source = references.find(path, label, problem) or (None, "")
+        best, source = references.find(path, label, problem) or (None, "")
         digest = fingerprint(problem)
+        self._kept_bytes += _rough_bytes(problem)
+        if self._kept_bytes <= _KEPT_BYTES or not self._kept:
+            self._kept[path] = problem
         for settings in request.settings:
             if request.time_per_customer:
                 scaled = request.time_per_customer * max(problem.customers, 1)
@@ -125,13 +123,16 @@ class Campaign:
         else:
             self._folder.save(entry.job, outcome)
             row.take(outcome)
+            if outcome["device"] == "cuda, then cpu":  # the worker's own warning is not shown
+                message = f"{name}: the GPU failed, and the run went on on the CPU"
+                warnings.warn(message, GpuacoWarning, stacklevel=2)
 
     def _work(self, entries: list[_Entry]) -> Work:
-        """Read each file again when its turn comes, so that few problems are in memory at once."""
+        """A problem that there was no room to keep is read again when its turn comes."""
         for path, same_file in groupby(entries, key=lambda entry: entry.path):
             group = list(same_file)
             try:
-                problem = self._reread(path, group[0].job.fingerprint)
+                problem = self._kept.pop(path, None) or self._reread(path, group[0].job.fingerprint)
             except InputError as error:
                 for entry in group:
                     self._settle(entry, Failure(str(error), is_bad_input=True))
@@ -139,7 +140,7 @@ class Campaign:
                 yield from ((entry.job, problem) for entry in group)
 
     def _reread(self, path: Path, expected: str) -> Problem:
-        with _silence():
+        with silence():
             problem = read(path, **self._request.options)
         if fingerprint(problem) != expected:
             raise InputError("it changed while the batch ran; run the batch again", path)

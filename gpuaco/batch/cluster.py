@@ -1,13 +1,19 @@
 """Run jobs on a Dask cluster. Problems and records travel with the tasks; no files are shared."""
 
+import logging
+import math
+import queue
+import time
 import warnings
 from typing import Any
 
 from gpuaco.batch.jobs import Failure, Job, Outcomes, Work, run_job
 from gpuaco.errors import InputError
+from gpuaco.problem import Problem
 
 _CONNECT_SECONDS = 10
 _LEAST_QUEUED = 16
+_CENSUS_SECONDS = 2  # between two counts of the workers
 
 
 def connect(address: str) -> Any:
@@ -21,30 +27,56 @@ def connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
+def hold_problem(problem: Problem) -> Problem:
+    """A task whose result many runs share. Unlike scattered data, it survives a worker's death."""
+    return problem
+
+
+class _Census:
+    """How many threads the cluster has, asked now and then."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._threads, self._counted = client, -1, -math.inf
+
+    def threads(self) -> int:
+        if time.monotonic() - self._counted > _CENSUS_SECONDS:
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+            self._counted = time.monotonic()
+            if before and not self._threads:
+                logging.getLogger("gpuaco").warning(
+                    "the Dask cluster has no workers; the batch waits until one joins"
+                )
+        return self._threads
+
+
 def run_on_cluster(work: Work, client: Any) -> Outcomes:
     """Dask itself reruns a dead worker's task. Yields None now and then while it waits."""
-    from distributed import wait
-
     pending: dict[Any, Job] = {}
+    finished, census = queue.SimpleQueue[Any](), _Census(client)
+    sent, held = None, None
     while True:
         if client.status != "running":
             raise InputError("the Dask scheduler went away; the same command does what is missing")
         # Enough to keep every thread busy, without holding all problems in memory.
-        room = max(_LEAST_QUEUED, 2 * sum(client.nthreads().values()))
+        room = max(_LEAST_QUEUED, 2 * census.threads())
         while len(pending) < room and (task := next(work, None)):
-            with warnings.catch_warnings(action="ignore"):  # that a large problem is a large task
-                pending[client.submit(run_job, *task, pure=False)] = task[0]
+            job, problem = task
+            if problem is not sent:
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    sent, held = problem, client.submit(hold_problem, problem, pure=False)
+            future = client.submit(run_job, job, held, pure=False)
+            pending[future] = job
+            future.add_done_callback(finished.put)
         if not pending:
             return
         try:
-            wait(list(pending), timeout=0.25, return_when="FIRST_COMPLETED")
-        except TimeoutError:
+            future = finished.get(timeout=0.25)
+        except queue.Empty:
             yield None
-        except Exception:  # a cancelled task; reading its result below says why
-            pass
-        for future in [future for future in pending if future.done()]:
-            try:
-                outcome = future.result()
-            except Exception as error:
-                outcome = Failure(f"the cluster lost it: {error!r}")
-            yield pending.pop(future), outcome
+            continue
+        try:
+            outcome = future.result()
+        except Exception as error:
+            outcome = Failure(f"the cluster lost it: {error!r}")
+        yield pending.pop(future), outcome

@@ -1,6 +1,7 @@
 """The batch folder: a record and a .sol for each run, and the lock that keeps it to one batch."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,11 +33,15 @@ class Folder:
     def load(self, job: Job) -> Record | None:
         """The finished run's record. A damaged one counts as missing."""
         stem = self.stem(job)
+        path = self.path / f"{stem}.json"
         try:
-            record = json.loads((self.path / f"{stem}.json").read_bytes())
-        except (OSError, ValueError):
+            record = json.loads(path.read_bytes())
+        except FileNotFoundError:
             return None
+        except ValueError:
+            record = None
         if not isinstance(record, dict) or not record.keys() >= _NEEDED:
+            logging.getLogger("gpuaco").warning(f"{path} is damaged, so its run is done again")
             return None
         if not (self.path / f"{stem}.sol").exists():
             self._save_routes(stem, record)
@@ -50,9 +55,9 @@ class Folder:
 
     def _save_routes(self, stem: str, record: Record) -> None:
         if record["feasible"]:
-            write_atomically(
-                self.path / f"{stem}.sol", sol.text_of(record["routes"], record["cost"])
-            )
+            names, facts = record.get("names", ()), record.get("namesakes", {})
+            text = sol.text_of(record["routes"], record["cost"], names, facts)
+            write_atomically(self.path / f"{stem}.sol", text)
 
 
 @contextmanager

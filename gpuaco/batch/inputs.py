@@ -1,13 +1,29 @@
 """Turn files, folders and patterns into problem files, each with a label of its own."""
 
 import glob
+import logging
 import os
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from gpuaco.errors import InputError
 from gpuaco.formats.tables import TABLE_SUFFIXES
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """For reading a file again: its warnings and notes were given the first time."""
+    log = logging.getLogger("gpuaco")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        log.setLevel(level)
 
 
 def _is_problem(path: Path) -> bool:

@@ -2,16 +2,16 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Sequence
 from multiprocessing.connection import Connection, wait
 
 from gpuaco.batch.jobs import Failure, Job, Outcomes, Work, quieten, run_job
+from gpuaco.interrupts import ignore_interrupts
 
 
 def _serve(pipe: Connection, gpu: str | None) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    ignore_interrupts()
     if gpu is not None:
         os.environ["CUDA_VISIBLE_DEVICES"] = gpu
     threading.Thread(target=_die_with_parent, daemon=True).start()
@@ -46,9 +46,10 @@ class _Worker:
 
 def run_locally(work: Work, jobs: int, gpus: Sequence[str]) -> Outcomes:
     """Yields None now and then while it waits."""
-    idle = [_Worker(gpus[k % len(gpus)] if gpus else None) for k in range(jobs)]
+    idle: list[_Worker] = []
     busy: dict[_Worker, Job] = {}
     try:
+        idle.extend(_Worker(gpus[k % len(gpus)] if gpus else None) for k in range(jobs))
         while True:
             while idle and (task := next(work, None)):
                 worker = idle.pop()

@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpuaco.batch.fingerprint import fingerprint
+from gpuaco.batch.inputs import silence
 from gpuaco.checker import check
-from gpuaco.errors import InputError
+from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats import sol
+from gpuaco.formats.cells import text_of
 from gpuaco.formats.columns import find_sheet
 from gpuaco.formats.numbers import default_mark, parse_number
 from gpuaco.formats.reading import read
-from gpuaco.formats.tables import TABLE_SUFFIXES, text_of
+from gpuaco.formats.tables import TABLE_SUFFIXES
 from gpuaco.problem import Problem
 from gpuaco.shipped import shipped
 
@@ -45,9 +47,16 @@ def _own_table() -> dict[str, Reference]:
     return {row["fingerprint"]: Reference(float(row["cost"]), row["source"]) for row in rows}
 
 
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    unset = (None, False, ())
+    return {
+        name: value for name, value in options.items() if not any(value is each for each in unset)
+    }
+
+
 def _reads_as(problem: Problem, path: Path, options: Mapping[str, Any]) -> bool:
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with silence():
             return fingerprint(read(path, **options)) == fingerprint(problem)
     except InputError:
         return False
@@ -106,19 +115,26 @@ class References:
         if row.get("vehicles"):
             options["vehicles"] = problem.vehicles
         theirs = self._table.parent / row.get("file", "")
-        if theirs.is_file():
+        if theirs.is_file() and not theirs.samefile(path):
             return _reads_as(problem, theirs, options)
-        return surely_named and _reads_as(problem, path, options)
+        return (surely_named or theirs.is_file()) and self._is_unchanged_by(options, path, problem)
+
+    def _is_unchanged_by(self, options: Mapping[str, Any], path: Path, problem: Problem) -> bool:
+        """Whether the problem's own file gives it under these options too."""
+        return _given(options) == _given(self._options) or _reads_as(problem, path, options)
 
     def _beside(self, path: Path, problem: Problem) -> Reference | None:
         """It must be feasible here at its stated cost, which shows the rounding is the same."""
+        if not path.with_suffix(".sol").exists():
+            return None
         try:
             stored = sol.load(path.with_suffix(".sol"), problem)
-        except InputError:
+        except InputError as error:
+            warnings.warn(f"{error}; so it gives no best known cost", GpuacoWarning, stacklevel=2)
             return None
         plan = check(problem, stored.routes)
         if not plan.feasible or stored.cost is None or abs(stored.cost - plan.cost) > 0.011:
             return None
-        if not _reads_as(problem, path, self._as_filed(path)):
+        if not self._is_unchanged_by(self._as_filed(path), path, problem):
             return None
         return Reference(stored.cost, path.with_suffix(".sol").name)

@@ -11,12 +11,14 @@ import click
 
 from gpuaco.cli.options import (
     algorithm_choice,
+    matrix_files,
     problem_options,
     quiet_option,
     search_options,
     take_search_options,
 )
 from gpuaco.cli.results import complain
+from gpuaco.interrupts import defer_interrupts
 
 if TYPE_CHECKING:
     from gpuaco.batch.campaign import Campaign
@@ -86,15 +88,14 @@ def batch(
     from gpuaco.batch.inputs import find_inputs
     from gpuaco.batch.resources import parameters_for, share_cores
     from gpuaco.colony.devices import visible_gpus
+    from gpuaco.report.progress import reading_progress
 
     if scheduler and jobs:
         raise click.UsageError("--jobs is for local runs; a cluster's workers set their own number")
     search = take_search_options(options)
     Settings(**search)  # bad values fail here, before anything is written
     parameters = parameters_for(list(dict.fromkeys(algorithms)), search["parameters"])
-    paths, absent = find_inputs(
-        files, [reference, initial, options["matrix"], options["durations"]]
-    )
+    paths, absent = find_inputs(files, [reference, initial, *matrix_files(options)])
     gpus = [] if scheduler or search["device"] == "cpu" else visible_gpus()
     jobs, threads = share_cores(
         jobs, search["threads"], len(paths) * seeds * len(parameters), len(gpus)
@@ -107,13 +108,15 @@ def batch(
     ]
     request = Request(paths, options, settings, time_per_customer, initial, reference)
     with open_folder(out) as folder:
-        campaign = Campaign(request, folder, partial(complain, "Error"))
+        with reading_progress(quiet):
+            campaign = Campaign(request, folder, partial(complain, "Error"))
         for error in absent:
             campaign.refuse(error)
         try:
             if campaign.missing:
                 _run(campaign, scheduler, jobs, gpus, search["device"], quiet)
         finally:
+            defer_interrupts()
             _write_reports(campaign, folder)
     return 2 if campaign.bad_inputs else int(any(row.status != "feasible" for row in campaign.rows))
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from gpuaco.cli.options import output_options, problem_options
-from gpuaco.cli.results import complain, deliver
+from gpuaco.cli.options import matrix_files, output_options, problem_options
+from gpuaco.cli.results import deliver
 
 
 @click.command(epilog="Example: gpuaco check instances/capacity.vrp plan.sol")
@@ -18,18 +18,15 @@ def check(
 ) -> int:
     """Recompute SOLUTION's cost, and name each rule of FILE that it breaks."""
     from gpuaco import checker
-    from gpuaco.formats.plans import read_plan
+    from gpuaco.formats.plans import compare_cost, read_plan
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
+    from gpuaco.report.progress import reading_progress
 
-    problem = read(file, **options)
-    check_outputs(outputs, problem, [file, solution, options["matrix"], options["durations"]])
+    with reading_progress(quiet):
+        problem = read(file, **options)
+    check_outputs(outputs, problem, [file, solution, *matrix_files(options)])
     stored = read_plan(solution, problem)
     plan = checker.check(problem, stored.routes)
-    if stored.cost is not None and abs(stored.cost - plan.cost) > 0.0051:
-        complain(
-            "Warning",
-            f"{solution} states a cost of {stored.cost:.12g}, but with rounding "
-            f"{problem.rounding} it is {plan.cost:.2f}",
-        )
+    compare_cost(solution, problem, stored, plan)
     return deliver(problem, plan, outputs, as_json)

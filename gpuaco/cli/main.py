@@ -17,7 +17,10 @@ from gpuaco.cli.doctor import doctor
 from gpuaco.cli.generate import generate
 from gpuaco.cli.results import complain
 from gpuaco.cli.solve import solve
+from gpuaco.cli.streams import protect_streams
 from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.escaping import without_controls
+from gpuaco.interrupts import Interrupts
 
 
 @click.group(
@@ -29,7 +32,7 @@ from gpuaco.errors import GpuacoWarning, InputError
 def commands() -> None:
     """Plan vehicle routes with ant colonies.
 
-    Exit codes: 0 a feasible plan, 1 none, 2 bad input or usage, 130 interrupted.
+    Exit codes: 0 a feasible plan, 1 none, 2 bad input or usage, 130 Ctrl-C, 143 SIGTERM.
     """
 
 
@@ -39,7 +42,13 @@ class _Notices(logging.Handler):
 
 
 def run(arguments: Sequence[str], spent: float = 0.0) -> int:
-    started = time.monotonic() - spent
+    interrupts = Interrupts()
+    with interrupts.installed():
+        status = _run_command(arguments, time.monotonic() - spent)
+    return 128 + interrupts.received if interrupts.received else status
+
+
+def _run_command(arguments: Sequence[str], started: float) -> int:
     log, notices = logging.getLogger("gpuaco"), _Notices()
     log.addHandler(notices)
     log.setLevel(logging.WARNING if "--quiet" in arguments else logging.INFO)
@@ -49,7 +58,8 @@ def run(arguments: Sequence[str], spent: float = 0.0) -> int:
             warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
             return commands.main(arguments, "gpuaco", standalone_mode=False, obj=started) or 0
     except click.ClickException as error:
-        error.show()
+        error.show(text := io.StringIO())
+        click.echo(without_controls(text.getvalue()), err=True, nl=False)
         return 2
     except (InputError, OSError) as error:
         complain("Error", error)
@@ -70,8 +80,7 @@ def run(arguments: Sequence[str], spent: float = 0.0) -> int:
 def main() -> None:
     # Importing numba makes many objects and no garbage; collecting costs a tenth of a second.
     gc.set_threshold(100_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    protect_streams()
     status = run(sys.argv[1:], spent=min(time.process_time(), 0.3))  # Python's own start counts
     gc.freeze()
     sys.exit(status)

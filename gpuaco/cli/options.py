@@ -45,10 +45,9 @@ problem_options = _together(
     ),
     click.option(
         "--max-duration",
-        type=float,
         metavar="T",
-        help="The most travel plus service time of a route, in the problem's unit of time; "
-        f"inf for none. {_FROM_FILE}",
+        help="The longest that a route may take: a time such as 8:00, or a number in the "
+        f"problem's unit of time; inf for none. {_FROM_FILE}",
     ),
     click.option(
         "--rounding",
@@ -60,12 +59,14 @@ problem_options = _together(
     click.option(
         "--matrix",
         metavar="FILE",
-        help="Road distances as CSV, xlsx, .npy or an OSRM table. [default: from coordinates]",
+        help="Road distances as CSV, a workbook, .npy or an OSRM table; FILE:m if they are in "
+        "metres. [default: from coordinates]",
     ),
     click.option(
         "--durations",
         metavar="FILE",
-        help="Travel times in minutes, in the formats of --matrix. [default: the distances]",
+        help="Travel times in minutes, in the formats of --matrix; FILE:s if they are in seconds. "
+        "[default: the distances]",
     ),
     click.option(
         "--speed", type=float, metavar="KMH", help="Turns kilometres into minutes. [default: none]"
@@ -79,7 +80,36 @@ problem_options = _together(
     click.option(
         "--fewest-vehicles", is_flag=True, help="Minimise routes first, then cost. [default: off]"
     ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=TITLE[:UNIT]",
+        help="What a sheet's column holds, as in delivery=Peso or service=Stay:s; repeatable. "
+        "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
+        "earliest, latest, deadline, window and depot. [default: by its title and cells]",
+    ),
+    click.option(
+        "--ignore",
+        multiple=True,
+        metavar="TITLE",
+        help="A column that holds no rule, and is only copied; repeatable. [default: none]",
+    ),
+    click.option(
+        "--depot",
+        metavar="NAME",
+        help="The sheet's row that is the depot, or LAT,LON if it has none. "
+        "[default: the row marked or named so, else the first]",
+    ),
 )
+
+
+def matrix_files(options: dict[str, Any]) -> list[str]:
+    from gpuaco.formats.matrices.request import split_options
+
+    given = filter(None, (options["matrix"], options["durations"]))
+    return [str(split_options(each)[0]) for each in given]
+
 
 algorithm_choice = click.Choice(ALGORITHMS)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from gpuaco.interrupts import defer_interrupts
 from gpuaco.report.text import printable
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: boo
     from gpuaco.solution import Result
 
     no_plan = isinstance(plan, Result) and not plan.feasible and not plan.trips
-    # Files come first, lest a closed pipe lose them; and a full disk must not lose the printout.
+    defer_interrupts()
+    # Files come first, lest a stalled pipe hold them up; a full disk must not lose the printout.
     try:
         write_outputs(outputs, problem, plan)
     finally:

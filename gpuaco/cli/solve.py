@@ -7,6 +7,7 @@ import click
 
 from gpuaco.cli.options import (
     algorithm_choice,
+    matrix_files,
     output_options,
     problem_options,
     search_options,
@@ -39,11 +40,12 @@ def solve(
     from gpuaco.formats.plans import read_start
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
-    from gpuaco.report.progress import progress_display, status_of
+    from gpuaco.report.progress import progress_display, reading_progress, status_of
 
     settings = Settings(algorithm=algorithm, **take_search_options(options))
-    problem = read(file, **options)
-    check_outputs(outputs, problem, [file, options["matrix"], options["durations"]])
+    with reading_progress(quiet):
+        problem = read(file, **options)
+    check_outputs(outputs, problem, [file, *matrix_files(options)])
     routes = read_start(initial, problem) if initial else None
 
     from gpuaco.solver import run_search
@@ -56,5 +58,4 @@ def solve(
             lambda progress: show(progress.fraction, status_of(progress)),
             spent=time.monotonic() - started,
         )
-    status = deliver(problem, result, outputs, as_json)
-    return 130 if result.stopped_by == "interrupt" else status
+    return deliver(problem, result, outputs, as_json)

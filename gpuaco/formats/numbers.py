@@ -5,10 +5,14 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from gpuaco.formats.tables import Uncalculated, text_of
+from gpuaco.formats.cells import Uncalculated, text_of
+from gpuaco.vocabulary import unit_of
+
+DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}  # as the user names them
 
 _SPACER = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2009\u2019](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_CLEAR = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,}))?")  # most cells, so tried first
 _FORMS = {
     mark: re.compile(
         rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{2,3}})*[{group}]\d{{3}})([{mark}]\d*)?|[{mark}]\d+)"
@@ -16,17 +20,50 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c\uff0b", "---.,+")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,' \u202f]*\d) ?([^\W\d_][^\d]{0,14}|m3|[€$£])")
+
+
+class AmbiguousNumberError(ValueError):
+    """1,200 or 1.200, where nothing says whether the mark is a decimal one."""
 
 
 def _plain(text: str) -> str:
-    return _SPACER.sub("", text.replace("\u2212", "-").replace("\u2013", "-").removeprefix("'"))
+    return _SPACER.sub("", text.translate(_SIGNS).removeprefix("'"))
+
+
+def may_be_thousands(cell: Any) -> bool:
+    return type(cell) is str and cell[-4:-3] in (".", ",") and bool(_EITHER.fullmatch(cell))
+
+
+def either_way(text: str) -> str:
+    return f"{text!r} may be {text[:-4]}{text[-3:]} or a little over {text[:-4]}"
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(_CLEAR.fullmatch(cell)) or any(
+            form.fullmatch(_plain(cell)) for form in _FORMS.values()
+        )
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def split_unit(cell: Any) -> tuple[Any, str]:
+    """The number and the unit of "6 kg". Words that are no known unit come back as they are."""
+    found = _WITH_UNIT.fullmatch(cell) if type(cell) is str else None
+    return (found[1], unit_of(found[2]) or found[2].casefold()) if found else (cell, "")
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove."""
     proven = set()
-    for text in (_plain(cell) for cell in cells if isinstance(cell, str)):
-        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
+    for cell in cells:
+        if not isinstance(cell, str) or may_be_thousands(cell):
+            continue
+        if clear := _CLEAR.fullmatch(cell):
+            marks = [clear[1]] if clear[1] else []
+        else:
+            marks = [mark for mark, form in _FORMS.items() if form.fullmatch(_plain(cell))]
         if len(marks) == 1:
             proven.add(marks[0])
     return proven
@@ -42,24 +79,31 @@ def default_mark(cells: Iterable[Any], delimiter: str) -> str:
 
 def parse_number(cell: Any, mark: str) -> float:
     """Raises ValueError with the cause."""
+    if type(cell) is str and _CLEAR.fullmatch(cell):
+        return float(cell.replace(",", "."))
     if isinstance(cell, Uncalculated):
-        raise ValueError(f"the formula {cell[:40]} has no saved value; open and save the workbook")
+        raise ValueError(cell.cause)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return _finite(float(cell), cell)
-    text = _plain(text_of(cell))
-    marks = [each for each, form in _FORMS.items() if form.fullmatch(text)]
-    if not marks:
-        raise ValueError(f"{text_of(cell)[:40]!r} is not a number")
+    text = cell if may_be_thousands(cell) else _plain(text_of(cell))
     if _EITHER.fullmatch(text):
         if not mark or (mark == "?" and "," in text):
-            whole, fraction = text[:-4], text[-3:]
-            raise ValueError(
-                f"{cell!r} may be {whole}{fraction} or a little over {whole}; "
-                "drop the thousands separator, or add a fourth decimal"
-            )
-        marks = [mark.replace("?", ".")]
-    group = "," if marks[0] == "." else "."
+            raise AmbiguousNumberError(either_way(text))
+        mark = mark.replace("?", ".")
+    else:
+        mark = next((each for each, form in _FORMS.items() if form.fullmatch(text)), "")
+        if not mark:
+            raise ValueError(f"{text_of(cell)[:40]!r} is not a number")
+    group = "," if mark == "." else "."
     return _finite(float(text.replace(group, "").replace(",", ".")), cell)
+
+
+def rough_number(cell: Any) -> float:
+    """For judging what a column is. It takes either mark as decimal, and never fails."""
+    try:
+        return parse_number(cell, "," if "," in text_of(cell) else ".")
+    except ValueError:
+        return math.inf
 
 
 def _finite(value: float, cell: Any) -> float:

@@ -1,13 +1,15 @@
 """A plan as a table with a row a stop, which a planner can edit and hand back."""
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.formats.cells import text_of
 from gpuaco.formats.columns import find_sheet
+from gpuaco.formats.identity import Mention, match_stops, place_of
 from gpuaco.formats.numbers import parse_number
-from gpuaco.formats.tables import as_text_cell, as_xml_text, csv_bytes, text_of, xlsx_bytes
+from gpuaco.formats.table_writing import csv_bytes, xlsx_bytes
 from gpuaco.formats.text import PathLike
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Stored, Trip
@@ -45,7 +47,6 @@ def _tidy(value: float) -> float | None:
 
 
 def _rows(problem: Problem, plan: Plan) -> list[list[Any]]:
-    axes = {"lat": 1, "lon": 0} if problem.on_globe else {"x": 0, "y": 1}
     rows = []
     for number, trip in enumerate(plan.trips, 1):
         total = _tidy(round(trip.distance, 4))
@@ -60,8 +61,7 @@ def _rows(problem: Problem, plan: Plan) -> list[list[Any]]:
                     row[column] = (
                         row[column] if row[column] is None else problem.time_text(row[column])
                     )
-            if problem.coords is not None:
-                row |= {axis: _tidy(problem.coords[stop, k]) for axis, k in axes.items()}
+            row |= {axis: _tidy(value) for axis, value in place_of(problem, stop).items()}
             for title, cells in problem.extras.items():
                 while title.casefold() in row:
                     title = f"input {title}"
@@ -78,34 +78,36 @@ def render_xlsx(problem: Problem, plan: Plan) -> bytes:
     return xlsx_bytes(_rows(problem, plan), "Plan")
 
 
-def _node_finder(problem: Problem) -> Callable[[str], int | None]:
-    """Match names as we wrote them, and as a spreadsheet may have saved them again (7 for 007)."""
-    names = [problem.name_of(node) for node in range(problem.customers + 1)]
-    known: dict[str, int | None] = {}
-    for spelling in (as_text_cell, str, as_xml_text, lambda name: name.lstrip("0")):
-        found: dict[str, int | None] = {}
-        for node, name in enumerate(names):
-            found[spelling(name)] = None if spelling(name) in found else node
-        known = found | known
-    return known.get
+def _facts(titles: list[str], cells: list[Any], roles: Collection[int]) -> dict[str, Any]:
+    """What a row says of its stop, with the sheet's own columns under their own titles again."""
+    pairs = [
+        pair for place, pair in enumerate(zip(titles, cells, strict=True)) if place not in roles
+    ]
+    return {title.removeprefix("input "): cell for title, cell in pairs} | dict(pairs)
 
 
 def load(path: PathLike, problem: Problem) -> Stored:
     sheet = find_sheet(path, _SYNONYMS, {"route", "name"}.issubset, "the columns route and name")
-    node_of, routes = _node_finder(problem), dict[str, list[tuple[float, int]]]()
-    for line, cells in sheet.body:
-        label, name = (text_of(cells[sheet.columns[role]]) for role in ("route", "name"))
-        order = cells[sheet.columns["order"]] if "order" in sheet.columns else line
-        if not label:  # taken off the plan, which the check will say
-            continue
-        if (node := node_of(name)) is None:
+    titles, places = list(map(text_of, sheet.header.cells)), sheet.columns
+    # A row without a route was taken off the plan, which the check will say.
+    body = [row for row in sheet.body if row.cells[places["route"]] != ""]
+    mentions = [
+        Mention(text_of(cells[places["name"]]), _facts(titles, cells, places.values()))
+        for _, cells in body
+    ]
+    routes = dict[str, list[tuple[float, int]]]()
+    nodes = match_stops(path, problem, mentions)
+    for (line, cells), (name, _), node in zip(body, mentions, nodes, strict=True):
+        if node is None or not name:
             raise InputError(f"the problem has no stop called {name!r}", path, line)
+        order = cells[places["order"]] if "order" in places else line
         try:
             rank = parse_number(order, "," if "," in text_of(order) else ".")
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
         if node:
-            routes.setdefault(unicodedata.normalize("NFKC", label), []).append((rank, node))
+            label = unicodedata.normalize("NFKC", text_of(cells[places["route"]]))
+            routes.setdefault(label, []).append((rank, node))
     stops = {
         label: [node for _, node in sorted(route, key=lambda visit: visit[0])]
         for label, route in routes.items()

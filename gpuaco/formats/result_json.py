@@ -6,6 +6,7 @@ from typing import Any
 
 from gpuaco import __version__
 from gpuaco.errors import InputError
+from gpuaco.formats.identity import Mention, namesakes, renumbered
 from gpuaco.formats.text import PathLike, read_text
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Result, Stored
@@ -24,7 +25,7 @@ _RUN_FIELDS = (
 
 
 def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
-    record = {
+    record: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "feasible": plan.feasible,
@@ -39,6 +40,12 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
         record |= {field: getattr(plan, field) for field in _RUN_FIELDS}
     if problem.names:
         record["names"] = problem.names
+    if facts := namesakes(problem):
+        record["namesakes"] = facts
+    if problem.loading:
+        record["problem"]["loading"] = problem.loading
+    if problem.source and isinstance(plan, Result):
+        record["reading"] = problem.source.reading
     record["trips"] = [
         {field: getattr(trip, field) for field in _TRIP_FIELDS} for trip in plan.trips
     ]
@@ -60,8 +67,19 @@ def render(problem: Problem, plan: Plan) -> str:
 
 def read_json(path: PathLike) -> Any:
     text = read_text(path)
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if repeated := [
+            key for key, value in pairs if members[key] is not value and members[key] != value
+        ]:
+            raise InputError(f"the key {repeated[0][:40]!r} is given twice", path)
+        return members
+
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
     except (RecursionError, ValueError):
@@ -79,4 +97,14 @@ def load(path: PathLike, problem: Problem) -> Stored:
         isinstance(route, list) and all(type(stop) is int for stop in route) for route in routes
     ):
         raise InputError('"routes" must be a list of lists of customer numbers', path)
-    return Stored(routes, cost if isinstance(cost, float) else None)
+    names, facts = record.get("names") or [], record.get("namesakes") or {}
+    is_texts = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    if (
+        not is_texts
+        or not isinstance(facts, dict)
+        or not all(type(each) is dict for each in facts.values())
+    ):
+        raise InputError('"names" must be a list of texts, and "namesakes" objects by number', path)
+    stops = {k: Mention(name, facts.get(str(k), {})) for k, name in enumerate(names) if k}
+    is_cost = type(cost) is float or (type(cost) is int and abs(cost) < 1e300)
+    return Stored(renumbered(path, problem, routes, stops), cost if is_cost else None)

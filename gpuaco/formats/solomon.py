@@ -5,22 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.text import PathLike, read_text
+from gpuaco.formats.text import PathLike
 from gpuaco.formats.vrplib_syntax import Document, Entry
 
 _HEADING = re.compile(r"\s*cust\s*no", re.IGNORECASE)
 
 
-def is_solomon(path: PathLike) -> bool:
-    return any(map(_HEADING.match, read_text(path)[:2000].split("\n")))
+def is_solomon(content: str) -> bool:
+    return any(map(_HEADING.match, content[:2000].split("\n")))
 
 
-def read_solomon(path: PathLike) -> dict[str, Any]:
+def read_solomon(path: PathLike, content: str) -> dict[str, Any]:
     """The arguments of `Problem` that the file gives. It names no rounding, so there is none."""
     document = Document(path)
-    lines = [
-        (k, text.strip()) for k, text in enumerate(read_text(path).split("\n"), 1) if text.strip()
-    ]
+    lines = [(k, text.strip()) for k, text in enumerate(content.split("\n"), 1) if text.strip()]
     heading = next(place for place, (_, text) in enumerate(lines) if _HEADING.match(text))
     line, text = next((row for row in lines[heading:0:-1] if row[1][0].isdigit()), lines[0])
     fleet = document.numbers(line, text) if text[0].isdigit() else []

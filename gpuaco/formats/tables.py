@@ -1,182 +1,126 @@
-"""Rows of cells from CSV, TSV and xlsx files, and back."""
+"""A file as a table: delimited text, or the sheets of a workbook."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError
-from gpuaco.formats.text import PathLike, read_bytes, read_text
+from gpuaco.formats.cells import NEEDS_TRIMMING, Row, trimmed
+from gpuaco.formats.text import PathLike, decoded, read_bytes, report_progress
+from gpuaco.formats.workbooks import is_workbook, worksheets
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm")
-MAX_UNPACKED_BYTES = 200 << 20
-_MAX_CELLS = 20_000_000
-
-_FORMULA_START = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-_PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
+HEADER_WITHIN = 50  # rows
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[Any]  # text without outer spaces; from a workbook also numbers and times
+class Table:
+    """A worksheet. None of its rows is blank."""
+
+    delimiter = ""
+
+    def __init__(self, rows: list[Row], title: str) -> None:
+        self._rows, self.title = rows, title
+
+    @property
+    def rows(self) -> list[Row]:
+        return self._rows
+
+    def head(self, count: int = HEADER_WITHIN) -> list[Row]:
+        return self._rows[:count]
 
 
-class Table(NamedTuple):
-    rows: list[Row]  # none is blank
-    delimiter: str  # empty for a worksheet
-    title: str = ""
+class TextTable(Table):
+    """Text seen with one delimiter. It is split in full only if its head shows that this fits."""
 
+    def __init__(self, path: PathLike, text: str, lines: list[str], delimiter: str) -> None:
+        self.path, self.lines, self.delimiter, self.title = path, lines, delimiter, ""
+        self._text = text
+        self._space_after_quote = re.compile(f'" +(?={re.escape(delimiter)}|$)')
+        self.fault: InputError | None = None  # what cut the head short
 
-class Padded(int):
-    """A whole number that a workbook shows with leading zeros, such as 007."""
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(self.split(self.lines))
 
-    text: str
-
-
-class Uncalculated(str):
-    """A formula whose value was never saved."""
-
-
-def text_of(cell: Any) -> str:
-    if isinstance(cell, Padded):
-        return cell.text
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-def readings(path: PathLike) -> Iterator[Table]:
-    """Each way to see the file as a table: by delimiter, or by worksheet."""
-    if Path(path).suffix.lower() in (".xlsx", ".xlsm"):
-        yield from _worksheets(path)
-        return
-    text = read_text(path, guess_encoding=True)
-    if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
-        delimiters, text = declared[1], text[declared.end() :]
-    else:
-        delimiters = "".join(each for each in "\t;,|" if each in text) or ","
-    failures = []
-    for delimiter in delimiters:
+    def head(self, count: int = HEADER_WITHIN) -> list[Row]:
+        rows: list[Row] = []
         try:
-            yield Table(_split(text, delimiter, path), delimiter)
+            rows.extend(islice(self.split(self.lines), count))
         except InputError as error:
-            failures.append(error)
-    if failures:
-        raise max(failures, key=lambda error: error.line or 0)
+            self.fault = error
+        return rows
+
+    @cached_property
+    def _needs_trimming(self) -> bool:
+        return any(mark in self._text for mark in NEEDS_TRIMMING)
+
+    def split(self, lines: list[str], first: int = 1) -> Iterator[Row]:
+        trim, line = trimmed if self._needs_trimming else str.strip, first
+        tidy = self._space_after_quote.sub
+        whole = ((tidy('"', text) if '" ' in text else text) + "\n" for text in lines)
+        try:
+            reader = csv.reader(whole, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+            for cells in reader:
+                if any(cells := list(map(trim, cells))):
+                    yield Row(line, cells)
+                line = first + reader.line_num
+                if not line % 4096:
+                    report_progress(line / len(self.lines))
+        except (csv.Error, ValueError) as error:
+            raise InputError(
+                f"this is not valid CSV, perhaps a stray quote: {error}", self.path, line
+            ) from None
 
 
-def _split(text: str, delimiter: str, path: PathLike) -> list[Row]:
-    text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    rows, line = [], 1
-    try:
-        reader = csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        for cells in reader:
-            rows.append(Row(line, [_trimmed(cell) for cell in cells]))
-            line = reader.line_num + 1
-    except (csv.Error, ValueError) as error:
-        raise InputError(
-            f"this is not valid CSV, perhaps a stray quote: {error}", path, line
-        ) from None
-    return [row for row in rows if any(row.cells)]
+def read_tables(path: PathLike, data: bytes | None = None, spaces: bool = False) -> list[Table]:
+    """Each way to see the file as a table: by worksheet, or by delimiter.
+
+    The content decides, as programs export text under the name .xls. With `spaces`, those may
+    delimit text that has no other delimiter.
+    """
+    data = read_bytes(path) if data is None else data
+    if is_workbook(data) or Path(path).suffix.lower() in (".xlsx", ".xlsm", ".ods"):
+        return [Table(rows, title) for title, rows in worksheets(path, data)]
+    text = decoded(path, data, guess_encoding=True)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise InputError("this is a web page or XML, not a table; save it as .xlsx or .csv", path)
+    lines = text.split("\n")
+    if declared := re.match(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
+        delimiters, lines[0] = declared[1], ""
+    else:
+        delimiters = "".join(each for each in "\t;,|" if each in text) or (" " if spaces else ",")
+    return [TextTable(path, text, lines, delimiter) for delimiter in delimiters]
 
 
-def _trimmed(text: str) -> str:
-    text = text.replace("\xa0", " ").strip().strip("\u200b\u200e\u200f\u2060").strip()
-    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text  # Excel's way to keep 007
+def no_header(path: PathLike, tables: list[Table], closest: Row | None, cause: str) -> InputError:
+    """Why no table has the header that was looked for."""
+    faults = [table.fault for table in tables if isinstance(table, TextTable)]
+    if faults and all(faults):
+        return max(filter(None, faults), key=lambda error: error.line or 0)
+    if closest is None:
+        return InputError("the table is empty", path, 1)
+    seen = ", ".join(str(cell)[:30] for cell in closest.cells[:20])
+    return InputError(f"no header row names {cause}; this row has: {seen}", path, closest.line)
 
 
-def _worksheets(path: PathLike) -> list[Table]:
-    import openpyxl
-
-    data = read_bytes(path)
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            limit = f"over the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
-            raise InputError(f"the workbook unpacks to {unpacked >> 20} MiB, {limit}", path)
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that we never use
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
-                for cached in (True, False)
-            )
-            sheets = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-            return [
-                Table(_rows(sheet, formulas[sheet.title], path), "", sheet.title)
-                for sheet in sheets
-            ]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error class for a damaged file
-        raise InputError(f"this is not a readable xlsx workbook ({error})", path) from None
-
-
-def _rows(values: Any, formulas: Any, path: PathLike) -> list[Row]:
-    rows, count = [], 0
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    for line, pair in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        count += len(pair[0]) + 1
-        if count > _MAX_CELLS:
-            raise InputError(f"the worksheet spans over {_MAX_CELLS:,} cells", path, line)
-        cells = [_value(*cell) for cell in zip(*pair, strict=True)]
-        if any(cell != "" for cell in cells):
-            rows.append(Row(line, cells))
-    return rows
-
-
-def _value(cell: Any, source: Any) -> Any:
-    value = cell.value
-    if value is None:
-        return (
-            Uncalculated(source.value) if source.data_type == "f" and cell.data_type == "n" else ""
-        )
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        padded = Padded(value)
-        padded.text = str(value).zfill(len(cell.number_format))
-        return padded
-    return _trimmed(value) if isinstance(value, str) else value
-
-
-def as_text_cell(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running CSV text as a formula."""
-    return "'" + text if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
-
-
-def as_xml_text(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", text)
-
-
-def csv_bytes(rows: Sequence[Sequence[Any]], encoding: str = "utf-8") -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [as_text_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return text.getvalue().encode(encoding, "replace")
-
-
-def xlsx_bytes(rows: Sequence[Sequence[Any]], title: str) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    book, data = openpyxl.Workbook(write_only=True), io.BytesIO()
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(zip(*rows[:200], strict=True), 1):
-        width = max(len(str(cell)) for cell in column)
-        sheet.column_dimensions[get_column_letter(number)].width = min(width, 40) + 2
-
-    def text_cell(text: str) -> Any:
-        cell = WriteOnlyCell(sheet, as_xml_text(text))
-        cell.data_type, cell.number_format = "s", "@"  # never a formula, even after an edit
-        return cell
-
-    for row in rows:
-        sheet.append([text_cell(cell) if isinstance(cell, str) else cell for cell in row])
-    book.save(data)
-    return data.getvalue()
+def body_below(path: PathLike, table: Table, place: int) -> list[Row]:
+    """The rows under a header, each made as wide as the header."""
+    header, body = table.rows[place].cells, []
+    width = len(header)
+    for row in islice(table.rows, place + 1, None):
+        if len(row.cells) != width:
+            if table.delimiter and any(row.cells[width:]):
+                raise InputError(
+                    f"the row has {len(row.cells)} cells and the header {width}; "
+                    f"put quotes round a cell that holds {table.delimiter!r}",
+                    path,
+                    row.line,
+                )
+            row = Row(row.line, (row.cells + [""] * width)[:width])
+        if row.cells != header:  # printouts repeat it
+            body.append(row)
+    return body

@@ -5,6 +5,8 @@ import os
 import re
 import secrets
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 
 from gpuaco.errors import GpuacoWarning, InputError
@@ -14,6 +16,9 @@ SCRATCH_PATTERN = ".gpuaco-*.tmp"
 
 PathLike = str | os.PathLike[str]
 
+# Told the file that is being read, and the share of it that is done.
+read_listener = ContextVar[Callable[[PathLike | None, float], None] | None]("reads", default=None)
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_TEXT_BYTES = bytes(byte for byte in range(256) if not _BINARY.match(chr(byte)))
 # Read as Windows-1252, other code pages show runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
     "\ufffd|[\xa1-\xff]{4}|[a-zA-Z][\xa1-\xa9\xaf\xb1-\xb3\xb9\xbc-\xbf\u0192\u201e\u2020-\u203a][a-z]"
@@ -32,34 +38,46 @@ _CODE_PAGES = [
 ]
 
 
+def report_progress(share: float, path: PathLike | None = None) -> None:
+    if listener := read_listener.get():
+        listener(path, share)
+
+
 def read_bytes(path: PathLike) -> bytes:
+    report_progress(0, path)
     try:
         with open(path, "rb") as file:
-            data = bytearray()
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            size = os.fstat(file.fileno()).st_size
+            blocks, total = [], size if size > MAX_FILE_BYTES else 0
             # A pipe has no size, so count as it comes.
-            while not too_large and (block := file.read(1 << 20)):
-                data += block
-                too_large = len(data) > MAX_FILE_BYTES
+            while total <= MAX_FILE_BYTES and (block := file.read(max(size - total, 1 << 20))):
+                blocks.append(block)
+                total += len(block)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", path) from None
-    if too_large:
+    if total > MAX_FILE_BYTES:
         raise InputError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB", path)
-    return bytes(data)
+    return b"".join(blocks)
 
 
 def read_text(path: PathLike, guess_encoding: bool = False) -> str:
+    return decoded(path, read_bytes(path), guess_encoding)
+
+
+def decoded(path: PathLike, data: bytes, guess_encoding: bool = False) -> str:
     """The file's text with plain newlines and no byte-order mark.
 
     Where names matter, `guess_encoding` works out a legacy code page, and says which it took.
     """
-    text = _decode(read_bytes(path), path, guess_encoding)
+    text = _decode(data, path, guess_encoding)
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if found := _BINARY.search(text):
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # The pattern is ten times slower than a look at the bytes, which clears nearly every file.
+    if data.translate(None, _TEXT_BYTES) and (found := _BINARY.search(text)):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError("this is binary data, not text", path, line)
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty", path, 1)
     return text
 

@@ -9,7 +9,7 @@ from gpuaco.errors import GpuacoWarning
 from gpuaco.formats.text import PathLike
 from gpuaco.formats.vrplib_matrix import read_matrix
 from gpuaco.formats.vrplib_syntax import Document, Entry
-from gpuaco.metrics import Floats
+from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
 from gpuaco.problem import MAX_CUSTOMERS
 
 # EDGE_WEIGHT_TYPE: (metric, rounding, coordinates a node)
@@ -69,9 +69,9 @@ _KNOWN = {
 _NO_DEADLINE = 10_000_000  # LKH-3's files mark "no window" with this
 
 
-def read_vrplib(path: PathLike, warn_of_rounding: bool) -> dict[str, Any]:
+def read_vrplib(path: PathLike, content: str, warn_of_rounding: bool) -> dict[str, Any]:
     """The arguments of `Problem` that the file gives, in its own order, and the `depot`'s row."""
-    reader = _Reader(Document(path).split())
+    reader = _Reader(Document(path).split(content))
     fields = reader.settings() | reader.geometry(warn_of_rounding) | reader.demands()
     return fields | reader.windows() | {"depot": reader.depot()}
 
@@ -123,8 +123,8 @@ class _Reader:
         if matrix and kind != "EXPLICIT":
             document.fail(matrix.line, f"a matrix needs EDGE_WEIGHT_TYPE EXPLICIT, not {kind}")
         metric, own_rounding, axes = _WEIGHT_TYPES[kind]
-        if document.amount("SCALE") not in (None, 1) and own_rounding != "none":
-            document.fail(document.require("SCALE").line, f"SCALE is not supported with {kind}")
+        if (scale := document.amount("SCALE") or 1) != 1 and own_rounding != "none":
+            own_rounding = self._scaled_rounding(kind, own_rounding, scale)
         fields: dict[str, Any] = {"metric": metric, "rounding": own_rounding}
         if kind == "EXPLICIT":
             fields["distances"] = read_matrix(document, self.nodes)
@@ -133,7 +133,12 @@ class _Reader:
                 fields["coords"] = self._table(drawn, axes, signed=True)
             return fields
         fields["coords"] = self._table(document.require("NODE_COORD_SECTION"), axes, signed=True)
-        if kind.startswith("EUC") and warn_of_rounding and (fields["coords"] % 1).any():
+        if (
+            kind.startswith("EUC")
+            and warn_of_rounding
+            and scale == 1
+            and (fields["coords"] % 1).any()
+        ):
             warnings.warn(
                 f"{document.path}: {kind} rounds each distance to a whole number, though the "
                 "coordinates are fractional; use --rounding none for exact distances",
@@ -141,6 +146,15 @@ class _Reader:
                 stacklevel=4,
             )
         return fields
+
+    def _scaled_rounding(self, kind: str, rounding: str, scale: float) -> str:
+        """LKH-3 rounds SCALE times each distance. Costs stay in the file's own unit here."""
+        decimals = {10**k: k for k in range(1, MOST_DECIMALS + 1)}.get(scale)
+        if not decimals or kind in ("ATT", "GEO"):
+            cause = f"with {kind}, SCALE {scale:g} is not supported; it must be a power of ten"
+            cause = f"SCALE is not supported with {kind}" if decimals else cause
+            self.document.fail(self.document.require("SCALE").line, cause)
+        return f"{DECIMAL_ROUNDINGS[rounding]}{decimals}"
 
     def demands(self) -> dict[str, Any]:
         document = self.document
@@ -150,8 +164,13 @@ class _Reader:
             service, pickup, delivery = self._pickup_table(backhauls)
             if (plain := document.get(*_DEMAND)) and self._table(plain, 1).any():
                 document.fail(plain.line, f"give demands in {plain.name} or {_TABLE}, not both")
-        elif self.kind not in _TOUR_TYPES or document.get(*_DEMAND):
+        elif document.get(*_DEMAND) or not self._may_lack_demands():
             delivery = self._table(document.require(*_DEMAND), 1)[:, 0]
+        elif capacity := document.get("CAPACITY"):
+            cause = "there is no DEMAND_SECTION, so the CAPACITY limits nothing"
+            warnings.warn(
+                f"{document.path}, line {capacity.line}: {cause}", GpuacoWarning, stacklevel=4
+            )
         if backhauls and backhauls.name != _TABLE:
             pickup = self._backhauls(backhauls, delivery)
         elif not backhauls and self.kind in _MIXED_TYPES | {"VRPB"}:
@@ -174,6 +193,12 @@ class _Reader:
             "service": service,
             "backhauls": "last" if last else "mixed",
         }
+
+    def _may_lack_demands(self) -> bool:
+        """Windows alone make a problem, if the file is not merely cut short."""
+        document = self.document
+        is_whole = document.ended or document.get("DEPOT_SECTION")
+        return self.kind in _TOUR_TYPES or bool(is_whole and document.get("TIME_WINDOW_SECTION"))
 
     def _pickup_table(self, section: Entry) -> Floats:
         table, lines = self.document.table(section, self.nodes, self.first, 6)

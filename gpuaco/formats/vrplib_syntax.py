@@ -11,7 +11,7 @@ from typing import NoReturn, Self
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.formats.text import PathLike, read_text
+from gpuaco.formats.text import PathLike, report_progress
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_VALUE
 
@@ -40,10 +40,10 @@ class Document:
         self.last_line = 1
         self.ended = False
 
-    def split(self) -> Self:
-        """Read the file into `entries`."""
-        path, section = self.path, None
-        for line, text in enumerate(map(str.strip, read_text(path).split("\n")), 1):
+    def split(self, content: str) -> Self:
+        """Read the file's text into `entries`."""
+        section = None
+        for line, text in enumerate(map(str.strip, content.split("\n")), 1):
             if not text or text.startswith("#"):
                 continue
             if self.ended:
@@ -91,6 +91,7 @@ class Document:
 
     def numbers(self, line: int, text: str, infinite: bool = False) -> list[float]:
         values = []
+        report_progress(min(line / self.last_line, 1))
         for word in text.split():
             try:
                 value = float(word.replace("_", "?"))

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from gpuaco.formats.sol import format_cost
-from gpuaco.formats.tables import csv_bytes
+from gpuaco.formats.table_writing import csv_bytes
 from gpuaco.report.charts import convergence, dots
 from gpuaco.report.markup import Html, card, colour_of, document, figures, row_of, table_of, tag
 from gpuaco.report.text import printable, table
@@ -43,7 +43,8 @@ class Row:
         if record is None:
             return
         self.status = "feasible" if record["feasible"] else "infeasible"
-        self.note = "; ".join(record["violations"])
+        reading = [f"read with {record['reading']}"] if "reading" in record else []
+        self.note = "; ".join([*reading, *record["violations"]])
         self.facts = {name: record[name] for name in ("cost", "iterations", "device")}
         self.facts |= {"seconds": round(record["seconds"], 3), "record": f"{self.stem}.json"}
         if record["feasible"]:
@@ -73,13 +74,14 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
     for key, runs in _grouped(rows, "instance", "algorithm").items():
         costs, reference = [run.cost for run in runs if run.status == "feasible"], runs[0].reference
         times = [run.facts["seconds"] for run in runs if run.facts]
+        unfinished = len(runs) - len(times)
         best, mean = (min(costs), fmean(costs)) if costs else (None, None)
         amounts = best, mean, stdev(costs) if len(costs) > 1 else None
         gaps = [None if cost is None else _gap(cost, reference) for cost in (best, mean)]
         lines.append(
             [
                 *key,
-                f"{len(costs)}/{len(runs)}",
+                f"{len(costs)}/{len(times)}" + (f", {unfinished} not run" if unfinished else ""),
                 *("-" if amount is None else format_cost(amount) for amount in amounts),
                 f"{fmean(times):.1f}" if times else "-",
                 format_cost(reference) if reference else "-",
@@ -142,7 +144,10 @@ def as_html(rows: Sequence[Row], bad_inputs: Sequence[str]) -> str:
                 card(instance, convergence([(colours[run.algorithm], run.curve) for run in runs]))
             )
     troubles = [tag("li", trouble) for trouble in _troubles(rows, bad_inputs)]
-    counts = [("Runs", len(rows)), ("Feasible", sum(map(len, solved.values())))]
+    finished = sum(bool(row.facts) for row in rows)
+    counts = [("Runs", finished), ("Feasible", sum(map(len, solved.values())))]
+    if finished < len(rows):
+        counts.append(("Not run", len(rows) - finished))
     gaps = "Gap of each run to the best known cost, or else to the best here"
     return document(
         "Batch summary",

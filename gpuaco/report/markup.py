@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from typing import Any
 
+from gpuaco.escaping import without_controls
+
 _PALETTE = (
     *("#2563eb", "#ea580c", "#059669", "#db2777", "#7c3aed"),
     *("#ca8a04", "#0891b2", "#dc2626", "#65a30d", "#78716c"),
@@ -25,15 +27,17 @@ def colour_of(number: int) -> str:
     return "#" + "".join(f"{round(255 * part):02x}" for part in shade)
 
 
+def _escaped(value: Any) -> str:
+    return html.escape(without_controls(str(value)))
+
+
 def tag(name: str, /, *children: Any, **attributes: Any) -> Html:
     """`class_="a"` is class, and `data_route=1` is data-route."""
     pairs = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
+        f' {key.rstrip("_").replace("_", "-")}="{_escaped(value)}"'
         for key, value in attributes.items()
     )
-    inner = "".join(
-        child if isinstance(child, Html) else html.escape(str(child)) for child in children
-    )
+    inner = "".join(child if isinstance(child, Html) else _escaped(child) for child in children)
     return Html(f"<{name}{pairs}>{inner}</{name}>")
 
 

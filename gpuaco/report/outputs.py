@@ -1,5 +1,6 @@
 """Write a plan to files whose extensions pick the formats."""
 
+import logging
 import os
 from collections.abc import Sequence
 from importlib import import_module
@@ -40,7 +41,7 @@ def check_outputs(paths: Sequence[str], problem: Problem, inputs: Sequence[str |
 
 
 def write_outputs(paths: Sequence[str], problem: Problem, plan: Plan) -> None:
-    """Write all that can be written, then report the first failure.
+    """Write all that can be written, then report each failure.
 
     Without a plan only JSON has anything to say, and older files stay as they are.
     """
@@ -49,10 +50,12 @@ def write_outputs(paths: Sequence[str], problem: Problem, plan: Plan) -> None:
         suffix = Path(path).suffix.lower()
         if plan.feasible or plan.trips or suffix == ".json":
             module, function = _WRITERS[suffix]
-            content = getattr(import_module(f"gpuaco.{module}"), function)(problem, plan)
             try:
-                write_atomically(path, content)
-            except InputError as error:
+                render = getattr(import_module(f"gpuaco.{module}"), function)
+                write_atomically(path, render(problem, plan))
+            except Exception as error:  # one format's fault must not cost the other files
                 failures.append(error)
+    for failure in failures[:-1]:
+        logging.getLogger("gpuaco").error(failure)
     if failures:
-        raise failures[0]
+        raise failures[-1]

@@ -2,15 +2,19 @@
 
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gpuaco.formats.sol import format_cost
+from gpuaco.formats.text import PathLike, read_listener
 from gpuaco.report.text import counted, printable
 from gpuaco.solution import Progress
 
 Show = Callable[[float, str], None]
+
+_LONG_READ = 1.0  # seconds
 
 
 def status_of(progress: Progress) -> str:
@@ -35,6 +39,34 @@ def progress_display(quiet: bool) -> Iterator[Show]:
             yield show
     else:
         yield _lines()
+
+
+@contextmanager
+def reading_progress(quiet: bool) -> Iterator[None]:
+    """Show how far a read has come, once it proves long. A thread keeps the seconds moving."""
+    started, finished = time.monotonic(), threading.Event()
+    file, share = "", 0.0
+
+    def listen(path: PathLike | None, done: float) -> None:
+        nonlocal file, share
+        file, share = str(path or file), done
+
+    def watch() -> None:
+        if finished.wait(_LONG_READ):
+            return
+        with progress_display(quiet) as show:
+            while not finished.is_set():
+                show(share, f"reading {file}, {time.monotonic() - started:.0f} s, {share:.0%}")
+                finished.wait(0.1)
+
+    token, watcher = read_listener.set(listen), threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
+        read_listener.reset(token)
 
 
 def _lines() -> Show:

@@ -3,7 +3,7 @@
 import math
 
 from gpuaco.formats.sol import format_cost
-from gpuaco.problem import Problem
+from gpuaco.problem import Problem, rounded
 from gpuaco.report.text import counted, printable, table
 from gpuaco.solution import Plan, Result
 
@@ -14,10 +14,11 @@ def rules_of(problem: Problem) -> list[str]:
     pickups = "simultaneous pickups" if both else f"backhauls {problem.backhauls}"
     rules = [
         counted(problem.customers, "customer"),
-        problem.names and f'depot "{problem.names[0]}"',
+        problem.names and f'depot "{problem.name_of(0)}"',
         problem.capacity and f"capacity {problem.capacity:.12g}",
         problem.vehicles and f"at most {counted(problem.vehicles, 'vehicle')}",
-        problem.max_duration and f"duration limit {problem.max_duration:.12g}",
+        problem.max_duration and f"duration limit {rounded(problem.max_duration)}",
+        problem.loading and f"loading time {rounded(problem.loading)}",
         problem.has_windows and "time windows",
         problem.open and "open routes",
         problem.pickup.any() and pickups,

@@ -57,14 +57,25 @@ class _Cache(FunctionCache):
         rtsys.initialize(context)
         try:
             return self._load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
+        except Exception as error:  # a damaged pickle can raise anything
+            _report_once(f"some cached code is damaged ({type(error).__name__}), and is rebuilt")
+            with suppress(OSError):  # saving will fail too, and say so
                 self.flush()
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):
+        try:
             super().save_overload(signature, result)
+        except OSError as error:
+            _report_once(
+                f"compiled code cannot be kept ({error.strerror}), so the next run compiles "
+                "again; set GPUACO_CACHE to another folder"
+            )
+
+
+@cache
+def _report_once(message: str) -> None:
+    logging.getLogger("gpuaco").warning(message)
 
 
 def compiled(function: Function) -> Function:

@@ -38,7 +38,8 @@ class Scaled:
         self.per_time = _power_of_ten(FORBIDDEN // 2, horizon or 1)
         self.max_duration = UNLIMITED
         if problem.max_duration:
-            self.max_duration = math.floor(problem.max_duration * self.per_time + 1e-6)
+            on_the_road = max(problem.max_duration - problem.loading, 0)
+            self.max_duration = math.floor(on_the_road * self.per_time + 1e-6)
         # Kept under a forbidden arc; plans are ranked by their true cost outside the search.
         vehicle_cost = 2 * longest if problem.fewest_vehicles else problem.vehicle_cost
         self.vehicle_cost = round(min(vehicle_cost * self.per_distance, FORBIDDEN // 8))
@@ -167,8 +168,10 @@ def _live_windows(problem: Problem, longest: float) -> tuple[Floats, Floats]:
     pace = 60 / problem.speed if problem.speed else 1
     with np.errstate(over="ignore"):
         whole_day = (problem.customers + 1) * (longest + 2) * pace + problem.service.sum()
-    zero = max(problem.earliest[0], problem.earliest[1:].min(initial=MAX_VALUE) - whole_day)
-    latest = np.where(problem.latest > problem.earliest.max() + whole_day, np.inf, problem.latest)
+    loaded = problem.earliest[0] + problem.loading  # no vehicle leaves before this
+    zero = max(loaded, problem.earliest[1:].min(initial=MAX_VALUE) - whole_day)
+    last_opening = max(problem.earliest.max(), loaded)
+    latest = np.where(problem.latest > last_opening + whole_day, np.inf, problem.latest)
     return np.maximum(problem.earliest - zero, 0), np.maximum(latest - zero, 0)
 
 

@@ -1,0 +1,132 @@
+"""A matrix in a CSV file or a workbook, with or without labels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuaco.formats.cells import text_of
+from gpuaco.formats.matrices.checks import mirror_triangle
+from gpuaco.formats.matrices.request import Request
+from gpuaco.formats.matrices.rows import MatrixRow, matrix_rows, parse_way
+from gpuaco.formats.numbers import DECIMAL_MARKS, AmbiguousNumberError, default_mark
+from gpuaco.formats.tables import Table, no_header, read_tables
+from gpuaco.formats.text import report_progress
+from gpuaco.metrics import Floats
+from gpuaco.vocabulary import understand
+
+_HEAD_ROWS = 8
+
+
+class _Layout(NamedTuple):
+    rows: list[MatrixRow]  # below any labels
+    side: int  # 1 if each starts with a label
+    down: list[int]  # by stop, its row
+    across: list[int]  # and its column
+
+
+def read_grid(request: Request) -> Floats:
+    table = _likeliest_table(request)
+    rows, side, down, across = _layout(request, matrix_rows(table))
+    told = [DECIMAL_MARKS[option] for option in request.options if option in DECIMAL_MARKS]
+    sample = (cell for row in rows[:4] for cell in row.cells[side:500])
+    mark = told[0] if told else default_mark(sample, table.delimiter)
+    if not mark and not told:  # the first rows prove nothing, but later ones may
+        mark = default_mark(
+            (cell for row in rows[:200] for cell in row.cells[side:200]), table.delimiter
+        )
+
+    # A triangle is one in the file's order, so the stops' order comes last.
+    matrix, columns = np.empty((len(down), len(down))), sorted(across)
+    for number, place in enumerate(sorted(down)):
+        matrix[number] = rows[place].numbers(side, columns, mark)
+        report_progress(number / len(down))
+    row_of, column_of = (np.argsort(np.argsort(places)) for places in (down, across))
+    if np.array_equal(row_of, column_of):
+        np.fill_diagonal(matrix, 0)
+        mirror_triangle(request, matrix)
+    if down != sorted(down) or across != columns:
+        matrix = matrix[np.ix_(row_of, column_of)]
+    np.fill_diagonal(matrix, 0)
+    if not matrix.min() >= 0:
+        origin, target = np.argwhere(~(matrix >= 0))[0]
+        row, cause = rows[down[origin]], "this is no length"
+        for each in (row, rows[down[target]]):  # the second, if the cell was mirrored
+            cell = each.cell(side + across[target if each is row else origin])
+            try:
+                parse_way(cell, mark)
+            except AmbiguousNumberError as error:
+                cause = f"{error}; give {' or '.join(map(request.flag, DECIMAL_MARKS))}"
+            except ValueError as error:
+                cause = str(error)
+            else:
+                continue
+            row = each
+            break
+        request.refuse(f"the way to {request.stops.name(target)}: {cause}", row.line)
+    return matrix
+
+
+def _likeliest_table(request: Request) -> Table:
+    """The one with most equal rows of several cells. A comma is a delimiter last of all."""
+    tables = read_tables(request.path, spaces=True)
+    meaning = "travel" if request.kind == "distances" else "time duration"
+
+    def evenness(table: Table) -> tuple[bool, int, bool]:
+        head = table.head(_HEAD_ROWS) if table.delimiter else table.rows
+        width = len(head[-1].cells) if head else 0
+        even = sum(len(row.cells) == width for row in head)
+        title = understand(table.title)
+        is_named = title.has(meaning) and (request.kind == "durations" or not title.has("time"))
+        return width > 1, even, is_named
+
+    best = max(tables, key=evenness, default=None)
+    if best is None or not best.head(1):
+        raise no_header(request.path, tables, None, "")
+    return best
+
+
+def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
+    namings, stops = request.stops.namings, len(request.stops)
+    width = max(row.width for row in rows)
+    while len(rows) > stops and width > 2 and sum(cell != "" for cell in rows[0].cells) == 1:
+        rows.pop(0)  # a title
+    in_order = list(range(stops))
+    if len(rows) == stops and width in (stops, stops - 1) and rows[-1].width <= stops:
+        return _Layout(rows, 0, in_order, in_order)  # the last cell, on the diagonal, may be blank
+    heading = [text_of(cell) for cell in (rows[0].cells + [""] * width)[:width]]
+    firsts = [text_of(row.first) for row in rows]
+    # Labelled both ways, it may have a row of totals or a column of notes, and not be square.
+    seen = {label.casefold() for label in heading[1:]} & {label.casefold() for label in firsts[1:]}
+    both = any({name.casefold() for name in names} <= seen for names in namings)
+    top, side = int(both or len(rows) >= width), int(both or width >= len(rows))
+    across = down = in_order
+    if top:
+        across = down = _places(request, rows[0].line, heading[side:])
+    if side:
+        down = _places(request, rows[min(top, len(rows) - 1)].line, firsts[top:])
+        across = across if top else down
+    if not both and len(rows) - top != width - side:
+        request.refuse("the matrix is not square", rows[-1].line)
+    return _Layout(rows[top:], side, down, across)
+
+
+def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
+    """Where each stop is among these labels."""
+    namings, stops = request.stops.namings, len(request.stops)
+    places = {label: place for place, label in enumerate(labels)}
+    if len(places) < len(labels):
+        repeated = next(label for place, label in enumerate(labels) if places[label] != place)
+        request.refuse(f"the label {repeated!r} is repeated", line)
+    for spell in (str, str.casefold):
+        spelled = {spell(label): place for label, place in places.items()}
+        for names in namings:
+            found = [spelled.get(spell(name), -1) for name in names]
+            if len(spelled) == len(places) and len(set(found) - {-1}) == stops:
+                return found
+    if list(labels) in ([str(k + first) for k in range(stops)] for first in (0, 1)):
+        return list(range(stops))
+    missing = next(name for name in namings[0] if name not in places)
+    request.refuse(
+        f"no label names the stop {missing!r}; without labels it must be {stops} by {stops}", line
+    )

@@ -1,0 +1,76 @@
+"""A matrix that is asked for: its file, what the user says of it, and the stops it is for."""
+
+import os
+import shlex
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, NoReturn
+
+from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.formats.numbers import DECIMAL_MARKS
+from gpuaco.formats.text import PathLike
+from gpuaco.formats.times import MINUTES_IN
+from gpuaco.metrics import KILOMETRES_IN, Floats
+from gpuaco.vocabulary import unit_of
+
+UNCHECKED = "as-listed"
+UNITS = {"distances": KILOMETRES_IN, "durations": MINUTES_IN}
+_MOST_NAMED = 8
+
+
+def split_options(given: PathLike) -> tuple[PathLike, list[str]]:
+    """The file and the options of FILE:UNIT. A file may have a colon in its own name."""
+    path, options = given, []
+    while not os.path.exists(path):
+        rest, _, option = str(path).rpartition(":")
+        if not rest or not (unit_of(option) or option in (UNCHECKED, *DECIMAL_MARKS)):
+            break
+        path = rest
+        options.append(unit_of(option) or option)
+    return path, options
+
+
+@dataclass(frozen=True)
+class Stops:
+    """In the order of the problem's file."""
+
+    namings: Sequence[Sequence[str]]  # the ways in which labels may name them; their own first
+    places: Floats | None  # longitudes and latitudes
+
+    def __len__(self) -> int:
+        return len(self.namings[0])
+
+    def name(self, stop: int) -> str:
+        return repr(self.namings[0][stop])
+
+
+class Request(NamedTuple):
+    path: PathLike
+    kind: str  # distances or durations
+    options: list[str]
+    stops: Stops
+
+    @property
+    def unit(self) -> str:
+        """The unit that the user gave, if any."""
+        unit = next(filter(unit_of, self.options), "")
+        if unit and unit not in UNITS[self.kind]:
+            self.refuse(f"{unit} is no unit of {self.kind}; give {', '.join(UNITS[self.kind])}")
+        return unit
+
+    def flag(self, option: str) -> str:
+        name = "--matrix" if self.kind == "distances" else "--durations"
+        return f"{name} {shlex.quote(f'{self.path}:{option}')}"
+
+    def refuse(self, cause: str, line: int | None = None) -> NoReturn:
+        raise InputError(cause, self.path, line)
+
+    def warn(self, cause: str) -> None:
+        warnings.warn(f"{self.path}: {cause}", GpuacoWarning, stacklevel=2)
+
+
+def some_of(texts: Sequence[str], count: int) -> str:
+    """The first few of `count` things."""
+    more = f" and {count - _MOST_NAMED:,} more" if count > _MOST_NAMED else ""
+    return ", ".join(texts[:_MOST_NAMED]) + more

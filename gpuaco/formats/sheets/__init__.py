@@ -1,0 +1,1 @@
+"""A planner's sheet of stops. `stops.read_stops` is the way in."""

@@ -1,0 +1,148 @@
+"""One column of a sheet: what its title says, and what its cells look like."""
+
+import datetime
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any
+
+from gpuaco.formats.cells import Uncalculated, text_of
+from gpuaco.formats.degrees import is_angle, point_in
+from gpuaco.formats.numbers import is_number, split_unit
+from gpuaco.formats.times import first_window, is_no_time, parse_length, parse_moment, window_sides
+from gpuaco.vocabulary import Phrase, means, understand, unit_of
+
+_SAMPLE = 60
+# 08.30 or 0830, on a whole five minutes as people set them.
+_DIGIT_CLOCK = re.compile(r"(0\d|1\d|2[0-4])[.,]?[0-5][05]|[5-9][.,]?[0-5][05]")
+
+
+class Kind(Enum):
+    BLANK = auto()
+    NUMBER = auto()  # with or without the unit of a load or an angle
+    MONEY = auto()
+    LENGTH = auto()  # of time, such as 5 min
+    CLOCK = auto()
+    DATE = auto()
+    CLOCK_RANGE = auto()
+    NUMBER_RANGE = auto()
+    POINT = auto()
+    FLAG = auto()
+    TEXT = auto()
+
+
+@dataclass(eq=False)
+class Column:
+    place: int
+    title: str
+    cells: list[Any]
+    handle: str = ""  # what to call it in an option: its title, or #3 if that is blank or shared
+    role: str = ""
+    told: bool = False  # whether the user gave the role
+    options: list[str] = field(default_factory=list)  # what the user gave after the title
+    ignored: bool = False
+    is_repeat: bool = False  # whether an earlier column has the same title
+    read_as: str = ""  # the unit or style that its cells were found to have
+
+    def __str__(self) -> str:
+        return repr(self.title) if self.title else f"#{self.place + 1}"
+
+    @cached_property
+    def phrase(self) -> Phrase:
+        return understand(self.title)
+
+    @property
+    def told_unit(self) -> str:
+        return next((each for each in self.options if unit_of(each) or each == "unix"), "")
+
+    @property
+    def unit(self) -> str:
+        return self.told_unit or self.phrase.unit
+
+    @property
+    def is_free(self) -> bool:
+        return not self.role and not self.ignored
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(text_of, self.cells))
+
+    @cached_property
+    def sample(self) -> list[Any]:
+        """Filled cells from all along the column."""
+        filled = [cell for cell in self.cells if cell != ""]
+        return filled[:: 1 + len(filled) // _SAMPLE]
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What most cells are. A few odd ones must not hide a column; reading it refuses them."""
+        counts = Counter(map(_kind_of, self.sample))
+        del counts[Kind.BLANK]
+        if set(counts) <= {Kind.NUMBER, Kind.CLOCK} and self._has_padded_clocks():
+            return Kind.CLOCK
+        if counts[Kind.CLOCK]:  # a workbook gives midnight as a bare date
+            counts[Kind.CLOCK] += counts.pop(Kind.DATE, 0)
+        return max(counts, key=lambda kind: (counts[kind], -kind.value), default=Kind.BLANK)
+
+    @property
+    def may_be_clock(self) -> bool:
+        """Also true of numbers that could all be times, such as 12.30 and 1700."""
+        is_number = self.kind is Kind.NUMBER
+        return self.kind is Kind.CLOCK or (
+            is_number and all(_DIGIT_CLOCK.fullmatch(text_of(cell)) for cell in self.sample)
+        )
+
+    @property
+    def is_all_zero(self) -> bool:
+        return all(re.fullmatch(r"[-0.,:]*", text) for text in set(self.texts))
+
+    def _has_padded_clocks(self) -> bool:
+        texts = list(map(text_of, self.sample))
+        is_code = self.phrase.has("id number detail money weight volume count demand lat lon x y")
+        padded = any(text.startswith("0") for text in texts)
+        return padded and not is_code and all(map(_DIGIT_CLOCK.fullmatch, texts))
+
+
+def _kind_of(cell: Any) -> Kind:
+    if isinstance(cell, bool):
+        return Kind.FLAG
+    if is_number(cell) or isinstance(cell, Uncalculated):
+        return Kind.NUMBER
+    if isinstance(cell, datetime.date):
+        return Kind.CLOCK if any(cell.timetuple()[3:6]) else Kind.DATE
+    if not isinstance(cell, str):
+        return Kind.CLOCK
+    if is_no_time(cell):
+        return Kind.BLANK
+    if re.fullmatch(r"#[A-Z/0]+[!?]?", cell):  # a formula's error, where a number should be
+        return Kind.NUMBER
+    if not any(map(str.isdigit, cell[:200])):
+        return Kind.FLAG if means(cell, "yes") or means(cell, "not") else Kind.TEXT
+    try:
+        return _kind_with_digits(cell)
+    except ValueError:  # such as 8:75
+        return Kind.CLOCK
+
+
+def _kind_with_digits(text: str) -> Kind:
+    if moment := parse_moment(text):
+        return (
+            Kind.DATE
+            if moment.minutes is None or (moment.days and not moment.minutes)
+            else Kind.CLOCK
+        )
+    if point_in(text):
+        return Kind.POINT
+    if sides := window_sides(text) or first_window(text):
+        numbers = [side for side in sides if is_number(side)]
+        is_clock = all(len(side) > 3 and _DIGIT_CLOCK.fullmatch(side) for side in numbers)
+        return Kind.CLOCK_RANGE if is_clock else Kind.NUMBER_RANGE
+    unit = split_unit(text)[1]
+    if unit == "currency" or re.match(r"-?[€$£] ?\d", text):
+        return Kind.MONEY
+    if parse_length(text) is not None:
+        return Kind.LENGTH
+    is_load = unit and understand(f"({unit})").has("weight volume count")
+    return Kind.NUMBER if is_load or is_angle(text) else Kind.TEXT

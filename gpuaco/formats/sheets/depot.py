@@ -1,0 +1,152 @@
+"""Which row is the depot, or where else it is given."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.degrees import point_in
+from gpuaco.formats.numbers import is_number
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import depot_flag
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.metrics import Floats
+from gpuaco.vocabulary import means, understand
+
+_CURE = "give --depot NAME, or --depot LAT,LON if it has no row"
+
+
+_JUST_DEPOT = re.compile(r"\W*d[eé]p[oô]t\W*", re.IGNORECASE)
+_MOST_NAMES_JUDGED = 5000
+
+
+def _rows_where(column: Column, test: Callable[[str], bool]) -> list[int]:
+    passing = set(filter(test, set(column.texts)))
+    return [row for row, text in enumerate(column.texts) if text in passing] if passing else []
+
+
+def rows_called(table: StopTable, labels: list[Column], name: str) -> list[int]:
+    def is_like(text: str) -> bool:
+        return text.casefold().split() == name.casefold().split()
+
+    for test in (name.__eq__, is_like) if name else ():
+        for column in labels:
+            if rows := _rows_where(column, test):
+                return rows
+    line = re.search(r"(?:^|\()row (\d+)\)?$", name)
+    return [row for row, each in enumerate(table.lines) if line and each == int(line[1])]
+
+
+def marked_rows(table: StopTable, labels: list[Column]) -> list[int]:
+    """The rows that a column marks as depots, or else those called just "depot"."""
+    for column in sorted(table.columns, key=lambda column: not column.told):
+        is_flag = column.role == "depot" or (column.is_free and _may_be_flag(column))
+        is_type = column.role == "type" or (column.is_free and column.phrase.has("type"))
+        rows = (
+            _rows_where(column, _is_mark if is_flag else _is_depot_word)
+            if is_flag or is_type
+            else []
+        )
+        if rows and not (is_flag and len(rows) == len(table) > 1):  # all served from "Depot"
+            column.role = "depot" if is_flag else column.role
+            return rows
+    for column in labels:
+        if rows := _rows_where(column, lambda text: bool(_JUST_DEPOT.fullmatch(text))):
+            return rows
+    return []
+
+
+def _may_be_flag(column: Column) -> bool:
+    """Depots numbered 1, 2 and 3 are an assignment, not a mark."""
+    return column.phrase.is_only("depot") and (
+        column.kind is not Kind.NUMBER or set(column.texts) <= {"", "0", "1"}
+    )
+
+
+def _is_mark(text: str) -> bool:
+    return text == "1" or means(text, "yes") or _is_depot_word(text)
+
+
+def _is_depot_word(text: str) -> bool:
+    phrase = understand(text)
+    return phrase.has("depot") and phrase.is_only("depot qualifier")
+
+
+def place_in(text: str) -> tuple[float, float] | None:
+    """The two numbers of --depot 50.1,8.6."""
+    whole = re.fullmatch(r"(-?\d+(?:\.\d+)?) ?, ?(-?\d+(?:\.\d+)?)", text)
+    point = point_in(text)
+    return (float(whole[1]), float(whole[2])) if whole else point[:2] if point else None
+
+
+def depot_cells(source: StopTable, row: int) -> dict[str, Any]:
+    """A row of another sheet, by role. Times carry their unit, as the titles stay behind."""
+    cells = {}
+    for column in source.columns:
+        cell = column.cells[row]
+        if column.role in ("service", "earliest", "latest") and is_number(cell):
+            unit = column.unit or ("min" if column.role == "service" else "")
+            cell = f"{column.texts[row]} {unit}" if unit in ("s", "min", "h") else cell
+        if column.role and column.role not in ("id", "name", "depot", "type") and cell != "":
+            cells[column.role] = cell
+    return cells
+
+
+def choose_depot(
+    table: StopTable,
+    labels: list[Column],
+    marked: list[int],
+    told: str | None,
+    loads: Floats,
+    service: Floats,
+) -> tuple[int, str]:
+    """The depot's row, and how we know."""
+    if table.depot_origin:
+        return 0, f"from {table.depot_origin}"
+    if told is not None:
+        rows = rows_called(table, labels, told)
+        if len(rows) != 1:
+            lines = " or ".join(f"--depot 'row {table.lines[row]}'" for row in rows[:5])
+            several = f"several stops are called {told!r}; give {lines}"
+            table.refuse(several if rows else f"no stop is called {told!r}; {_CURE}")
+        return rows[0], "as given"
+    if len(marked) > 1:
+        table.refuse(
+            f"several depots are not supported; line {table.lines[marked[0]]} is one too; "
+            f"choose one, as in {depot_flag(table.names[marked[0]])}",
+            marked[1],
+        )
+    return (marked[0], "marked so") if marked else _guess(table, labels, loads, service)
+
+
+def _guess(
+    table: StopTable, labels: list[Column], loads: Floats, service: Floats
+) -> tuple[int, str]:
+    """A name may say it, but a shop called Home Depot has a load like any other."""
+    idle = (loads if loads.any() else service) == 0
+    rows = np.flatnonzero(idle).tolist() if loads.any() else list(range(len(table)))
+    if len(rows) > _MOST_NAMES_JUDGED:  # a depot stands at one end
+        rows = rows[:100] + rows[-100:]
+    texts = {row: [column.texts[row] for column in labels] for row in rows}
+    named = [row for row in rows if any(understand(text).has("depot") for text in texts[row])]
+    plainly = [row for row in named if any(map(_is_depot_word, texts[row]))]
+    if len(plainly) == 1 or named == [0]:
+        return (plainly or named)[0], "named so"
+    named = [row for row in named if idle[row]] or named
+    if len(named) == 1:
+        row = named[0]
+        leads = any("depot" in word for text in texts[row] for word in understand(text).words[:1])
+        if leads or (idle[row] and not idle[0]):
+            table.warn(
+                f"{table.stop(row)} is taken as the depot, by its name; if it is not, {_CURE}", row
+            )
+            return row, "guessed from its name"
+    suspects = named or (np.flatnonzero(idle).tolist() if idle.sum() == 1 else [])
+    doubt = "".join(f" (might it be {table.names[row]!r}?)" for row in suspects[:1] if row)
+    table.warn(
+        f"no row is marked as the depot, so the first row, {table.names[0]!r}, is taken as it"
+        f"{doubt}; if that is wrong, {_CURE}",
+        0,
+    )
+    return 0, "guessed, as it is the first row"

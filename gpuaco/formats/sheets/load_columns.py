@@ -1,0 +1,129 @@
+"""Which columns hold the loads. Where two could, the user must say."""
+
+import re
+
+from gpuaco.formats.cells import text_of
+from gpuaco.formats.numbers import is_number, rough_number, split_unit
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import column_flag, ignore_flag
+from gpuaco.formats.sheets.roles import LOADS, NO_RULE, OTHER_RULES, Fit, is_label
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.metrics import Floats
+
+
+def choose_loads(table: StopTable, limit: float | None) -> None:
+    """Without a `limit` the choice changes no route, so it need not be sure."""
+    delivery = _choose(table, "delivery", limit, "")
+    measure = _measure(delivery) if delivery else ""
+    pickup = _choose(table, "pickup", limit, measure)
+    if limit and measure and pickup and not pickup.told and not pickup.phrase.usual:
+        # Crates cannot be added to kilograms. Without a role, the column is named as unread.
+        pickup.role = "pickup" if _measure(pickup) in ("", measure) else ""
+    if limit and delivery and not delivery.told and _is_amount(delivery) and _has_cents(delivery):
+        table.warn(
+            f"{delivery} is read as the load, but looks like money; "
+            f"if it is, give {ignore_flag(delivery.handle)}"
+        )
+
+
+def _choose(table: StopTable, role: str, limit: float | None, measure: str) -> Column | None:
+    found = table.candidates(role)
+    found = [pair for pair in found if not pair[1].is_all_zero] or found
+    if measure and found and _measure(found[0][1]):  # both loads count against one capacity
+        found = [pair for pair in found if _measure(pair[1]) == measure] or found
+    if not found:
+        return None
+    fits = {column: fit for fit, column in found}
+    claimants = _claimants(table, fits, limit)
+    if len(claimants) > 1 and (limit or found[0][0] == Fit.USUAL):
+        table.refuse_tie(role, claimants)
+    claimants[0].role = role
+    return claimants[0]
+
+
+def _claimants(table: StopTable, fits: dict[Column, Fit], limit: float | None) -> list[Column]:
+    """The best column, and any that has as good a claim to be the load."""
+    columns, best_fit = list(fits), min(fits.values())
+    if best_fit <= Fit.USUAL:
+        return [column for column in columns if fits[column] == best_fit]
+    demands = [each for each in columns if each.phrase.has("demand") and not _measure(each)]
+    if best_fit > Fit.COMMON and demands:
+        return demands
+    if amounts := [each for each in columns if _is_amount(each) and fits[each] <= best_fit]:
+        unknown = _unread_numbers(table) if _has_cents(amounts[0]) else []
+        return list(dict.fromkeys([*columns, *unknown]))
+    best = columns[0]
+    if _measure(best) == "volume":  # where a sheet has both, a capacity is nearly always a weight
+        best = next((each for each in columns if _measure(each) == "weight"), best)
+
+    def rivals(other: Column) -> bool:
+        if limit and not _is_amount(other) and _binds(other, limit) and not _binds(best, limit):
+            return True
+        if (_measure(best), _measure(other)) == ("weight", "volume"):
+            return False
+        return fits[other] == fits[best] or (
+            best_fit > Fit.COMMON and _measure(other) != _measure(best)
+        )
+
+    return [best, *(other for other in columns if other is not best and rivals(other))]
+
+
+def _measure(column: Column) -> str:
+    """A "package weight" is a weight. A demand could be anything."""
+    return next((each for each in ("weight", "volume", "count") if column.phrase.has(each)), "")
+
+
+def _is_amount(column: Column) -> bool:
+    """It may as well be money."""
+    is_bare = not column.phrase.has("demand weight volume count delivery pickup")
+    return column.phrase.has("amount") and is_bare
+
+
+def _has_cents(column: Column) -> bool:
+    return any(re.search(r"[.,]\d\d?$", text_of(cell)) for cell in column.sample)
+
+
+def _binds(column: Column, capacity: float) -> bool:
+    """Whether the capacity could have been meant for it: each load fits, but not all at once."""
+    numbers = {cell: split_unit(cell)[0] for cell in set(column.cells)}
+    amounts = {cell: rough_number(each) for cell, each in numbers.items() if is_number(each)}
+    total = sum(amounts.get(cell, 0) for cell in column.cells)
+    return max(amounts.values(), default=0) <= capacity < total
+
+
+def _unread_numbers(table: StopTable) -> list[Column]:
+    """Columns of numbers whose titles do not rule out that they are loads."""
+
+    def is_something_else(column: Column) -> bool:
+        phrase = column.phrase
+        if phrase.has(LOADS):
+            return phrase.has("id money") and not phrase.has("weight volume")
+        others = f"{NO_RULE} {OTHER_RULES} lat lon x y time duration window date service depot"
+        return phrase.has(others) or is_label(phrase) or phrase.is_only("stop order")
+
+    return [
+        column
+        for column in table.unread
+        if column.kind is Kind.NUMBER and not column.is_all_zero and not is_something_else(column)
+    ]
+
+
+def require_load(table: StopTable, loads: dict[str, Floats]) -> None:
+    """A capacity with nothing to carry would pass any plan."""
+    has_deliveries, has_pickups = loads["delivery"].any(), loads["pickup"].any()
+    delivery = table["delivery"]
+    is_settled = delivery and (delivery.told or has_pickups)
+    if not has_deliveries and not is_settled and (suspects := _unread_numbers(table)):
+        if has_pickups and not any(column.phrase.has(LOADS) for column in suspects):
+            return  # a round of collections
+        flags = " or ".join(column_flag("delivery", column.handle) for column in suspects)
+        ignore = " ".join(ignore_flag(column.handle) for column in suspects)
+        table.refuse(
+            "there is a capacity but no load, and the numbers in "
+            f"{' and '.join(map(str, suspects))} are not read; give {flags}, or else {ignore}"
+        )
+    if not has_deliveries and not has_pickups:
+        table.warn(
+            "no stop has a load, so the capacity limits nothing; "
+            f"if a column holds the loads, give {column_flag('delivery', 'TITLE')}"
+        )

@@ -1,0 +1,123 @@
+"""Deliveries and pickups, in one unit."""
+
+import re
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.numbers import either_way, may_be_thousands, parse_number, split_unit
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.roles import NO_RULE
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.metrics import Floats
+from gpuaco.problem import MAX_VALUE
+from gpuaco.vocabulary import means, understand
+
+_SCALES: tuple[dict[str, float], ...] = (
+    {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237},
+    {"m3": 1, "l": 0.001},
+)
+_LETTERS = {"d": "delivery", "p": "pickup", "c": "pickup"}
+_MOST_TYPES = 12
+
+
+def read_loads(table: StopTable, limit: float | None) -> dict[str, Floats]:
+    columns = [column for role in ("delivery", "pickup") if (column := table[role])]
+    parts = {column: table.parsed(column, split_unit) for column in columns}
+    goal = _common_unit(columns, {unit for pairs in parts.values() for _, unit in pairs} - {""})
+    loads = {role: np.zeros(len(table)) for role in ("delivery", "pickup")}
+    for column, pairs in parts.items():
+        values = _numbers(table, column, [number for number, _ in pairs], limit)
+        values *= _factors(table, column, [unit for _, unit in pairs], goal)
+        loads[column.role], column.read_as = table.within(column, values, 0, MAX_VALUE), goal
+    _apply_types(table, loads)
+    return loads
+
+
+def _scale_of(unit: str) -> dict[str, float]:
+    return next((scale for scale in _SCALES if unit in scale), {})
+
+
+def _common_unit(columns: list[Column], in_cells: set[str]) -> str:
+    """The capacity's unit: a title's, else the cells', or kg or m3 where those are mixed."""
+    if titled := [column.unit for column in columns if _scale_of(column.unit)]:
+        return titled[0]
+    written = sorted(filter(_scale_of, in_cells))
+    return next(iter(_scale_of(written[0]))) if len(written) > 1 else "".join(written)
+
+
+def _factors(table: StopTable, column: Column, units: list[str], goal: str) -> Floats:
+    scale, factors = _scale_of(goal), dict[str, float]()
+    things = {re.sub("(es|en|s|n|e)$", "", unit) for unit in set(units) if unit}  # 1 box, 2 boxes
+    for unit in dict.fromkeys(units):
+        meant = unit or column.unit
+        if meant in scale:
+            factors[unit] = scale[meant] / scale[goal]
+        elif not unit or (not goal and len(things) == 1 and understand(unit).has("count")):
+            factors[unit] = 1
+        else:
+            row, others = units.index(unit), f"loads in {goal}" if goal else "the other loads"
+            table.refuse_cell(column, row, f"{column.texts[row]!r} cannot be added to {others}")
+    return np.array(list(map(factors.__getitem__, units)))
+
+
+def _numbers(table: StopTable, column: Column, cells: list[Any], limit: float | None) -> Floats:
+    mark = table.mark(column, cells)
+    values = table.parsed(
+        column, lambda cell: 0 if cell in ("", "-") else parse_number(cell, mark), cells
+    )
+    by_cell = dict(zip(cells, values, strict=True))
+    doubtful = [cell for cell in by_cell if may_be_thousands(cell) and by_cell[cell] < 1000]
+    if doubtful and not table.own_mark(column):
+        # Coordinates are often pasted in with points, in a sheet whose thousands have points too.
+        whole = [value for cell, value in by_cell.items() if value and not may_be_thousands(cell)]
+        is_padded = any(cell.endswith("0") for cell in doubtful)
+        is_dwarfed = 1000 * max(map(by_cell.__getitem__, doubtful)) <= (limit or 0)
+        if is_dwarfed or (whole and (is_padded or median(whole) >= 100)):
+            cause, cure = either_way(doubtful[0]), table.marks_cure(column)
+            table.refuse_cell(column, cells.index(doubtful[0]), cause, cure)
+    return np.array(values, np.float64)
+
+
+def _way_of(column: Column, text: str) -> str:
+    """Pickup, delivery or depot; "" where the cell says none of them."""
+    if column.phrase.has("pickup") and not column.phrase.has("delivery"):
+        if text in ("1", "True") or means(text, "yes"):
+            return "pickup"
+        if text in ("", "0") or means(text, "not"):
+            return "delivery"
+    ways = [way for way in ("pickup", "delivery", "depot") if understand(text).has(way)]
+    if len(ways) == 1 and len(understand(text).words) <= 2:
+        return ways[0]
+    return _LETTERS.get(text.lower(), "") if column.phrase.has("type pickup") or column.told else ""
+
+
+def _tells_ways(column: Column) -> bool:
+    is_flag = column.phrase.is_only("pickup")
+    if column.phrase.has(f"{NO_RULE} name") or not (is_flag or column.kind is Kind.TEXT):
+        return False
+    texts = set(column.texts) - {""}
+    ways = {_way_of(column, text) for text in texts} if len(texts) <= _MOST_TYPES else set()
+    if "" in ways and any(len(text) == 1 for text in texts):  # types A, B, C and D
+        return False
+    return "pickup" in ways and (column.phrase.has("type") or "" not in ways)
+
+
+def _apply_types(table: StopTable, loads: dict[str, Floats]) -> None:
+    """A column may say which of the quantities are pickups."""
+    column = table["type"] or next(filter(_tells_ways, table.unread), None)
+    if not column:
+        return
+    column.role = "type"
+    ways = np.array(table.parsed(column, lambda text: _way_of(column, text), column.texts))
+    moves = (ways == "pickup") & (loads["pickup"] == 0)
+    loads["pickup"][moves], loads["delivery"][moves] = loads["delivery"][moves], 0
+    is_filled = np.array([bool(text) for text in column.texts])
+    unclear = (ways == "") & is_filled & (loads["delivery"] > 0)
+    for row in np.flatnonzero(unclear)[:1]:
+        table.warn(
+            f"{column.texts[row]!r} in column {column} is neither a pickup nor a delivery; "
+            f"this and any like it ({unclear.sum():,} in all) count as deliveries",
+            row,
+        )

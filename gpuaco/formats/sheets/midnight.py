@@ -1,0 +1,65 @@
+"""Times of day that fall after midnight."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.formats.sheets.column import Column
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.times import DAY
+from gpuaco.metrics import Floats
+
+_LONGEST_NIGHT = 12 * 60  # 14:00 to 09:00 is more likely a slip than a window of 19 hours
+_SMALL_HOURS = 3 * 60
+
+
+class Span(NamedTuple):
+    """A window for every stop, in minutes. NaN is no bound."""
+
+    columns: list[Column]
+    opens: Floats
+    closes: Floats
+    dated: NDArray[np.bool_]  # a time with a date is where it says
+
+
+def past_midnight(table: StopTable, spans: list[Span], depot: int) -> None:
+    """Move into the next day the times that must be meant for it."""
+    moved = np.zeros(len(table), bool)
+    for span in spans:
+        moved |= _wrap(span)
+    opens = np.fmax.reduce([span.opens[depot] for span in spans])
+    closes = np.fmin.reduce([span.closes[depot] for span in spans])
+    end = opens + _LONGEST_NIGHT if np.isnan(closes) else closes
+    if opens < DAY < end:
+        depot_is_dated = any(span.dated[depot] for span in spans)
+        for span in spans:
+            moved |= _into_shift(span, opens, end, ~(span.dated & depot_is_dated))
+    if moved.any() and not closes > DAY:  # a depot that is open past midnight leaves no doubt
+        row = int(moved.argmax())
+        others = f", and so are {moved.sum() - 1:,} more" if moved.sum() > 1 else ""
+        table.warn(f"the window of {table.stop(row)} is taken to end after midnight{others}", row)
+
+
+def _wrap(span: Span) -> NDArray[np.bool_]:
+    opens, closes = span.opens, span.closes
+    closes[(closes == 0) & ~span.dated] = DAY
+    is_told = any("overnight" in column.options for column in span.columns)
+    is_likely = (closes + DAY - opens <= _LONGEST_NIGHT) | (closes <= _SMALL_HOURS)
+    wraps = (closes < opens) & (is_told | (is_likely & ~span.dated))
+    closes[wraps] += DAY
+    return wraps & (not is_told)
+
+
+def _into_shift(
+    span: Span, start: float, end: float, movable: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """In a shift from 22:00 to 06:00, 01:00 is tomorrow's."""
+    opens, closes = span.opens, span.closes
+    closes[(opens == 0) & (closes >= DAY - 1) & (closes <= DAY)] = np.nan  # open all day
+    begins = np.where(np.isnan(opens), closes - _SMALL_HOURS, opens)
+    is_over = np.where(np.isnan(closes), opens > 0, closes < start)
+    moves = movable & is_over & (begins + DAY <= end) & (begins < start)
+    opens[moves] += DAY
+    closes[moves] += DAY
+    return moves

@@ -1,0 +1,94 @@
+"""What the stops are called. A name must tell its stop from all others."""
+
+from gpuaco.formats.cells import Uncalculated
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import column_flag, ignore_flag
+from gpuaco.formats.sheets.roles import Fit
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.vocabulary import UNKNOWN
+
+_MOST_REPEATS_NAMED = 5
+
+
+def label_columns(table: StopTable) -> list[Column]:
+    """The columns of ids and names, the most fitting first."""
+    found = [
+        (fit > Fit.COMMON, fit > Fit.TOLD, order, fit, column)
+        for order, role in enumerate(("id", "name"))
+        for fit, column in table.candidates(role)
+    ]
+    columns = [each[-1] for each in sorted(found, key=lambda each: each[:-1])]
+    return [
+        column
+        for column in dict.fromkeys(columns)
+        if column.kind is not Kind.BLANK or column.sample
+        if not any(isinstance(cell, Uncalculated) for cell in column.sample)
+    ]
+
+
+def _differs(column: Column) -> bool:
+    given = [text for text in column.texts if text]
+    return len(set(given)) == len(given) and 2 * len(given) >= len(column.texts) - 1
+
+
+def _identifying(table: StopTable, labels: list[Column]) -> Column | None:
+    if labels and labels[0].told:
+        return labels[0]
+    # Where every known label repeats, an unknown column of codes may tell the stops apart.
+    codes = [
+        column
+        for column in (table.unread if labels else [])
+        if column.kind is Kind.TEXT and column.phrase.is_only(UNKNOWN) and all(column.texts)
+    ]
+    if column := next(filter(_differs, [*labels, *codes]), None):
+        return column
+    return next(
+        (each for each in labels if each.phrase.usual or _role(table, each) == "name"), None
+    )
+
+
+def _role(table: StopTable, column: Column) -> str:
+    return "name" if any(each is column for _, each in table.candidates("name")) else "id"
+
+
+def read_names(table: StopTable, labels: list[Column], depot_name: str = "") -> Column | None:
+    """Set `table.names`, and return the column that gave them."""
+    column = _identifying(table, labels)
+    given = list(column.texts) if column else [""] * len(table)
+    if column:
+        column.role = column.role or _role(table, column)
+    taken = set(given)
+    if table.depot_origin:
+        given[0] = next(
+            name for name in (depot_name, "Depot", "Depot (added)") if name not in taken | {""}
+        )
+    if "" in taken or len(taken) < len(given):
+        given = _told_apart(table, column, given, labels)
+    table.names = given
+    return column
+
+
+def _told_apart(
+    table: StopTable, column: Column | None, given: list[str], labels: list[Column]
+) -> list[str]:
+    lines: dict[str, int] = {}
+    taken, repeats = set(given), []
+    for row, (name, line) in enumerate(zip(given, table.lines, strict=True)):
+        if not name:
+            others = (each.texts[row] for each in labels)
+            name = next((text for text in others if text not in taken), f"row {line}")
+            taken.add(name)
+        if name in lines and column:
+            cause = f"the {column.role} {name!r} is repeated; it is also on line {lines[name]}"
+            if column.role == "id":
+                cures = f"{column_flag('name', column.handle)} or {ignore_flag(column.handle)}"
+                table.refuse(f"{cause}; if stops may share it, give {cures}", row)
+            while name in lines:
+                name = f"{name} (row {line})"
+            repeats.append((f"{cause}, so this stop is called {name!r}", row))
+        lines[name] = line
+    for cause, row in repeats[:_MOST_REPEATS_NAMED]:
+        table.warn(cause, row)
+    if more := repeats[_MOST_REPEATS_NAMED:]:
+        table.warn(f"{len(more):,} more repeated names get their row numbers", more[0][1])
+    return list(lines)

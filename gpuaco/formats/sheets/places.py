@@ -1,0 +1,164 @@
+"""Where the stops are, and whether that is believable."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.degrees import parse_degrees, point_in
+from gpuaco.formats.numbers import parse_number
+from gpuaco.formats.sheets.column import Column
+from gpuaco.formats.sheets.hints import column_flag
+from gpuaco.formats.sheets.rules import Rules
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.metrics import KILOMETRES_IN, METRICS, Floats
+from gpuaco.problem import MAX_VALUE
+
+_WAYS = (("lon", "lat"), ("x", "y"), ("coordinates",))
+_MOST_OUTLIERS_NAMED = 10
+
+
+def choose_places(table: StopTable) -> dict[str, Column]:
+    """Give roles to the columns that place the stops. Return those that place the depot alone."""
+    of_depot = {}
+    for role in (role for way in _WAYS for role in way):
+        found = table.candidates(role)
+        for _, column in found if len(found) > 1 else ():
+            if column.phrase.has("depot") and len(set(column.texts) - {""}) == 1:
+                of_depot[role], column.ignored = column, True
+    complete = [way for way in _WAYS if all(map(table.candidates, way))]
+
+    def fits(way: tuple[str, ...]) -> tuple[bool, int]:
+        best = [table.candidates(role)[0] for role in way]
+        return not any(column.told for _, column in best), max(fit for fit, _ in best)
+
+    way = min(complete, key=fits, default=())
+    for role in way:
+        table.choose(role, required=True)
+    for column in table.columns:
+        if column.role in {role for each in _WAYS for role in each} - set(way):
+            other = {"lat": "lon", "lon": "lat", "x": "y", "y": "x"}.get(column.role)
+            cure = f"give {column_flag(other, 'TITLE')} too" if other else "leave one out"
+            table.refuse(f"{column} is given as {column.role}, which places no stop; {cure}")
+    return of_depot if way and set(way) <= set(of_depot) else {}
+
+
+def read_places(table: StopTable, rules: Rules) -> dict[str, Any]:
+    if points := table["coordinates"]:
+        return {"coords": _points(table, points), "metric": "great-circle"}
+    if (lat := table["lat"]) and (lon := table["lon"]):
+        swap = f"{column_flag('lat', lon.handle)} {column_flag('lon', lat.handle)}"
+        cure = f"if the columns are swapped, give {swap}"
+        axes = [
+            table.within(column, _axis(table, column, parse_degrees), -top, top, cure)
+            for column, top in ((lon, 180), (lat, 90))
+        ]
+        return {"coords": np.column_stack(axes), "metric": "great-circle"}
+    if (x := table["x"]) and (y := table["y"]):
+        return {"coords": _plane(table, x, y, rules), "metric": "euclidean"}
+    return {}
+
+
+def _axis(table: StopTable, column: Column, parse: Any) -> Floats:
+    if "" in column.cells:
+        table.refuse_cell(column, column.cells.index(""), "the cell is blank")
+    return np.array(table.parsed(column, parse))
+
+
+def _lon_comes_first(column: Column) -> bool:
+    axes = [axis for word in column.phrase.words for axis in ("lat", "lon", "x") if axis in word]
+    return "lon,lat" in column.options or (not column.options and axes[:1] in (["lon"], ["x"]))
+
+
+def _points(table: StopTable, column: Column) -> Floats:
+    lon_first = _lon_comes_first(column)
+    column.read_as = "lon, lat" if lon_first else "lat, lon"
+
+    def parse(cell: Any) -> tuple[float, float]:
+        if isinstance(cell, tuple):  # a depot from elsewhere
+            return cell
+        if not (point := point_in(cell)):
+            raise ValueError(f"{str(cell)[:40]!r} is not a place such as 50.11, 8.68")
+        return point[:2] if lon_first or point[2] else (point[1], point[0])
+
+    coords = _axis(table, column, parse)
+    other = column_flag("coordinates", column.handle, "lat,lon" if lon_first else "lon,lat")
+    for axis, top in enumerate((180, 90)):
+        table.within(column, coords[:, axis], -top, top, f"if the two are swapped, give {other}")
+    return coords
+
+
+def _plane(table: StopTable, x: Column, y: Column, rules: Rules) -> Floats:
+    axes = []
+    for column in (x, y):
+        mark = table.mark(column, column.cells)
+        values = _axis(table, column, lambda cell, mark=mark: parse_number(cell, mark))
+        axes.append(table.within(column, values, -MAX_VALUE, MAX_VALUE))
+    coords = np.column_stack(axes)
+    told = x.told_unit or y.told_unit
+    if (unit := told or x.unit or y.unit) in KILOMETRES_IN:
+        if told or rules.speed:  # a speed is in km/h
+            x.read_as = y.read_as = unit
+            coords = coords * KILOMETRES_IN[unit]
+    elif not rules.has_matrix:
+        _question_unit(table, x, y, coords, rules)
+    return coords
+
+
+def _question_unit(table: StopTable, x: Column, y: Column, coords: Floats, rules: Rules) -> None:
+    """With a speed, x and y are kilometres. Degrees or metres would give absurd times."""
+    span, size = np.ptp(coords, axis=0).max(), np.abs(coords).max(axis=0)
+    as_km = f"if they are kilometres, {column_flag('x', x.handle, 'km')}"
+    is_fine = (np.abs(coords * 10 - np.rint(coords * 10)) > 1e-6).any()
+    if size.max() <= 180 and size.min() <= 90 and is_fine and 0 < 4 * span < min(size.max(), 60):
+        # A latitude is at most 90; where both could be one, x is the longitude by custom.
+        lat, lon = (x, y) if size[1] > 90 else (y, x)
+        cure = f"{column_flag('lat', lat.handle)} {column_flag('lon', lon.handle)}"
+        cause = f"{x} and {y} look like degrees, not kilometres; give {cure}, or {as_km}"
+        (table.refuse if rules.speed else table.warn)(cause)
+    elif rules.speed and (size.max() > 20_000 or span > 1000):
+        cure = column_flag("x", x.handle, "m")
+        cause = f"{x} and {y} look like metres, not kilometres; give {cure}, or {as_km}"
+        is_timed = rules.has_duration_limit or any(
+            map(table.candidates, ("latest", "deadline", "window"))
+        )
+        (table.refuse if size.max() > 20_000 or is_timed else table.warn)(cause)
+
+
+def check_outliers(table: StopTable, places: dict[str, Any], depot: int) -> None:
+    """A stop far from all others is most often a failed or swapped geocode."""
+    if not places:
+        return
+    coords, distance = places["coords"], METRICS[places["metric"]]
+    on_globe = places["metric"] == "great-circle"
+    at_zero = ~coords.any(axis=1)
+    if at_zero.any() and (~at_zero).sum() > (0 if on_globe else 2):
+        others, row = coords[~at_zero], int(at_zero.argmax())
+        if np.abs(others).max(axis=1).min() > max(3 * np.ptp(others, axis=0).max(), on_globe):
+            cause = f"{table.stop(row)} is at 0,0, far from the rest; was its address not found?"
+            return (table.refuse if on_globe else table.warn)(cause, row)
+    if len(coords) < (3 if on_globe else 5):
+        return
+    centre = np.median(coords, axis=0)
+    away = distance(coords, centre)
+    ordered = np.sort(away)
+    # The nearest clear gap that leaves no more than a tenth of the stops, or one of few, outside.
+    outer = np.arange(len(away) - max(1 + (len(away) > 5), len(away) // 10), len(away))
+    is_gap = ordered[outer] > np.maximum(
+        (6 if on_globe else 15) * ordered[outer - 1], 40 * on_globe
+    )
+    if not is_gap.any() or not (on_globe or ordered[outer[0] - 1]):
+        return
+    radius = ordered[outer[is_gap.argmax()] - 1]
+    far = [
+        row
+        for row in np.flatnonzero(away > radius).tolist()
+        if row != depot or away[row] > 10 * radius + 300
+    ]
+    for row in far[:_MOST_OUTLIERS_NAMED]:
+        swapped = distance(coords[row, ::-1], centre) < max(3 * radius, away[row] / 20)
+        axes = "latitude and longitude" if on_globe else "x and y"
+        doubt = f"its {axes} look swapped" if swapped else "is its place right?"
+        unit = " km" if on_globe else ""
+        table.warn(f"{table.stop(row)} lies {away[row]:,.0f}{unit} from the rest; {doubt}", row)
+    if more := far[_MOST_OUTLIERS_NAMED:]:
+        table.warn(f"{len(more):,} more stops lie far from the rest", more[0])

@@ -1,0 +1,82 @@
+"""What plain numbers mean in a window: 830 may be half past eight, or 830 minutes."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from gpuaco.formats.cells import text_of
+from gpuaco.formats.numbers import rough_number
+from gpuaco.formats.times import DAY
+
+CLOCK_DIGITS = "hh:mm"
+
+_DOTTED = re.compile(r"([0-3]?\d)(?:[.,]([0-5]\d))?")
+_PACKED = re.compile(r"([0-3]?\d)([0-5]\d)|0+")
+
+
+class Style(NamedTuple):
+    unit: str  # "" leaves the numbers as they are
+    doubt: str = ""  # what else they may be
+    likely: str = ""  # the unit that this would be
+    is_refused: bool = False
+
+
+def clock_digits(cell: Any) -> float:
+    """Minutes of 0830, 830, 8.30 or 8."""
+    text = text_of(cell).removeprefix("'")
+    found = _DOTTED.fullmatch(re.sub(r"(?<=[.,]\d)$", "0", text)) or _PACKED.fullmatch(text)
+    if not found:
+        raise ValueError(f"{text[:40]!r} is not a time of day such as 0830 or 8.30")
+    return 60 * int(found[1] or 0) + int(found[2] or 0)
+
+
+def style_of(cells: Sequence[Any], in_minutes: bool, on_globe: bool, among_clocks: bool) -> Style:
+    """Judge all plain numbers of a sheet's windows together.
+
+    Unless the problem is `in_minutes` or `among_clocks`, its time may have any unit.
+    """
+    texts = [text_of(cell).removeprefix("'") for cell in cells]
+    values = [abs(rough_number(cell)) for cell in cells]
+    positive = [value for value in values if value]
+    if not positive:
+        return Style("")
+    is_padded = any(re.match(r"0\d", text) for text in texts)
+    is_real, low, high = in_minutes or among_clocks, min(positive), max(positive)
+    dotted = [_DOTTED.fullmatch(text) for text in texts]
+    fractions = {found[2] for found in dotted if found and found[2]}
+    if all(dotted) and fractions and high < 31:
+        may_be_decimal = fractions <= {"00", "25", "50"} and fractions != {"00"}
+        if is_padded or (is_real and not may_be_decimal):
+            return Style(CLOCK_DIGITS)
+    if all(map(_PACKED.fullmatch, texts)) and high <= 3100:
+        if is_padded or (among_clocks and low >= 100):
+            return Style(CLOCK_DIGITS)
+        if in_minutes and low >= 500:
+            return _minutes_or_clock(positive)
+    if among_clocks:
+        return Style("", "stands among clock times", "h" if high <= 48 else "min", is_refused=True)
+    if not in_minutes:
+        return Style("")
+    if high <= 1.5 and any(value % 1 for value in values):
+        return Style("", "looks like a fraction of a day", "days", is_refused=True)
+    if high <= 24:
+        return Style("", "looks like an hour of the day", "h", on_globe or 0 not in values)
+    if 1.2e9 < low < 2.1e9 or 1.2e12 < low < 2.1e12:
+        return Style("", "looks like a Unix timestamp", "unix", is_refused=True)
+    if 36_000 < low < high < min(low + 7, 73_000) and any(value % 1 for value in values):
+        return Style("", "looks like a spreadsheet's date", "days", is_refused=True)
+    if 7200 <= low < high <= 2 * 86_400:
+        return Style("", "looks like seconds after midnight", "s", is_refused=True)
+    return Style("")
+
+
+def _minutes_or_clock(values: list[float]) -> Style:
+    """People set windows on round times, so the reading that gives round times is likelier."""
+    round_minutes = not any(value % 15 for value in values)
+    round_clock = not any(value % 100 % 15 for value in values)
+    if max(values) > DAY and (round_clock or not round_minutes):
+        return Style(CLOCK_DIGITS, "is read as a time of day, but may be minutes", "min")
+    if round_minutes and not round_clock:
+        return Style("")
+    is_refused = round_clock and not round_minutes
+    return Style("", "is read as minutes, but may be a time of day", CLOCK_DIGITS, is_refused)

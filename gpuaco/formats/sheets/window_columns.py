@@ -1,0 +1,81 @@
+"""Which columns hold the time windows."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.numbers import is_number
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import column_flag, ignore_flag
+from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.sheets.time_styles import clock_digits
+from gpuaco.formats.times import Moment, parse_moment
+
+WINDOW_ROLES = ("earliest", "latest", "deadline", "window")
+
+
+def choose_windows(table: StopTable, has_pace: bool) -> None:
+    chosen = [column for role in WINDOW_ROLES if (column := table.choose(role))]
+    filled = {column.role: column for column in chosen if column.kind is not Kind.BLANK}
+    window = filled.get("window")
+    if window and not window.told and not window.phrase.has(f"window time delivery {BOUNDS}"):
+        table.warn(
+            f"{window} is read as the time window, by its cells; "
+            f"if it is none, give {ignore_flag(window.handle)}"
+        )
+    unread = list(filter(_may_be_bound, table.unread))
+    if not filled and len(unread) == 2 and has_pace:
+        _take_pair(table, unread)
+    elif filled and unread and not window:
+        _refuse_half(table, filled, unread)
+
+
+def _may_be_bound(column: Column) -> bool:
+    phrase = column.phrase
+    if phrase.has(f"{NO_RULE} {LOADS} break lat lon x y") or is_second_window(column):
+        return False
+    if column.may_be_clock:
+        return not is_label(phrase) and (
+            not phrase.has("service duration") or bool(side_of(phrase))
+        )
+    return column.kind is Kind.NUMBER and phrase.has("window start end earliest latest")
+
+
+def _refuse_half(table: StopTable, filled: dict[str, Column], unread: list[Column]) -> None:
+    if "earliest" in filled and len(filled) > 1:
+        return
+    missing = "latest" if "earliest" in filled else "earliest"
+    flags = " or ".join(column_flag(missing, column.handle) for column in unread)
+    ignore = " ".join(ignore_flag(column.handle) for column in unread)
+    table.refuse(
+        f"{next(iter(filled.values()))} is half a window, and the times in "
+        f"{' and '.join(map(str, unread))} are not read; give {flags}, or else {ignore}"
+    )
+
+
+def _minutes_or_nan(cell: Any) -> float:
+    try:
+        moment = Moment(clock_digits(cell)) if is_number(cell) else parse_moment(cell)
+    except ValueError:  # no evidence either way; reading the window refuses it
+        return np.nan
+    return np.nan if not moment or moment.minutes is None else moment.minutes
+
+
+def _take_pair(table: StopTable, pair: list[Column]) -> None:
+    """Two columns of clock times are a window, if one comes first on nearly every row."""
+    sides = [side_of(column.phrase) for column in pair]
+    if (sides[0] and sides[0] == sides[1]) or not any(each.kind is Kind.CLOCK for each in pair):
+        return
+    first, second = (np.array(table.parsed(column, _minutes_or_nan)) for column in pair)
+    before, after = (first < second).sum(), (first > second).sum()
+    if 3 * min(before, after) >= max(before, after):
+        return
+    opens, closes = pair if before > after else pair[::-1]
+    for blank in filter(None, (table["earliest"], table["latest"])):
+        blank.role = ""
+    opens.role, closes.role = "earliest", "latest"
+    table.warn(
+        f"{opens} and {closes} are read as the time window, by their cells; if they are none, "
+        f"give {ignore_flag(opens.handle)} {ignore_flag(closes.handle)}"
+    )

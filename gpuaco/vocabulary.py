@@ -1,0 +1,175 @@
+"""What a title or a cell says, word by word, in the languages of vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib import resources
+from typing import NamedTuple
+
+UNKNOWN = "unknown"
+
+_LONGEST_TEXT = 120
+_LONGEST_PHRASE = 3  # words
+_ENDINGS = ("", "s", "es", "en", "e", "n")  # of plurals, and between the parts of a compound
+_SHORT_PARTS = ("id", "nr", "no", "tw", "kg", "kd", "to", "ab", "x", "y")
+_PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "œ": "oe"})
+_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"})
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"\bm3\b|\bwgs84\b|\d+(?:st|nd)\b|\d+|[^\W\d]+")
+_NUMBER_SIGN = re.compile(r"(?i)\bn\s?[°º]|#|№")
+_BRACKETED = re.compile(r"[(\[].*?[)\]]")
+_USUAL_UNIT = re.compile(
+    r" (in )?(kg|lbs?|pcs|units|pallets|deg|degrees|min|mins|minutes|h|hrs|hours|s|sec|seconds)$"
+)
+_MEANING_OF_UNIT = {
+    **dict.fromkeys(("kg", "g", "t", "lb"), "weight"),
+    **dict.fromkeys(("m3", "l"), "volume"),
+    **dict.fromkeys(("s", "min", "h", "mm:ss", "hh:mm"), "time"),
+    "currency": "money",
+}
+
+
+class Phrase(NamedTuple):
+    """A text, understood. A word may have several meanings; one that has none is `UNKNOWN`."""
+
+    words: tuple[frozenset[str], ...]  # the meanings of each, in order and without fillers
+    meanings: frozenset[str]  # of all words, and of the unit
+    unit: str
+    usual: dict[str, int]  # the roles of which this is a usual title, each with its tier
+
+    def has(self, meanings: str) -> bool:
+        """Whether any of these meanings, split by spaces, is here."""
+        return not self.meanings.isdisjoint(meanings.split())
+
+    def is_only(self, meanings: str) -> bool:
+        """Whether there are words, and each has one of these meanings."""
+        wanted = meanings.split()
+        return bool(self.words) and not any(word.isdisjoint(wanted) for word in self.words)
+
+
+class _Vocabulary(NamedTuple):
+    meanings: dict[str, set[str]]
+    units: dict[str, str]
+    usual: dict[str, dict[str, int]]
+
+
+def words_in(text: str) -> list[str]:
+    """Lower case, without accents, and split at camelCase, digits and punctuation."""
+    text = _NUMBER_SIGN.sub(" no ", text[:_LONGEST_TEXT])
+    text = unicodedata.normalize("NFKD", re.sub("[€$£]", " currency ", text))
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = _WORD_BREAK.sub(" ", text).casefold().translate(_PLAIN_LETTERS)
+    return _WORD.findall(text.replace("_", " "))
+
+
+def _spellings(entries: str) -> Iterator[str]:
+    for entry in entries.split(","):
+        yield " ".join(words_in(entry))
+        yield " ".join(words_in(entry.translate(_SPELLED_OUT)))
+
+
+@cache
+def _vocabulary() -> _Vocabulary:
+    data = tomllib.loads(resources.files("gpuaco").joinpath("vocabulary.toml").read_text("utf-8"))
+    known = _Vocabulary({}, {}, {})
+    for language in data["words"].values():
+        for meaning, entries in language.items():
+            for word in _spellings(entries):
+                known.meanings.setdefault(word, set()).add(meaning)
+    for unit, entries in data["units"].items():
+        for word in _spellings(entries):
+            known.units.setdefault(word, unit)
+    for role, tiers in data["usual"].items():
+        for tier, entries in enumerate(tiers):
+            for title in _spellings(entries):
+                known.usual.setdefault(title.replace(" ", ""), {})[role] = tier
+    return known
+
+
+def _stem(word: str) -> str:
+    """The listed word of which this is a form, or ""."""
+    known = _vocabulary()
+    for ending in _ENDINGS:
+        stem = word.removesuffix(ending)
+        if (stem in known.meanings or stem in known.units) and (stem == word or len(stem) > 2):
+            return stem
+    return ""
+
+
+def _parts(word: str, most: int = 4) -> list[str]:
+    """The listed words that make up a whole compound, or none."""
+    if (stem := _stem(word)) and (len(word) > 2 or word in _SHORT_PARTS):
+        return [stem]
+    for cut in range(len(word) - 1, 0, -1) if most > 1 else ():
+        if (first := _parts(word[:cut], 1)) and (rest := _parts(word[cut:], most - 1)):
+            return first + rest
+    return []
+
+
+def _split(word: str) -> list[str]:
+    """A compound of which only the start or the end is listed has "" for its other part."""
+    if stem := _stem(word):
+        return [stem]
+    if len(word) > 40 or not word.isalpha():
+        return [""]
+    if parts := _parts(word):
+        return parts
+    for cut in range(3, len(word) - 4):
+        if len(stem := _stem(word[cut:])) > 4:
+            return ["", stem]
+    for cut in range(len(word) - 3, 5, -1):
+        if len(stem := _stem(word[:cut])) > 5:
+            return [stem, ""]
+    return [""]
+
+
+def _terms(text: str) -> Iterator[str]:
+    """The listed words and phrases of a text, the longest phrase first."""
+    words = words_in(text)
+    while words:
+        for length in range(min(_LONGEST_PHRASE, len(words)), 1, -1):
+            if phrase := _stem(" ".join(words[:length])):
+                yield phrase
+                break
+        else:
+            length = 1
+            yield from _split(words[0])
+        words = words[length:]
+
+
+@lru_cache(maxsize=4096)
+def unit_of(text: str) -> str:
+    """The unit that the whole text names, or ""."""
+    return _vocabulary().units.get(_stem(" ".join(words_in(text))), "")
+
+
+@lru_cache(maxsize=4096)
+def understand(text: str) -> Phrase:
+    known, text = _vocabulary(), text[:_LONGEST_TEXT]
+    bare = _BRACKETED.sub(" ", text)
+    # Brackets hold units and remarks, so a word in them that we do not know casts no doubt.
+    asides = [term for aside in _BRACKETED.findall(text) for term in _terms(aside) if term]
+    terms, words, unit = list(_terms(bare)), [], ""
+    for place, term in enumerate(terms + asides):
+        at_end = place >= len(terms) - 1
+        is_short = len(term) == 1 or term in ("min", "second")  # "min weight" is not in minutes
+        meanings = known.meanings.get(term, {UNKNOWN})
+        if term in known.units and (not is_short or (at_end and place > 0)):
+            unit = known.units[term]
+        elif "filler" not in meanings:
+            words.append(frozenset(meanings))
+        elif at_end and meanings & {"start", "end"}:  # French "de" alone is "from"
+            words.append(frozenset(meanings - {"filler"}))
+    plain = " ".join(words_in(_NUMBER_SIGN.sub(" ", bare)))
+    titles = (each.replace(" ", "") for each in (plain, _USUAL_UNIT.sub("", plain)))
+    usual = next(filter(None, map(known.usual.get, titles)), {})
+    of_unit = [_MEANING_OF_UNIT[unit]] if unit in _MEANING_OF_UNIT else []
+    return Phrase(tuple(words), frozenset(of_unit).union(*words), unit, usual)
+
+
+@lru_cache(maxsize=4096)
+def means(text: str, meaning: str) -> bool:
+    """Whether the whole text is one listed word or phrase with this meaning."""
+    return meaning in _vocabulary().meanings.get(_stem(" ".join(words_in(text))), ())
