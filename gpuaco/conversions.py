@@ -13,6 +13,7 @@ from gpuaco.metrics import Floats
 from gpuaco.vocabulary import understand
 
 _TIME_TYPES = (datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64)
+_NO_UNITS = ("generic", "Y", "M")  # none, or of no fixed length
 _MINUTE = datetime.timedelta(minutes=1)
 
 
@@ -51,7 +52,8 @@ def is_missing(value: Any) -> bool:
 def lengths_in_minutes(field: str, values: Any) -> Floats:
     """Timedeltas as minutes."""
     array = _array(field, values)
-    if array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("generic", "Y", "M"):
+    has_unit = array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in _NO_UNITS
+    if has_unit and not isinstance(values, list | tuple):
         return np.asarray(array / np.timedelta64(1, "m"))
     minutes = []
     for value in _objects(field, values).flat:
@@ -70,7 +72,7 @@ def _objects(field: str, values: Any) -> np.ndarray:
     def plain(value: Any) -> Any:
         if not isinstance(value, np.timedelta64 | np.datetime64):
             return value
-        if not np.isnat(value) and np.datetime_data(value.dtype)[0] in ("generic", "Y", "M"):
+        if not np.isnat(value) and np.datetime_data(value.dtype)[0] in _NO_UNITS:
             raise InputError(f"{field} holds {value!r}, which has no unit that gives minutes")
         return value.astype(f"{value.dtype.kind}8[us]").item()
 

@@ -156,7 +156,9 @@ def understand(text: str) -> Phrase:
         at_end = place >= len(terms) - 1
         is_short = len(term) == 1 or term in ("min", "second")  # "min weight" is not in minutes
         meanings = known.meanings.get(term, {UNKNOWN})
-        if term in known.units and (not is_short or (at_end and place > 0)):
+        if term in known.units and (
+            not is_short or (at_end and len(terms) > 1) or place >= len(terms)
+        ):
             unit = known.units[term]
         elif "filler" not in meanings:
             words.append(frozenset(meanings))

@@ -23,6 +23,7 @@ VARIANTS = (
     *FEATURES,
     "open+simultaneous+duration+asymmetric+fleet",
     "windows+duration+mixed",
+    "windows+duration+loading",
 )
 
 
@@ -62,6 +63,8 @@ def random_problem(variant, customers, seed=0, roomy=True):
         fields["earliest"] = np.r_[10, random.uniform(0, 300, customers)]
         closes = fields["earliest"][1:] + random.uniform(20, 150, customers)
         fields["latest"] = np.r_[650 if roomy else 420, np.maximum(closes, 160 * roomy)]
+    if "loading" in features:
+        fields["loading"] = 7 if roomy else 23.5
     if "fleet" in features:
         needed = math.ceil(max(delivery.sum(), pickup.sum()) / fields["capacity"])
         fields["vehicles"] = needed + (1 + needed // 4 if roomy else 0)
@@ -94,7 +97,7 @@ def _route_cost(problem, route, distance, duration):
         start = min(
             start - duration[origin][target] - problem.service[origin], problem.latest[origin]
         )
-        if start < problem.earliest[origin] - 1e-9:
+        if start < problem.earliest[origin] + (0 if origin else problem.loading) - 1e-9:
             return math.inf
     clock = start
     for origin, target in arcs:
@@ -102,7 +105,11 @@ def _route_cost(problem, route, distance, duration):
             max(clock + duration[origin][target], problem.earliest[target])
             + problem.service[target]
         )
-    return cost if clock - start <= (problem.max_duration or math.inf) + 1e-9 else math.inf
+    return (
+        cost
+        if problem.loading + clock - start <= (problem.max_duration or math.inf) + 1e-9
+        else math.inf
+    )
 
 
 def optimum(problem):

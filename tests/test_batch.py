@@ -1,20 +1,27 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from functools import partial
+from itertools import pairwise
 
 import psutil
 import pytest
 
+import gpuaco
 from benchmarks.cases import load_cases
-from gpuaco.batch import local, references, resources
+from gpuaco.algorithms.settings import Settings
+from gpuaco.batch import cluster, local, references, resources
 from gpuaco.batch.fingerprint import fingerprint
+from gpuaco.batch.jobs import Job
 from tests.support import INSTANCES, benchmarks_folder, vrplib_text
 
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 QUICK = ["--iterations", 2, "--quiet", "--device", "cpu", "--jobs", 1]
 LONG = [INSTANCES / "open.vrp", INSTANCES / "mixed.vrp", "--seeds", 6, "--iterations", 3, "--quiet"]
 
@@ -118,7 +125,8 @@ def test_only_what_is_missing_or_changed_is_run(cli, write, tmp_path):
     assert new_runs() == (1, "14.0")
     damaged = out / results(out)[0]["record"]
     damaged.write_text("{")
-    assert cli("batch", path, "--out", out, *QUICK)[0] == 0
+    status, _, err = cli("batch", path, "--out", out, *QUICK)
+    assert (status, "is damaged" in err) == (0, True)
     assert json.loads(damaged.read_text())["cost"] == 14
 
 
@@ -158,7 +166,7 @@ def is_gone(process):
 
 @pytest.mark.parametrize(
     ("victim", "how", "status"),
-    [("batch", "KILL", -9), ("batch", "INT", 130), ("worker", "KILL", 1)],
+    [("batch", "KILL", -9), ("batch", "INT", 130), ("batch", "TERM", 143), ("worker", "KILL", 1)],
 )
 def test_a_killed_batch_resumes(cli, start, tmp_path, undisturbed, victim, how, status):
     out = tmp_path / "out"
@@ -181,6 +189,10 @@ def test_a_killed_batch_resumes(cli, start, tmp_path, undisturbed, victim, how, 
     wait_until(lambda: all(map(is_gone, workers)))
     saved = records(out)
     assert len(saved) == 11 if victim == "worker" else 0 < len(saved) < 12
+    if how != "KILL" or victim == "worker":  # runs that never ended count neither way
+        counts = re.findall(r"\| (\d)/(\d)(?:, (\d) not run)? \|", (out / "summary.md").read_text())
+        assert all(feasible == ended for feasible, ended, _ in counts)
+        assert sum(int(missing or 0) for *_, missing in counts) == 12 - len(saved)
     assert cli("batch", *LONG, "--out", out)[0] == 0
     assert saved.items() < records(out).items()
     assert routes(out) == undisturbed
@@ -191,12 +203,11 @@ def test_dask_survives_a_killed_worker_and_gives_the_local_routes(start, tmp_pat
 
     out, card, elsewhere = tmp_path / "out", tmp_path / "scheduler.json", tmp_path / "elsewhere"
     elsewhere.mkdir()
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    start("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", card, cwd=elsewhere)
+    start("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card, cwd=elsewhere)
     wait_until(lambda: card.exists() and card.read_text().endswith("}"))
     address = json.loads(card.read_text())["address"]
     workers = [
-        start("dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny", cwd=elsewhere)
+        start("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny", cwd=elsewhere)
         for _ in range(2)
     ]
     with Client(address) as client:
@@ -211,6 +222,56 @@ def test_dask_survives_a_killed_worker_and_gives_the_local_routes(start, tmp_pat
     assert len(records(out)) < 12
     assert batch.wait(timeout=240) == 0
     assert routes(out) == undisturbed
+
+
+class CountedProblem(gpuaco.Problem):
+    """Counts how often this process packs it for sending."""
+
+    packings = 0
+
+    def __reduce__(self):
+        type(self).packings += 1
+        return partial(gpuaco.Problem, coords=self.coords), ()
+
+
+def test_dask_waits_calmly_for_workers_and_gets_each_problem_once(start, tmp_path, caplog):
+    card = tmp_path / "scheduler.json"
+    start("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card, cwd=tmp_path)
+    wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+    address, problem = (
+        json.loads(card.read_text())["address"],
+        CountedProblem(coords=[[0, 0], [3, 4]]),
+    )
+    jobs = [Job("a", "", Settings(seed=seed, iterations=1, device="cpu")) for seed in range(12)]
+    with cluster.connect(address) as client:
+        counts, count_threads = [], client.nthreads
+        client.nthreads = lambda: counts.append(time.monotonic()) or count_threads()
+        outcomes = cluster.run_on_cluster(((job, problem) for job in jobs), client)
+        assert [next(outcomes) for _ in range(4)] == [None] * 4
+        assert caplog.text.count("has no workers") == 1
+        start("dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny", cwd=tmp_path)
+        assert [record["cost"] for _, record in filter(None, outcomes)] == [10] * 12
+    assert all(later - earlier >= 1 for earlier, later in pairwise(counts))
+    assert 0 < CountedProblem.packings < 4  # Dask may pack a task again to name it
+
+
+def test_a_worker_loads_the_search_before_its_clock_starts():
+    code = """
+import sys, gpuaco, gpuaco.solver as solver
+from gpuaco.algorithms.settings import Settings
+from gpuaco.batch.jobs import Job, run_job
+from gpuaco.search.jit import _Cache
+search = solver.run_search
+def watched(*arguments):
+    modules, _Cache.load_overload = set(sys.modules), None
+    result = search(*arguments)
+    print(sorted(set(sys.modules) - modules), end=" ")
+    return result
+solver.run_search = watched
+print(run_job(Job("a", "", Settings(iterations=3)), gpuaco.read(sys.argv[1]))["feasible"])
+"""
+    command = [sys.executable, "-c", code, INSTANCES / "capacity.vrp"]
+    assert subprocess.check_output(command, text=True) == "[] True\n"
 
 
 @pytest.mark.parametrize(
@@ -236,9 +297,6 @@ class GpuOfTheWorker:
 
 
 def test_each_worker_gets_a_gpu_of_its_own():
-    from gpuaco.algorithms.settings import Settings
-    from gpuaco.batch.jobs import Job
-
     # A job of another version is refused with a message that quotes the version.
     work = iter([(Job("a", "", Settings(), version=GpuOfTheWorker()), None)] * 2)
     outcomes = filter(None, local.run_locally(work, 2, ["GPU-4", "GPU-7"]))
@@ -246,8 +304,6 @@ def test_each_worker_gets_a_gpu_of_its_own():
 
 
 def reference_of(path, table=None, **options):
-    import gpuaco
-
     options = {"rounding": "auto"} | options
     found = references.References(table, options).find(
         path, path.stem, gpuaco.read(path, **options)

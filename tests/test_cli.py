@@ -121,21 +121,67 @@ def test_names_cannot_drive_the_terminal(cli, write):
     assert out.startswith("[red]\\x1b[2J: 3 customers")
 
 
-def test_ctrl_c_keeps_the_best_plan(tmp_path):
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
+def test_a_signal_keeps_the_best_plan(tmp_path, name, status):
     path, sol = INSTANCES / "capacity.vrp", tmp_path / "plan.sol"
     with subprocess.Popen(
         [*COMMAND, "solve", path, "--time-limit", "300", "-o", sol],
         stderr=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(signal.Signals[name], signal.SIG_DFL),
     ) as process:
         next(line for line in process.stderr if "best" in line)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.Signals[name])
         out, err = process.communicate(timeout=60)
-    assert (process.returncode, "Traceback" in err) == (130, False)
+    assert (process.returncode, "Traceback" in err) == (status, False)
     assert "stopped by: interrupt" in out
     assert gpuaco.check(gpuaco.read(path), vrplib.read_solution(sol)["routes"]).feasible
+
+
+def test_a_signal_while_writing_loses_no_file(cli, write, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGTERM))
+    plans = tmp_path / "plan.sol", tmp_path / "plan.json"
+    assert cli("solve", write(vrplib_text()), "-o", plans[0], "-o", plans[1], *QUICK)[0] == 143
+    assert [("18.0" in plan.read_text()) for plan in plans] == [True, True]
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_solve_leaves_sigterm_to_the_calling_program(write):
+    handlers = set()
+    gpuaco.solve(
+        gpuaco.read(write(vrplib_text())),
+        iterations=1,
+        progress=lambda _: handlers.add(signal.getsignal(signal.SIGTERM)),
+    )
+    assert handlers == {signal.SIG_DFL}
+
+
+@pytest.mark.parametrize("command", ["solve {} -o {}/plan.sol", "batch {} --out {}"])
+def test_a_closed_pipe_loses_nothing(tmp_path, command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = command.format(INSTANCES / "capacity.vrp", tmp_path).split()
+    done = subprocess.run([*COMMAND, *arguments, "--iterations", "2"], stdout=writer, stderr=writer)
+    os.close(writer)
+    assert (done.returncode, len(list(tmp_path.rglob("*.sol")))) == (0, 1)
+
+
+def test_one_formats_fault_costs_no_other_file(cli, write, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpuaco.report.page.render", lambda *_: 1 / 0)
+    outputs = ["-o", tmp_path / "plan.html", "-o", tmp_path / "plan.sol"]
+    assert cli("solve", write(vrplib_text()), *outputs, *QUICK)[0] == 70
+    assert "Cost 18.00" in (tmp_path / "plan.sol").read_text()
+
+
+def test_a_long_read_shows_progress(tmp_path):
+    os.mkfifo(path := tmp_path / "slow.vrp")
+    command = [*COMMAND, "solve", path, "--iterations", "1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if line.startswith(f"reading {path}, "))
+        path.write_text(vrplib_text())
+        process.communicate(timeout=240)
+    assert process.returncode == 0
 
 
 def test_a_terminal_gets_a_live_bar():

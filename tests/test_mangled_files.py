@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import gpuaco
 from gpuaco.formats.plans import read_plan
+from tests.sheet_support import sheet
 from tests.support import INSTANCES, vrplib_text
+from tests.test_matrices import osrm
 from tests.test_sheets import LINE, ROADS, as_csv, as_workbook, npy
 from tests.test_windows import SOLOMON
 
@@ -36,6 +38,10 @@ PROBLEMS = {
     ).encode(),
     "s.txt": SOLOMON.encode(),
     "w.csv": b"x,y,opens,closes\n0,0,7:00,\n1,1,8:30 AM,12:00\n",
+    "n.csv": b"Kunde;GPS;Gewicht;Standzeit;Zeitfenster;bis\nLager;48.1, 11.5;;1h;22-6 Uhr;\n"
+    b"A;48.2, 11.6;3 kg;0:05;23.00-01.00;2026-05-11T02:00Z\n",
+    "d.csv": b"id,lat,lon,type,qty,from,to\n1,48.1,11.5,depot,,0700,1800\n"
+    b"2,48N,11E,pickup,2,0830,\n",
     "a.csv": as_csv().encode(),
     "a.txt": as_csv(delimiter="\t").encode("utf-16"),
     "a.xlsx": as_workbook(),
@@ -47,6 +53,8 @@ MATRICES = {
 }
 PLANS = {
     "p.sol": b"Route #1: 1\nRoute #2: 2\nCost 6\n",
+    "q.sol": b'Route #1: 1 2\n# Customer 1: ["C"]\n# Customer 2: ["row 3", {"x": 1, "y": 0}]\n',
+    "q.json": b'{"routes": [[1, 2]], "names": ["A", "C", "row 3"], "namesakes": {"2": {"x": 1}}}',
     "p.json": b'{"routes": [[1], [2]], "cost": 6.0}',
     "p.csv": b"route,order,name\n1,1,B\n2,1,C\n",
 }
@@ -82,6 +90,15 @@ def test_mangled_files(tmp_path, name, edits):
         assert_result_or_clear_error(
             path, lambda: gpuaco.check(problem, read_plan(path, problem).routes)
         )
+
+
+@settings(max_examples=200)
+@given(edits=EDITS)
+def test_a_mangled_osrm_table(tmp_path, edits):
+    path, stops = tmp_path / "m.json", tmp_path / "stops.tsv"
+    path.write_bytes(mangled(osrm([1, 0, 2, 3], 9, fallback_speed_cells=[[1, 2]]).encode(), edits))
+    stops.write_text(sheet({}))
+    assert_result_or_clear_error(path, lambda: gpuaco.read(stops, matrix=path))
 
 
 @settings(max_examples=100)

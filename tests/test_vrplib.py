@@ -174,3 +174,22 @@ def test_agrees_with_the_vrplib_package(name):
     nodes = np.arange(ours.customers + 1)
     assert ours.distance(nodes[:, None], nodes) == pytest.approx(theirs["edge_weight"])
     assert ours.delivery.tolist() == theirs["demand"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("weights", "scale", "distance"),
+    [("FLOOR_2D", 100, 5.65), ("EUC_2D", 100, 5.66), ("CEIL_2D", 10, 5.7), ("EUC_2D", 1, 6)],
+)
+def test_scale_sets_the_decimals_that_rounding_keeps(write, weights, scale, distance):
+    text = vrplib_text(f"SCALE : {scale}", weights=weights).replace("3 3 4", "3 4 4")
+    assert gpuaco.read(write(text)).distance(0, 2) == distance
+    with pytest.raises(gpuaco.InputError, match="power of ten"):
+        gpuaco.read(write(text.replace(f"SCALE : {scale}", "SCALE : 25")))
+
+
+def test_windows_need_no_demands(write):
+    text = vrplib_text(sections="TIME_WINDOW_SECTION\n1 0 90\n2 0 9\n3 5 40\n4 0 60", kind="VRPTW")
+    text = text[: text.index("DEMAND")] + text[text.index("TIME_WINDOW") :]
+    with pytest.warns(gpuaco.GpuacoWarning, match="CAPACITY limits nothing"):
+        problem = gpuaco.read(write(text))
+    assert (problem.delivery.any(), problem.latest.tolist()) == (False, [90, 9, 40, 60])

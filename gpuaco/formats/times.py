@@ -16,11 +16,11 @@ _CLOCK = re.compile(
     r"(?:kl\.? ?)?(\d{1,2})(?:(?: ?[:.hu] ?|(?=\d\d ?[a-z]))(\d\d)(?:[:.](\d\d)(?:\.\d+)?)?)?"
     r" ?(?:([ap])(?:\.? ?m\.?|(?<=[:.]\d\d[ap]))|uhr|uur|u|h|hs|hrs?\.?)?"
 )
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATED = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? )??"  # a weekday
     r"(?:(\d{4}|\d\d?)[-./](\d\d?)[-./](\d{4}|\d\d?)"
-    r"|(?:(\d\d?)[-. ]+)?([a-z]{3})[a-z]*[-. ]+(?:(\d\d?),? )?(\d{4}|\d\d))"
+    r"|(?:(\d\d?)[-. ]+)?(" + "|".join(_MONTHS) + r")[a-z]*[-. ]+(?:(\d\d?),? )?(\d{4}|\d\d))"
     r"(?:(?:t|,? +|\. )(.+?) ?(z|utc|gmt|(?<=:\d\d:\d\d)[-+]\d\d:?\d\d|(?<=\.\d{3})[-+]\d\d:?\d\d"
     r"|\+\d\d(?::?\d\d)?)?)?"
 )
@@ -94,8 +94,7 @@ def _days(*parts: str | None) -> tuple[int | None, int | None]:
 
     first, second, third, day_before, month, day_after, year = parts
     if month:
-        number = _MONTHS.split().index(month) + 1 if month in _MONTHS.split() else 0
-        return (ordinal(year, number, day_before or day_after or 0),) * 2
+        return (ordinal(year, _MONTHS.index(month) + 1, day_before or day_after or 0),) * 2
     if len(first or "") == 4:
         return (ordinal(first, second, third),) * 2
     return ordinal(third, second, first), ordinal(third, first, second)
@@ -150,7 +149,7 @@ def _in_one_style(opens: str, closes: str) -> tuple[str, str]:
     half = re.search(r"\d ?([ap])\.? ?m?\.?$", closes)
     hour = re.fullmatch(r"(1[0-2]|[1-9])([:.]\d\d)?", opens)
     if half and hour and (end := re.match(r"\d\d?", closes)):
-        same_half = int(hour[1]) % 12 <= int(end[0]) % 12
+        same_half = int(hour[1]) % 12 < int(end[0]) % 12 + bool(re.match(r"\d+[:.](?!00)", closes))
         return opens + (half[1] if same_half else "a" if half[1] == "p" else "p") + "m", closes
     return as_clock(opens, closes), as_clock(closes, opens)
 

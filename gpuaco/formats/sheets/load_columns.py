@@ -101,11 +101,12 @@ def _unread_numbers(table: StopTable) -> list[Column]:
         others = f"{NO_RULE} {OTHER_RULES} lat lon x y time duration window date service depot"
         return phrase.has(others) or is_label(phrase) or phrase.is_only("stop order")
 
-    return [
-        column
-        for column in table.unread
-        if column.kind is Kind.NUMBER and not column.is_all_zero and not is_something_else(column)
-    ]
+    def has_amounts(column: Column) -> bool:
+        if column.kind is Kind.TEXT and column.phrase.has(LOADS):  # 6 sacks
+            return all(text_of(cell)[:1].isdigit() for cell in column.sample)
+        return column.kind is Kind.NUMBER and not column.is_all_zero
+
+    return [each for each in table.unread if has_amounts(each) and not is_something_else(each)]
 
 
 def require_load(table: StopTable, loads: dict[str, Floats]) -> None:

@@ -12,7 +12,7 @@ from gpuaco.formats.sheets.roles import NO_RULE
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_VALUE
-from gpuaco.vocabulary import means, understand
+from gpuaco.vocabulary import means, understand, unit_of
 
 _SCALES: tuple[dict[str, float], ...] = (
     {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237},
@@ -54,7 +54,7 @@ def _factors(table: StopTable, column: Column, units: list[str], goal: str) -> F
         meant = unit or column.unit
         if meant in scale:
             factors[unit] = scale[meant] / scale[goal]
-        elif not unit or (not goal and len(things) == 1 and understand(unit).has("count")):
+        elif not unit or (not goal and len(things) == 1 and not unit_of(unit)):
             factors[unit] = 1
         else:
             row, others = units.index(unit), f"loads in {goal}" if goal else "the other loads"

@@ -54,10 +54,10 @@ def _is_belied(column: Column, role: str) -> bool:
     elif is_second_window(column):
         return True
     has_digits = any(letter.isdigit() for cell in column.sample for letter in text_of(cell)[:200])
-    is_words = column.kind in (Kind.TEXT, Kind.FLAG) and (
-        column.phrase.usual[role] or not has_digits
-    )
-    return bool(is_words) or column.kind in _BELIES[role]
+    # Under "from", words with digits are addresses. Under "weight", they are for reading to refuse.
+    is_vague = column.phrase.usual[role] == Fit.COMMON and role not in ("delivery", "pickup")
+    is_words = column.kind in (Kind.TEXT, Kind.FLAG) and (is_vague or not has_digits)
+    return is_words or column.kind in _BELIES[role]
 
 
 def is_second_window(column: Column) -> bool:

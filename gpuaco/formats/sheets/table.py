@@ -168,6 +168,8 @@ class StopTable:
         for key, cell in dict(zip(keys, cells, strict=True)).items():
             try:
                 values[key] = parse(cell)
+            except InputError:
+                raise
             except AmbiguousNumberError as error:
                 self.refuse_cell(column, keys.index(key), str(error), self.marks_cure(column))
             except ValueError as error:

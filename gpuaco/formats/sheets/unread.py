@@ -70,7 +70,7 @@ def _rule_in_words(column: Column) -> tuple[str, str]:
         return "a choice of depots", ""
     if len(values) <= _FEW and any(means(value, "skill") for value in values):
         return "a skill", ""
-    if is_label(phrase) or phrase.has(f"{UNKNOWN} type stop"):
+    if is_label(phrase) or phrase.has(f"{UNKNOWN} type") or phrase.is_only("stop service"):
         return "", ""
     if phrase.has("window earliest latest deadline time duration") or 0 in phrase.usual.values():
         return ("", "") if phrase.has("lat lon x y") else ("a rule in words", "")
