@@ -48,6 +48,8 @@ def text_of(cell: Any) -> str:
 
 
 def trimmed(text: str) -> str:
-    text = text.replace("\xa0", " ").strip().strip(_INVISIBLE).strip()
-    is_quoted = text.startswith('="') and re.fullmatch(r'="[^"]*"', text)
+    if not text.isascii():
+        text = text.replace("\xa0", " ").strip().strip(_INVISIBLE)
+    text = text.strip()
+    is_quoted = '="' in text and re.fullmatch(r'="[^"]*"', text)
     return text[2:-1] if is_quoted else text  # Excel's way to keep 007

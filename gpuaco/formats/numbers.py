@@ -2,10 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from gpuaco.formats.cells import Uncalculated, text_of
+from gpuaco.metrics import Floats
 from gpuaco.vocabulary import unit_of
 
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}  # as the user names them
@@ -13,6 +16,7 @@ DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}  # as the user name
 _SPACER = re.compile(r"(?<=\d)[ '\u00a0\u202f\u2009\u2019](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CLEAR = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,}))?")  # most cells, so tried first
+_BARE_COLUMN = re.compile(r"(?:-?[0-9]{1,15}+(?:[.,][0-9]++)?+\n)*+")
 _FORMS = {
     mark: re.compile(
         rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{2,3}})*[{group}]\d{{3}})([{mark}]\d*)?|[{mark}]\d+)"
@@ -96,6 +100,19 @@ def parse_number(cell: Any, mark: str) -> float:
             raise ValueError(f"{text_of(cell)[:40]!r} is not a number")
     group = "," if mark == "." else "."
     return _finite(float(text.replace(group, "").replace(",", ".")), cell)
+
+
+def plain_numbers(cells: Sequence[Any], decimal_only: bool = False) -> Floats | None:
+    """A whole column at once, if it holds nothing but bare numbers that leave no doubt."""
+    try:
+        text = "\n".join(cells) + "\n"
+    except TypeError:  # a workbook's
+        is_plain = set(map(type, cells)) == {float} and np.isfinite(values := np.array(cells)).all()
+        return values if is_plain else None
+    if not _BARE_COLUMN.fullmatch(text) or (not decimal_only and re.search(r"[.,]\d{3}\n", text)):
+        return None
+    values = np.array(list(map(float, text.replace(",", ".").split())))
+    return values if len(values) == len(cells) else None
 
 
 def rough_number(cell: Any) -> float:

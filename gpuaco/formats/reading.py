@@ -1,8 +1,10 @@
 """Read a problem from any supported file, with the user's overrides."""
 
 import datetime
+import gc
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -99,13 +101,26 @@ def _duration_limit(given: Any) -> tuple[Any, bool]:
         raise InputError(cause) from None
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A large sheet is millions of objects and no garbage; looking for some doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _fields(path: PathLike, hints: Hints, rules: Rules, rounding: str) -> dict[str, Any]:
     suffix = Path(path).suffix.lower()
     if suffix == ".numbers":
         raise InputError(f"{suffix} files are not supported; save it as .xlsx or .csv", path)
     data = read_bytes(path)
     if suffix in TABLE_SUFFIXES or is_workbook(data):
-        return read_stops(path, data, hints, rules)
+        with _without_garbage_collection():
+            return read_stops(path, data, hints, rules)
     text = decoded(path, data)
     try:
         if is_solomon(text):

@@ -22,7 +22,7 @@ _PADDING = re.compile(r"(00+)(?:\.(0+))?")
 
 @dataclass
 class Details:
-    height: int = 0
+    height: int = 0  # with `width`, far enough to hold these cells, and any that is far out
     width: int = 0
     errors: dict[Place, str] = field(default_factory=dict)
     formulas: dict[Place, str] = field(default_factory=dict)  # but for those that give text
@@ -93,10 +93,24 @@ def xlsx_details(archive: zipfile.ZipFile) -> dict[str, Details]:
     styles = _padding_styles(archive, links["styles"]) if "styles" in links else {}
     stale = any(given.get("fullCalcOnLoad") in ("1", "true") for _, given in elements)
     return {
-        given["name"]: _scan(archive.read(links[given["id"]]), styles, stale)
+        given["name"]: _scan(
+            _telling_cells(archive.read(links[given["id"]]), styles), styles, stale
+        )
         for tag, given in elements
         if tag == "sheet" and given.get("state", "visible") == "visible"
     }
+
+
+def _telling_cells(xml: bytes, styles: dict[str, str]) -> bytes:
+    """The sheet without its plain cells, if it is written as usual and is of a safe size."""
+    usual = xml.count(b'<c r="')
+    is_usual = 0 < usual == xml.count(b"<c ") + xml.count(b"<c>") and b"t='e'" not in xml
+    if not is_usual or re.search(rb'<c r="(?:\D{3}|\D\D\d{5}|\D\d{6})', xml):
+        return xml
+    marks = b"|".join([b't="e"', *(f's="{style}"'.encode() for style in styles)])
+    telling = rb"<c [^>]*+(?<!/)>\s*<f.*?</c>|<c (?=[^>]*(?:%s))[^>]*+(?<!/)>.*?</c>" % marks
+    has_any = styles or b"<f" in xml or b't="e"' in xml
+    return b"<row>%s</row>" % b"".join(re.findall(telling, xml, re.DOTALL) if has_any else ())
 
 
 @cache

@@ -61,9 +61,10 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[tuple[str, list[Row]
 
 def _completed(grid: Grid, details: Details) -> Grid:
     """Put back what calamine leaves out: errors, formulas without values, and leading zeros."""
+    width = max(details.width, len(grid[0]) if grid else 0)
     grid += [[] for _ in range(details.height - len(grid))]
     for cells in grid:
-        cells += [""] * (details.width - len(cells))
+        cells += [""] * (width - len(cells))
     for (row, column), text in details.errors.items():
         grid[row][column] = text
     for (row, column), style in details.padded.items():

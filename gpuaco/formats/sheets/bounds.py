@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -154,7 +155,7 @@ def _question(table: StopTable, bounds: list[Bound], style: Style) -> None:
     table.warn(f"column {column}: {cause}; if so give {flags(style.likely)}", row)
 
 
-def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | None, int]:
+def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | None, float]:
     """03/04 and 04/04 are more likely a day apart than a month."""
     readings = [{each: each.days[order] or 0 for each in moments if each.days} for order in (0, 1)]
     if not (possible := [days for days in readings if all(days.values())]):
@@ -164,23 +165,29 @@ def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | No
     return {moment: day - first for moment, day in days.items()}
 
 
+def _looked_up(values: dict[Moment | None, float], moments: list[Moment | None]) -> Floats:
+    if not values:
+        return np.full(len(moments), np.nan)
+    return np.array(list(map(values.get, moments, repeat(np.nan))))
+
+
 def _read_moments(table: StopTable, bounds: list[Bound]) -> None:
     if not bounds:
         return
-    moments = dict.fromkeys(each for bound in bounds for each in bound.moments if each)
+    moments = [each for bound in bounds for each in dict.fromkeys(bound.moments) if each]
     zone = next((each.zone for each in moments if each.zone is not None), 0)
     clock: dict[Moment | None, float] = {
         each: (each.minutes or 0) + (0 if each.zone is None else zone - each.zone)
         for each in moments
     }
     days = _days_from_first(table, set(moments))
-    own_days = np.array([[days.get(each, np.nan) for each in bound.moments] for bound in bounds])
+    own_days = np.array([_looked_up(days, bound.moments) for bound in bounds])
     day_of_row = np.nan_to_num(np.fmin.reduce(own_days))  # for the 12:00 of "2 Mar 8:00-12:00"
     for bound, own in zip(bounds, own_days, strict=True):
         bound.dated = ~np.isnan(own)
-        minutes = np.array([clock.get(each, np.nan) for each in bound.moments])
+        minutes = _looked_up(clock, bound.moments)
         minutes += DAY * np.where(bound.dated, own, day_of_row)
         bound.minutes = np.fmax(bound.minutes, minutes)
     if days and max(np.nanmax(bound.minutes) for bound in bounds) > 1.5 * DAY:
-        count = max(days.values()) + 1
+        count = int(max(days.values())) + 1
         table.warn(f"the windows lie on {count:,} days, which are planned as one long shift")

@@ -67,12 +67,15 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        return list(map(text_of, self.cells))
+        return self.cells if set(map(type, self.cells)) == {str} else list(map(text_of, self.cells))
 
     @cached_property
     def sample(self) -> list[Any]:
         """Filled cells from all along the column."""
-        filled = [cell for cell in self.cells if cell != ""]
+        filled = self.cells[:: 1 + len(self.cells) // (10 * _SAMPLE)]
+        filled = [cell for cell in filled if cell != ""]
+        if len(filled) < _SAMPLE:
+            filled = [cell for cell in self.cells if cell != ""]
         return filled[:: 1 + len(filled) // _SAMPLE]
 
     @cached_property
@@ -96,7 +99,7 @@ class Column:
 
     @property
     def is_all_zero(self) -> bool:
-        return all(re.fullmatch(r"[-0.,:]*", text) for text in set(self.texts))
+        return all(re.fullmatch(r"[-0.,:]*", text) for text in self.texts)
 
     def _has_padded_clocks(self) -> bool:
         texts = list(map(text_of, self.sample))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ def marked_rows(table: StopTable, labels: list[Column]) -> list[int]:
             column.role = "depot" if is_flag else column.role
             return rows
     for column in labels:
-        if rows := _rows_where(column, lambda text: bool(_JUST_DEPOT.fullmatch(text))):
+        if rows := list(compress(range(len(table)), map(_JUST_DEPOT.fullmatch, column.texts))):
             return rows
     return []
 

@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.numbers import either_way, may_be_thousands, parse_number, split_unit
+from gpuaco.formats.numbers import (
+    either_way,
+    may_be_thousands,
+    parse_number,
+    plain_numbers,
+    split_unit,
+)
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.roles import NO_RULE
 from gpuaco.formats.sheets.table import StopTable
@@ -24,12 +30,14 @@ _MOST_TYPES = 12
 
 def read_loads(table: StopTable, limit: float | None) -> dict[str, Floats]:
     columns = [column for role in ("delivery", "pickup") if (column := table[role])]
-    parts = {column: table.parsed(column, split_unit) for column in columns}
+    plain = {column: plain_numbers(column.cells) for column in columns}
+    parts = {each: table.parsed(each, split_unit) for each in columns if plain[each] is None}
     goal = _common_unit(columns, {unit for pairs in parts.values() for _, unit in pairs} - {""})
     loads = {role: np.zeros(len(table)) for role in ("delivery", "pickup")}
-    for column, pairs in parts.items():
-        values = _numbers(table, column, [number for number, _ in pairs], limit)
-        values *= _factors(table, column, [unit for _, unit in pairs], goal)
+    for column, values in plain.items():
+        if values is None:
+            values = _numbers(table, column, [number for number, _ in parts[column]], limit)
+        values *= _factors(table, column, [unit for _, unit in parts.get(column, [(0, "")])], goal)
         loads[column.role], column.read_as = table.within(column, values, 0, MAX_VALUE), goal
     _apply_types(table, loads)
     return loads

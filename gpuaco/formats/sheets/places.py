@@ -1,11 +1,13 @@
 """Where the stops are, and whether that is believable."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gpuaco.formats.degrees import parse_degrees, point_in
-from gpuaco.formats.numbers import parse_number
+from gpuaco.formats.numbers import parse_number, plain_numbers
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.rules import Rules
@@ -58,7 +60,13 @@ def read_places(table: StopTable, rules: Rules) -> dict[str, Any]:
     return {}
 
 
-def _axis(table: StopTable, column: Column, parse: Any) -> Floats:
+def _axis(table: StopTable, column: Column, parse: Callable[[Any], Any]) -> Floats:
+    is_angle = column.role in ("lat", "lon")
+    if (
+        column.role != "coordinates"
+        and (values := plain_numbers(column.cells, is_angle)) is not None
+    ):
+        return values
     if "" in column.cells:
         table.refuse_cell(column, column.cells.index(""), "the cell is blank")
     return np.array(table.parsed(column, parse))
@@ -91,7 +99,7 @@ def _plane(table: StopTable, x: Column, y: Column, rules: Rules) -> Floats:
     axes = []
     for column in (x, y):
         mark = table.mark(column, column.cells)
-        values = _axis(table, column, lambda cell, mark=mark: parse_number(cell, mark))
+        values = _axis(table, column, partial(parse_number, mark=mark))
         axes.append(table.within(column, values, -MAX_VALUE, MAX_VALUE))
     coords = np.column_stack(axes)
     told = x.told_unit or y.told_unit

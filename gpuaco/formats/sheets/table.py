@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -50,12 +51,13 @@ class StopTable:
         self.names: list[str] = []
         self.depot_origin = ""  # where the first row came from, if it is not of this table
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
-        by_column = zip(*(row.cells for row in body), strict=True) if body else [()] * len(titles)
+        all_cells = list(chain.from_iterable(row.cells for row in body))
         uses, seen = Counter(titles), set()
         self.columns = []
-        for place, (text, cells) in enumerate(zip(titles, by_column, strict=True)):
+        for place, text in enumerate(titles):
+            cells = all_cells[place :: len(titles)]
             handle = text if text and uses[text] == 1 else f"#{place + 1}"
-            self.columns.append(Column(place, text, list(cells), handle, is_repeat=text in seen))
+            self.columns.append(Column(place, text, cells, handle, is_repeat=text in seen))
             seen.add(text)
         self.unmet = self._follow(hints, titles)
 
@@ -162,19 +164,19 @@ class StopTable:
     ) -> list[Value]:
         """Parse each different cell once. A ValueError becomes a refusal that names the row."""
         cells = column.cells if cells is None else cells
+        if not self.delimiter:  # as keys, True and 1 would be one
+            cells = [str(cell) if type(cell) is bool else cell for cell in cells]
         values = {}
-        # Text is keyed by itself; in a workbook True and 1 are equal, and must not share a value.
-        keys = cells if self.delimiter else list(zip(map(type, cells), cells, strict=True))
-        for key, cell in dict(zip(keys, cells, strict=True)).items():
+        for cell in dict.fromkeys(cells):
             try:
-                values[key] = parse(cell)
+                values[cell] = parse(cell)
             except InputError:
                 raise
             except AmbiguousNumberError as error:
-                self.refuse_cell(column, keys.index(key), str(error), self.marks_cure(column))
+                self.refuse_cell(column, cells.index(cell), str(error), self.marks_cure(column))
             except ValueError as error:
-                self.refuse_cell(column, keys.index(key), str(error))
-        return list(map(values.__getitem__, keys))
+                self.refuse_cell(column, cells.index(cell), str(error))
+        return list(map(values.__getitem__, cells))
 
     def marks_cure(self, column: Column) -> str:
         flags = (column_flag(column.role, column.handle, name) for name in DECIMAL_MARKS)
