@@ -64,6 +64,7 @@ def labelled(matrix, delimiter=",", cell="{:g}".format):
             labelled(ONE_WAY, ";", lambda value: f"{value:g}".replace(".", ",") if value else "-"),
         ),
         ("m.xlsx", as_workbook(ONE_WAY.tolist())),
+        ("m.xlsx", as_workbook([[], *([None, *row] for row in ONE_WAY.tolist())])),
     ],
     ids=lambda value: value if str(value).startswith("m.") else "",
 )

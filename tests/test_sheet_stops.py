@@ -20,7 +20,7 @@ def save(write):
 @pytest.mark.parametrize(
     ("names", "columns", "depot", "said"),
     [
-        ("A|B|Central Warehouse|C", {}, "Central Warehouse", ""),
+        ("A|B|Central Warehouse|C", {}, "Central Warehouse", "by its name"),
         ("A|B|C|Almacén central", {"peso": "3|4|5|0"}, "Almacén central", ""),
         ("A|B|C|D", {"Typ": "Kunde|Lager|Kunde|Kunde"}, "B", ""),
         ("A|B|C|D", {"isDepot": "FALSE|FALSE|TRUE|FALSE"}, "C", ""),
@@ -84,7 +84,7 @@ STOPS = ["3,0,6", "3,4,6", "0,-4,5", "-3,-4,7", "-3,-4,4"]
 LABELS = {
     "ids": ("ticket no,name", ["T0,Depot", *(f"T{k},Kiosk" for k in range(1, 6))]),
     "names": ("name", ["Depot", *"ABCDE"]),
-    "namesakes": ("name", ["Depot", "Kiosk", "Kiosk", "Bar", "Kiosk", "Kiosk"]),
+    "namesakes": ("name", ["Depot", "-5", "-5", "Bar", "-5", "-5"]),
     "nameless": ("note", [""] * 6),
 }
 
@@ -137,6 +137,11 @@ def test_a_plan_of_bare_numbers_is_questioned_by_its_cost(cli, write):
         "was the sheet sorted"
         in cli("solve", stops, "--initial", plan, "--iterations", 1, *QUICK)[2]
     )
+
+
+def test_accents_match_however_they_are_composed(write):
+    problem, _ = read_noting(write("name,x,y\nDepot,0,0\nCaf\u00e9,1,1\n", "a.csv"))
+    assert read_plan(write("route,name\n1,Cafe\u0301\n", "plan.csv"), problem).routes == [[1]]
 
 
 def test_a_stop_that_is_gone_is_named(write):

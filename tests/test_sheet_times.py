@@ -65,6 +65,7 @@ def test_windows_as_people_write_them(save, columns):
     ("columns", "said"),
     [
         ({"kiam": CLOSES, "ekde": OPENS}, "'ekde' and 'kiam' are read as the time window"),
+        ({"time1": OPENS, "time2": CLOSES}, "are read as the time window"),
         ({"kiam": RANGES}, "'kiam' is read as the time window"),
         ({"from": "700|850|1015|1300", "to": "1900|1100|1200|1530"}, "but may be minutes"),
     ],
@@ -136,6 +137,13 @@ def test_plain_numbers_stay_as_they_are_where_time_has_no_unit(write):
             True,
         ),
         ("07:00|18:00|22:00|", "|00:00|02:00|", [420, 1080, 1320, 0], [INF, 1440, 1560, INF], True),
+        (
+            "2100|2200|0100|0200",
+            "0500|2300|0200|0300",
+            [1260, 1320, 1500, 1560],
+            [1740, 1380, 1560, 1620],
+            False,
+        ),
         ("13:00|09:00||", "20:00|11:00||", [780, 540, 0, 0], [1200, 660, INF, INF], False),
         (
             "03/04/2026 21:00|04/04/2026 01:00||",
@@ -169,6 +177,8 @@ def test_warnings_about_the_day(save):
         ("service", "|90 s|1 h 15|10min"),
         ("service", "|0:01:30|1:15|PT10M"),
         ("Standzeit", "|1,5 Min.|1,25 Std|10 Minuten"),
+        ("mins on site", "|1.5|75|10"),
+        ("time to unload", "|1.5|75|10"),
         ("serviceSecs", "|90|4500|600"),
         ("unloading (hrs)", "|0.025|1.25|10 min"),
         ("stop duration [mm:ss]", "|01:30|75:00|10:00"),

@@ -6,10 +6,11 @@ number, does not; then the stop's place, loads and other cells decide.
 
 import math
 import re
+import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from gpuaco.errors import GpuacoWarning, InputError
@@ -28,9 +29,12 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
     lambda name: as_text_cell(one_line(name)),
     as_text_cell,
     str,
+    "'{}".format,  # -5 needs no apostrophe, but "-5 (row 9)" had one
     one_line,
     lambda name: re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", name),
     lambda name: name.lstrip("0") or name,
+    partial(unicodedata.normalize, "NFC"),
+    partial(unicodedata.normalize, "NFD"),
 )
 
 
@@ -91,7 +95,7 @@ class _Matcher:
         self._problem, self._source = problem, problem.source
         self._nodes = range(problem.customers + 1)
         self._names = problem.names or [problem.name_of(node) for node in self._nodes]
-        self._claimed: set[int] = set()
+        self._claimed: set[int | None] = set()
         self.guessed: list[str] = []
 
     @cached_property
@@ -124,14 +128,10 @@ class _Matcher:
     @cached_property
     def _counts_rows(self) -> bool:
         """Numbers that count the rows are often written anew after sorting."""
-        first = (
-            int(self._names[-1]) - self._problem.customers
-            if re.fullmatch(r"\d{1,9}", self._names[-1])
-            else -9
-        )
-        return bool(self._source) and all(
-            self._names[node] == str(first + node) for node in self._nodes[1:]
-        )
+        if not self._source or not re.fullmatch(r"\d{1,9}", self._names[-1]):
+            return False
+        before_first = int(self._names[-1]) - self._problem.customers
+        return all(self._names[node] == str(before_first + node) for node in self._nodes[1:])
 
     def _candidates(self, mention: Mention) -> set[int]:
         own_id = text_of(mention.facts.get(self._source.name_title, "")) if self._source else ""
@@ -147,15 +147,11 @@ class _Matcher:
         candidates = list(map(self._candidates, mentions))
         nodes: list[int | None] = [None] * len(mentions)
         for k in sorted(range(len(mentions)), key=lambda k: len(candidates[k])):
-            if len(candidates[k]) == 1:
-                nodes[k] = node = next(iter(candidates[k]))
-            elif (
-                candidates[k] and (found := self._likeliest(mentions[k], candidates[k])) is not None
-            ):
-                nodes[k] = node = found
+            if len(candidates[k]) > 1:
+                nodes[k] = self._likeliest(mentions[k], candidates[k])
             else:
-                continue
-            self._claimed.add(node)
+                nodes[k] = next(iter(candidates[k]), None)
+            self._claimed.add(nodes[k])
         return nodes
 
     def _likeliest(self, mention: Mention, candidates: set[int]) -> int | None:

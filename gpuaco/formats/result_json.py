@@ -90,7 +90,7 @@ def load(path: PathLike, problem: Problem) -> Stored:
     record = read_json(path)
     if not isinstance(record, dict):
         raise InputError('expected a JSON object with "routes"', path)
-    if (version := record.get("format_version", 1)) != FORMAT_VERSION:
+    if (version := record.get("format_version", 1)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(f"format version {version} needs a newer gpuaco", path)
     routes, cost = record.get("routes"), record.get("cost")
     if not isinstance(routes, list) or not all(

@@ -133,11 +133,20 @@ def _loaded(text: str, delimiter: str, places: Sequence[int]) -> Floats:
     )
 
 
+def _has_line_break_in_cell(table: TextTable) -> bool:
+    return any('"' in text and text.count('"') % 2 for text in table.lines)
+
+
 def matrix_rows(table: Table) -> list[MatrixRow]:
-    if not isinstance(table, TextTable):
-        return list(map(MatrixRow, table.rows))
-    if any('"' in text and text.count('"') % 2 for text in table.lines):  # a cell has a line break
-        return list(map(MatrixRow, table.rows))
+    is_inset = all(row.cells[0] == "" for row in table.head(3))  # it starts in column B or later
+    if not isinstance(table, TextTable) or is_inset or _has_line_break_in_cell(table):
+        margin = min(next(k for k, c in enumerate(row.cells) if c != "") for row in table.rows)
+        # An upper triangle with a blank diagonal only seems to be inset.
+        is_triangle = all(row.cells[margin : margin + 1] in ([], [""]) for row in table.rows[1:])
+        return [
+            MatrixRow(Row(line, cells[0 if is_triangle else margin :]))
+            for line, cells in table.rows
+        ]
     filled = re.compile(rf'[^\s"\u200b-\u200f\u2060{re.escape(table.delimiter)}]').search
     rows = [_TextRow(table, line, text) for line, text in enumerate(table.lines, 1) if filled(text)]
     return [

@@ -127,7 +127,7 @@ def _read_numbers(table: StopTable, bounds: list[Bound], in_minutes: bool) -> No
             unit = style.unit or (unit if may_be_hours else "")
         if bound.numbers:
             parse = partial(_minutes, unit=unit, mark=table.mark(column, bound.numbers))
-            bound.minutes = np.array(table.parsed(column, parse, bound.cells))
+            bound.minutes = np.array(table.parsed(column, parse, bound.cells), float)
         if any(bound.moments) or (bound.numbers and unit in (CLOCK_DIGITS, "unix", "days")):
             column.read_as = BY_CLOCK
         elif bound.numbers and not column.read_as:
@@ -168,7 +168,7 @@ def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | No
 def _looked_up(values: dict[Moment | None, float], moments: list[Moment | None]) -> Floats:
     if not values:
         return np.full(len(moments), np.nan)
-    return np.array(list(map(values.get, moments, repeat(np.nan))))
+    return np.array(list(map(values.get, moments, repeat(np.nan))), float)
 
 
 def _read_moments(table: StopTable, bounds: list[Bound]) -> None:

@@ -97,6 +97,16 @@ class Column:
             is_number and all(_DIGIT_CLOCK.fullmatch(text_of(cell)) for cell in self.sample)
         )
 
+    @cached_property
+    def has_distinct_cells(self) -> bool:
+        """Whether it could tell the stops apart: at least half are filled, and none repeats."""
+        given = [text for text in self.texts if text]
+        return len(set(given)) == len(given) and 2 * len(given) >= len(self.texts) - 1
+
+    @property
+    def has_cents(self) -> bool:
+        return any(re.search(r"[.,]\d\d?$", text_of(cell)) for cell in self.sample)
+
     @property
     def is_all_zero(self) -> bool:
         return all(re.fullmatch(r"[-0.,:]*", text) for text in self.texts)

@@ -1,14 +1,11 @@
-"""Which row is the depot, or where else it is given."""
+"""Which row is the depot."""
 
 import re
 from collections.abc import Callable
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.degrees import point_in
-from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import depot_flag
 from gpuaco.formats.sheets.table import StopTable
@@ -16,8 +13,6 @@ from gpuaco.metrics import Floats
 from gpuaco.vocabulary import means, understand
 
 _CURE = "give --depot NAME, or --depot LAT,LON if it has no row"
-
-
 _JUST_DEPOT = re.compile(r"\W*d[eé]p[oô]t\W*", re.IGNORECASE)
 _MOST_NAMES_JUDGED = 5000
 
@@ -44,11 +39,9 @@ def marked_rows(table: StopTable, labels: list[Column]) -> list[int]:
     for column in sorted(table.columns, key=lambda column: not column.told):
         is_flag = column.role == "depot" or (column.is_free and _may_be_flag(column))
         is_type = column.role == "type" or (column.is_free and column.phrase.has("type"))
-        rows = (
-            _rows_where(column, _is_mark if is_flag else _is_depot_word)
-            if is_flag or is_type
-            else []
-        )
+        if not is_flag and not is_type:
+            continue
+        rows = _rows_where(column, _is_mark if is_flag else is_depot_word)
         if rows and not (is_flag and len(rows) == len(table) > 1):  # all served from "Depot"
             column.role = "depot" if is_flag else column.role
             return rows
@@ -66,32 +59,12 @@ def _may_be_flag(column: Column) -> bool:
 
 
 def _is_mark(text: str) -> bool:
-    return text == "1" or means(text, "yes") or _is_depot_word(text)
+    return text == "1" or means(text, "yes") or is_depot_word(text)
 
 
-def _is_depot_word(text: str) -> bool:
+def is_depot_word(text: str) -> bool:
     phrase = understand(text)
     return phrase.has("depot") and phrase.is_only("depot qualifier")
-
-
-def place_in(text: str) -> tuple[float, float] | None:
-    """The two numbers of --depot 50.1,8.6."""
-    whole = re.fullmatch(r"(-?\d+(?:\.\d+)?) ?, ?(-?\d+(?:\.\d+)?)", text)
-    point = point_in(text)
-    return (float(whole[1]), float(whole[2])) if whole else point[:2] if point else None
-
-
-def depot_cells(source: StopTable, row: int) -> dict[str, Any]:
-    """A row of another sheet, by role. Times carry their unit, as the titles stay behind."""
-    cells = {}
-    for column in source.columns:
-        cell = column.cells[row]
-        if column.role in ("service", "earliest", "latest") and is_number(cell):
-            unit = column.unit or ("min" if column.role == "service" else "")
-            cell = f"{column.texts[row]} {unit}" if unit in ("s", "min", "h") else cell
-        if column.role and column.role not in ("id", "name", "depot", "type") and cell != "":
-            cells[column.role] = cell
-    return cells
 
 
 def choose_depot(
@@ -131,14 +104,14 @@ def _guess(
         rows = rows[:100] + rows[-100:]
     texts = {row: [column.texts[row] for column in labels] for row in rows}
     named = [row for row in rows if any(understand(text).has("depot") for text in texts[row])]
-    plainly = [row for row in named if any(map(_is_depot_word, texts[row]))]
-    if len(plainly) == 1 or named == [0]:
-        return (plainly or named)[0], "named so"
-    named = [row for row in named if idle[row]] or named
+    plainly = [row for row in named if any(map(is_depot_word, texts[row]))]
+    named = plainly or [row for row in named if idle[row]] or named
+    if named == [0] or (len(plainly) == 1 and idle[plainly[0]] and not idle[0]):
+        return named[0], "named so"
     if len(named) == 1:
         row = named[0]
         leads = any("depot" in word for text in texts[row] for word in understand(text).words[:1])
-        if leads or (idle[row] and not idle[0]):
+        if plainly or leads or (idle[row] and not idle[0]):
             table.warn(
                 f"{table.stop(row)} is taken as the depot, by its name; if it is not, {_CURE}", row
             )

@@ -101,7 +101,7 @@ def _continues_header(row: Row, places: list[int]) -> bool:
     if any(map(is_number, texts)):
         return False
     if places:  # a stop would have coordinates
-        return any(map(is_unit_or_side, texts))
+        return any(map(is_unit_or_side, texts)) or not texts
     return len(texts) > 1 and all(map(is_unit_or_side, texts))
 
 

@@ -1,12 +1,10 @@
 """Which columns hold the loads. Where two could, the user must say."""
 
-import re
-
 from gpuaco.formats.cells import text_of
 from gpuaco.formats.numbers import is_number, rough_number, split_unit
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
-from gpuaco.formats.sheets.roles import LOADS, NO_RULE, OTHER_RULES, Fit, is_label
+from gpuaco.formats.sheets.roles import LOADS, NO_RULE, Fit, is_amount
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.metrics import Floats
 
@@ -19,7 +17,7 @@ def choose_loads(table: StopTable, limit: float | None) -> None:
     if limit and measure and pickup and not pickup.told and not pickup.phrase.usual:
         # Crates cannot be added to kilograms. Without a role, the column is named as unread.
         pickup.role = "pickup" if _measure(pickup) in ("", measure) else ""
-    if limit and delivery and not delivery.told and _is_amount(delivery) and _has_cents(delivery):
+    if limit and delivery and not delivery.told and is_amount(delivery) and delivery.has_cents:
         table.warn(
             f"{delivery} is read as the load, but looks like money; "
             f"if it is, give {ignore_flag(delivery.handle)}"
@@ -49,15 +47,17 @@ def _claimants(table: StopTable, fits: dict[Column, Fit], limit: float | None) -
     demands = [each for each in columns if each.phrase.has("demand") and not _measure(each)]
     if best_fit > Fit.COMMON and demands:
         return demands
-    if amounts := [each for each in columns if _is_amount(each) and fits[each] <= best_fit]:
-        unknown = _unread_numbers(table) if _has_cents(amounts[0]) else []
+    if any(_measure(each) == "weight" for each in columns):  # beside that, an Importe is money
+        columns = [each for each in columns if not is_amount(each) or each.phrase.usual]
+    if amounts := [each for each in columns if is_amount(each) and fits[each] <= best_fit]:
+        unknown = _unread_numbers(table) if amounts[0].has_cents else []
         return list(dict.fromkeys([*columns, *unknown]))
     best = columns[0]
     if _measure(best) == "volume":  # where a sheet has both, a capacity is nearly always a weight
         best = next((each for each in columns if _measure(each) == "weight"), best)
 
     def rivals(other: Column) -> bool:
-        if limit and not _is_amount(other) and _binds(other, limit) and not _binds(best, limit):
+        if limit and not is_amount(other) and _binds(other, limit) and not _binds(best, limit):
             return True
         if (_measure(best), _measure(other)) == ("weight", "volume"):
             return False
@@ -71,16 +71,6 @@ def _claimants(table: StopTable, fits: dict[Column, Fit], limit: float | None) -
 def _measure(column: Column) -> str:
     """A "package weight" is a weight. A demand could be anything."""
     return next((each for each in ("weight", "volume", "count") if column.phrase.has(each)), "")
-
-
-def _is_amount(column: Column) -> bool:
-    """It may as well be money."""
-    is_bare = not column.phrase.has("demand weight volume count delivery pickup")
-    return column.phrase.has("amount") and is_bare
-
-
-def _has_cents(column: Column) -> bool:
-    return any(re.search(r"[.,]\d\d?$", text_of(cell)) for cell in column.sample)
 
 
 def _binds(column: Column, capacity: float) -> bool:
@@ -98,8 +88,13 @@ def _unread_numbers(table: StopTable) -> list[Column]:
         phrase = column.phrase
         if phrase.has(LOADS):
             return phrase.has("id money") and not phrase.has("weight volume")
-        others = f"{NO_RULE} {OTHER_RULES} lat lon x y time duration window date service depot"
-        return phrase.has(others) or is_label(phrase) or phrase.is_only("stop order")
+        if phrase.has("money"):
+            return column.has_cents or phrase.unit == "currency"
+        if phrase.has("stop order number") and not phrase.has(f"{NO_RULE} id"):
+            is_code = phrase.has("stop order") and phrase.has("number")
+            return is_code or (phrase.is_only("stop order number") and column.has_distinct_cells)
+        others = "id name skill vehicle priority lat lon x y time duration window date service"
+        return phrase.has(f"{NO_RULE} {others} depot")
 
     def has_amounts(column: Column) -> bool:
         if column.kind is Kind.TEXT and column.phrase.has(LOADS):  # 6 sacks

@@ -26,11 +26,6 @@ def label_columns(table: StopTable) -> list[Column]:
     ]
 
 
-def _differs(column: Column) -> bool:
-    given = [text for text in column.texts if text]
-    return len(set(given)) == len(given) and 2 * len(given) >= len(column.texts) - 1
-
-
 def _identifying(table: StopTable, labels: list[Column]) -> Column | None:
     if labels and labels[0].told:
         return labels[0]
@@ -40,7 +35,7 @@ def _identifying(table: StopTable, labels: list[Column]) -> Column | None:
         for column in (table.unread if labels else [])
         if column.kind is Kind.TEXT and column.phrase.is_only(UNKNOWN) and all(column.texts)
     ]
-    if column := next(filter(_differs, [*labels, *codes]), None):
+    if column := next((each for each in [*labels, *codes] if each.has_distinct_cells), None):
         return column
     return next(
         (each for each in labels if each.phrase.usual or _role(table, each) == "name"), None
@@ -51,7 +46,7 @@ def _role(table: StopTable, column: Column) -> str:
     return "name" if any(each is column for _, each in table.candidates("name")) else "id"
 
 
-def read_names(table: StopTable, labels: list[Column], depot_name: str = "") -> Column | None:
+def read_names(table: StopTable, labels: list[Column]) -> Column | None:
     """Set `table.names`, and return the column that gave them."""
     column = _identifying(table, labels)
     given = list(column.texts) if column else [""] * len(table)
@@ -60,7 +55,9 @@ def read_names(table: StopTable, labels: list[Column], depot_name: str = "") -> 
     taken = set(given)
     if table.depot_origin:
         given[0] = next(
-            name for name in (depot_name, "Depot", "Depot (added)") if name not in taken | {""}
+            name
+            for name in (table.depot_name, "Depot", "Depot (added)")
+            if name not in taken | {""}
         )
     if "" in taken or len(taken) < len(given):
         given = _told_apart(table, column, given, labels)

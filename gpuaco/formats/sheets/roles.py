@@ -70,6 +70,12 @@ def is_label(phrase: Phrase) -> bool:
     return phrase.has("id name") or (phrase.has("number") and not counts)
 
 
+def is_amount(column: Column) -> bool:
+    """It may as well be money."""
+    is_bare = not column.phrase.has("demand weight volume count delivery pickup")
+    return column.phrase.has("amount") and is_bare
+
+
 def _id(phrase: Phrase, column: Column) -> bool:
     return phrase.has("id number") and is_label(phrase) and _may_name(phrase, column)
 
@@ -82,11 +88,11 @@ def _name(phrase: Phrase, column: Column) -> bool:
 def _may_name(phrase: Phrase, column: Column) -> bool:
     is_of_something_else = phrase.has(f"{OTHER_RULES} {NO_RULE} type time date window service")
     is_code = column.kind in (Kind.TEXT, Kind.NUMBER, Kind.NUMBER_RANGE)
-    return is_code and not is_of_something_else and not (phrase.has("depot") and _repeats(column))
-
-
-def _repeats(column: Column) -> bool:
-    return len(set(column.texts)) < len(column.texts)
+    return (
+        is_code
+        and not is_of_something_else
+        and (not phrase.has("depot") or column.has_distinct_cells)
+    )
 
 
 def _axis(axis: str, other: str) -> Callable[[Phrase, Column], bool]:
@@ -107,8 +113,8 @@ def _coordinates(phrase: Phrase, column: Column) -> bool:
 
 
 def _load(phrase: Phrase, column: Column, ways: str) -> bool:
-    others = f"{BOUNDS} {OTHER_RULES} {NO_RULE} service duration time window date each type"
-    says_so = phrase.has(LOADS) or (phrase.has(ways) and not phrase.has(UNKNOWN))
+    others = f"{OTHER_RULES} {NO_RULE} service duration time window date each type"
+    says_so = phrase.has(LOADS) or phrase.is_only(f"{ways} stop order") and phrase.has(ways)
     return (
         column.kind is Kind.NUMBER and says_so and not phrase.has(others) and not is_label(phrase)
     )

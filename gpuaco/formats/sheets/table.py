@@ -50,6 +50,7 @@ class StopTable:
         self.lines = [row.line for row in body]
         self.names: list[str] = []
         self.depot_origin = ""  # where the first row came from, if it is not of this table
+        self.depot_name = ""
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
         all_cells = list(chain.from_iterable(row.cells for row in body))
         uses, seen = Counter(titles), set()
@@ -123,10 +124,10 @@ class StopTable:
             f"{' and '.join(map(str, columns))} {both} look like the {role} column; give {flags}"
         )
 
-    def add_depot(self, cells: Mapping[str, Any], origin: str) -> None:
+    def add_depot(self, cells: Mapping[str, Any], origin: str, name: str = "") -> None:
         """Put a row first that has these cells, by role."""
         self.lines.insert(0, self.header_line)
-        self.depot_origin = origin
+        self.depot_origin, self.depot_name = origin, name
         for role in cells:
             if not self[role]:
                 self.columns.append(

@@ -78,5 +78,6 @@ def _minutes_or_clock(values: list[float]) -> Style:
         return Style(CLOCK_DIGITS, "is read as a time of day, but may be minutes", "min")
     if round_minutes and not round_clock:
         return Style("")
-    is_refused = round_clock and not round_minutes
-    return Style("", "is read as minutes, but may be a time of day", CLOCK_DIGITS, is_refused)
+    if round_clock and not round_minutes:
+        return Style("", "looks like a time of day", CLOCK_DIGITS, is_refused=True)
+    return Style("", "is read as minutes, but may be a time of day", CLOCK_DIGITS)

@@ -2,9 +2,17 @@
 
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
-from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
+from gpuaco.formats.sheets.roles import (
+    BOUNDS,
+    LOADS,
+    NO_RULE,
+    is_amount,
+    is_label,
+    is_second_window,
+    side_of,
+)
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.vocabulary import UNKNOWN, means
+from gpuaco.vocabulary import UNKNOWN, means, unit_of
 
 _UNSUPPORTED = {
     "break": "a break",
@@ -54,10 +62,15 @@ def _rule_in_numbers(column: Column) -> tuple[str, str]:
     phrase = column.phrase
     if column.kind is Kind.NUMBER_RANGE and phrase.has(f"time window {BOUNDS}"):
         return "a window", "window"
+    if is_amount(column) and column.has_cents and not phrase.usual:
+        return "", ""
     if phrase.has(LOADS) or phrase.is_only("delivery pickup"):
         what = "a volume" if phrase.has("volume") else "a load"
         return what, "pickup" if phrase.has("pickup") else "delivery"
-    if phrase.has("time duration window earliest latest deadline") or column.kind is Kind.LENGTH:
+    if (
+        phrase.has("time duration service window earliest latest deadline")
+        or column.kind is Kind.LENGTH
+    ):
         return "a time", side_of(phrase) or "service"
     if any(text.lower().endswith(("kg", "lb", "lbs", "m3")) for text in map(str, column.sample)):
         return "a load", "delivery"
@@ -68,6 +81,8 @@ def _rule_in_words(column: Column) -> tuple[str, str]:
     phrase, values = column.phrase, _values(column)
     if phrase.has("depot") and not phrase.has("lat lon x y") and len(values) > 1:
         return "a choice of depots", ""
+    if 1 < len(values) <= _FEW and len(set(map(unit_of, values)) - {"", "currency"}) > 1:
+        return "the units of another column", ""
     if len(values) <= _FEW and any(means(value, "skill") for value in values):
         return "a skill", ""
     if is_label(phrase) or phrase.has(f"{UNKNOWN} type") or phrase.is_only("stop service"):

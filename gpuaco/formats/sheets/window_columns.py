@@ -33,7 +33,9 @@ def choose_windows(table: StopTable, has_pace: bool) -> None:
 
 def _may_be_bound(column: Column) -> bool:
     phrase = column.phrase
-    if phrase.has(f"{NO_RULE} {LOADS} break lat lon x y") or is_second_window(column):
+    if phrase.has(f"{NO_RULE} {LOADS} break lat lon x y"):
+        return False
+    if is_second_window(column) and side_of(phrase):  # but time1 and time2 are one window
         return False
     if column.may_be_clock:
         return not is_label(phrase) and (
