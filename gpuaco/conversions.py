@@ -18,7 +18,7 @@ _MINUTE = datetime.timedelta(minutes=1)
 
 
 def _array(field: str, values: Any) -> np.ndarray:
-    if np.ma.is_masked(values):
+    if hasattr(values, "mask") and np.ma.is_masked(values):  # np.ma is slow to load
         raise InputError(f"{field} has masked entries; fill them")
     try:
         return np.asarray(values)

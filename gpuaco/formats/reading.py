@@ -3,8 +3,7 @@
 import datetime
 import gc
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,9 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import GpuacoWarning, InputError
-from gpuaco.formats.matrices.matrix import is_osrm_table, read_matrices
-from gpuaco.formats.matrices.request import Stops
+from gpuaco.formats.matrices.request import Stops, is_osrm_table
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.sheets.stops import read_stops
 from gpuaco.formats.solomon import is_solomon, read_solomon
 from gpuaco.formats.tables import TABLE_SUFFIXES
 from gpuaco.formats.text import PathLike, decoded, read_bytes
@@ -59,6 +56,8 @@ def read(
     )
     fields = _fields(path, Hints.parse(columns, ignore, depot), rules, rounding)
     if matrix or durations:
+        from gpuaco.formats.matrices.matrix import read_matrices
+
         fields |= read_matrices(matrix, durations, _stops(fields), has_speed=bool(speed))
         fields |= {"rounding": "none"} if matrix else {}
     overrides = {
@@ -101,15 +100,16 @@ def _duration_limit(given: Any) -> tuple[Any, bool]:
         raise InputError(cause) from None
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A large sheet is millions of objects and no garbage; looking for some doubles its time."""
-    was_enabled = gc.isenabled()
+def _sheet_fields(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[str, Any]:
+    from gpuaco.formats.sheets.stops import read_stops  # late, as loading it counts against a run
+
+    # A large sheet is millions of objects and no garbage; looking for some doubles its time.
+    was_collecting = gc.isenabled()
     gc.disable()
     try:
-        yield
+        return read_stops(path, data, hints, rules)
     finally:
-        if was_enabled:
+        if was_collecting:
             gc.enable()
 
 
@@ -119,8 +119,7 @@ def _fields(path: PathLike, hints: Hints, rules: Rules, rounding: str) -> dict[s
         raise InputError(f"{suffix} files are not supported; save it as .xlsx or .csv", path)
     data = read_bytes(path)
     if suffix in TABLE_SUFFIXES or is_workbook(data):
-        with _without_garbage_collection():
-            return read_stops(path, data, hints, rules)
+        return _sheet_fields(path, data, hints, rules)
     text = decoded(path, data)
     try:
         if is_solomon(text):
@@ -132,7 +131,7 @@ def _fields(path: PathLike, hints: Hints, rules: Rules, rounding: str) -> dict[s
         if suffix not in (".txt", "") or (is_solomon(text) and error.line != 1):
             raise
         try:
-            return read_stops(path, data, hints, rules)
+            return _sheet_fields(path, data, hints, rules)
         except InputError as other:
             is_no_table = other.cause.startswith(("no header", "this is not valid CSV"))
             raise (error if is_no_table else other) from None

@@ -12,14 +12,10 @@ from gpuaco.formats.matrices.checks import (
 )
 from gpuaco.formats.matrices.grid import read_grid
 from gpuaco.formats.matrices.osrm import read_table
-from gpuaco.formats.matrices.request import UNITS, Request, Stops, split_options
+from gpuaco.formats.matrices.request import UNITS, Request, Stops, is_osrm_table, split_options
 from gpuaco.formats.text import PathLike, report_progress
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_MATRIX_NODES
-
-
-def is_osrm_table(given: PathLike | None) -> bool:
-    return bool(given) and Path(split_options(given or "")[0]).suffix.lower() == ".json"
 
 
 def read_matrices(

@@ -31,6 +31,10 @@ def split_options(given: PathLike) -> tuple[PathLike, list[str]]:
     return path, options
 
 
+def is_osrm_table(given: PathLike | None) -> bool:
+    return given is not None and str(split_options(given)[0]).lower().endswith(".json")
+
+
 @dataclass(frozen=True)
 class Stops:
     """In the order of the problem's file."""
