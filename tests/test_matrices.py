@@ -166,6 +166,18 @@ def test_a_triangle_is_mirrored(stops, write, name, content):
     assert ("triangle" in said, problem.distances.tolist()) == (True, ROADS.tolist())
 
 
+def test_a_quoted_thousands_separator_splits_no_cell(write):
+    stops = write("name\nDepot\nA\nB\n", "a.csv")
+    matrix = write('0,"1,234.5",7\n"2",0,"3.5"\n4,5,0\n', "m.csv")
+    distances = read_noting(stops, matrix=matrix)[0].distances
+    assert distances.tolist() == [[0, 1234.5, 7], [2, 0, 3.5], [4, 5, 0]]
+
+
+def test_numbered_labels_do_not_stand_in_for_a_missing_stop(stops, write):
+    matrix = write(",1,2,3\n1,0,7,9\n2,7,0,8\n3,9,8,0\n", "m.csv")
+    assert "no label names the stop 'Depot'" in refusal(stops, matrix=matrix)
+
+
 def test_a_free_way_home_is_no_triangle(stops, write):
     roads = ROADS * (np.arange(4) > 0)
     problem, said = read_noting(stops, matrix=write(as_text(roads), "m.csv"))

@@ -189,11 +189,13 @@ def test_service_times_as_people_write_them(save, title, cells):
     assert (said, problem.service.tolist()) == ("", pytest.approx([0, 1.5, 75, 10]))
 
 
-@pytest.mark.parametrize("cells", ["|240|600|300", "|04:00|10:00|05:00"])
-def test_an_unlikely_service_time_is_questioned(save, cells):
-    _, said = read_noting(save({"service": cells}), speed=40)
+@pytest.mark.parametrize(
+    ("title", "cells"), [("service", "|240|600|300"), ("service (min)", "|04:00|10:00|05:00")]
+)
+def test_an_unlikely_service_time_is_questioned(save, title, cells):
+    _, said = read_noting(save({title: cells}), speed=40)
     assert "a typical stop takes 300 minutes" in said
-    problem, said = read_noting(save({"service": cells}), speed=40, **first_cure(said))
+    problem, said = read_noting(save({title: cells}), speed=40, **first_cure(said))
     assert (said, problem.service.tolist()) == ("", [0, 4, 10, 5])
 
 

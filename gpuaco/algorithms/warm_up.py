@@ -21,6 +21,7 @@ from gpuaco.search.descent import LocalSearch
 from gpuaco.search.jit import cache_root, clock, source_key
 from gpuaco.search.model import tour_of
 from gpuaco.search.moves import EVERY_KIND
+from gpuaco.search.nearby import TREE_FROM
 from gpuaco.search.scaling import Scaled
 
 _ENTRY_MODULES = (
@@ -30,7 +31,6 @@ _ENTRY_MODULES = (
     "gpuaco.search.savings",
     "gpuaco.search.subproblem",
 )
-_LATE_IMPORTS = ("highspy", "scipy.spatial")
 _LOADING = threading.Lock()
 
 
@@ -56,10 +56,12 @@ def compile_once() -> None:
                 stamp.touch()
 
 
-def load_once(settings: Settings) -> None:
-    """Load all that such a run uses, so that a worker's first run gets as much time as the rest."""
+def load_once(problem: Problem, settings: Settings) -> None:
+    """Load what such a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
         _load(settings.algorithm)
+        if problem.customers >= TREE_FROM:
+            import_module("scipy.spatial")
         if settings.device != "cpu":
             probe()
 
@@ -67,11 +69,8 @@ def load_once(settings: Settings) -> None:
 @cache
 def _load(algorithm: str) -> None:
     compile_once()
-    for module in _LATE_IMPORTS:
-        import_module(module)
-    _solve(algorithm)
-    if algorithm == "colony":
-        _solve(region=10)
+    import_module("highspy")
+    _solve(algorithm, **({"founding": 10, "steps": 10} if algorithm == "colony" else {}))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import math
 import re
 import unicodedata
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -65,18 +65,29 @@ def _without_row(name: str) -> str:
 
 
 def namesakes(problem: Problem) -> dict[str, Facts]:
-    """By customer number, the facts of the stops that their names alone would not find again."""
+    """By customer number, the facts of the stops that their names alone would not find again.
+
+    A place is enough for a stop that has it to itself.
+    """
     names = problem.names or ()
     shared = {bare for name in names if (bare := _without_row(name)) != name}
+    nodes = [
+        node
+        for node in range(1, len(names) if shared else 0)
+        if _without_row(names[node]) in shared
+    ]
+    places = [place_of(problem, node) for node in nodes]
+    crowds = Counter(map(_place_key, places))
     return {
-        str(node): _facts_of(problem, node)
-        for node, name in enumerate(names if shared else ())
-        if node and _without_row(name) in shared
+        str(node): place if place and crowds[_place_key(place)] == 1 else _facts_of(problem, node)
+        for node, place in zip(nodes, places, strict=True)
     }
 
 
 def _key(value: Any) -> Any:
     """Alike for a value and for what a spreadsheet makes of it when it saves a plan again."""
+    if type(value) is float:
+        return round(value, 6)
     text = text_of(value)
     if clock := re.fullmatch(r"(\d{1,9}):(\d\d)(:00)?", text):
         return 60.0 * int(clock[1]) + int(clock[2])
@@ -87,7 +98,8 @@ def _key(value: Any) -> Any:
 
 def _place_key(facts: Facts) -> tuple[Any, ...]:
     axes = ("lat", "lon") if "lat" in facts else ("x", "y")
-    return tuple(_key(facts[axis]) for axis in axes if facts.get(axis, "") != "")
+    first, second = facts.get(axes[0], ""), facts.get(axes[1], "")
+    return (_key(first), _key(second)) if first != "" != second else ()
 
 
 class _Matcher:
@@ -103,12 +115,15 @@ class _Matcher:
         titles = self._source.label_titles if self._source else ()
         others = [self._problem.extras.get(title, ()) for title in titles]
         called = {"": set(self._nodes[1:])}
-        for labels in (list(map(_without_row, self._names)), *others):
+        for labels in (map(_without_row, self._names), *others):
+            bearers = defaultdict(set)
+            for node, label in enumerate(labels):
+                bearers[label].add(node)
             for spell in _SPELLINGS:
-                spelled = defaultdict(set)
-                for node, text in enumerate(map(spell, labels)):
-                    if text not in called:
-                        spelled[text].add(node)
+                spelled = defaultdict[str, set[int]](set)
+                for label, nodes in bearers.items():
+                    if (text := spell(label)) not in called:
+                        spelled[text] |= nodes
                 called |= spelled
         return called
 

@@ -9,7 +9,7 @@ from gpuaco.metrics import tsplib_radians
 from gpuaco.problem import Problem
 
 # Under this size a plain scan is done before SciPy has been imported.
-_TREE_FROM = 4000
+TREE_FROM = 4000
 
 
 class Nearby:
@@ -18,7 +18,7 @@ class Nearby:
     def __init__(self, problem: Problem, among: NDArray[Any] | None = None) -> None:
         self._problem, self._tree = problem, None
         self._among = np.arange(1, problem.customers + 1) if among is None else among
-        if problem.distances is None and len(self._among) >= _TREE_FROM:
+        if problem.distances is None and len(self._among) >= TREE_FROM:
             from scipy.spatial import KDTree
 
             self._points = _points(problem)

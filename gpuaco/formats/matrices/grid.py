@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.formats.cells import text_of
-from gpuaco.formats.matrices.checks import mirror_triangle
+from gpuaco.formats.matrices.checks import mirror_triangle, require_lengths
 from gpuaco.formats.matrices.request import Request
 from gpuaco.formats.matrices.rows import MatrixRow, matrix_rows, parse_way
-from gpuaco.formats.numbers import DECIMAL_MARKS, AmbiguousNumberError, default_mark
+from gpuaco.formats.numbers import DECIMAL_MARKS, AmbiguousNumberError, default_mark, is_number
 from gpuaco.formats.tables import Table, no_header, read_tables
 from gpuaco.formats.text import report_progress
 from gpuaco.metrics import Floats
@@ -28,13 +28,7 @@ class _Layout(NamedTuple):
 def read_grid(request: Request) -> Floats:
     table = _likeliest_table(request)
     rows, side, down, across = _layout(request, matrix_rows(table))
-    told = [DECIMAL_MARKS[option] for option in request.options if option in DECIMAL_MARKS]
-    sample = (cell for row in rows[:4] for cell in row.cells[side:500])
-    mark = told[0] if told else default_mark(sample, table.delimiter)
-    if not mark and not told:  # the first rows prove nothing, but later ones may
-        mark = default_mark(
-            (cell for row in rows[:200] for cell in row.cells[side:200]), table.delimiter
-        )
+    mark = _decimal_mark(request, rows, side, table.delimiter)
 
     # A triangle is one in the file's order, so the stops' order comes last.
     matrix, columns = np.empty((len(down), len(down))), sorted(across)
@@ -50,21 +44,30 @@ def read_grid(request: Request) -> Floats:
     np.fill_diagonal(matrix, 0)
     if not matrix.min() >= 0:
         origin, target = np.argwhere(~(matrix >= 0))[0]
-        row, cause = rows[down[origin]], "this is no length"
-        for each in (row, rows[down[target]]):  # the second, if the cell was mirrored
-            cell = each.cell(side + across[target if each is row else origin])
-            try:
-                parse_way(cell, mark)
-            except AmbiguousNumberError as error:
-                cause = f"{error}; give {' or '.join(map(request.flag, DECIMAL_MARKS))}"
-            except ValueError as error:
-                cause = str(error)
-            else:
-                continue
-            row = each
-            break
-        request.refuse(f"the way to {request.stops.name(target)}: {cause}", row.line)
+        # If the cell itself is sound, the fault came from its mirror image.
+        for a, b in ((origin, target), (target, origin)):
+            _require_way(request, rows[down[a]], side + across[b], mark, b)
+        require_lengths(request, matrix)
     return matrix
+
+
+def _decimal_mark(request: Request, rows: list[MatrixRow], side: int, delimiter: str) -> str:
+    def mark_of(count: int) -> str:
+        return default_mark(
+            (cell for row in rows[:count] for cell in row.cells[side:500]), delimiter
+        )
+
+    told = [DECIMAL_MARKS[option] for option in request.options if option in DECIMAL_MARKS]
+    return told[0] if told else mark_of(4) or mark_of(100)
+
+
+def _require_way(request: Request, row: MatrixRow, place: int, mark: str, target: int) -> None:
+    try:
+        parse_way(row.cell(place), mark)
+    except ValueError as error:
+        is_doubt = isinstance(error, AmbiguousNumberError)
+        cure = f"; give {' or '.join(map(request.flag, DECIMAL_MARKS))}" if is_doubt else ""
+        request.refuse(f"the way to {request.stops.name(target)}: {error}{cure}", row.line)
 
 
 def _likeliest_table(request: Request) -> Table:
@@ -92,10 +95,13 @@ def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
     while len(rows) > stops and width > 2 and sum(cell != "" for cell in rows[0].cells) == 1:
         rows.pop(0)  # a title
     in_order = list(range(stops))
-    if len(rows) == stops and width in (stops, stops - 1) and rows[-1].width <= stops:
-        return _Layout(rows, 0, in_order, in_order)  # the last cell, on the diagonal, may be blank
     heading = [text_of(cell) for cell in (rows[0].cells + [""] * width)[:width]]
     firsts = [text_of(row.first) for row in rows]
+    # With a stop missing, numbered labels would make up the size and pass for distances.
+    has_corner = len(rows) > 2 and not is_number(rows[0].first) and is_number(rows[1].cell(1))
+    is_labelled = has_corner and heading[1:] == firsts[1:]
+    if len(rows) == stops and width in (stops, stops - 1) and not is_labelled:
+        return _Layout(rows, 0, in_order, in_order)  # the last cell, on the diagonal, may be blank
     # Labelled both ways, it may have a row of totals or a column of notes, and not be square.
     seen = {label.casefold() for label in heading[1:]} & {label.casefold() for label in firsts[1:]}
     both = any({name.casefold() for name in names} <= seen for names in namings)

@@ -103,8 +103,8 @@ class _TextRow(MatrixRow):
 
     def numbers(self, skip: int, places: Sequence[int], mark: str) -> Floats:
         delimiter, text = self._table.delimiter, self._text[self._after_label if skip else 0 :]
-        if '"' in text and (delimiter != "," or not re.search(r'\d,\d+"', text)):
-            text = text.replace('"', "") if re.fullmatch(r'[-\d.,;|\t "]*', text) else ""
+        if '"' in text and delimiter not in "".join(text.split('"')[1::2]):
+            text = text.replace('"', "")
         has_commas, has_points = delimiter != "," and "," in text, "." in text
         is_clear = not has_points if mark == "," else not has_commas and (mark or not has_points)
         if is_clear and text and '"' not in text:
@@ -126,11 +126,8 @@ def _loaded(text: str, delimiter: str, places: Sequence[int]) -> Floats:
     if places[-1] >= len(places) or text[-1].isalpha() and not text.endswith(("inf", "nan")):
         return np.loadtxt([text], usecols=places, **options)
     values = np.loadtxt([text], **options)[: len(places)]
-    return (
-        values
-        if len(values) == len(places)
-        else np.r_[values, np.full(len(places) - len(values), np.nan)]
-    )
+    missing = len(places) - len(values)  # a triangle's rows may stop short
+    return np.r_[values, np.full(missing, np.nan)] if missing else values
 
 
 def _has_line_break_in_cell(table: TextTable) -> bool:

@@ -14,7 +14,7 @@ from gpuaco.vocabulary import means, understand
 
 _CURE = "give --depot NAME, or --depot LAT,LON if it has no row"
 _JUST_DEPOT = re.compile(r"\W*d[eé]p[oô]t\W*", re.IGNORECASE)
-_MOST_NAMES_JUDGED = 5000
+_MOST_NAMES_JUDGED = 2000
 
 
 def _rows_where(column: Column, test: Callable[[str], bool]) -> list[int]:

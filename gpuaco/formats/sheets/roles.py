@@ -172,12 +172,8 @@ def _bound(side: str) -> Callable[[Phrase, Column], bool]:
             return column.kind is Kind.CLOCK
         if phrase.has(f"{LOADS} lat lon x y id number detail date"):
             return False
-        is_timely = phrase.has("time window earliest latest deadline") or column.may_be_clock
-        return (
-            phrase.is_only(BOUNDS)
-            or (is_timely and not phrase.has(UNKNOWN))
-            or (column.may_be_clock)
-        )
+        is_timely = phrase.has("time window earliest latest deadline") and not phrase.has(UNKNOWN)
+        return is_timely or phrase.is_only(BOUNDS) or column.may_be_clock
 
     return suits
 

@@ -22,7 +22,6 @@ def read_service(table: StopTable, in_minutes: bool) -> Floats:
     if not column:
         return np.zeros(len(table))
     unit, mark = column.unit, table.mark(column, column.cells)
-
     is_mm_ss = unit == "mm:ss" or column.told_unit == "min"
 
     def parse(cell: Any) -> float:
@@ -36,7 +35,9 @@ def read_service(table: StopTable, in_minutes: bool) -> Floats:
     if unit == "mm:ss":
         minutes = _as_typed(column, minutes)
     column.read_as = unit or ("minutes" if in_minutes else "")
-    if in_minutes and not unit and minutes.any():
+    # "Minutes" in a title leaves open what 05:00 is.
+    is_open = not unit or (unit == "min" and not column.told and ":" in "".join(column.texts))
+    if in_minutes and is_open and minutes.any():
         _question_length(table, column, minutes)
     return minutes
 
