@@ -140,8 +140,9 @@ class Problem:
 
     def _keep_texts(self, nodes: int) -> None:
         if self.names is not None:
-            texts = as_texts("names", self.names, nodes)
-            names = tuple(name or str(node or "depot") for node, name in enumerate(texts))
+            names = as_texts("names", self.names, nodes)
+            if "" in names:
+                names = tuple(name or str(node or "depot") for node, name in enumerate(names))
             object.__setattr__(self, "names", names)
         extras = {str(title): as_texts(title, cells, nodes) for title, cells in self.extras.items()}
         object.__setattr__(self, "extras", extras)

@@ -67,7 +67,8 @@ def words_in(text: str) -> list[str]:
 def _spellings(entries: str) -> Iterator[str]:
     for entry in entries.split(","):
         yield " ".join(words_in(entry))
-        yield " ".join(words_in(entry.translate(_SPELLED_OUT)))
+        if not entry.isascii():
+            yield " ".join(words_in(entry.translate(_SPELLED_OUT)))
 
 
 @cache

@@ -66,12 +66,12 @@ def find_sheet(
 
 
 def _sheet(path: PathLike, table: Table, place: int, roles: dict[str, list[int]]) -> Sheet:
-    header = table.rows[place]
+    header = table.head()[place]
     for role, places in roles.items():
         if len(places) > 1:
             titles = " and ".join(repr(header.cells[k]) for k in places[:2])
             raise InputError(
                 f"{titles} both look like the {role} column; rename one", path, header.line
             )
-    body = body_below(path, table, place)
+    body = list(body_below(path, table, place))
     return Sheet(table, header, body, {role: places[0] for role, places in roles.items()})

@@ -2,10 +2,11 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.formats.cells import NEEDS_TRIMMING, Row, trimmed
@@ -15,6 +16,7 @@ from gpuaco.formats.workbooks import is_workbook, worksheets
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
 HEADER_WITHIN = 50  # rows
+_BLOCK_ROWS = 500
 
 
 class Table:
@@ -32,6 +34,9 @@ class Table:
     def head(self, count: int = HEADER_WITHIN) -> list[Row]:
         return self._rows[:count]
 
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows)
+
 
 class TextTable(Table):
     """Text seen with one delimiter. It is split in full only if its head shows that this fits."""
@@ -44,19 +49,23 @@ class TextTable(Table):
 
     @cached_property
     def rows(self) -> list[Row]:
-        return list(self.split(self.lines))
+        return list(self)
+
+    def __iter__(self) -> Iterator[Row]:
+        return self.split(self.lines)
 
     def head(self, count: int = HEADER_WITHIN) -> list[Row]:
         rows: list[Row] = []
         try:
-            rows.extend(islice(self.split(self.lines), count))
+            rows.extend(islice(self, count))
         except InputError as error:
             self.fault = error
         return rows
 
     @cached_property
     def _needs_trimming(self) -> bool:
-        return any(mark in self._text for mark in NEEDS_TRIMMING)
+        # One letter is found ten times faster than two.
+        return any(mark[0] in self._text and mark in self._text for mark in NEEDS_TRIMMING)
 
     def split(self, lines: list[str], first: int = 1) -> Iterator[Row]:
         trim, line = trimmed if self._needs_trimming else str.strip, first
@@ -107,11 +116,12 @@ def no_header(path: PathLike, tables: list[Table], closest: Row | None, cause: s
     return InputError(f"no header row names {cause}; this row has: {seen}", path, closest.line)
 
 
-def body_below(path: PathLike, table: Table, place: int) -> list[Row]:
+def body_below(path: PathLike, table: Table, place: int) -> Iterator[Row]:
     """The rows under a header, each made as wide as the header."""
-    header, body = table.rows[place].cells, []
+    rows = islice(table, place, None)
+    header = next(rows).cells
     width = len(header)
-    for row in islice(table.rows, place + 1, None):
+    for row in rows:
         if len(row.cells) != width:
             if table.delimiter and any(row.cells[width:]):
                 raise InputError(
@@ -122,5 +132,23 @@ def body_below(path: PathLike, table: Table, place: int) -> list[Row]:
                 )
             row = Row(row.line, (row.cells + [""] * width)[:width])
         if row.cells != header:  # printouts repeat it
-            body.append(row)
-    return body
+            yield row
+
+
+def as_columns(
+    rows: Iterable[Row], width: int, all_text: bool
+) -> tuple[list[int], list[list[Any]]]:
+    """The rows' lines and their columns.
+
+    Text is copied a block at a time, so that a column's cells lie together in memory. That
+    halves the time of each pass over a column.
+    """
+    lines: list[int] = []
+    columns: list[list[Any]] = [[] for _ in range(width)]
+    rows = iter(rows)
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        numbers, cells = zip(*block, strict=True)
+        lines += numbers
+        for column, part in zip(columns, zip(*cells, strict=True), strict=True):
+            column += "\0".join(part).split("\0") if all_text else part  # no text file has a NUL
+    return lines, columns

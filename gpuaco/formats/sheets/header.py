@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from itertools import chain, islice, pairwise
 
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.cells import Row, text_of
@@ -15,6 +16,7 @@ from gpuaco.vocabulary import UNKNOWN, means, understand, unit_of
 
 _ROWS_TO_JUDGE_BY = 30
 _SURE = 1000  # the score of a header that no other can beat
+_END = Row(0, [])
 _WANTED = (
     "the columns lat and lon, or x and y; give --column lat=TITLE --column lon=TITLE, "
     "or --matrix with --column name=TITLE"
@@ -82,12 +84,14 @@ def _score(trial: StopTable, known: int, has_matrix: bool) -> int:
 
 
 def _whole(path: PathLike, table: Table, place: int, hints: Hints) -> StopTable:
-    header, body = table.rows[place], body_below(path, table, place)
-    trial = _trial(path, table, table.rows, place, hints)
+    head = table.head(place + 1 + _ROWS_TO_JUDGE_BY)
+    header, body = head[place], body_below(path, table, place)
+    trial = _trial(path, table, head, place, hints)
     places = [column.place for role in PLACE_ROLES for _, column in trial.candidates(role)]
-    if body and _continues_header(body[0], places):
-        header = _joined(header, body.pop(0))
-    stops = list(_without_remarks(path, body, places))
+    first = list(islice(body, 1))
+    if first and _continues_header(first[0], places):
+        header = _joined(header, first.pop())
+    stops = _without_remarks(path, chain(first, body), places)
     return StopTable(path, header, stops, hints, table.delimiter, table.title)
 
 
@@ -117,10 +121,10 @@ def _joined(header: Row, below: Row) -> Row:
     return Row(header.line, titles)
 
 
-def _without_remarks(path: PathLike, body: list[Row], places: list[int]) -> Iterator[Row]:
+def _without_remarks(path: PathLike, body: Iterator[Row], places: list[int]) -> Iterator[Row]:
     """Leave out totals and comments. Any other row without a place is an error."""
-    for row in body:
-        if row is not body[-1] and places and row.cells[places[0]] != "" != row.cells[places[-1]]:
+    for row, following in pairwise(chain(body, [_END])):
+        if following is not _END and places and row.cells[places[0]] != "" != row.cells[places[-1]]:
             yield row
             continue
         texts = [text_of(cell) for cell in row.cells if cell != ""]

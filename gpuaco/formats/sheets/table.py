@@ -2,9 +2,8 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -28,6 +27,7 @@ from gpuaco.formats.sheets.hints import (
     ignore_flag,
 )
 from gpuaco.formats.sheets.roles import Fit, fit
+from gpuaco.formats.tables import as_columns
 from gpuaco.formats.text import PathLike
 from gpuaco.metrics import Floats
 from gpuaco.problem import rounded
@@ -39,7 +39,13 @@ PLACE_ROLES = ("lat", "lon", "x", "y", "coordinates")
 
 class StopTable:
     def __init__(
-        self, path: PathLike, header: Row, body: list[Row], hints: Hints, delimiter: str, title: str
+        self,
+        path: PathLike,
+        header: Row,
+        body: Iterable[Row],
+        hints: Hints,
+        delimiter: str,
+        title: str,
     ) -> None:
         self.path, self.header_line, self.delimiter, self.title = (
             path,
@@ -47,16 +53,14 @@ class StopTable:
             delimiter,
             title,
         )
-        self.lines = [row.line for row in body]
+        self.lines, by_column = as_columns(body, len(header.cells), all_text=bool(delimiter))
         self.names: list[str] = []
         self.depot_origin = ""  # where the first row came from, if it is not of this table
         self.depot_name = ""
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
-        all_cells = list(chain.from_iterable(row.cells for row in body))
         uses, seen = Counter(titles), set()
         self.columns = []
-        for place, text in enumerate(titles):
-            cells = all_cells[place :: len(titles)]
+        for place, (text, cells) in enumerate(zip(titles, by_column, strict=True)):
             handle = text if text and uses[text] == 1 else f"#{place + 1}"
             self.columns.append(Column(place, text, cells, handle, is_repeat=text in seen))
             seen.add(text)
