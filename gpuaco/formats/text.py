@@ -60,8 +60,8 @@ def read_bytes(path: PathLike) -> bytes:
     return b"".join(blocks)
 
 
-def read_text(path: PathLike, guess_encoding: bool = False) -> str:
-    return decoded(path, read_bytes(path), guess_encoding)
+def read_text(path: PathLike) -> str:
+    return decoded(path, read_bytes(path))
 
 
 def decoded(path: PathLike, data: bytes, guess_encoding: bool = False) -> str:
