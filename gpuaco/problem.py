@@ -266,7 +266,8 @@ class Problem:
             return "the depot"
         name = f" ({self.name_of(node)})" if self.names else ""
         row = f"row {self.source.rows[node]}" if self.source else ""
-        return f"customer {node}{name}" + ("" if row in name else f" on {row}")
+        has_row = not row or f"({row})" in name
+        return f"customer {node}{name}" + ("" if has_row else f" on {row}")
 
     def describe(self, nodes: Sequence[int] | NDArray[Any], most: int = 12) -> str:
         """Name customers in a message, as in "customers 3, 7 and 20 more"."""

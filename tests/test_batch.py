@@ -328,3 +328,12 @@ def test_the_own_table_knows_instances_by_their_data(tmp_path):
             assert references._own_table()[fingerprint(case.read())].cost == case.reference, case
     copy = shutil.copy(load_cases(["cmt/CMT1"])[0].path, tmp_path / "renamed.vrp")
     assert (reference_of(copy, rounding="none"), reference_of(copy, open=True)) == (524.61, None)
+
+
+def test_a_sheets_reading_is_noted_only_for_a_run_without_a_plan(cli, write, tmp_path):
+    stops, out = write("name,x,y,peso\nDepot,0,0,0\nA,3,4,5\n", "a.csv"), tmp_path / "out"
+    assert cli("batch", stops, "--out", out, "--capacity", 9, *QUICK)[0] == 0
+    assert results(out)[0]["note"] == ""
+    assert "Problems" not in (out / "summary.html").read_text()
+    assert cli("batch", stops, "--out", out, "--capacity", 4, *QUICK)[0] == 1
+    assert "peso as delivery" in results(out)[0]["note"]

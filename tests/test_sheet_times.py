@@ -240,3 +240,9 @@ def test_messages_round_their_figures_but_keep_them_apart():
     assert "lasts 2.8284, over the limit of 2.828" in gpuaco.check(close, [[1]]).violations[0]
     timed = gpuaco.Problem(coords=[[0, 0], [1, 1]], speed=60, latest=[99, 1])
     assert "at 00:01:25, after it closes at 00:01:00" in gpuaco.check(timed, [[1]]).violations[0]
+
+
+def test_a_name_that_mentions_a_row_does_not_hide_the_stops_own(write):
+    problem, _ = read_noting(write("name,x,y\nDepot,0,0\nStall row 31,1,1\n,2,2\n", "a.csv"))
+    assert problem.label(1) == "customer 1 (Stall row 31) on row 3"
+    assert problem.label(2) == "customer 2 (row 4)"

@@ -43,7 +43,8 @@ class Row:
         if record is None:
             return
         self.status = "feasible" if record["feasible"] else "infeasible"
-        reading = [f"read with {record['reading']}"] if "reading" in record else []
+        needs_reading = "reading" in record and not record["feasible"]
+        reading = [f"read with {record['reading']}"] if needs_reading else []
         self.note = "; ".join([*reading, *record["violations"]])
         self.facts = {name: record[name] for name in ("cost", "iterations", "device")}
         self.facts |= {"seconds": round(record["seconds"], 3), "record": f"{self.stem}.json"}
