@@ -4,6 +4,7 @@ import datetime
 import math
 import warnings
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,20 @@ def holds_times(field: str, values: Any) -> bool:
 
 
 def as_numbers(field: str, values: Any) -> Floats:
-    if holds_times(field, values):  # NumPy would give their ticks, such as 3e8 for five minutes
+    array = _array(field, values)
+    if array.dtype.kind in "biuf":  # nested lists are slow to convert, so once must do
+        return np.asarray(array, np.float64)
+    if holds_times(field, array):  # NumPy would give their ticks, such as 3e8 for five minutes
         raise InputError(f"{field} must be numbers, not times")
     try:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{field} must be an array of numbers: {error}") from None
+
+
+def is_real(value: Any) -> bool:
+    """NumPy counts a timedelta among the whole numbers."""
+    return isinstance(value, Real) and not isinstance(value, np.timedelta64)
 
 
 def is_missing(value: Any) -> bool:
@@ -77,8 +86,8 @@ def _objects(field: str, values: Any) -> np.ndarray:
         return value.astype(f"{value.dtype.kind}8[us]").item()
 
     # NumPy would give the plain numbers of a list the unit of the times beside them.
-    is_flat_list = isinstance(values, list | tuple) and _array(field, values).ndim == 1
     array = _array(field, values)
+    is_flat_list = isinstance(values, list | tuple) and array.ndim == 1
     cells = [plain(value) for value in (values if is_flat_list else array.flat)]
     return np.array(cells, object).reshape(array.shape)
 

@@ -1,5 +1,6 @@
 """The errors and warnings that gpuaco raises on purpose."""
 
+import warnings
 from os import PathLike
 
 
@@ -16,3 +17,8 @@ class InputError(ValueError):
 
 class GpuacoWarning(UserWarning):
     """Something the user should know, which does not stop the run."""
+
+
+def warn_at(cause: str, path: str | PathLike[str], line: int | None = None) -> None:
+    """A warning that names its file and line as an `InputError` does."""
+    warnings.warn(str(InputError(cause, path, line)), GpuacoWarning, stacklevel=2)

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from gpuaco.conversions import (
     as_texts,
     holds_times,
     in_order_of,
+    is_real,
     lengths_in_minutes,
     windows_in_minutes,
 )
@@ -160,7 +160,7 @@ class Problem:
             value = getattr(self, field)
             if value is None or (value == math.inf and field != "speed"):
                 object.__setattr__(self, field, None)
-            elif not _is_number(value) or not 0 < float(value) <= MAX_VALUE:
+            elif not is_real(value) or not 0 < float(value) <= MAX_VALUE:
                 raise InputError(f"{field} must be above 0 and at most 1e15, not {value!r}")
             elif field == "vehicles" and float(value) % 1:
                 raise InputError(f"vehicles must be a whole number, not {value!r}")
@@ -169,7 +169,7 @@ class Problem:
                 object.__setattr__(self, field, kind(float(value)))
         for field in ("vehicle_cost", "loading"):
             value = getattr(self, field)
-            if not _is_number(value) or not 0 <= float(value) <= MAX_VALUE:
+            if not is_real(value) or not 0 <= float(value) <= MAX_VALUE:
                 raise InputError(f"{field} must be from 0 to 1e15, not {value!r}")
             object.__setattr__(self, field, float(value))
         if self.speed and self.durations is not None:
@@ -292,10 +292,6 @@ def rounded_apart(first: float, second: float) -> tuple[str, str]:
 
 def _with_seconds(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, np.timedelta64)
 
 
 def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> Floats:

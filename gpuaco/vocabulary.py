@@ -19,7 +19,7 @@ _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "�
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"\bm3\b|\bwgs84\b|\d+(?:st|nd)\b|\d+|[^\W\d]+")
 _NUMBER_SIGN = re.compile(r"(?i)\bn\s?[°º]|#|№")
-_BRACKETED = re.compile(r"[(\[].*?[)\]]")
+BRACKETED = re.compile(r"[(\[].*?[)\]]")
 _USUAL_UNIT = re.compile(
     r" (in )?(kg|lbs?|pcs|units|pallets|deg|degrees|min|mins|minutes|h|hrs|hours|s|sec|seconds)$"
 )
@@ -149,9 +149,9 @@ def unit_of(text: str) -> str:
 @lru_cache(maxsize=4096)
 def understand(text: str) -> Phrase:
     known, text = _vocabulary(), text[:_LONGEST_TEXT]
-    bare = _BRACKETED.sub(" ", text)
+    bare = BRACKETED.sub(" ", text)
     # Brackets hold units and remarks, so a word in them that we do not know casts no doubt.
-    asides = [term for aside in _BRACKETED.findall(text) for term in _terms(aside) if term]
+    asides = [term for aside in BRACKETED.findall(text) for term in _terms(aside) if term]
     terms, words, unit = list(_terms(bare)), [], ""
     for place, term in enumerate(terms + asides):
         at_end = place >= len(terms) - 1

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Real
 from typing import Any, Self
 
-import numpy as np
-
+from gpuaco.conversions import is_real
 from gpuaco.errors import InputError
 
 _SWITCHES = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
@@ -45,8 +43,7 @@ def _switch(name: str, value: object) -> bool:
 
 def number(name: str, value: Any, low: float, high: float, whole: bool = False) -> Any:
     try:
-        is_number = isinstance(value, Real | str) and not isinstance(value, np.timedelta64)
-        given = float(value) if is_number else math.nan
+        given = float(value) if is_real(value) or isinstance(value, str) else math.nan
     except (ValueError, OverflowError):
         given = math.nan
     if not low <= given <= high or (whole and given % 1):

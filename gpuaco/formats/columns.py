@@ -9,11 +9,10 @@ from gpuaco.errors import InputError
 from gpuaco.formats.cells import Row, text_of
 from gpuaco.formats.tables import Table, body_below, no_header, read_tables
 from gpuaco.formats.text import PathLike
+from gpuaco.vocabulary import BRACKETED
 
 # For each role, tiers of names split by commas. A later tier counts only if no earlier one does.
 Synonyms = Mapping[str, tuple[str, ...]]
-
-_REMARK = re.compile(r"[(\[].*?[)\]]")
 
 
 class Sheet(NamedTuple):
@@ -36,7 +35,7 @@ def words_of(cell: Any) -> str:
 
 
 def _key(cell: Any) -> str:
-    return _REMARK.sub("", words_of(cell)).replace(" ", "") or words_of(cell)
+    return BRACKETED.sub("", words_of(cell)).replace(" ", "") or words_of(cell)
 
 
 def _roles(row: Row, synonyms: Synonyms) -> dict[str, list[int]]:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from gpuaco.formats.numbers import parse_number
+from gpuaco.formats.numbers import parse_decimal
 
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -24,7 +24,7 @@ def parse_degrees(cell: Any) -> float:
     """Degrees never reach a thousand, so either mark is decimal. S and W are negative."""
     is_plain = type(cell) is not str or (cell[-1:].isdecimal() and not cell[:1].isalpha())
     if is_plain or not (found := _ANGLE.fullmatch(cell)):
-        return parse_number(cell, "," if type(cell) is str and "," in cell else ".")
+        return parse_decimal(cell)
     degrees, minutes, seconds = (
         float((part or "0").replace(",", ".")) for part in found.groups()[2:5]
     )

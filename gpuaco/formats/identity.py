@@ -7,13 +7,12 @@ number, does not; then the stop's place, loads and other cells decide.
 import math
 import re
 import unicodedata
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError, warn_at
 from gpuaco.escaping import one_line, without_controls
 from gpuaco.formats.cells import text_of
 from gpuaco.formats.table_writing import as_text_cell
@@ -204,11 +203,10 @@ def match_stops(path: PathLike, problem: Problem, mentions: Sequence[Mention]) -
 
 def _warn_of_guess(path: PathLike, names: list[str], cause: str) -> None:
     others = f"; so it is with {len(names) - 1:,} more" if len(names) > 1 else ""
-    warnings.warn(
-        f"{path}: {names[0]!r} {cause}, and is matched by where it stands in the sheet, "
+    warn_at(
+        f"{names[0]!r} {cause}, and is matched by where it stands in the sheet, "
         f"which is wrong if the sheet was sorted since{others}",
-        GpuacoWarning,
-        stacklevel=3,
+        path,
     )
 
 

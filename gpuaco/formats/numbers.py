@@ -73,6 +73,10 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     return proven
 
 
+def told_marks(options: Iterable[str]) -> list[str]:
+    return [DECIMAL_MARKS[option] for option in options if option in DECIMAL_MARKS]
+
+
 def default_mark(cells: Iterable[Any], delimiter: str) -> str:
     """The file's decimal mark; "?" if 1.234 is clear but 1,234 is not; "" if neither is."""
     marks = decimal_marks(cells)
@@ -115,10 +119,15 @@ def plain_numbers(cells: Sequence[Any], decimal_only: bool = False) -> Floats | 
     return values if len(values) == len(cells) else None
 
 
+def parse_decimal(cell: Any) -> float:
+    """For numbers that have no thousands, so that either mark is decimal."""
+    return parse_number(cell, "," if "," in text_of(cell) else ".")
+
+
 def rough_number(cell: Any) -> float:
-    """For judging what a column is. It takes either mark as decimal, and never fails."""
+    """For judging what a column is. It never fails."""
     try:
-        return parse_number(cell, "," if "," in text_of(cell) else ".")
+        return parse_decimal(cell)
     except ValueError:
         return math.inf
 

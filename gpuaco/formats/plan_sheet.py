@@ -8,7 +8,7 @@ from gpuaco.errors import InputError
 from gpuaco.formats.cells import text_of
 from gpuaco.formats.columns import find_sheet
 from gpuaco.formats.identity import Mention, match_stops, place_of
-from gpuaco.formats.numbers import parse_number
+from gpuaco.formats.numbers import parse_decimal
 from gpuaco.formats.table_writing import csv_bytes, xlsx_bytes
 from gpuaco.formats.text import PathLike
 from gpuaco.problem import Problem
@@ -102,7 +102,7 @@ def load(path: PathLike, problem: Problem) -> Stored:
             raise InputError(f"the problem has no stop called {name!r}", path, line)
         order = cells[places["order"]] if "order" in places else line
         try:
-            rank = parse_number(order, "," if "," in text_of(order) else ".")
+            rank = parse_decimal(order)
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
         if node:

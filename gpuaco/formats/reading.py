@@ -103,7 +103,7 @@ def _duration_limit(given: Any) -> tuple[Any, bool]:
 def _sheet_fields(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[str, Any]:
     from gpuaco.formats.sheets.stops import read_stops  # late, as loading it counts against a run
 
-    # A large sheet is millions of objects and no garbage; looking for some doubles its time.
+    # A large sheet is millions of objects and no garbage; looking for some only costs time.
     was_collecting = gc.isenabled()
     gc.disable()
     try:

@@ -140,8 +140,8 @@ def as_columns(
 ) -> tuple[list[int], list[list[Any]]]:
     """The rows' lines and their columns.
 
-    Text is copied a block at a time, so that a column's cells lie together in memory. That
-    halves the time of each pass over a column.
+    Text is copied a block at a time, so that a column's cells lie together in memory, which
+    makes each pass over it quicker.
     """
     lines: list[int] = []
     columns: list[list[Any]] = [[] for _ in range(width)]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import GpuacoWarning
+from gpuaco.errors import GpuacoWarning, warn_at
 from gpuaco.formats.text import PathLike
 from gpuaco.formats.vrplib_matrix import read_matrix
 from gpuaco.formats.vrplib_syntax import Document, Entry
@@ -168,9 +168,7 @@ class _Reader:
             delivery = self._table(document.require(*_DEMAND), 1)[:, 0]
         elif capacity := document.get("CAPACITY"):
             cause = "there is no DEMAND_SECTION, so the CAPACITY limits nothing"
-            warnings.warn(
-                f"{document.path}, line {capacity.line}: {cause}", GpuacoWarning, stacklevel=4
-            )
+            warn_at(cause, document.path, capacity.line)
         if backhauls and backhauls.name != _TABLE:
             pickup = self._backhauls(backhauls, delivery)
         elif not backhauls and self.kind in _MIXED_TYPES | {"VRPB"}:

@@ -9,7 +9,13 @@ from gpuaco.formats.cells import text_of
 from gpuaco.formats.matrices.checks import mirror_triangle, require_lengths
 from gpuaco.formats.matrices.request import Request
 from gpuaco.formats.matrices.rows import MatrixRow, matrix_rows, parse_way
-from gpuaco.formats.numbers import DECIMAL_MARKS, AmbiguousNumberError, default_mark, is_number
+from gpuaco.formats.numbers import (
+    DECIMAL_MARKS,
+    AmbiguousNumberError,
+    default_mark,
+    is_number,
+    told_marks,
+)
 from gpuaco.formats.tables import Table, no_header, read_tables
 from gpuaco.formats.text import report_progress
 from gpuaco.metrics import Floats
@@ -57,7 +63,7 @@ def _decimal_mark(request: Request, rows: list[MatrixRow], side: int, delimiter:
             (cell for row in rows[:count] for cell in row.cells[side:500]), delimiter
         )
 
-    told = [DECIMAL_MARKS[option] for option in request.options if option in DECIMAL_MARKS]
+    told = told_marks(request.options)
     return told[0] if told else mark_of(4) or mark_of(100)
 
 

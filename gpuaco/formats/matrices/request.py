@@ -2,12 +2,11 @@
 
 import os
 import shlex
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError, warn_at
 from gpuaco.formats.numbers import DECIMAL_MARKS
 from gpuaco.formats.text import PathLike
 from gpuaco.formats.times import MINUTES_IN
@@ -71,7 +70,7 @@ class Request(NamedTuple):
         raise InputError(cause, self.path, line)
 
     def warn(self, cause: str) -> None:
-        warnings.warn(f"{self.path}: {cause}", GpuacoWarning, stacklevel=2)
+        warn_at(cause, self.path)
 
 
 def some_of(texts: Sequence[str], count: int) -> str:

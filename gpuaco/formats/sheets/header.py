@@ -1,10 +1,9 @@
 """Find the tables of stops in a file: each one's header, and the rows below it."""
 
-import warnings
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import warn_at
 from gpuaco.formats.cells import Row, text_of
 from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.hints import Hints
@@ -131,7 +130,6 @@ def _without_remarks(path: PathLike, body: Iterator[Row], places: list[int]) -> 
         if not texts:
             continue
         if means(texts[0], "total") or (len(texts) == 1 and texts[0].startswith("#")):
-            remark = InputError(f"{texts[0][:40]!r} is not taken as a stop", path, row.line)
-            warnings.warn(str(remark), GpuacoWarning, stacklevel=2)
+            warn_at(f"{texts[0][:40]!r} is not taken as a stop", path, row.line)
         else:
             yield row

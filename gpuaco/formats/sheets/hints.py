@@ -8,7 +8,7 @@ from typing import Self
 
 from gpuaco.errors import InputError
 from gpuaco.formats.numbers import DECIMAL_MARKS
-from gpuaco.vocabulary import understand, unit_of
+from gpuaco.vocabulary import BRACKETED, understand, unit_of
 
 _LOAD_UNITS = ("kg", "g", "t", "lb", "m3", "l", *DECIMAL_MARKS)
 _TIME_UNITS = ("s", "min", "h", "days", "hh:mm", *DECIMAL_MARKS)
@@ -82,7 +82,7 @@ def find_title(titles: Sequence[str], wanted: str) -> list[int]:
         return "".join(title.casefold().split())
 
     def without_unit(title: str) -> str:
-        return loose(re.sub(r"[(\[].*?[)\]]", "", title))
+        return loose(BRACKETED.sub("", title))
 
     for spell, goal in ((str, wanted), (loose, loose(wanted)), (without_unit, loose(wanted))):
         if places := [place for place, title in enumerate(titles) if goal and spell(title) == goal]:

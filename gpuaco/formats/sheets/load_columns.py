@@ -112,12 +112,7 @@ def require_load(table: StopTable, loads: dict[str, Floats]) -> None:
     if not has_deliveries and not is_settled and (suspects := _unread_numbers(table)):
         if has_pickups and not any(column.phrase.has(LOADS) for column in suspects):
             return  # a round of collections
-        flags = " or ".join(column_flag("delivery", column.handle) for column in suspects)
-        ignore = " ".join(ignore_flag(column.handle) for column in suspects)
-        table.refuse(
-            "there is a capacity but no load, and the numbers in "
-            f"{' and '.join(map(str, suspects))} are not read; give {flags}, or else {ignore}"
-        )
+        table.refuse_unread("there is a capacity but no load", "numbers", "delivery", suspects)
     if not has_deliveries and not has_pickups:
         table.warn(
             "no stop has a load, so the capacity limits nothing; "

@@ -1,12 +1,11 @@
 """Read a planner's sheet of stops, and say how it was read."""
 
 import logging
-import warnings
 from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import GpuacoWarning
+from gpuaco.errors import warn_at
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import choose_depot, marked_rows
 from gpuaco.formats.sheets.header import stop_tables
@@ -94,8 +93,7 @@ def read_stops(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[
 def _warn_of_fleet_sheets(path: PathLike, titles: list[str]) -> None:
     for title in titles:
         if understand(title).is_only("vehicle"):
-            message = f"{path}: the sheet {title!r} is not read; give --vehicles and --capacity"
-            warnings.warn(message, GpuacoWarning, stacklevel=2)
+            warn_at(f"the sheet {title!r} is not read; give --vehicles and --capacity", path)
 
 
 def _require_rows_and_titles(table: StopTable, hints: Hints) -> None:

@@ -1,6 +1,5 @@
 """A table of stops, whose columns are given roles one by one."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -8,7 +7,7 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError, warn_at
 from gpuaco.formats.cells import Row, text_of
 from gpuaco.formats.numbers import (
     DECIMAL_MARKS,
@@ -17,6 +16,7 @@ from gpuaco.formats.numbers import (
     default_mark,
     may_be_thousands,
     split_unit,
+    told_marks,
 )
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import (
@@ -128,6 +128,15 @@ class StopTable:
             f"{' and '.join(map(str, columns))} {both} look like the {role} column; give {flags}"
         )
 
+    def refuse_unread(self, lack: str, contents: str, role: str, columns: list[Column]) -> NoReturn:
+        """A role is missing, and these unread columns could have it."""
+        flags = " or ".join(column_flag(role, column.handle) for column in columns)
+        ignore = " ".join(ignore_flag(column.handle) for column in columns)
+        self.refuse(
+            f"{lack}, and the {contents} in {' and '.join(map(str, columns))} are not read; "
+            f"give {flags}, or else {ignore}"
+        )
+
     def add_depot(self, cells: Mapping[str, Any], origin: str, name: str = "") -> None:
         """Put a row first that has these cells, by role."""
         self.lines.insert(0, self.header_line)
@@ -141,17 +150,17 @@ class StopTable:
             column.cells.insert(0, cells.get(column.role, ""))
             vars(column).pop("texts", None)
 
-    def _placed(self, cause: str, row: int | None) -> InputError:
+    def _placed(self, cause: str, row: int | None) -> tuple[str, PathLike, int | None]:
         if row == 0 and self.depot_origin:
-            return InputError(f"{self.depot_origin}: {cause}", self.path)
-        return InputError(cause, self.path, self.header_line if row is None else self.lines[row])
+            return f"{self.depot_origin}: {cause}", self.path, None
+        return cause, self.path, self.header_line if row is None else self.lines[row]
 
     def refuse(self, cause: str, row: int | None = None) -> NoReturn:
         """At a row, or else at the header."""
-        raise self._placed(cause, row)
+        raise InputError(*self._placed(cause, row))
 
     def warn(self, cause: str, row: int | None = None) -> None:
-        warnings.warn(str(self._placed(cause, row)), GpuacoWarning, stacklevel=2)
+        warn_at(*self._placed(cause, row))
 
     def stop(self, row: int) -> str:
         """What a message that already gives the line calls a stop."""
@@ -189,8 +198,9 @@ class StopTable:
 
     def own_mark(self, column: Column) -> str:
         """The decimal mark that the user gave, or that the column's own cells prove."""
-        told = [DECIMAL_MARKS[each] for each in column.options if each in DECIMAL_MARKS]
-        marks = told or list(decimal_marks(split_unit(cell)[0] for cell in set(column.cells)))
+        marks = told_marks(column.options) or list(
+            decimal_marks(split_unit(cell)[0] for cell in set(column.cells))
+        )
         return marks[0] if len(marks) == 1 else ""
 
     def mark(self, column: Column, numbers: Sequence[Any]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import column_flag, ignore_flag
+from gpuaco.formats.sheets.hints import ignore_flag
 from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import clock_digits
@@ -48,12 +48,7 @@ def _refuse_half(table: StopTable, filled: dict[str, Column], unread: list[Colum
     if "earliest" in filled and len(filled) > 1:
         return
     missing = "latest" if "earliest" in filled else "earliest"
-    flags = " or ".join(column_flag(missing, column.handle) for column in unread)
-    ignore = " ".join(ignore_flag(column.handle) for column in unread)
-    table.refuse(
-        f"{next(iter(filled.values()))} is half a window, and the times in "
-        f"{' and '.join(map(str, unread))} are not read; give {flags}, or else {ignore}"
-    )
+    table.refuse_unread(f"{next(iter(filled.values()))} is half a window", "times", missing, unread)
 
 
 def _minutes_or_nan(cell: Any) -> float:
