@@ -1,7 +1,7 @@
 """Registers and occupancy of the kernels, from NVRTC: python -m benchmarks.kernels"""
 
 from benchmarks.runs import markdown
-from gpuaco.colony.gpu import BLOCK, KERNELS, WARP, kernel_source
+from gpuaco.cuda.gpu import BLOCK, KERNELS, WARP, kernel_source
 from tests.emulator.nvrtc import ARCHITECTURES, resources
 
 # The most warps that a multiprocessor holds. Each has 65,536 registers, given out in eights.

@@ -6,19 +6,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from gpuaco.algorithms.parameters import Tunable
-from gpuaco.algorithms.run import Callback, Run
-from gpuaco.algorithms.settings import Settings
+from gpuaco.algorithms.interface import Tunable
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.checker import as_routes, check, coverage_faults
-from gpuaco.colony.devices import choose_gpu
-from gpuaco.colony.gpu import DeviceError
+from gpuaco.cuda.devices import choose_gpu
+from gpuaco.cuda.gpu import DeviceError
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.problem import Problem
 from gpuaco.proofs import impossibilities
-from gpuaco.search.jit import clock
+from gpuaco.runtime.compiling.jit import clock
+from gpuaco.runtime.run import Callback, Run
 from gpuaco.search.model import Tour, routes_of, tour_of
+from gpuaco.settings import Settings
 from gpuaco.solution import Plan, Result
 
 

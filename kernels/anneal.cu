@@ -1,4 +1,4 @@
-// Ruin and rebuild under annealing, a warp an ant; the twin of gpuaco/search/anneal.py.
+// Ruin and rebuild under annealing, a warp an ant; the twin of gpuaco/search/annealing/chain.py.
 #include "rebuild.cuh"
 
 constexpr int PRICE_PERIOD = 64;

@@ -1,5 +1,5 @@
 // Ants build whole tours: a warp an ant, a lane a candidate.
-// The twin of gpuaco/colony/construct.py.
+// The twin of gpuaco/ants/construct.py.
 #include "model.cuh"
 #include "rng.cuh"
 

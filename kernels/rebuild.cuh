@@ -1,4 +1,4 @@
-// Reinsertion, a lane a place; the twin of gpuaco/search/rebuild.py.
+// Reinsertion, a lane a place; the twin of gpuaco/search/annealing/rebuild.py.
 #pragma once
 #include "ruin.cuh"
 

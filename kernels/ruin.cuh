@@ -1,4 +1,4 @@
-// String removal, on one lane; the twin of gpuaco/search/ruin.py.
+// String removal, on one lane; the twin of gpuaco/search/annealing/ruin.py.
 #pragma once
 #include "rng.cuh"
 #include "routes.cuh"

@@ -1,4 +1,4 @@
-// Pheromone on candidate arcs; the twin of gpuaco/colony/trails.py.
+// Pheromone on candidate arcs; the twin of gpuaco/ants/trails.py.
 #include "warp.cuh"
 
 constexpr int POWER_BITS = 8;

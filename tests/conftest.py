@@ -38,7 +38,7 @@ def write(tmp_path):
 @pytest.fixture
 def cupy(monkeypatch):
     """An emulated GPU that has passed its self-check."""
-    from gpuaco.colony.devices import probe
+    from gpuaco.cuda.devices import probe
     from tests.emulator.fake_cupy import FakeCupy
 
     fake = FakeCupy(order=2)

@@ -15,10 +15,10 @@ import pytest
 
 import gpuaco
 from benchmarks.cases import load_cases
-from gpuaco.algorithms.settings import Settings
 from gpuaco.batch import cluster, local, references, resources
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.jobs import Job
+from gpuaco.settings import Settings
 from tests.support import INSTANCES, benchmarks_folder, vrplib_text
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -258,9 +258,9 @@ def test_dask_waits_calmly_for_workers_and_gets_each_problem_once(start, tmp_pat
 def test_a_worker_loads_the_search_before_its_clock_starts():
     code = """
 import sys, gpuaco, gpuaco.solver as solver
-from gpuaco.algorithms.settings import Settings
+from gpuaco.settings import Settings
 from gpuaco.batch.jobs import Job, run_job
-from gpuaco.search.jit import _Cache
+from gpuaco.runtime.compiling.jit import _Cache
 search = solver.run_search
 def watched(*arguments):
     modules, _Cache.load_overload = set(sys.modules), None

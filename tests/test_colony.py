@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpuaco import Problem, check
-from gpuaco.colony.cpu import CpuColony
-from gpuaco.colony.rule import FULL_TRAIL, Update, candidate_arcs, new_rule, share
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import FULL_TRAIL, Update, candidate_arcs, new_rule, share
 from gpuaco.search.model import routes_of, tour_of
 from gpuaco.search.scaling import Scaled
 from tests.support import VARIANTS, random_problem

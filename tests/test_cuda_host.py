@@ -7,9 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 import gpuaco
-from gpuaco.colony import devices, swarm
-from gpuaco.colony.gpu import Gpu
-from gpuaco.colony.parity import sample_model
+from gpuaco.cuda import annealing as swarm
+from gpuaco.cuda import devices
+from gpuaco.cuda.gpu import Gpu
+from gpuaco.cuda.parity import sample_model
 from tests.emulator.fake_cupy import LaunchError
 from tests.support import optimum, random_problem, vrplib_text
 
@@ -32,9 +33,10 @@ def test_a_whole_solve(cupy, variant):
 
 
 def test_the_devices_plans_count(cupy, monkeypatch):
-    monkeypatch.setattr("gpuaco.algorithms.nest.Nest.admit", lambda *_, **__: None)
+    monkeypatch.setattr("gpuaco.algorithms.colony.breeding.Nest.admit", lambda *_, **__: None)
     monkeypatch.setattr(
-        "gpuaco.algorithms.nest.Nest.forage", lambda nest, errand: SimpleNamespace(steps=1)
+        "gpuaco.algorithms.colony.breeding.Nest.forage",
+        lambda nest, errand: SimpleNamespace(steps=1),
     )
     assert solve(random_problem("capacity", 20)).feasible
 

@@ -7,7 +7,7 @@ from dataclasses import fields
 import pytest
 
 from gpuaco.algorithms import ALGORITHMS
-from gpuaco.algorithms.settings import Settings
+from gpuaco.settings import Settings
 from tests.support import INSTANCES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), INSTANCES / "README.md"]

@@ -6,9 +6,13 @@ from operator import attrgetter
 
 import pytest
 
-from gpuaco.colony import gpu, rule, structs, swarm
-from gpuaco.colony.gpu import KERNELS, kernel_source
-from gpuaco.search import anneal, model, rebuild, routes, segment
+from gpuaco.ants import rule
+from gpuaco.cuda import annealing as swarm
+from gpuaco.cuda import gpu, structs
+from gpuaco.cuda.gpu import KERNELS, kernel_source
+from gpuaco.search import model, routes, segment
+from gpuaco.search.annealing import chain as anneal
+from gpuaco.search.annealing import rebuild
 from tests.emulator.library import gxx
 from tests.emulator.nvrtc import ARCHITECTURES, resources
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco.algorithms.elite import Elite
-from gpuaco.algorithms.pool import Column, Pool
-from gpuaco.algorithms.recombination import recombine
-from gpuaco.search.descent import LocalSearch
+from gpuaco.algorithms.colony.population import Elite
+from gpuaco.algorithms.colony.route_pool import Column, Pool
+from gpuaco.algorithms.colony.set_partitioning import recombine
+from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.model import tour_of
 from gpuaco.search.nearby import Nearby
 from gpuaco.search.scaling import Scaled
@@ -108,7 +108,8 @@ def test_regions_solve_every_variant_alike_on_any_number_of_threads(variant):
 def test_recombination_repeats_under_iterations(monkeypatch):
     calls = []
     monkeypatch.setattr(
-        "gpuaco.algorithms.mixer.recombine", lambda *a: calls.append(1) or recombine(*a)
+        "gpuaco.algorithms.colony.recombination.recombine",
+        lambda *a: calls.append(1) or recombine(*a),
     )
     problem, quick = random_problem("capacity", 80), {"founding": 30, "steps": 10}
     one, two = (gpuaco.solve(problem, parameters=quick, iterations=9, threads=k) for k in (1, 2))

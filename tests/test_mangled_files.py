@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpuaco
-from gpuaco.formats.plans import read_plan
+from gpuaco.formats.plans.reading import read_plan
 from tests.sheet_support import sheet
 from tests.support import INSTANCES, vrplib_text
 from tests.test_matrices import osrm

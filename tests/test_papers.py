@@ -10,19 +10,27 @@ import gpuaco
 from benchmarks.cases import load_cases
 from benchmarks.papers import PUBLISHED
 from gpuaco import Problem
-from gpuaco.algorithms import ALGORITHMS, acs_vns, ceaco, eaco, savings_ants, sweep, sweep_acs
-from gpuaco.colony import visibility
-from gpuaco.colony.cpu import CpuColony
-from gpuaco.colony.rule import Update, candidate_arcs, new_rule, share
-from gpuaco.search import tabu
-from gpuaco.search.cooling import gauge_of
-from gpuaco.search.descent import LocalSearch
-from gpuaco.search.lin_kernighan import lin_kernighan
+from gpuaco.algorithms import ALGORITHMS
+from gpuaco.algorithms.papers import (
+    acs_vns,
+    ceaco,
+    eaco,
+    savings_ants,
+    sweep,
+    sweep_acs,
+    tabu,
+    visibility,
+)
+from gpuaco.algorithms.papers.lin_kernighan import lin_kernighan
+from gpuaco.algorithms.papers.three_opt import three_opt
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import Update, candidate_arcs, new_rule, share
+from gpuaco.search.annealing.cooling import gauge_of
+from gpuaco.search.local.descent import LocalSearch
+from gpuaco.search.local.moves import TWO_OPT, neighbourhood
 from gpuaco.search.model import UNLIMITED, routes_of, tour_of
-from gpuaco.search.moves import TWO_OPT, neighbourhood
 from gpuaco.search.savings import merged_tour
 from gpuaco.search.scaling import Scaled
-from gpuaco.search.three_opt import three_opt
 from tests.support import VARIANTS, benchmarks_folder, random_problem
 
 PAPERS = ALGORITHMS[1:]
@@ -185,7 +193,7 @@ def test_cuda_gives_the_cpus_routes(cupy, algorithm):
 
 @pytest.mark.parametrize("algorithm", PAPERS)
 def test_no_paper_borrows_ruin_and_rebuild(algorithm, monkeypatch):
-    monkeypatch.delattr("gpuaco.search.improve.anneal")
+    monkeypatch.delattr("gpuaco.search.annealing.improve.anneal")
     assert solve(random_problem("fleet", 20), algorithm).feasible
 
 

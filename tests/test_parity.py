@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from gpuaco.colony import gpu as gpu_module
-from gpuaco.colony.devices import probe
-from gpuaco.colony.gpu import Gpu
-from gpuaco.colony.parity import differences, plain_rule, sample_model
-from gpuaco.colony.rule import candidate_arcs, new_rule
+from gpuaco.ants.rule import candidate_arcs, new_rule
+from gpuaco.cuda import gpu as gpu_module
+from gpuaco.cuda.devices import probe
+from gpuaco.cuda.gpu import Gpu
+from gpuaco.cuda.parity import differences, plain_rule, sample_model
 from gpuaco.search.model import tour_of
 from gpuaco.search.scaling import Scaled
 from tests.emulator.fake_cupy import FakeCupy

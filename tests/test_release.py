@@ -10,7 +10,7 @@ import pytest
 
 import gpuaco
 from gpuaco.cli.main import commands
-from gpuaco.formats.plans import read_plan
+from gpuaco.formats.plans.reading import read_plan
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "v1"
@@ -42,7 +42,11 @@ FLAGS = {
     "generate": "kind customers route_size clustered seed output",
     "doctor": "",
 }
-LAYERS = ["cli __main__", "batch report formats", "solver algorithms", "colony search"]
+LAYERS = [
+    "cli __main__",
+    "batch report formats",
+    "solver settings algorithms runtime cuda ants search",
+]
 
 
 def test_the_public_api():

@@ -7,17 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gpuaco.search import moves
-from gpuaco.search.anneal import anneal, new_walk
-from gpuaco.search.cooling import Cooling, gauge_of
-from gpuaco.search.descent import LocalSearch, make_move, price_move, swap_star
-from gpuaco.search.harvest import found_routes, new_harvest
+from gpuaco.algorithms.papers.neighbourhoods import descend_in_turn, phases_of
+from gpuaco.search.annealing.chain import anneal, new_walk
+from gpuaco.search.annealing.cooling import Cooling, gauge_of
+from gpuaco.search.annealing.route_table import found_routes, new_harvest
+from gpuaco.search.annealing.ruin import Style
+from gpuaco.search.local import moves
+from gpuaco.search.local.descent import LocalSearch, make_move, price_move, swap_star
+from gpuaco.search.local.swap_star import new_openings
 from gpuaco.search.model import UNLIMITED, routes_of, tour_of
-from gpuaco.search.neighbourhoods import descend_in_turn, phases_of
-from gpuaco.search.ruin import Style
 from gpuaco.search.scaling import Scaled
 from gpuaco.search.segment import Segment, join
-from gpuaco.search.swap_star import new_openings
 from tests.support import VARIANTS, random_problem
 
 

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import gpuaco
-from gpuaco.formats.plans import read_plan
+from gpuaco.formats.plans.reading import read_plan
 from tests.sheet_support import first_cure, read_noting, refusal, sheet
 
 QUICK = ["--capacity", 12, "--json", "--quiet"]

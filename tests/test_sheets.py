@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import gpuaco
-from gpuaco.formats import workbooks
-from gpuaco.formats.geojson import render as geojson
+from gpuaco.formats.plans.geojson import render as geojson
+from gpuaco.formats.tables import workbooks
 from tests.support import vrplib_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpuaco.GpuacoWarning")

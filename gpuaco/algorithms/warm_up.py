@@ -13,21 +13,21 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuaco.algorithms.run import Run
-from gpuaco.algorithms.settings import Settings, usable_cores
-from gpuaco.colony.devices import probe
+from gpuaco.cuda.devices import probe
 from gpuaco.problem import Problem
-from gpuaco.search.descent import LocalSearch
-from gpuaco.search.jit import cache_root, clock, source_key
+from gpuaco.runtime.compiling.jit import cache_root, clock, source_key
+from gpuaco.runtime.run import Run
+from gpuaco.search.local.descent import LocalSearch
+from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of
-from gpuaco.search.moves import EVERY_KIND
 from gpuaco.search.nearby import TREE_FROM
 from gpuaco.search.scaling import Scaled
+from gpuaco.settings import Settings, usable_cores
 
 _ENTRY_MODULES = (
-    "gpuaco.search.improve",
+    "gpuaco.search.annealing.improve",
     "gpuaco.search.scaling",
-    "gpuaco.colony.cpu",
+    "gpuaco.ants.cpu",
     "gpuaco.search.savings",
     "gpuaco.search.subproblem",
 )

@@ -9,18 +9,18 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.folder import Folder
 from gpuaco.batch.inputs import labels_of, silence
 from gpuaco.batch.jobs import Failure, Job, Runner, Work
 from gpuaco.batch.references import References
 from gpuaco.errors import GpuacoWarning, InputError
-from gpuaco.formats.plans import read_start
+from gpuaco.formats.plans.reading import read_start
 from gpuaco.formats.reading import read
 from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
+from gpuaco.settings import Settings
 
 _KEPT_BYTES = 256 << 20  # of problems that wait in memory for their turn
 

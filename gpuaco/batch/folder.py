@@ -11,8 +11,8 @@ from filelock import FileLock, Timeout
 
 from gpuaco.batch.jobs import Job, Record
 from gpuaco.errors import InputError
-from gpuaco.formats import sol
-from gpuaco.formats.result_json import read_json
+from gpuaco.formats.plans import sol
+from gpuaco.formats.plans.result_json import read_json
 from gpuaco.formats.text import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
 
 FORMAT_VERSION = 1

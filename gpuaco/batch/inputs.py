@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gpuaco.errors import InputError
-from gpuaco.formats.tables import TABLE_SUFFIXES
+from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from gpuaco import __version__
-from gpuaco.algorithms.settings import Settings
 from gpuaco.errors import GpuacoWarning, InputError
-from gpuaco.formats.result_json import record_of
+from gpuaco.formats.plans.result_json import record_of
 from gpuaco.problem import Problem
+from gpuaco.settings import Settings
 
 Record = dict[str, Any]
 

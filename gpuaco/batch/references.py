@@ -11,12 +11,12 @@ from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.inputs import silence
 from gpuaco.checker import check
 from gpuaco.errors import GpuacoWarning, InputError
-from gpuaco.formats import sol
-from gpuaco.formats.cells import text_of
-from gpuaco.formats.columns import find_sheet
-from gpuaco.formats.numbers import default_mark, parse_number
+from gpuaco.formats.plans import sol
 from gpuaco.formats.reading import read
-from gpuaco.formats.tables import TABLE_SUFFIXES
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.tables.columns import find_sheet
+from gpuaco.formats.tables.reading import TABLE_SUFFIXES
+from gpuaco.formats.values.numbers import default_mark, parse_number
 from gpuaco.problem import Problem
 from gpuaco.shipped import shipped
 

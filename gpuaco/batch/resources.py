@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
-from gpuaco.algorithms.settings import Settings, usable_cores
 from gpuaco.errors import InputError
+from gpuaco.settings import Settings, usable_cores
 
 
 def share_cores(jobs: int | None, threads: int | None, runs: int, gpus: int) -> tuple[int, int]:

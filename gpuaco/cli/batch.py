@@ -82,13 +82,13 @@ def batch(
     **options: Any,
 ) -> int:
     """Solve many FILES (or folders, or patterns). Run it again to do only what is missing."""
-    from gpuaco.algorithms.settings import Settings
     from gpuaco.batch.campaign import Campaign, Request
     from gpuaco.batch.folder import open_folder
     from gpuaco.batch.inputs import find_inputs
     from gpuaco.batch.resources import parameters_for, share_cores
-    from gpuaco.colony.devices import visible_gpus
+    from gpuaco.cuda.devices import visible_gpus
     from gpuaco.report.progress import reading_progress
+    from gpuaco.settings import Settings
 
     if scheduler and jobs:
         raise click.UsageError("--jobs is for local runs; a cluster's workers set their own number")
@@ -127,7 +127,7 @@ def _run(
     from gpuaco.algorithms.warm_up import compile_once
     from gpuaco.batch.cluster import connect, run_on_cluster
     from gpuaco.batch.local import run_locally
-    from gpuaco.colony.devices import choose_gpu
+    from gpuaco.cuda.devices import choose_gpu
     from gpuaco.report.progress import progress_display
 
     with ExitStack() as stack:

@@ -18,7 +18,7 @@ def check(
 ) -> int:
     """Recompute SOLUTION's cost, and name each rule of FILE that it breaks."""
     from gpuaco import checker
-    from gpuaco.formats.plans import compare_cost, read_plan
+    from gpuaco.formats.plans.reading import compare_cost, read_plan
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import reading_progress

@@ -19,7 +19,7 @@ def complain(kind: str, message: object) -> None:
 
 
 def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool) -> int:
-    from gpuaco.formats import result_json
+    from gpuaco.formats.plans import result_json
     from gpuaco.report.outputs import write_outputs
     from gpuaco.report.summary import summary
     from gpuaco.solution import Result

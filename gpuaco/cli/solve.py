@@ -36,11 +36,11 @@ def solve(
     **options: Any,
 ) -> int:
     """Find short routes for the problem in FILE."""
-    from gpuaco.algorithms.settings import Settings
-    from gpuaco.formats.plans import read_start
+    from gpuaco.formats.plans.reading import read_start
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import progress_display, reading_progress, status_of
+    from gpuaco.settings import Settings
 
     settings = Settings(algorithm=algorithm, **take_search_options(options))
     with reading_progress(quiet):

@@ -1,1 +1,1 @@
-"""Files in and out, one module a format."""
+"""Files in and out. `reading.py` picks the reader of a problem."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from statistics import fmean, stdev
 from typing import Any
 
-from gpuaco.formats.sol import format_cost
-from gpuaco.formats.table_writing import csv_bytes
+from gpuaco.formats.plans.sol import format_cost
+from gpuaco.formats.tables.writing import csv_bytes
 from gpuaco.report.charts import convergence, dots
 from gpuaco.report.markup import Html, card, colour_of, document, figures, row_of, table_of, tag
 from gpuaco.report.text import printable, table

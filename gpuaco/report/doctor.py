@@ -8,18 +8,18 @@ from importlib import metadata
 import numpy as np
 
 from gpuaco import __version__
-from gpuaco.algorithms.settings import usable_cores
 from gpuaco.algorithms.warm_up import compile_once
-from gpuaco.colony.cpu import CpuColony
-from gpuaco.colony.cuda import CudaColony
-from gpuaco.colony.devices import probe
-from gpuaco.colony.gpu import DeviceError, Gpu
-from gpuaco.colony.parity import differences, plain_rule, sample_model
-from gpuaco.colony.swarm import Swarm, swarm_size
-from gpuaco.search.cooling import Cooling, gauge_of
-from gpuaco.search.improve import annealed
-from gpuaco.search.jit import cache_root
-from gpuaco.search.ruin import Style
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.cuda.annealing import Swarm, swarm_size
+from gpuaco.cuda.ants import CudaColony
+from gpuaco.cuda.devices import probe
+from gpuaco.cuda.gpu import DeviceError, Gpu
+from gpuaco.cuda.parity import differences, plain_rule, sample_model
+from gpuaco.runtime.compiling.jit import cache_root
+from gpuaco.search.annealing.cooling import Cooling, gauge_of
+from gpuaco.search.annealing.improve import annealed
+from gpuaco.search.annealing.ruin import Style
+from gpuaco.settings import usable_cores
 
 _PACKAGES = ("numpy", "numba", "llvmlite", "highspy", "cupy", "cupy-cuda12x", "cupy-cuda13x")
 _CUSTOMERS, _STEPS, _SECONDS = 100, 128, 0.3

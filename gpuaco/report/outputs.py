@@ -14,11 +14,11 @@ from gpuaco.solution import Plan
 
 # The module and the function that render each format. They are imported only when asked for.
 _WRITERS = {
-    ".sol": ("formats.sol", "render"),
-    ".json": ("formats.result_json", "render"),
-    ".csv": ("formats.plan_sheet", "render_csv"),
-    ".xlsx": ("formats.plan_sheet", "render_xlsx"),
-    ".geojson": ("formats.geojson", "render"),
+    ".sol": ("formats.plans.sol", "render"),
+    ".json": ("formats.plans.result_json", "render"),
+    ".csv": ("formats.plans.plan_sheet", "render_csv"),
+    ".xlsx": ("formats.plans.plan_sheet", "render_xlsx"),
+    ".geojson": ("formats.plans.geojson", "render"),
     ".png": ("report.picture", "render_png"),
     ".svg": ("report.picture", "render_svg"),
     ".html": ("report.page", "render"),

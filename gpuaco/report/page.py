@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco import __version__
-from gpuaco.formats.plan_sheet import visits
+from gpuaco.formats.plans.plan_sheet import visits
 from gpuaco.maps import flat_map
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem

@@ -4,7 +4,7 @@ import io
 import warnings
 from functools import partial
 
-from gpuaco.formats.sol import format_cost
+from gpuaco.formats.plans.sol import format_cost
 from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.report.markup import colour_of

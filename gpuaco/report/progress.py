@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gpuaco.formats.sol import format_cost
+from gpuaco.formats.plans.sol import format_cost
 from gpuaco.formats.text import PathLike, read_listener
 from gpuaco.report.text import counted, printable
 from gpuaco.solution import Progress

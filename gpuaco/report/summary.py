@@ -2,7 +2,7 @@
 
 import math
 
-from gpuaco.formats.sol import format_cost
+from gpuaco.formats.plans.sol import format_cost
 from gpuaco.problem import Problem, rounded
 from gpuaco.report.text import counted, printable, table
 from gpuaco.solution import Plan, Result

@@ -1,1 +1,1 @@
-"""Compiled route search: route state, segment joins, moves, and ruin and rebuild."""
+"""A problem and a plan as compiled code sees them, and the two searches that shorten routes."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.search.jit import compiled, inlined
+from gpuaco.runtime.compiling.jit import compiled, inlined
 
 Records = NDArray[Any]
 Nodes = NDArray[np.uint32]  # unsigned, so that numba drops its check for negative indices

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.search.jit import called, compiled, inlined
+from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.model import (
     FORBIDDEN,
     UNLIMITED,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.search.jit import compiled
+from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.model import FORBIDDEN, Records, Tour
 from gpuaco.search.scaling import Scaled
 from gpuaco.search.segment import SEGMENT, join, overtime, read, write

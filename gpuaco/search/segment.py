@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.search.jit import inlined
+from gpuaco.runtime.compiling.jit import inlined
 
 NEVER = 1 << 50
 

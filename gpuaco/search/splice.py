@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpuaco.search.jit import called, inlined
+from gpuaco.runtime.compiling.jit import called, inlined
 from gpuaco.search.model import Model
 from gpuaco.search.routes import Routes, link, touch, unlink
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.search.jit import compiled
+from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.model import FORBIDDEN, Records, Tour, routes_of, tour_of
 from gpuaco.search.nearby import Nearby
 from gpuaco.search.scaling import Scaled

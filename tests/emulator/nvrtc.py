@@ -3,7 +3,7 @@
 import io
 import re
 
-from gpuaco.colony.gpu import COMPILE_OPTIONS
+from gpuaco.cuda.gpu import COMPILE_OPTIONS
 
 ARCHITECTURES = ("75", "80", "89", "90", "120")
 

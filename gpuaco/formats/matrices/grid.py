@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.formats.cells import text_of
 from gpuaco.formats.matrices.checks import mirror_triangle, require_lengths
 from gpuaco.formats.matrices.request import Request
 from gpuaco.formats.matrices.rows import MatrixRow, matrix_rows, parse_way
-from gpuaco.formats.numbers import (
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.tables.reading import Table, no_header, read_tables
+from gpuaco.formats.text import report_progress
+from gpuaco.formats.values.numbers import (
     DECIMAL_MARKS,
     AmbiguousNumberError,
     default_mark,
     is_number,
     told_marks,
 )
-from gpuaco.formats.tables import Table, no_header, read_tables
-from gpuaco.formats.text import report_progress
 from gpuaco.metrics import Floats
 from gpuaco.vocabulary import understand
 

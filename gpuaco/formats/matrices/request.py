@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
 from gpuaco.errors import InputError, warn_at
-from gpuaco.formats.numbers import DECIMAL_MARKS
 from gpuaco.formats.text import PathLike
-from gpuaco.formats.times import MINUTES_IN
+from gpuaco.formats.values.numbers import DECIMAL_MARKS
+from gpuaco.formats.values.times import MINUTES_IN
 from gpuaco.metrics import KILOMETRES_IN, Floats
 from gpuaco.vocabulary import unit_of
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.cells import Row, trimmed
-from gpuaco.formats.numbers import parse_number
-from gpuaco.formats.tables import Table, TextTable
+from gpuaco.formats.tables.cells import Row, trimmed
+from gpuaco.formats.tables.reading import Table, TextTable
+from gpuaco.formats.values.numbers import parse_number
 from gpuaco.metrics import Floats
 
 _NO_ROAD = {"inf", "infinity", "∞", "null", "none"}

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.formats.cells import Uncalculated, text_of
-from gpuaco.formats.numbers import is_number, parse_number, rough_number
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import CLOCK_DIGITS, Style, clock_digits, style_of
-from gpuaco.formats.times import (
+from gpuaco.formats.tables.cells import Uncalculated, text_of
+from gpuaco.formats.values.numbers import is_number, parse_number, rough_number
+from gpuaco.formats.values.times import (
     DAY,
     MINUTES_IN,
     Moment,

@@ -8,10 +8,16 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
-from gpuaco.formats.cells import Uncalculated, text_of
-from gpuaco.formats.degrees import is_angle, point_in
-from gpuaco.formats.numbers import is_number, split_unit
-from gpuaco.formats.times import first_window, is_no_time, parse_length, parse_moment, window_sides
+from gpuaco.formats.tables.cells import Uncalculated, text_of
+from gpuaco.formats.values.degrees import is_angle, point_in
+from gpuaco.formats.values.numbers import is_number, split_unit
+from gpuaco.formats.values.times import (
+    first_window,
+    is_no_time,
+    parse_length,
+    parse_moment,
+    window_sides,
+)
 from gpuaco.vocabulary import Phrase, means, understand, unit_of
 
 _SAMPLE = 60

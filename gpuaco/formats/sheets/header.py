@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
 from gpuaco.errors import warn_at
-from gpuaco.formats.cells import Row, text_of
-from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.roles import BOUNDS, Fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
-from gpuaco.formats.tables import HEADER_WITHIN, Table, body_below, no_header
+from gpuaco.formats.tables.cells import Row, text_of
+from gpuaco.formats.tables.reading import HEADER_WITHIN, Table, body_below, no_header
 from gpuaco.formats.text import PathLike
+from gpuaco.formats.values.numbers import is_number
 from gpuaco.vocabulary import UNKNOWN, means, understand, unit_of
 
 _ROWS_TO_JUDGE_BY = 30

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from gpuaco.errors import InputError
-from gpuaco.formats.numbers import DECIMAL_MARKS
+from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.vocabulary import BRACKETED, understand, unit_of
 
 _LOAD_UNITS = ("kg", "g", "t", "lb", "m3", "l", *DECIMAL_MARKS)

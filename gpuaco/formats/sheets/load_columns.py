@@ -1,11 +1,11 @@
 """Which columns hold the loads. Where two could, the user must say."""
 
-from gpuaco.formats.cells import text_of
-from gpuaco.formats.numbers import is_number, rough_number, split_unit
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.roles import LOADS, NO_RULE, Fit, is_amount
 from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.values.numbers import is_number, rough_number, split_unit
 from gpuaco.metrics import Floats
 
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.numbers import (
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.roles import NO_RULE
+from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.values.numbers import (
     either_way,
     may_be_thousands,
     parse_number,
     plain_numbers,
     split_unit,
 )
-from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.roles import NO_RULE
-from gpuaco.formats.sheets.table import StopTable
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_VALUE
 from gpuaco.vocabulary import means, understand, unit_of

@@ -1,10 +1,10 @@
 """What the stops are called. A name must tell its stop from all others."""
 
-from gpuaco.formats.cells import Uncalculated
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.roles import Fit
 from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.tables.cells import Uncalculated
 from gpuaco.vocabulary import UNKNOWN
 
 _MOST_REPEATS_NAMED = 5

@@ -3,8 +3,6 @@
 import re
 from typing import Any
 
-from gpuaco.formats.degrees import point_in
-from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import is_depot_word, rows_called
 from gpuaco.formats.sheets.hints import depot_flag
@@ -13,6 +11,8 @@ from gpuaco.formats.sheets.places import choose_places
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
+from gpuaco.formats.values.degrees import point_in
+from gpuaco.formats.values.numbers import is_number
 from gpuaco.vocabulary import understand
 
 _FEW_DEPOTS = 10

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.degrees import parse_degrees, point_in
-from gpuaco.formats.numbers import parse_number, plain_numbers
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.values.degrees import parse_degrees, point_in
+from gpuaco.formats.values.numbers import parse_number, plain_numbers
 from gpuaco.metrics import KILOMETRES_IN, METRICS, Floats
 from gpuaco.problem import MAX_VALUE
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from gpuaco.formats.cells import text_of
 from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.tables.cells import text_of
 from gpuaco.vocabulary import UNKNOWN, Phrase
 
 

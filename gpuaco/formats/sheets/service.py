@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.numbers import is_number, parse_number
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.formats.times import MINUTES_IN, parse_length
+from gpuaco.formats.values.numbers import is_number, parse_number
+from gpuaco.formats.values.times import MINUTES_IN, parse_length
 from gpuaco.metrics import Floats
 from gpuaco.problem import MAX_VALUE, rounded
 

@@ -21,7 +21,7 @@ from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import read_windows
-from gpuaco.formats.tables import read_tables
+from gpuaco.formats.tables.reading import read_tables
 from gpuaco.formats.text import PathLike
 from gpuaco.problem import MAX_CUSTOMERS, Source
 from gpuaco.vocabulary import understand

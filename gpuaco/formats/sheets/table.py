@@ -8,16 +8,6 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from gpuaco.errors import InputError, warn_at
-from gpuaco.formats.cells import Row, text_of
-from gpuaco.formats.numbers import (
-    DECIMAL_MARKS,
-    AmbiguousNumberError,
-    decimal_marks,
-    default_mark,
-    may_be_thousands,
-    split_unit,
-    told_marks,
-)
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import (
     Hints,
@@ -27,8 +17,18 @@ from gpuaco.formats.sheets.hints import (
     ignore_flag,
 )
 from gpuaco.formats.sheets.roles import Fit, fit
-from gpuaco.formats.tables import as_columns
+from gpuaco.formats.tables.cells import Row, text_of
+from gpuaco.formats.tables.reading import as_columns
 from gpuaco.formats.text import PathLike
+from gpuaco.formats.values.numbers import (
+    DECIMAL_MARKS,
+    AmbiguousNumberError,
+    decimal_marks,
+    default_mark,
+    may_be_thousands,
+    split_unit,
+    told_marks,
+)
 from gpuaco.metrics import Floats
 from gpuaco.problem import rounded
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from gpuaco.formats.cells import text_of
-from gpuaco.formats.numbers import rough_number
-from gpuaco.formats.times import DAY
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.values.numbers import rough_number
+from gpuaco.formats.values.times import DAY
 
 CLOCK_DIGITS = "hh:mm"
 

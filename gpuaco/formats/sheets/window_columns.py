@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.numbers import is_number
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import ignore_flag
 from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import clock_digits
-from gpuaco.formats.times import Moment, parse_moment
+from gpuaco.formats.values.numbers import is_number
+from gpuaco.formats.values.times import Moment, parse_moment
 
 WINDOW_ROLES = ("earliest", "latest", "deadline", "window")
 

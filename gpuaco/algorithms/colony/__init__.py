@@ -1,0 +1,1 @@
+"""The default algorithm. Start with `loop.py`."""

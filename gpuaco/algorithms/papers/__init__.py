@@ -1,0 +1,1 @@
+"""Five published ant-colony methods, and the operators that only they use."""

@@ -1,0 +1,87 @@
+"""ACSEVNS (Kalayci and Kaya 2016): variable neighbourhood search, which an ant restarts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuaco.algorithms.interface import Tunable, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench
+from gpuaco.algorithms.papers.neighbourhoods import descend_in_turn, phases_of
+from gpuaco.algorithms.papers.visibility import demand_savings, log_floored
+from gpuaco.ants.rule import Update, candidate_arcs, share
+from gpuaco.problem import Problem
+from gpuaco.runtime.run import Run
+from gpuaco.search.local.moves import (
+    ACROSS,
+    TAIL_EXCHANGE,
+    TWO_OPT,
+    WITHIN,
+    exchange,
+    neighbourhood,
+    relocate,
+)
+from gpuaco.search.model import Tour
+from gpuaco.search.savings import merged_tour
+
+_EXCHANGES = [exchange(m, n, ACROSS) for m in (1, 2, 3) for n in (1, 2, 3)]
+_SHIFTS = [relocate(m, ACROSS) for m in (1, 2, 3)]
+_SHAKES = [neighbourhood(*kinds) for kinds in (_EXCHANGES, [TAIL_EXCHANGE], _SHIFTS)]
+_LOCAL_SEARCHES = phases_of(
+    [*_SHIFTS, TAIL_EXCHANGE, *_EXCHANGES],
+    [exchange(1, 1, WITHIN), relocate(1, WITHIN), relocate(2, WITHIN), TWO_OPT],
+)
+
+
+@dataclass(frozen=True)
+class Parameters(Tunable):
+    q0: float = within(0.9, 0, 1)
+    beta: float = within(5.0, 0, 20)
+    rho: float = within(0.05, 0.001, 1)
+    ilimit: int = within(0, 0, 10**9)  # 0 is n
+    shape: float = within(1.4, 0, 10)
+    mu: float = within(0.3, 0, 10)
+    nu: float = within(0.5, 0, 10)
+
+
+def default_limits(problem: Problem) -> dict[str, Any]:
+    return {"stall": 1500}
+
+
+def best_plan_update(length: float, rho: float, unit: float) -> tuple[Update, list[int]]:
+    """Equation 2: every trail fades, and the best plan's arcs move toward unit / length."""
+    return Update(share(1 - rho)), [round(rho * unit / length)]
+
+
+def savings_start(bench: Workbench, tuning: Parameters) -> Tour:
+    problem = bench.run.problem
+    demand = np.maximum(problem.delivery, problem.pickup)
+    savings = demand_savings(bench.lengths, demand, tuning.shape, tuning.mu, tuning.nu)
+    origins, targets = (nodes[problem.customers :] for nodes in candidate_arcs(bench.model, None))
+    return merged_tour(bench.run.scaled, origins, targets, savings[origins, targets])
+
+
+def search(run: Run, tuning: Parameters) -> None:
+    bench, n = Workbench(run), run.problem.customers
+    rule = bench.rule(-tuning.beta * log_floored(bench.lengths, bench.lengths), q0=tuning.q0)
+    colony = bench.colony(rule, TRAIL_UNIT // n)
+    start = savings_start(bench, tuning) if run.initial is None else run.initial
+    best = current = bench.keep(descend_in_turn(bench.search, start, _LOCAL_SEARCHES))
+    unit, stale = TRAIL_UNIT * bench.length(best.tour), 0
+    for _ in run.iterations():
+        shake, attempt, stale = 0, 0, stale + 1
+        while shake < len(_SHAKES) and not run.stopping():
+            key, attempt = run.key(attempt), attempt + 1
+            found = descend_in_turn(
+                bench.search, current.tour, _LOCAL_SEARCHES, _SHAKES[shake], key
+            )
+            shake += 1
+            if found.cost < current.cost:
+                current, shake, stale = bench.keep(found), 0, 0
+            if current.cost < best.cost:
+                best = current
+                update, amounts = best_plan_update(bench.length(best.tour), tuning.rho, unit)
+                colony.reinforce(update, [best.tour], amounts)
+        if stale >= (tuning.ilimit or n):
+            (tour,) = colony.build(run.key("ant"), 1).best(1)
+            current, stale = bench.keep(descend_in_turn(bench.search, tour, _LOCAL_SEARCHES)), 0

@@ -1,0 +1,78 @@
+"""CEACO (Ashouri and Yousefikhoshbakht): ranked ants with local search and Lin-Kernighan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gpuaco.algorithms.interface import Tunable, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench, best_distinct
+from gpuaco.algorithms.papers.lin_kernighan import lin_kernighan
+from gpuaco.algorithms.papers.neighbourhoods import Candidate, phases_of
+from gpuaco.algorithms.papers.visibility import log_floored, savings
+from gpuaco.ants.rule import Update, share
+from gpuaco.metrics import Floats
+from gpuaco.problem import Problem
+from gpuaco.runtime.run import Run
+from gpuaco.search.local import moves
+
+_LOCAL_SEARCH = phases_of(
+    [
+        moves.relocate(1),
+        moves.exchange(1, 1),
+        moves.TWO_OPT,
+        moves.TAIL_EXCHANGE,
+        moves.HEAD_FOR_TAIL,
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Parameters(Tunable):
+    ants: int = within(0, 0, 10**5)  # 0 is one a customer
+    alpha: float = within(1.0, 0, 10)
+    beta: float = within(2.0, 0, 20)
+    savings_power: float = within(2.0, 0, 20)
+    rho: float = within(0.2, 0.001, 1)
+    sigma: int = within(6, 1, 1000)
+    depth: int = within(12, 1, 1000)
+
+
+def default_limits(problem: Problem) -> dict[str, Any]:
+    return {"stall": 20}
+
+
+def log_visibility(lengths: Floats, tuning: Parameters) -> Floats:
+    """Equation 2. Routes start at random customers, so the depot sees all alike."""
+    logs = tuning.savings_power * log_floored(savings(lengths), lengths)
+    logs -= tuning.beta * log_floored(lengths, lengths)
+    logs[0] = 0
+    return logs
+
+
+def ranked_amounts(lengths: list[float], sigma: int, q: float) -> list[int]:
+    """Equation 4."""
+    return [round((sigma - rank) * q / length) for rank, length in enumerate(lengths)]
+
+
+def search(run: Run, tuning: Parameters) -> None:
+    bench, sigma = Workbench(run), tuning.sigma
+    rule = bench.rule(log_visibility(bench.lengths, tuning), alpha=tuning.alpha)
+    colony, ranked, q = bench.colony(rule, TRAIL_UNIT), bench.starts(), 0.0
+    deepened: dict[bytes, Candidate] = {}
+
+    def deepen(candidate: Candidate) -> Candidate:
+        if (plan := candidate.tour.tobytes()) not in deepened:
+            tour = lin_kernighan(
+                bench.model, bench.prices, candidate.tour, tuning.depth, run.stopping
+            )
+            deepened[plan] = bench.judged(tour)
+        return deepened[plan]
+
+    for _ in run.iterations():
+        brood = colony.build(run.key(), tuning.ants or run.problem.customers)
+        found = bench.descended(brood.everyone(), _LOCAL_SEARCH)
+        ranked = best_distinct(ranked + found, sigma)
+        lengths = [bench.length(each.tour) for each in ranked]
+        q = q or TRAIL_UNIT * tuning.rho * lengths[0] / (sigma * (sigma + 1) / 2)
+        amounts = ranked_amounts(lengths, sigma, q)
+        colony.reinforce(Update(share(1 - tuning.rho)), [each.tour for each in ranked], amounts)
+        ranked = best_distinct([*ranked, deepen(found[0]), deepen(ranked[0])], sigma)

@@ -1,0 +1,121 @@
+"""What the papers' algorithms share: a dense model, a colony on the run's device, local search."""
+
+import threading
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gpuaco.algorithms.papers.neighbourhoods import Candidate, Phases, descend_in_turn, phases_of
+from gpuaco.algorithms.papers.tabu import Tenure, tabu_search
+from gpuaco.algorithms.papers.visibility import road_lengths
+from gpuaco.ants.backend import Colony
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import FULL_TRAIL, Rule, candidate_arcs, new_rule
+from gpuaco.cuda.ants import CudaColony
+from gpuaco.errors import InputError
+from gpuaco.metrics import Floats
+from gpuaco.runtime.run import Run
+from gpuaco.search.annealing.cooling import gauge_of
+from gpuaco.search.local.descent import LocalSearch
+from gpuaco.search.model import Model, Tour
+
+# Every arc is a candidate in these methods, so their memory grows with the square of the size.
+MAX_CUSTOMERS = 2000
+
+# Where trails settle on a good plan's arcs. It leaves room for plans that turn out shorter.
+TRAIL_UNIT = FULL_TRAIL // 4
+
+_NEIGHBOURS = 12  # beside which local search tries a customer
+_TOURS_A_TASK = 16
+_RESCUE_STEPS = 5000
+_MOST_TABU_SAMPLES = 1_000_000  # in one walk, which cannot be interrupted
+
+
+class Workbench:
+    def __init__(self, run: Run) -> None:
+        if run.problem.customers > MAX_CUSTOMERS:
+            raise InputError(
+                f"{run.settings.algorithm} takes at most {MAX_CUSTOMERS:,} customers; "
+                "use --algorithm colony"
+            )
+        self.run, self.model = run, run.scaled.whole()
+        self.lengths = road_lengths(run.problem)
+        # The papers allow feasible moves only. Prices this high do the same, and also let a
+        # search repair a plan whose last vehicle had to take too much.
+        self.prices = gauge_of(self.model).prices(1e4)
+        self._mine = threading.local()
+        self._nearest_miss: Candidate | None = None
+
+    @property
+    def search(self) -> LocalSearch:
+        """The calling thread's work space."""
+        if not hasattr(self._mine, "search"):
+            self._mine.search = LocalSearch(self.model, self.prices, _NEIGHBOURS)
+        return self._mine.search
+
+    def colony(self, rule: Rule, trail: int, model: Model | None = None) -> Colony:
+        run = self.run
+        if run.gpu:
+            return CudaColony(run.gpu, model or self.model, rule, trail)
+        return CpuColony(model or self.model, rule, trail, map if model else run.map, run.stopping)
+
+    def rule(self, log_visibility: Floats, model: Model | None = None, **options: Any) -> Rule:
+        """A rule over every arc, from a matrix."""
+        arcs = candidate_arcs(model or self.model, None)
+        return new_rule(model or self.model, arcs, log_visibility[arcs], **options)
+
+    def keep(self, candidate: Candidate) -> Candidate:
+        if candidate.feasible:
+            self.run.offer(candidate.tour)
+        return candidate
+
+    def judged(self, tour: Tour) -> Candidate:
+        return self.keep(descend_in_turn(self.search, tour, phases_of()))
+
+    def starts(self) -> list[Candidate]:
+        """The user's initial plan, if there is one."""
+        return [] if self.run.initial is None else [self.judged(self.run.initial)]
+
+    def descended(self, tours: list[Tour], phases: Phases) -> list[Candidate]:
+        """Each tour after local search, best first. A stopped run makes do with the first few."""
+
+        def descend(first: int) -> list[Candidate]:
+            batch = enumerate(tours[first : first + _TOURS_A_TASK], first)
+            return [
+                descend_in_turn(self.search, tour, phases)
+                for number, tour in batch
+                if not (number and self.run.stopping())
+            ]
+
+        batches = self.run.map(descend, range(0, len(tours), _TOURS_A_TASK))
+        found = sorted((each for batch in batches for each in batch), key=lambda each: each.cost)
+        self.keep(next((each for each in found if each.feasible), found[0]))
+        return [self.rescued(found[0]), *found[1:]]
+
+    def rescued(self, candidate: Candidate) -> Candidate:
+        """The papers know no fleet limit. Until some plan keeps it, tabu search looks for one."""
+        run = self.run
+        if run.best is not None or run.stopping():
+            return candidate
+        self._nearest_miss = best_distinct([candidate, self._nearest_miss or candidate], 1)[0]
+        tenure = Tenure(2, 12, run.problem.customers)
+        self._nearest_miss = self.tabu(self._nearest_miss, tenure, _RESCUE_STEPS, run.key("rescue"))
+        return self._nearest_miss
+
+    def tabu(self, start: Candidate, tenure: Tenure, steps: int, key: int) -> Candidate:
+        if self.model.customers < 2:
+            return start
+        steps = min(steps, _MOST_TABU_SAMPLES // self.model.customers)
+        return self.keep(tabu_search(self.search, start.tour, tenure, steps, key))
+
+    def length(self, tour: Tour) -> float:
+        """L in the papers' deposits: never zero, and never infinite."""
+        return float(self.lengths[np.roll(tour, 1), tour].sum()) or 1.0
+
+
+def best_distinct(candidates: Iterable[Candidate], count: int) -> list[Candidate]:
+    by_cost: dict[int, Candidate] = {}
+    for candidate in candidates:
+        by_cost.setdefault(candidate.cost, candidate)
+    return [by_cost[cost] for cost in sorted(by_cost)[:count]]

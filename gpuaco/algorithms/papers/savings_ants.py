@@ -1,0 +1,77 @@
+"""Çatay's ants for pickups and deliveries: savings visibility, and a ranked MAX-MIN update."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuaco.algorithms.interface import Tunable, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench, best_distinct
+from gpuaco.algorithms.papers.neighbourhoods import phases_of
+from gpuaco.algorithms.papers.visibility import angle_savings, load_ratios, log_floored
+from gpuaco.ants.rule import FULL_TRAIL, Update, share
+from gpuaco.problem import Problem
+from gpuaco.runtime.run import Run
+from gpuaco.search.local import moves
+from gpuaco.search.model import Tour
+
+_SWAP_AND_MOVE = phases_of([moves.exchange(1, 1), moves.relocate(1)])
+
+
+@dataclass(frozen=True)
+class Parameters(Tunable):
+    ants: int = within(0, 0, 10**5)  # 0 is n
+    ranked: int = within(0, 0, 10**5)  # 0 is n / 10
+    candidates: int = within(0, 0, 10**5)  # 0 is n / 5
+    q0: float = within(0.7, 0, 1)
+    alpha: float = within(1.0, 0, 10)
+    beta: float = within(4.0, 0, 20)
+    rho: float = within(0.1, 0.001, 1)
+    shape: float = within(1.0, 0, 10)
+    mu: float = within(1.0, 0, 10)
+
+
+def default_limits(problem: Problem) -> dict[str, Any]:
+    return {"iterations": 100}
+
+
+def max_min_update(
+    best: float, ranked: list[float], customers: int, rho: float, unit: float
+) -> tuple[Update, list[int]]:
+    """Equation 26 and its limits, for the lengths of the best plan and of the w ranked ants."""
+    highest = min(unit * customers / (rho * best), FULL_TRAIL)
+    update = Update(share(1 - rho), max(1, round(rho * highest / 50)), max(1, round(highest)))
+    w = len(ranked)
+    shares = [w / best, *((w - rank) / length for rank, length in enumerate(ranked, 1))]
+    return update, [round(unit * each) for each in shares]
+
+
+def nearest_neighbour_tour(bench: Workbench) -> Tour:
+    rule = bench.rule(-log_floored(bench.lengths, bench.lengths), shortlist=1)
+    return bench.colony(rule, 1).build(0, 1).best(1)[0]
+
+
+def search(run: Run, tuning: Parameters) -> None:
+    bench, n = Workbench(run), run.problem.customers
+    visibility = log_floored(angle_savings(bench.lengths, tuning.shape, tuning.mu), bench.lengths)
+    rule = bench.rule(
+        tuning.beta * visibility,
+        alpha=tuning.alpha,
+        q0=tuning.q0,
+        shortlist=tuning.candidates or max(2, n // 5),
+        log_boost=tuning.beta * np.log(load_ratios(run.problem)),
+    )
+    start = bench.judged(nearest_neighbour_tour(bench))
+    # In this unit the paper's first trail, n / L0, is rho * TRAIL_UNIT.
+    unit = TRAIL_UNIT * tuning.rho * bench.length(start.tour) / n
+    colony = bench.colony(rule, round(TRAIL_UNIT * tuning.rho))
+    (best,) = best_distinct([start, *bench.starts()], 1)
+    for _ in run.iterations():
+        found = bench.descended(
+            colony.build(run.key(), tuning.ants or n).everyone(), _SWAP_AND_MOVE
+        )
+        (best,) = best_distinct([best, found[0]], 1)
+        tours = [each.tour for each in (best, *found[: tuning.ranked or max(1, n // 10)])]
+        lengths = [bench.length(tour) for tour in tours]
+        update, amounts = max_min_update(lengths[0], lengths[1:], n, tuning.rho, unit)
+        colony.reinforce(update, tours, amounts)

@@ -1,0 +1,141 @@
+"""Ants build whole tours, on the CPU. kernels/construct.cu is its twin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuaco.ants.rule import BOOST_BITS, SHARE_BITS, Integers, Rule
+from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.annealing.cooling import Prices
+from gpuaco.search.model import FORBIDDEN, Model, Tour, travel
+from gpuaco.search.rng import below, draw
+from gpuaco.search.routes import priced
+from gpuaco.search.segment import Segment, join, overtime, read
+
+
+class Ant(NamedTuple):
+    at: int
+    route: Segment  # from the depot up to `at`
+    last_vehicle: bool  # it must take everyone left, fit or not
+
+
+@inlined
+def _fits(model: Model, ant: Ant, target: int) -> bool:
+    if model.distance[ant.at, target] >= FORBIDDEN:
+        return False
+    whole = join(
+        model.windows, ant.route, travel(model, ant.at, target), read(model.visits[target])
+    )
+    whole = join(model.windows, whole, travel(model, target, 0), read(model.visits[0]))
+    return ant.last_vehicle or (
+        whole.peak <= model.capacity and not overtime(whole, model.max_duration)
+    )
+
+
+@inlined
+def _choose(
+    model: Model,
+    rule: Rule,
+    weights: Integers,
+    visited: Integers,
+    odds: Integers,
+    ant: Ant,
+    key: int,
+) -> int:
+    """A feasible candidate by the pseudo-random proportional rule, or -1."""
+    first, end = rule.offsets[ant.at] + 0, rule.offsets[ant.at + 1] + 0
+    boosted = rule.boosted and 2 * min(ant.route.delivery, ant.route.pickup) > model.capacity
+    total = heaviest = count = 0
+    chosen = -1
+    for arc in range(first, end):
+        target, weight = rule.targets[np.uint32(arc)] + 0, 0
+        if not visited[target] and (_fits(model, ant, target) if target else not ant.last_vehicle):
+            weight = weights[np.uint32(arc)]
+            if boosted:
+                weight = max((weight * rule.boost[target]) >> BOOST_BITS, 1)
+            if weight > heaviest:
+                heaviest, chosen = weight, target
+            count += 1
+        total += weight
+        odds[np.uint32(arc - first)] = total
+        if count == rule.shortlist:
+            break
+    if not total or below(key, 0, 1 << SHARE_BITS) < rule.greedy:
+        return chosen
+    ticket, arc = draw(key, 1) % total, first
+    while odds[arc - first] <= ticket:
+        arc += 1
+    return rule.targets[arc] + 0
+
+
+@called
+def _nearest(model: Model, visited: Integers, ant: Ant) -> int:
+    """The nearest customer that fits; else the depot, or where that is no way out, the nearest."""
+    best, chosen = 2 * FORBIDDEN + 1 if ant.last_vehicle or not ant.at else FORBIDDEN, 0
+    for target in range(1, model.customers + 1):
+        length = model.distance[ant.at, target] + 0
+        if not visited[target] and length < best:
+            length += 0 if _fits(model, ant, target) else FORBIDDEN
+            if length < best:
+                best, chosen = length, target
+    return chosen
+
+
+@compiled
+def construct(
+    model: Model,
+    rule: Rule,
+    weights: Integers,
+    given: Tour,
+    tours: Tour,
+    scratch: Integers,
+    key: int,
+    first_ant: int,
+) -> None:
+    """Fill each row of `tours` with the routes `given`, then routes for everyone else."""
+    visited, odds, depot = scratch[0], scratch[1], read(model.visits[0])
+    for row in range(len(tours)):
+        tour, ant_key = tours[row], draw(key, first_ant + row)
+        tour[:] = 0
+        visited[:] = 0
+        left, vehicles = model.customers, model.fleet
+        for step in range(len(given)):
+            tour[step], visited[given[step]] = given[step], given[step]
+            left, vehicles = left - (given[step] > 0), vehicles - (given[step] == 0)
+        ant, step = Ant(0, depot, vehicles == 1), len(given)
+        while left:
+            target = _choose(model, rule, weights, visited, odds, ant, draw(ant_key, step))
+            target = _nearest(model, visited, ant) if target < 0 else target
+            if target:
+                route = join(
+                    model.windows,
+                    ant.route,
+                    travel(model, ant.at, target),
+                    read(model.visits[target]),
+                )
+                ant, left = Ant(target, route, ant.last_vehicle), left - 1
+                tour[step], visited[target] = target, 1
+            else:
+                vehicles -= 1
+                ant = Ant(0, depot, vehicles == 1)
+            step += 1
+
+
+@compiled
+def price_tours(model: Model, prices: Prices, tours: Tour, costs: Integers) -> None:
+    """Each tour's distance, vehicle cost and penalties."""
+    depot = read(model.visits[0])
+    for row in range(len(tours)):
+        cost, at, route = 0, 0, depot
+        for k in range(tours.shape[1]):
+            target = tours[row, k] + 0
+            cost += model.distance[at, target]
+            route = join(
+                model.windows, route, travel(model, at, target), read(model.visits[target])
+            )
+            if at and not target:
+                cost += model.vehicle_cost + priced(route.peak - model.capacity, prices.load)
+                cost += priced(overtime(route, model.max_duration), prices.time)
+                route = depot
+            at = target
+        costs[row] = cost

@@ -1,0 +1,76 @@
+"""The numba side of the seam."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuaco.ants.backend import NO_ROUTES, Brood, Colony, stacked
+from gpuaco.ants.construct import construct, price_tours
+from gpuaco.ants.rule import Integers, Rule, Update
+from gpuaco.ants.trails import deposit, evaporate, weigh
+from gpuaco.search.model import Model, Tour
+
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+# Less work than this is not worth handing to another thread.
+_STEPS_A_TASK = 4000
+
+
+class CpuColony(Colony):
+    """`spread` maps work over threads. `build` may itself be called from several at once.
+
+    Once `stop` says so, a brood makes do with the ants built so far.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        rule: Rule,
+        trail: int | Integers,
+        spread: Spread = map,
+        stop: Callable[[], bool] = bool,
+    ) -> None:
+        super().__init__(model, rule)
+        self._spread, self._stop = spread, stop
+        self._trail, self._weights, self._laid, self._uses = np.zeros(
+            (4, len(rule.targets)), np.int64
+        )
+        self._trail[:] = trail
+        weigh(rule, self._trail, self._weights)
+
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> Brood:
+        model = self.model._replace(fleet=fleet or self.model.fleet)
+        tours = np.zeros((ants, model.customers + model.fleet), np.int32)
+        costs = np.full(ants, -1)
+        size = max(1, _STEPS_A_TASK // model.customers)
+
+        def build_from(first: int) -> None:
+            if first and self._stop():
+                return
+            rows = slice(first, first + size)
+            scratch = np.zeros((2, model.customers + 2), np.int64)
+            construct(model, self.rule, self._weights, given, tours[rows], scratch, key, first)
+            price_tours(model, self.prices, tours[rows], costs[rows])
+
+        list((self._spread if ants > size else map)(build_from, range(0, ants, size)))
+        return _CpuBrood(self, tours[costs >= 0], costs[costs >= 0])
+
+    def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
+        deposit(self.rule, stacked(tours), np.array(amounts, np.int64), self._laid, self._uses)
+        evaporate(update, self._trail, self._laid, self._uses)
+        weigh(self.rule, self._trail, self._weights)
+
+    def trails(self) -> Integers:
+        return self._trail.copy()
+
+
+class _CpuBrood(Brood):
+    def __init__(self, colony: Colony, tours: Tour, costs: Integers) -> None:
+        self._colony, self._tours, self.costs = colony, tours, costs
+
+    def tours(self, ants: Iterable[int]) -> list[Tour]:
+        return [self._tours[ant] for ant in ants]
+
+    def reinforce(self, update: Update, amount: int) -> None:
+        self._colony.reinforce(update, list(self._tours), [amount] * len(self._tours))

@@ -1,1 +1,0 @@
-"""Ant colonies: pheromone, construction rules, and the seam between the CPU and CUDA sides."""

@@ -1,0 +1,100 @@
+"""Find a GPU that really works, or say why there is none."""
+
+import ctypes
+import importlib
+import importlib.util
+import logging
+import os
+import sys
+from functools import cache
+from types import ModuleType
+from typing import NamedTuple
+
+from gpuaco.cuda.gpu import DeviceError, Gpu, device_count
+from gpuaco.errors import InputError
+from gpuaco.runtime.compiling.jit import clock
+
+_INSTALL = "install the extra for your driver, as in pip install '.[cuda13]' or '.[cuda12]'"
+_DRIVER = "install or update the NVIDIA driver, and check it with nvidia-smi"
+
+
+class Probe(NamedTuple):
+    gpu: Gpu | None
+    fault: str = ""  # the reason and the cure
+    present: bool = False  # whether there is a GPU that we fail to use
+
+
+def _has_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
+
+
+@cache
+def probe() -> Probe:
+    """`import cupy` succeeds without a GPU, so only a launch that matches the CPU counts."""
+    if "cupy" not in sys.modules:  # importing it is slow, so rule it out cheaply first
+        if not _has_driver():
+            return Probe(None, f"no NVIDIA driver was found; {_DRIVER}")
+        if not importlib.util.find_spec("cupy"):
+            return Probe(None, f"CuPy is not installed; {_INSTALL}")
+    try:
+        cupy = importlib.import_module("cupy")
+    except Exception as error:
+        return Probe(None, f"CuPy does not load ({_brief(error)}); {_INSTALL}", present=True)
+    return _try_device(cupy)
+
+
+def _try_device(cupy: ModuleType) -> Probe:
+    from gpuaco.cuda.parity import differences, plain_rule, sample_model
+
+    try:
+        gpu = Gpu(cupy)
+    except DeviceError as error:
+        return Probe(None, f"CUDA finds no device ({_brief(error)}); {_DRIVER}")
+    try:
+        with clock.compiling(announce=False):
+            gpu.compile()
+    except DeviceError as error:
+        fault = f"the kernels do not compile for {gpu.name} ({_brief(error)}); {_INSTALL}"
+        return Probe(None, f"{fault} (CUDA 13 needs sm_75 or later)", present=True)
+    model = sample_model(33)
+    try:
+        wrong = differences(gpu, model, plain_rule(model), ants=2, steps=70)
+    except DeviceError as error:
+        return Probe(None, f"{gpu.name} fails a launch ({_brief(error)}); {_DRIVER}", present=True)
+    if wrong:
+        fault = f"{gpu.name} differs from the CPU in {', '.join(wrong)}"
+        return Probe(None, f"{fault}; please report the output of gpuaco doctor", present=True)
+    return Probe(gpu)
+
+
+def visible_gpus() -> list[str]:
+    """Each GPU as CUDA_VISIBLE_DEVICES would name it. None is opened."""
+    if "cupy" not in sys.modules and not _has_driver():
+        return []
+    try:
+        count = device_count(importlib.import_module("cupy"))
+    except ImportError:
+        return []
+    named = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return (named.split(",") if named else list(map(str, range(count))))[:count]
+
+
+def _brief(error: Exception) -> str:
+    return " ".join(str(error).split())[:300]
+
+
+def choose_gpu(device: str) -> Gpu | None:
+    if device == "cpu":
+        return None
+    found, log = probe(), logging.getLogger("gpuaco")
+    if found.gpu:
+        log.info(f"running on {found.gpu.name} ({found.gpu.capability})")
+    elif device == "cuda":
+        raise InputError(f"no usable GPU: {found.fault}; or use --device cpu")
+    elif found.present:
+        log.warning(f"running on the CPU: {found.fault}")
+    return found.gpu

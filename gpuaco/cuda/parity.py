@@ -1,0 +1,87 @@
+"""Run the same work on both back ends, and name what differs. Nothing should, by a single bit."""
+
+import numpy as np
+
+from gpuaco.ants.backend import NO_ROUTES
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
+from gpuaco.cuda.annealing import Swarm
+from gpuaco.cuda.ants import CudaBrood, CudaColony
+from gpuaco.cuda.gpu import Gpu
+from gpuaco.problem import Problem
+from gpuaco.search.annealing.chain import anneal, new_walk
+from gpuaco.search.annealing.cooling import Cooling, gauge_of
+from gpuaco.search.annealing.route_table import new_harvest
+from gpuaco.search.annealing.ruin import style_for
+from gpuaco.search.model import Model, Tour
+from gpuaco.search.rng import ant_key
+from gpuaco.search.routes import load_tour, new_routes
+from gpuaco.search.scaling import Scaled
+
+
+def sample_model(customers: int) -> Model:
+    """A problem that has most of the constraints at once."""
+    random = np.random.RandomState(0)
+    delivery, pickup = np.pad(random.randint(0, 10, (2, customers)), ((0, 0), (1, 0)))
+    problem = Problem(
+        coords=random.uniform(0, 100, (customers + 1, 2)),
+        delivery=delivery,
+        pickup=pickup,
+        service=5,
+        capacity=50,
+        max_duration=320,
+        vehicle_cost=10,
+        earliest=20 * pickup,
+        latest=np.r_[900, 150 + 50 * pickup[1:]],
+    )
+    return Scaled(problem).whole()
+
+
+def plain_rule(model: Model) -> Rule:
+    arcs = candidate_arcs(model, 24, home=True)
+    return new_rule(model, arcs, -2 * np.log1p(model.distance[arcs]), q0=0.3)
+
+
+def differences(
+    gpu: Gpu, model: Model, rule: Rule, ants: int, steps: int, given: Tour = NO_ROUTES
+) -> list[str]:
+    """Build, deposit in both ways, build again, and anneal for `steps`."""
+    found: list[str] = []
+    colonies = (
+        CpuColony(model, rule, FULL_TRAIL // 9),
+        CudaColony(gpu, model, rule, FULL_TRAIL // 9),
+    )
+    for key in (1, 2):
+        ours, theirs = colonies[0].build(key, ants, given), colonies[1].build(key, ants, given)
+        tours = ours.tours(range(ants))
+        if not np.array_equal(tours, theirs.tours(range(ants))):
+            return [*found, "tours"]
+        found += ["costs"] * (not np.array_equal(ours.costs, theirs.costs))
+        for colony, brood in zip(colonies, (ours, theirs), strict=True):
+            brood.reinforce(Update(share(0.9), only_used=True), 777)
+            amounts = [FULL_TRAIL // (5 + rank) for rank in range(min(ants, 3))]
+            colony.reinforce(Update(share(0.7), 70_000, FULL_TRAIL // 2), brood.best(3), amounts)
+        found += ["pheromone"] * (not np.array_equal(colonies[0].trails(), colonies[1].trails()))
+    return found + (_annealing_differences(theirs, tours, steps) if steps else [])
+
+
+def _annealing_differences(brood: CudaBrood, tours: list[Tour], steps: int) -> list[str]:
+    model, style, key = brood.model, style_for(brood.model)._replace(twist=64), 3
+    gauge, centres = gauge_of(model), np.arange(1, model.customers + 1, dtype=np.uint32)
+    stages = list(Cooling(gauge, steps, 1, 0.05).stages(count=2))
+    swarm = Swarm(brood, gauge.prices(2), centres, key)
+    for stage in stages:
+        swarm.advance(style, stage, lambda: False)
+    theirs = {name: swarm.fetch(name) for name in ("node", "route", "state", "progress", "best")}
+    found = set()
+    for ant, tour in enumerate(tours[: swarm.ants]):
+        routes, walk = (
+            new_routes(model, *gauge.prices(2)),
+            new_walk(model, ant_key(key, ant), centres),
+        )
+        load_tour(model, routes, tour)
+        for stage in stages:
+            anneal(model, routes, walk, new_harvest(model, 0), style, stage)
+        ours = routes._asdict() | walk._asdict()
+        found |= {name for name, rows in theirs.items() if (rows[ant] != ours[name]).any()}
+    return [f"rebuilt plans ({', '.join(sorted(found))})"] if found else []

@@ -1,0 +1,53 @@
+"""The structs that kernels take by value, and a model's arguments on the device."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.ants.rule import Update
+from gpuaco.cuda.gpu import DeviceArray, Gpu
+from gpuaco.search.annealing.chain import Stage
+from gpuaco.search.annealing.cooling import Prices
+from gpuaco.search.annealing.ruin import Style
+from gpuaco.search.model import Model
+
+
+def _struct(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+SIZES = _struct(
+    **dict.fromkeys(("capacity", "max_duration", "vehicle_cost", "shortcut"), "i8"),
+    **dict.fromkeys(("customers", "fleet"), "u4"),
+    **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows"), "i4"),
+)
+PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
+HABITS = _struct(greedy="i4", shortlist="i4", boosted="i4")
+UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
+STYLE = _struct(**dict.fromkeys(Style._fields, "i4"))
+STAGE = _struct(
+    steps="i8",
+    temperature="i8",
+    **{name: "f8" for name, kind in Stage.__annotations__.items() if kind is float},
+)
+
+
+def packed(layout: np.dtype[Any], source: Any, **others: int) -> NDArray[Any]:
+    """The source's attributes as an array of one record, which CuPy passes by value."""
+    values = source._asdict() | others
+    return np.array([tuple(values[name] for name in layout.names or ())], layout)
+
+
+class DeviceModel:
+    def __init__(self, gpu: Gpu, model: Model) -> None:
+        distance = gpu.upload(model.distance)
+        others = [
+            distance if matrix is model.distance else gpu.upload(matrix)
+            for matrix in (model.arriving, model.duration)
+        ]
+        self._arrays = distance, *others, gpu.upload(model.visits), gpu.upload(model.neighbours)
+
+    def arguments(self, model: Model) -> tuple[DeviceArray, ...]:
+        """MODEL_PARAMETERS. `model` may differ from the uploaded one in its fleet."""
+        return packed(SIZES, model, neighbour_count=model.neighbours.shape[1]), *self._arrays

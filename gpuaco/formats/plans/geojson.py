@@ -1,0 +1,43 @@
+"""A plan as GeoJSON (RFC 7946): a line a route, and a point a stop."""
+
+import json
+import math
+from itertools import pairwise
+from typing import Any
+
+from gpuaco.formats.plans.plan_sheet import visits
+from gpuaco.problem import Problem
+from gpuaco.solution import Plan
+
+
+def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
+    lines = [points[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            crossing = lat + (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon or 1)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([next_lon, next_lat])
+    return lines
+
+
+def render(problem: Problem, plan: Plan) -> str:
+    places = problem.coords.tolist()
+    features = [_feature("Point", places[0], {"kind": "depot", "name": problem.name_of(0)})]
+    for number, trip in enumerate(plan.trips, 1):
+        lines = _cut_at_antimeridian([places[node] for node in problem.path_of(trip.stops)])
+        distance = trip.distance if math.isfinite(trip.distance) else None
+        about = {"kind": "route", "route": number, "stops": len(trip.stops), "distance": distance}
+        shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        features.append(_feature(shape[0], shape[1], about))
+        for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
+            extras = {title: cells[stop] for title, cells in problem.extras.items()}
+            about = {"kind": "stop", "route": number, **visit, "extras": extras}
+            features.append(_feature("Point", places[stop], about))
+    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"

@@ -1,0 +1,121 @@
+"""A plan as a table with a row a stop, which a planner can edit and hand back."""
+
+import unicodedata
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from gpuaco.errors import InputError
+from gpuaco.formats.plans.identity import Mention, match_stops, place_of
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.tables.columns import find_sheet
+from gpuaco.formats.tables.writing import csv_bytes, xlsx_bytes
+from gpuaco.formats.text import PathLike
+from gpuaco.formats.values.numbers import parse_decimal
+from gpuaco.problem import Problem
+from gpuaco.solution import Plan, Stored, Trip
+
+_SYNONYMS = {
+    "route": ("route", "vehicle, driver, tour"),
+    "order": ("order", "sequence, seq, position"),
+    "name": ("name", "id, stop, customer"),
+}
+_TIMES_OF_DAY = ("arrival", "departure", "earliest", "latest")
+_LARGEST_ROUTE_NUMBER = 1_000_000
+
+
+def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
+    """What each stop's row says: the leg that ends there, and the load on leaving."""
+    for leg, stop in enumerate(trip.stops):
+        figures = {
+            "delivery": problem.delivery[stop],
+            "pickup": problem.pickup[stop],
+            "load": trip.loads[leg + 1],
+            "distance": round(trip.legs[leg], 4),
+        }
+        if problem.has_clock:
+            figures["arrival"] = round(trip.arrivals[leg], 2)
+            if problem.has_windows:
+                figures["waiting"] = round(trip.waits[leg], 2)
+            figures["departure"] = round(trip.departures[leg + 1], 2)
+        yield {"order": leg + 1, "name": problem.name_of(stop)} | {
+            column: _tidy(value) for column, value in figures.items()
+        }
+
+
+def _tidy(value: float) -> float | None:
+    return None if value == float("inf") else int(value) if value % 1 == 0 else float(value)
+
+
+def _rows(problem: Problem, plan: Plan) -> list[list[Any]]:
+    rows = []
+    for number, trip in enumerate(plan.trips, 1):
+        total = _tidy(round(trip.distance, 4))
+        for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
+            row: dict[str, Any] = {"route": number, **visit, "route_distance": total}
+            if problem.has_windows:
+                row |= {
+                    "earliest": _tidy(problem.earliest[stop]),
+                    "latest": _tidy(problem.latest[stop]),
+                }
+                for column in _TIMES_OF_DAY if problem.in_minutes else ():
+                    row[column] = (
+                        row[column] if row[column] is None else problem.time_text(row[column])
+                    )
+            row |= {axis: _tidy(value) for axis, value in place_of(problem, stop).items()}
+            for title, cells in problem.extras.items():
+                while title.casefold() in row:
+                    title = f"input {title}"
+                row[title] = cells[stop]
+            rows.append(row)
+    return [list(rows[0] if rows else _SYNONYMS), *(list(row.values()) for row in rows)]
+
+
+def render_csv(problem: Problem, plan: Plan) -> bytes:
+    return csv_bytes(_rows(problem, plan), "utf-8-sig")  # Excel needs the mark to see UTF-8
+
+
+def render_xlsx(problem: Problem, plan: Plan) -> bytes:
+    return xlsx_bytes(_rows(problem, plan), "Plan")
+
+
+def _facts(titles: list[str], cells: list[Any], roles: Collection[int]) -> dict[str, Any]:
+    """What a row says of its stop, with the sheet's own columns under their own titles again."""
+    pairs = [
+        pair for place, pair in enumerate(zip(titles, cells, strict=True)) if place not in roles
+    ]
+    return {title.removeprefix("input "): cell for title, cell in pairs} | dict(pairs)
+
+
+def load(path: PathLike, problem: Problem) -> Stored:
+    sheet = find_sheet(path, _SYNONYMS, {"route", "name"}.issubset, "the columns route and name")
+    titles, places = list(map(text_of, sheet.header.cells)), sheet.columns
+    # A row without a route was taken off the plan, which the check will say.
+    body = [row for row in sheet.body if row.cells[places["route"]] != ""]
+    mentions = [
+        Mention(text_of(cells[places["name"]]), _facts(titles, cells, places.values()))
+        for _, cells in body
+    ]
+    routes = dict[str, list[tuple[float, int]]]()
+    nodes = match_stops(path, problem, mentions)
+    for (line, cells), (name, _), node in zip(body, mentions, nodes, strict=True):
+        if node is None or not name:
+            raise InputError(f"the problem has no stop called {name!r}", path, line)
+        order = cells[places["order"]] if "order" in places else line
+        try:
+            rank = parse_decimal(order)
+        except ValueError as error:
+            raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
+        if node:
+            label = unicodedata.normalize("NFKC", text_of(cells[places["route"]]))
+            routes.setdefault(label, []).append((rank, node))
+    stops = {
+        label: [node for _, node in sorted(route, key=lambda visit: visit[0])]
+        for label, route in routes.items()
+    }
+    numbers = {int(label) if label.isdecimal() and len(label) < 9 else 0: label for label in stops}
+    if len(numbers) == len(stops) and all(0 < k <= _LARGEST_ROUTE_NUMBER for k in numbers):
+        # Gaps stay, so that messages use the planner's route numbers.
+        return Stored(
+            [stops.get(numbers.get(k + 1, ""), []) for k in range(max(numbers, default=0))], None
+        )
+    return Stored(list(stops.values()), None)

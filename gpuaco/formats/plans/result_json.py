@@ -1,0 +1,110 @@
+"""Plans and results as JSON."""
+
+import json
+import math
+from typing import Any
+
+from gpuaco import __version__
+from gpuaco.errors import InputError
+from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
+from gpuaco.formats.text import PathLike, read_text
+from gpuaco.problem import Problem
+from gpuaco.solution import Plan, Result, Stored
+
+FORMAT_VERSION = 1
+
+_PROBLEM_FIELDS = (
+    *("name", "customers", "capacity", "vehicles", "max_duration", "open", "backhauls"),
+    *("vehicle_cost", "fewest_vehicles", "speed"),
+)
+_TRIP_FIELDS = ("distance", "duration", "peak_load", "departures", "arrivals", "waits")
+_RUN_FIELDS = (
+    *("algorithm", "parameters", "seed", "device", "threads"),
+    *("iterations", "seconds", "stopped_by", "history"),
+)
+
+
+def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "feasible": plan.feasible,
+        "cost": plan.cost,
+        "distance": plan.distance,
+        "routes": plan.routes,
+        "violations": plan.violations,
+        "rounding": problem.rounding,
+        "problem": {field: getattr(problem, field) for field in _PROBLEM_FIELDS},
+    }
+    if isinstance(plan, Result):
+        record |= {field: getattr(plan, field) for field in _RUN_FIELDS}
+    if problem.names:
+        record["names"] = problem.names
+    if facts := namesakes(problem):
+        record["namesakes"] = facts
+    if problem.loading:
+        record["problem"]["loading"] = problem.loading
+    if problem.source and isinstance(plan, Result):
+        record["reading"] = problem.source.reading
+    record["trips"] = [
+        {field: getattr(trip, field) for field in _TRIP_FIELDS} for trip in plan.trips
+    ]
+    return record if plan.feasible else _finite(record)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def render(problem: Problem, plan: Plan) -> str:
+    return json.dumps(record_of(problem, plan), allow_nan=False) + "\n"
+
+
+def read_json(path: PathLike) -> Any:
+    text = read_text(path)
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if repeated := [
+            key for key, value in pairs if members[key] is not value and members[key] != value
+        ]:
+            raise InputError(f"the key {repeated[0][:40]!r} is given twice", path)
+        return members
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON nests too deep, or has too long a number", path) from None
+
+
+def load(path: PathLike, problem: Problem) -> Stored:
+    record = read_json(path)
+    if not isinstance(record, dict):
+        raise InputError('expected a JSON object with "routes"', path)
+    if (version := record.get("format_version", 1)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+        raise InputError(f"format version {version} needs a newer gpuaco", path)
+    routes, cost = record.get("routes"), record.get("cost")
+    if not isinstance(routes, list) or not all(
+        isinstance(route, list) and all(type(stop) is int for stop in route) for route in routes
+    ):
+        raise InputError('"routes" must be a list of lists of customer numbers', path)
+    names, facts = record.get("names") or [], record.get("namesakes") or {}
+    is_texts = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    if (
+        not is_texts
+        or not isinstance(facts, dict)
+        or not all(type(each) is dict for each in facts.values())
+    ):
+        raise InputError('"names" must be a list of texts, and "namesakes" objects by number', path)
+    stops = {k: Mention(name, facts.get(str(k), {})) for k, name in enumerate(names) if k}
+    is_cost = type(cost) is float or (type(cost) is int and abs(cost) < 1e300)
+    return Stored(renumbered(path, problem, routes, stops), cost if is_cost else None)

@@ -1,0 +1,1 @@
+"""Numbers, times and degrees as people write them."""

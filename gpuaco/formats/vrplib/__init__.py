@@ -1,0 +1,1 @@
+"""The formats of benchmark instances: VRPLIB, TSPLIB and Solomon's."""

@@ -1,0 +1,1 @@
+"""A run's limits, threads and best plan, whatever the algorithm."""

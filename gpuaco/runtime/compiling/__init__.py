@@ -1,0 +1,1 @@
+"""Compiling with numba, the cache of compiled code, and a clock that skips compiling."""

@@ -1,0 +1,106 @@
+"""Remove strings of nearby customers (Christiaens and Vanden Berghe 2020)."""
+
+from typing import NamedTuple
+
+from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.model import Model, Records
+from gpuaco.search.rng import below, draw
+from gpuaco.search.routes import MAX_REMOVED, Routes, start_of, touch, unlink
+from gpuaco.search.splice import apply, between, no_splice, replace
+
+
+class Style(NamedTuple):
+    """How ruin and rebuild goes about a step. Shares are out of 256."""
+
+    removed: int = 9  # customers a step, on average
+    longest: int = 8  # customers in a string
+    split: int = 128  # share of strings that leave some customers in their middle
+    twist: int = 28  # share of steps that also swap tails or turn a route round
+    width: int = 12  # neighbours beside which an insertion is tried
+
+
+def style_for(model: Model) -> Style:
+    """Windows rule out most places beside a customer, so more are tried."""
+    return Style(width=24) if model.windows else Style()
+
+
+@inlined
+def _remove_string(
+    model: Model,
+    routes: Routes,
+    removed: Records,
+    count: int,
+    around: int,
+    length: int,
+    kept: int,
+    key: int,
+) -> int:
+    """Remove `length` customers of a stretch through `around`, and leave `kept` inside it."""
+    first = last = around
+    span, backward = 1, below(key, 3, length + kept)
+    while span < length + kept:
+        before, after = routes.node[first].pred, routes.node[last].succ
+        if before <= model.customers and (span <= backward or after > model.customers):
+            first = before
+        else:
+            last = after
+        span += 1
+    touch(routes, routes.node[first].route + 0, routes.node[first].pred + 0)
+    gap = 1 + below(key, 4, length - 1)
+    for k in range(span):
+        after = routes.node[first].succ
+        if k < gap or k >= gap + kept:
+            unlink(model, routes, first)
+            removed[count].customer = first
+            count += 1
+        first = after
+    return count
+
+
+@inlined
+def _twist(model: Model, routes: Routes, key: int) -> None:
+    """Reconnect ruined routes at their cuts: a change that reinsertion alone rarely finds."""
+    kind = below(key, 0, 4) if routes.state[0].touched > 1 else 0
+    one, other = routes.touched[0], routes.touched[1 if kind else 0]
+    start, other_start = start_of(model, one.route + 0), start_of(model, other.route + 0)
+    left, right = one.cut + 0, start + 1
+    other_left, other_right = other.cut + 0, other_start + 1
+    if kind == 0:
+        move = replace(start, between(routes, start, right, True), right), no_splice()
+    else:
+        flipped = kind == 1
+        if flipped:
+            other_left, other_right = other_start, routes.node[other.cut].succ + 0
+            other.cut = other_start
+        move = (
+            replace(left, between(routes, other_left, other_right, flipped), right),
+            replace(other_left, between(routes, left, right, flipped), other_right),
+        )
+    apply(model, routes, move)
+
+
+@inlined
+def ruin(
+    model: Model, routes: Routes, style: Style, removed: Records, centre: int, key: int
+) -> int:
+    """Cut one string from each of a few routes near `centre`; return how many left."""
+    longest = max(1, min(style.longest, model.customers // routes.state[0].used))
+    most_strings = max(256, 1024 * style.removed // (1 + longest) - 256)
+    strings = 1 + (below(key, 0, most_strings) >> 8)
+    count = 0
+    for k in range(-1, model.neighbours.shape[1]):
+        customer = model.neighbours[centre, k] if k >= 0 else centre
+        totals = routes.route[routes.node[customer].route]
+        if totals.touched:
+            continue
+        string_key = draw(key, 17 + k)
+        length = 1 + below(string_key, 0, min(totals.stops, longest, MAX_REMOVED - count))
+        kept = 0
+        if length > 1 and length < totals.stops and below(string_key, 1, 256) < style.split:
+            kept = 1 + below(string_key, 2, min(totals.stops - length, 2 * longest))
+        count = _remove_string(model, routes, removed, count, customer, length, kept, string_key)
+        if routes.state[0].touched == strings or count == MAX_REMOVED:
+            break
+    if below(key, 2, 256) < style.twist:
+        _twist(model, routes, draw(key, 3))
+    return count

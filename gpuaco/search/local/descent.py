@@ -1,0 +1,221 @@
+"""Capacity-aware local search: make improving moves until none is left."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.local.moves import move_of
+from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
+from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, unsigned
+from gpuaco.search.routes import (
+    Routes,
+    commit,
+    current_tour,
+    empty_route,
+    is_feasible,
+    load_tour,
+    new_routes,
+    settle,
+    start_of,
+)
+from gpuaco.search.splice import Move, apply, no_splice
+
+MAX_WIDTH = 30  # two anchors a neighbour, and two more, fill a 64-bit mask
+
+
+@called
+def make(model: Model, routes: Routes, spans: Spans, move: Move) -> None:
+    """Apply a move for good."""
+    apply(model, routes, move)
+    for k in range(routes.state[0].touched):
+        settle(model, routes, routes.touched[k].route + 0)
+        index_route(model, routes, spans, routes.touched[k].route + 0)
+    commit(routes)
+    if routes.state[0].slots < model.fleet:  # the next empty route may hold an older plan's sums
+        index_route(model, routes, spans, routes.state[0].slots)
+
+
+@compiled
+def price_move(
+    model: Model,
+    routes: Routes,
+    spans: Spans,
+    kinds: Records,
+    kind: int,
+    u: int,
+    v: int,
+    cutoff: int,
+) -> int:
+    """`cost_change` of one move; UNLIMITED if there is no such move."""
+    move = move_of(model, routes, spans, kinds[kind], u, v)
+    return cost_change(model, routes, spans, move, cutoff) if move[0].left else UNLIMITED
+
+
+@compiled
+def make_move(
+    model: Model, routes: Routes, spans: Spans, kinds: Records, kind: int, u: int, v: int
+) -> None:
+    make(model, routes, spans, move_of(model, routes, spans, kinds[kind], u, v))
+
+
+@compiled
+def index_all(model: Model, routes: Routes, spans: Spans) -> None:
+    for route in range(model.fleet):
+        index_route(model, routes, spans, route)
+
+
+@inlined
+def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
+    """The k-th of `2 * width + 2` nodes that `u` might follow, or 0.
+
+    They are its neighbours, the starts of the routes they lead, its own start and a new route.
+    """
+    if k < 2 * width:
+        near = model.neighbours[u, k >> 1] + 0
+        before = routes.node[near].pred + 0
+        return near if not k & 1 else before * (before > model.customers)
+    if k == 2 * width:
+        return start_of(model, routes.node[u].route + 0)
+    return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
+
+
+@inlined
+def _worth_trying(
+    model: Model, routes: Routes, spans: Spans, u: int, since: int, width: int, hasty: bool
+) -> int:
+    """A bit for each anchor of `u` whose route, or u's own, has changed `since`.
+
+    If `hasty`, leave out a neighbour farther off than the two longest arcs that a move replaces.
+    """
+    here, fresh = routes.node[u], spans.place[u].changed > since
+    reach = max(here.leg, routes.node[here.pred].leg) + model.vehicle_cost
+    reach += routes.route[here.route].penalty + (0 if hasty else UNLIMITED)
+    bits = 3 * fresh
+    for k in range(width - 1, -1, -1):
+        near = model.neighbours[u, unsigned(k)]
+        there = routes.node[near]
+        changed = fresh | (spans.place[near].changed > since)
+        close = model.arriving[u, near] <= reach + there.leg + routes.route[there.route].penalty
+        bits = 4 * bits + changed * (close + 2 * (there.pred > model.customers))
+    return bits
+
+
+@compiled
+def sweep(
+    model: Model,
+    routes: Routes,
+    spans: Spans,
+    tried: Records,
+    kinds: Records,
+    width: int,
+    hasty: bool,
+) -> bool:
+    """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
+    improved = False
+    for u in range(1, model.customers + 1):
+        since, tried[u] = tried[u], spans.place[0].changed
+        best, best_move = 0, (no_splice(), no_splice())
+        anchors = _worth_trying(model, routes, spans, unsigned(u), since, width, hasty)
+        while anchors:
+            v = anchor(model, routes, unsigned(u), trailing_zeros(anchors), width)
+            anchors &= anchors - 1
+            for kind in range(len(kinds) if v else 0):
+                move = move_of(model, routes, spans, kinds[kind], unsigned(u), unsigned(v))
+                if move[0].left:
+                    change = cost_change(model, routes, spans, move, best)
+                    if change < best:
+                        best, best_move = change, move
+        if best < 0:
+            make(model, routes, spans, best_move)
+            improved = True
+    return improved
+
+
+@compiled
+def swap_star(
+    model: Model, routes: Routes, spans: Spans, openings: Records, one: int, other: int
+) -> int:
+    """Make the best SWAP* between two routes if it improves, and return the change."""
+    find_openings(model, routes, openings, one, other)
+    find_openings(model, routes, openings, other, one)
+    best, best_move = 0, (no_splice(), no_splice())
+    u = routes.node[start_of(model, one)].succ + 0
+    while u <= model.customers:
+        v = routes.node[start_of(model, other)].succ + 0
+        while v <= model.customers:
+            move = (
+                swapped_in(model, routes, spans, openings, v, u),
+                swapped_in(model, routes, spans, openings, u, v),
+            )
+            change = cost_change(model, routes, spans, move, best)
+            if change < best:
+                best, best_move = change, move
+            v = routes.node[v].succ + 0
+        u = routes.node[u].succ + 0
+    if best < 0:
+        make(model, routes, spans, best_move)
+    return best
+
+
+class LocalSearch:
+    """One thread's work space for improving tours, at fixed prices for overload and overtime."""
+
+    def __init__(
+        self, model: Model, prices: tuple[float, float], width: int = 20, hasty: bool = False
+    ) -> None:
+        self.hasty = hasty
+        self.model, self.width = model, min(width, MAX_WIDTH, model.neighbours.shape[1])
+        self.routes = new_routes(model, *prices)
+        self.spans = new_spans(model, self.routes)
+
+    def load(self, tour: Tour) -> None:
+        load_tour(self.model, self.routes, tour)
+        index_all(self.model, self.routes, self.spans)
+
+    def descend(
+        self,
+        kinds: Records,
+        stop: Callable[[], bool],
+        star: bool = False,
+        focus: Nodes | None = None,
+    ) -> None:
+        """Go down to a local optimum of these kinds of move, and of SWAP* if `star`.
+
+        With a `focus`, other customers are looked at only once a route near them has changed.
+        """
+        changed = self.spans.place["changed"]
+        tried = np.full(self.model.customers + 1, changed[0])
+        tried[slice(None) if focus is None else focus] = 0
+        starred = tried.copy()
+        while not stop():
+            if not sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.hasty):
+                due = np.flatnonzero(changed[1 : len(tried)] > starred[1:]) + 1
+                starred[:] = changed[0]
+                if not (star and self._swap_stars(due)):
+                    return
+
+    def _swap_stars(self, customers: Records) -> bool:
+        model, route = self.model, self.routes.node["route"].astype(np.int64)
+        one, other = route[customers, None], route[model.neighbours[customers, :4]]
+        pairs = np.minimum(one, other) * model.fleet + np.maximum(one, other)
+        openings = new_openings(model)
+        changes = [
+            swap_star(model, self.routes, self.spans, openings, *divmod(pair, model.fleet))
+            for pair in sorted(set(pairs[one != other].tolist()))
+        ]
+        return any(changes)
+
+    @property
+    def cost(self) -> int:
+        return int(self.routes.state["cost"][0])
+
+    @property
+    def feasible(self) -> bool:
+        return is_feasible(self.model, self.routes)
+
+    @property
+    def tour(self) -> Tour:
+        return current_tour(self.model, self.routes)
