@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem, rounded_apart
+from gpuaco.figures import rounded_apart
+from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Trip
 
 # Float sums of travel times may pass a limit by this share of it.
@@ -119,7 +120,10 @@ def is_late(time: Any, deadline: Any) -> Any:
 def _timetable(
     problem: Problem, targets: list[int], travel: list[float]
 ) -> tuple[list[float], list[float], list[float]]:
-    """Leave at the first moment that keeps waiting to its least and makes no one late, or later."""
+    """A route's departures, arrivals and waits.
+
+    The vehicle leaves as early as it can without more waiting than a punctual route needs.
+    """
     opens, closes, stays = (
         each[targets].tolist() for each in (problem.earliest, problem.latest, problem.service)
     )

@@ -8,10 +8,17 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.metrics import Floats
 from gpuaco.vocabulary import understand
+
+# What a length of time, and a point in time, may be given as; then one or many of them.
+Length = float | datetime.timedelta | np.timedelta64
+Moment = Length | datetime.time | datetime.datetime | np.datetime64
+Lengths = ArrayLike | Length | Sequence[Length] | Sequence[Sequence[Length]]
+Moments = ArrayLike | Moment | Sequence[Moment | None]
 
 _TIME_TYPES = (datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64)
 _NO_UNITS = ("generic", "Y", "M")  # none, or of no fixed length
@@ -47,7 +54,7 @@ def as_numbers(field: str, values: Any) -> Floats:
 
 
 def is_real(value: Any) -> bool:
-    """NumPy counts a timedelta among the whole numbers."""
+    """Whether it is a plain number. NumPy would count a timedelta as one."""
     return isinstance(value, Real) and not isinstance(value, np.timedelta64)
 
 
@@ -127,7 +134,7 @@ def windows_in_minutes(earliest: Any, latest: Any) -> tuple[Floats, Floats]:
 
 
 def as_switch(field: str, value: Any) -> bool:
-    """Any text would count as true, "no" included."""
+    """True or False. Text is refused, since even "no" would count as true."""
     if value is None or (isinstance(value, int | float | np.bool_ | np.number) and value in (0, 1)):
         return bool(value)
     raise InputError(f"{field} must be True or False, not {value!r}")

@@ -11,7 +11,8 @@ _LANDMARKS = 300
 def flat_map(problem: Problem) -> Floats:
     """East and north for each node. Without coordinates, a sketch that fits the distances."""
     if problem.coords is None:
-        return _sketch(problem)
+        assert problem.distances is not None
+        return _sketch(problem.distances)
     if problem.metric not in ("great-circle", "tsplib-geo"):
         return problem.coords[:, :2]
     lon, lat = problem.coords.T if problem.on_globe else problem.coords.T[::-1]
@@ -19,15 +20,15 @@ def flat_map(problem: Problem) -> Floats:
     return np.c_[east * np.cos(np.radians(lat.mean())), lat]
 
 
-def _sketch(problem: Problem) -> Floats:
+def _sketch(distances: Floats) -> Floats:
     """Landmark multidimensional scaling (de Silva and Tenenbaum 2004)."""
-    marks = np.unique(np.linspace(0, problem.customers, _LANDMARKS).astype(int))
-    apart = np.minimum(problem.distances[marks], problem.distances[:, marks].T)
+    marks = np.unique(np.linspace(0, len(distances) - 1, _LANDMARKS).astype(int))
+    apart = np.minimum(distances[marks], distances[:, marks].T)
     longest = np.quantile(apart[np.isfinite(apart)], 0.99) or 1
     squares = np.minimum(apart / longest, 2) ** 2
     among = squares[:, marks]
     centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
     sizes, axes = np.linalg.eigh(-centred / 2)
-    axes = axes[:, -2:] * (sizes[-2:] > 1e-9) / np.sqrt(np.maximum(sizes[-2:], 1e-9))
+    axes = np.where(sizes[-2:] > 1e-9, axes[:, -2:], 0) / np.sqrt(np.maximum(sizes[-2:], 1e-9))
     places = (among.mean(axis=1) - squares.T) / 2 @ axes
     return np.pad(places[:, ::-1], ((0, 0), (0, 2 - places.shape[1])))

@@ -3,16 +3,18 @@
 import dataclasses
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuaco.conversions import (
-    as_coords,
+    Length,
+    Lengths,
+    Moments,
     as_numbers,
     as_switch,
     as_texts,
@@ -24,11 +26,17 @@ from gpuaco.conversions import (
 )
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.escaping import one_line
+from gpuaco.figures import rounded, rounded_apart, time_with_seconds
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
+from gpuaco.validation import (
+    MAX_CUSTOMERS,
+    MAX_VALUE,
+    valid_amounts,
+    valid_coords,
+    valid_matrix,
+    valid_windows,
+)
 
-MAX_CUSTOMERS = 1_000_000
-MAX_MATRIX_NODES = 20_000
-MAX_VALUE = 1e15
 LOAD_DIGITS = 12
 
 
@@ -50,6 +58,10 @@ class Source(NamedTuple):
     label_titles: Sequence[str]  # those `extras` that hold other ids and names
 
 
+# Defaults that `Problem` turns into arrays once it knows the number of nodes.
+_ZEROS, _UNBOUNDED = cast(Floats, 0), cast(Floats, math.inf)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Problem:
     """A routing problem. Row 0 of every array is the depot; rows 1..n are the customers.
@@ -58,15 +70,15 @@ class Problem:
     docs/python.md describes each field. Arrays are copied, and the copies are read-only.
     """
 
-    coords: Any = None
-    distances: Any = None
-    durations: Any = None
-    delivery: Any = 0
-    pickup: Any = 0
-    service: Any = 0
+    coords: Floats | None = None
+    distances: Floats | None = None
+    durations: Floats | None = None
+    delivery: Floats = _ZEROS
+    pickup: Floats = _ZEROS
+    service: Floats = _ZEROS
     loading: float = 0.0
-    earliest: Any = 0
-    latest: Any = math.inf
+    earliest: Floats = _ZEROS
+    latest: Floats = _UNBOUNDED
     capacity: float | None = None
     vehicles: int | None = None
     max_duration: float | None = None
@@ -82,6 +94,36 @@ class Problem:
     extras: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
     source: Source | None = None
 
+    if TYPE_CHECKING:
+        # The fields above are what a problem holds. It can be made from much more than that.
+        def __init__(
+            self,
+            *,
+            coords: ArrayLike | None = None,
+            distances: ArrayLike | None = None,
+            durations: Lengths | None = None,
+            delivery: ArrayLike = 0,
+            pickup: ArrayLike = 0,
+            service: Lengths = 0,
+            loading: Length = 0.0,
+            earliest: Moments = 0,
+            latest: Moments = math.inf,
+            capacity: float | None = None,
+            vehicles: int | None = None,
+            max_duration: Length | None = None,
+            open: bool = False,
+            backhauls: str = "mixed",
+            vehicle_cost: float = 0.0,
+            fewest_vehicles: bool = False,
+            metric: str = "euclidean",
+            rounding: str = "none",
+            speed: float | None = None,
+            name: str = "",
+            names: Collection[object] | None = None,
+            extras: Mapping[str, Collection[object]] = ...,
+            source: Source | None = None,
+        ) -> None: ...
+
     def __post_init__(self) -> None:
         given = {field: getattr(self, field) for field in ("distances", "durations")}
         self._convert_times()
@@ -96,19 +138,14 @@ class Problem:
         for field, values in given.items():
             if values is not None:
                 matrix = in_order_of(self.names, values, as_numbers(field, getattr(self, field)))
-                self._freeze(field, _matrix(field, matrix, nodes))
+                self._freeze(field, valid_matrix(field, matrix, nodes))
         if self.coords is not None:
-            self._freeze("coords", _coords(self.coords, nodes, self.metric))
+            self._freeze("coords", valid_coords(self.coords, nodes, self.metric))
         for field in ("delivery", "pickup", "service"):
-            self._freeze(field, _per_node(field, getattr(self, field), nodes))
-        earliest, latest = (
-            _spread(field, getattr(self, field), nodes) for field in ("earliest", "latest")
-        )
-        valid = (earliest >= 0) & (earliest <= MAX_VALUE)
-        self._freeze("earliest", _require("earliest", earliest, valid, "from 0 to 1e15"))
-        self._freeze(
-            "latest", _require("latest", latest, latest >= earliest, "no less than earliest")
-        )
+            self._freeze(field, valid_amounts(field, getattr(self, field), nodes))
+        earliest, latest = valid_windows(self.earliest, self.latest, nodes)
+        self._freeze("earliest", earliest)
+        self._freeze("latest", latest)
         if not self.has_clock and (self.max_duration or self.has_windows):
             raise InputError(
                 "distances are kilometres, so a limit on time needs --speed or --durations"
@@ -216,7 +253,7 @@ class Problem:
             return rounded_apart(late, due)
         if self.time_text(late) != self.time_text(due):
             return self.time_text(late), self.time_text(due)
-        return _with_seconds(math.ceil(60 * late)), _with_seconds(math.floor(60 * due))
+        return time_with_seconds(math.ceil(60 * late)), time_with_seconds(math.floor(60 * due))
 
     def path_of(self, stops: Sequence[int]) -> list[int]:
         """The nodes that a route drives through."""
@@ -231,6 +268,7 @@ class Problem:
         if self.distances is not None:
             length = self.distances[origin, target]
         else:
+            assert self.coords is not None
             length = METRICS[self.metric](self.coords[origin], self.coords[target])
         return np.where(self._free(origin, target), 0.0, ROUNDINGS[self.rounding](length))
 
@@ -274,63 +312,5 @@ class Problem:
         if len(nodes) == 1:
             return self.label(nodes[0])
         listed = ", ".join(self.label(node).removeprefix("customer ") for node in nodes[:most])
-        return f"customers {listed}" + f" and {len(nodes) - most} more" * (len(nodes) > most)
-
-
-def rounded(value: float, decimals: int = 2) -> str:
-    """A figure for a message: two decimals at most, or three digits of a small one."""
-    if 0 < abs(value) < 1:
-        return f"{value:.{decimals + 1}g}"
-    return f"{round(value, decimals):.15g}"
-
-
-def rounded_apart(first: float, second: float) -> tuple[str, str]:
-    """Two figures, rounded no further than keeps them different."""
-    decimals = next((k for k in range(2, 12) if rounded(first, k) != rounded(second, k)), 12)
-    return rounded(first, decimals), rounded(second, decimals)
-
-
-def _with_seconds(seconds: int) -> str:
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-
-def _require(field: str, array: Floats, valid: NDArray[np.bool_], rule: str) -> Floats:
-    if not valid.all():
-        index = tuple(np.argwhere(~valid)[0].tolist())
-        raise InputError(f"{field}{list(index)} is {array[index]:g}, but must be {rule}")
-    return array
-
-
-def _matrix(field: str, array: Floats, nodes: int) -> Floats:
-    if array.shape != (nodes, nodes):
-        raise InputError(f"{field} must have the shape {(nodes, nodes)}, not {array.shape}")
-    if nodes > MAX_MATRIX_NODES:
-        raise InputError(f"{field} has {nodes:,} rows; the limit is {MAX_MATRIX_NODES:,}")
-    array = array.copy()
-    np.fill_diagonal(array, 0)
-    return _require(field, array, array >= 0, "0 or more (inf is no road)")
-
-
-def _coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
-    array = as_coords(values, metric).copy()
-    on_globe = metric in ("great-circle", "tsplib-geo")
-    if array.shape not in [(nodes, 2)] + [(nodes, 3)] * (not on_globe):
-        raise InputError(f"coords must have the shape {(nodes, 2)}, not {array.shape}")
-    if metric == "great-circle":
-        return _require("coords", array, abs(array) <= (180, 90), "a longitude and a latitude")
-    return _require("coords", array, abs(array) <= MAX_VALUE, "from -1e15 to 1e15")
-
-
-def _spread(field: str, values: ArrayLike, nodes: int) -> Floats:
-    given = as_numbers(field, values)
-    if given.shape not in ((), (nodes,)):
-        raise InputError(f"{field} must have {nodes} entries, the depot first, not {given.shape}")
-    return np.broadcast_to(given, nodes).copy()
-
-
-def _per_node(field: str, values: ArrayLike, nodes: int) -> Floats:
-    array = _spread(field, values, nodes)
-    if np.ndim(values) and array[0] and field != "service":
-        raise InputError(f"{field}[0] is {array[0]:g}, but row 0 is the depot and must be 0")
-    array[0] = 0
-    return _require(field, array, (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")
+        rest = f" and {len(nodes) - most} more" if len(nodes) > most else ""
+        return f"customers {listed}{rest}"

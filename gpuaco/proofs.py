@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuaco.checker import TIME_TOLERANCE, is_late
+from gpuaco.figures import rounded, rounded_apart
 from gpuaco.metrics import Floats
-from gpuaco.problem import Problem, rounded, rounded_apart
+from gpuaco.problem import Problem
 from gpuaco.reach import out_and_home
 
 # Shortest paths take quadratic time, so past this size only a matrix is worth them.
@@ -31,10 +32,17 @@ def impossibilities(problem: Problem) -> list[str]:
     return []
 
 
+def vehicles_to_carry(capacity: int, *loads: NDArray[np.int64]) -> int:
+    """The fewest vehicles whose capacity adds up to each of these totals, and at least one."""
+    heaviest = max(int(amounts.sum()) for amounts in loads)
+    return max(1, -(-heaviest // max(capacity, 1)))
+
+
 def vehicles_needed(problem: Problem) -> tuple[int, str]:
     """A lower bound on the number of routes, and what sets it."""
-    bounds = [(min(1, problem.customers), "the demand")]
-    loads = problem.loads
+    if not problem.customers:
+        return 0, "the demand"
+    bounds, loads = [(1, "the demand")], problem.loads
     if problem.capacity and loads.capacity:
         for kind, amounts in (("delivery", loads.delivery), ("pickup", loads.pickup)):
             total = int(amounts.sum())
@@ -42,7 +50,7 @@ def vehicles_needed(problem: Problem) -> tuple[int, str]:
                 f"a {kind} demand of {rounded(total / loads.scale, 6)} "
                 f"at a capacity of {problem.capacity:.15g}"
             )
-            bounds.append((-(-total // loads.capacity), cause))
+            bounds.append((vehicles_to_carry(loads.capacity, amounts), cause))
             large = np.flatnonzero(2 * amounts > loads.capacity)
             cause = f"a {kind} of over half the capacity at each of {problem.describe(large)}"
             bounds.append((len(large), cause))

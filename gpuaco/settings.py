@@ -1,17 +1,14 @@
-"""How a run is set up and when it stops."""
+"""What the caller chooses for a run: the algorithm, its parameters, the hardware and the limits."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from numbers import Integral
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from gpuaco.algorithms import ALGORITHMS, DEVICES
-from gpuaco.algorithms.interface import Tunable, number
+from gpuaco.algorithms.interface import ParameterSet, algorithm_named, number
 from gpuaco.errors import InputError
+from gpuaco.runtime.limits import Limits
 
 _RANGES = {
     "threads": (1, 1024),
@@ -45,24 +42,8 @@ class Settings:
                 object.__setattr__(self, name, number(name, value, low, high, name != "time_limit"))
 
     @property
-    def module(self) -> ModuleType:
-        name = self.algorithm.replace("-", "_")
-        place = "colony.loop" if name == "colony" else f"papers.{name}"
-        return import_module(f"gpuaco.algorithms.{place}")
+    def limits(self) -> Limits:
+        return Limits(self.time_limit, self.iterations, self.stall)
 
-    def tuning(self) -> Tunable:
-        return self.module.Parameters.parse(self.parameters)
-
-    @property
-    def has_limit(self) -> bool:
-        return bool(self.time_limit or self.iterations or self.stall)
-
-
-def usable_cores() -> int:
-    """The cores that this process may use, within a container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-    except (OSError, ValueError):
-        return cores or 1
-    return min(cores or 1, -(-quota // period))
+    def parsed_parameters(self) -> ParameterSet:
+        return algorithm_named(self.algorithm).Parameters.parse(self.parameters)

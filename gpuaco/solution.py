@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+DEVICE_FAILED = "cuda, then cpu"  # a result's `device` if the GPU failed during the run
+
 
 @dataclass(frozen=True, kw_only=True)
 class Trip:

@@ -3,10 +3,10 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
-from gpuaco.algorithms.interface import Tunable
+from gpuaco.algorithms.interface import Algorithm, ParameterSet, algorithm_named
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.checker import as_routes, check, coverage_faults
 from gpuaco.cuda.devices import choose_gpu
@@ -15,11 +15,12 @@ from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.problem import Problem
 from gpuaco.proofs import impossibilities
-from gpuaco.runtime.compiling.jit import clock
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Callback, Run
 from gpuaco.search.model import Tour, routes_of, tour_of
 from gpuaco.settings import Settings
-from gpuaco.solution import Plan, Result
+from gpuaco.solution import DEVICE_FAILED, Plan, Result
 
 
 def solve(
@@ -64,18 +65,26 @@ def run_search(
 ) -> Result:
     """`solve`, for a caller that has already `spent` some of the time limit."""
     started = clock() - spent
-    tuning = settings.tuning()
-    if not settings.has_limit:
-        settings = replace(settings, **settings.module.default_limits(problem))
+    algorithm, parameters = algorithm_named(settings.algorithm), settings.parsed_parameters()
+    limits = settings.limits if any(settings.limits) else algorithm.default_limits(problem)
     start, start_is_feasible = _warm_start(problem, initial)
     reasons = impossibilities(problem)
     if reasons and problem.source:
         message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"
         warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
-        compile_once()
+        compile_once(settings.algorithm)
     gpu = choose_gpu(settings.device)
-    run = Run(problem, settings, started, start, progress, gpu)
+    run = Run(
+        problem,
+        limits,
+        seed=settings.seed,
+        threads=settings.threads or usable_cores(),
+        started=started,
+        initial=start,
+        callback=progress,
+        gpu=gpu,
+    )
     try:
         if reasons:
             run.stop("proof")
@@ -85,30 +94,30 @@ def run_search(
             if start is not None and start_is_feasible:
                 run.offer(start)
             with stop_on_interrupt(lambda: setattr(run, "stopped_by", "interrupt")):
-                _search(run, tuning)
+                _search(algorithm, run, parameters)
     finally:
         run.close()
     return Result(
         **vars(_best_plan(run, reasons)),
         algorithm=settings.algorithm,
-        parameters=asdict(tuning),
+        parameters=asdict(parameters),
         seed=settings.seed,
-        device="cuda" if run.gpu else "cuda, then cpu" if gpu else "cpu",
+        device="cuda" if run.gpu else DEVICE_FAILED if gpu else "cpu",
         threads=run.threads,
         iterations=run.iteration,
         seconds=run.seconds,
         stopped_by=run.stopped_by,
-        history=tuple(run.history),
+        history=tuple(run.incumbent.history),
     )
 
 
-def _search(run: Run, tuning: Tunable) -> None:
+def _search(algorithm: Algorithm, run: Run, parameters: ParameterSet) -> None:
     try:
-        run.settings.module.search(run, tuning)
+        algorithm.search(run, parameters)
     except DeviceError as error:
         warnings.warn(f"the GPU failed ({error}); going on on the CPU", GpuacoWarning, stacklevel=4)
         run.gpu, run.initial = None, run.initial if run.best is None else run.best
-        run.settings.module.search(run, tuning)
+        algorithm.search(run, parameters)
 
 
 def _warm_start(

@@ -81,7 +81,8 @@ __device__ inline void keep_if_best(const Model &model, const Routes &routes, Pr
 
 extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
 anneal(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, int *best, Removed *removed,
-       const u32 *centres, int centre_count, const i64 *leeway, Style style, Stage stage, int ants) {
+       const u32 *centres, int centre_count, const i64 *thresholds, StepParameters parameters,
+       Stage stage, int ants) {
     if (warp_number() >= ants) return;
     const Model model = MODEL_VIEW;
     const Routes routes = ROUTES_VIEW;
@@ -94,14 +95,14 @@ anneal(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, int *best, Remov
         keep_if_best(model, routes, mine, best);
         if (step == end) break;
         i64 key = draw(mine.key, step), cost = routes.state->cost, used = routes.state->used;
-        i64 limit = cost + 1 + ((stage.temperature * leeway[below(key, 0, 1024)]) >> 10);
+        i64 limit = cost + 1 + ((stage.temperature * thresholds[below(key, 0, 1024)]) >> 10);
         u32 centre = centres[below(key, 1, centre_count)];
         int count = 0;
-        on_leader([&] { count = ruin(model, routes, style, removed, centre, draw(key, 2)); });
+        on_leader([&] { count = ruin(model, routes, parameters, removed, centre, draw(key, 2)); });
         count = (int)from_lane(count, 0);
         share_out(routes, routes.state->touched,
                   [&](int k) { return settle(model, routes, routes.touched[k].route); });
-        if (rebuild(model, routes, style, removed, count, limit, draw(key, 3))) commit(routes);
+        if (rebuild(model, routes, parameters, removed, count, limit, draw(key, 3))) commit(routes);
         else undo(model, routes, cost, used);
         if (++step % PRICE_PERIOD == 0) adapt_prices(model, routes, stage);
     }

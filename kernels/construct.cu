@@ -6,11 +6,11 @@
 constexpr int BOOST_BITS = 14;
 constexpr int SHARE_BITS = 16;
 
-struct Habits {
+struct ChoiceOptions {
     int greedy, shortlist, boosted;
 };
 
-struct Rule : Habits {
+struct Rule : ChoiceOptions {
     const u32 *offsets, *targets;
     const i64 *weights, *boost;
 };
@@ -102,12 +102,12 @@ extern __shared__ u32 shared_words[];
 
 // `tours` must be zeroed. Each warp needs customers / 32 + 1 words of shared memory.
 extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
-construct(MODEL_PARAMETERS, Habits habits, const u32 *offsets, const u32 *targets,
+construct(MODEL_PARAMETERS, ChoiceOptions options, const u32 *offsets, const u32 *targets,
           const i64 *weights, const i64 *boost, const int *given, int given_length, int *tours,
           int ants, i64 key) {
     if (warp_number() >= ants) return;
     const Model model = MODEL_VIEW;
-    const Rule rule = {habits, offsets, targets, weights, boost};
+    const Rule rule = {options, offsets, targets, weights, boost};
     int *tour = tours + warp_number() * model.tour_length();
     u32 words = model.customers / 32 + 1, *visited = shared_words + threadIdx.x / WARP * words;
     for (u32 word = lane(); word < words; word += WARP) visited[word] = 0;

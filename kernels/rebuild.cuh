@@ -34,7 +34,8 @@ __device__ inline Choice place_after(const Model &model, const Routes &routes, u
 }
 
 // Lanes take places in the order of the CPU's scan, so that ties fall alike.
-__device__ inline Choice best_place(const Model &model, const Routes &routes, Style style,
+__device__ inline Choice best_place(const Model &model, const Routes &routes,
+                                    StepParameters parameters,
                                     u32 customer, u32 blink, i64 budget, int ruined) {
     const Choice nowhere = {2 * UNLIMITED, 0};
     Choice best = {budget, 0};
@@ -52,7 +53,7 @@ __device__ inline Choice best_place(const Model &model, const Routes &routes, St
 
     double worst = (double)most(best.cost + model.shortcut, 0ll);
     i64 affordable = (i64)least(worst / routes.state->load_price, (double)UNLIMITED);
-    int places = 2 * least(style.width, model.neighbour_count);
+    int places = 2 * least(parameters.width, model.neighbour_count);
     for (int base = 0; base < places; base += WARP) {
         int k = base + lane();
         Choice offer = nowhere;
@@ -99,7 +100,7 @@ __device__ inline u32 highest_ranked(const Removed *removed, int left) {
     return best.node;
 }
 
-__device__ inline bool rebuild(const Model &model, const Routes &routes, Style style,
+__device__ inline bool rebuild(const Model &model, const Routes &routes, StepParameters parameters,
                                Removed *removed, int count, i64 limit, i64 key) {
     int ruined = (int)routes.state->touched;
     rank(model, removed, count, draw(key, 0));
@@ -107,7 +108,7 @@ __device__ inline bool rebuild(const Model &model, const Routes &routes, Style s
         u32 next = highest_ranked(removed, left), customer = removed[next].customer;
         i64 budget = limit - routes.state->cost + (left - 1) * model.shortcut;
         u32 blink = draw(key, left) & BLINK_MASK;
-        u32 before = best_place(model, routes, style, customer, blink, budget, ruined).node;
+        u32 before = best_place(model, routes, parameters, customer, blink, budget, ruined).node;
         if (!before) return false;
         on_leader([&] {
             removed[next] = removed[left - 1];

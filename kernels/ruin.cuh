@@ -3,8 +3,8 @@
 #include "rng.cuh"
 #include "routes.cuh"
 
-struct Style {
-    int removed, longest, split, twist, width;
+struct StepParameters {
+    int removed, longest, split, reconnect, width;
 };
 
 struct Removed {
@@ -44,7 +44,7 @@ __device__ inline int gather(const Routes &routes, int count, u32 left, u32 righ
 }
 
 // Turn the first ruined route round, or swap its tail for the tail or the head of the second.
-__device__ inline void twist(const Model &model, const Routes &routes, i64 key) {
+__device__ inline void reconnect(const Model &model, const Routes &routes, i64 key) {
     int kind = routes.state->touched > 1 ? below(key, 0, 4) : 0;
     Touch &one = routes.touched[0], &other = routes.touched[kind ? 1 : 0];
     u32 start = model.start_of(one.route), other_start = model.start_of(other.route);
@@ -58,10 +58,12 @@ __device__ inline void twist(const Model &model, const Routes &routes, i64 key) 
         link(model, routes, routes.moving[k], k < first_count ? left : other_left);
 }
 
-__device__ inline int ruin(const Model &model, const Routes &routes, Style style, Removed *removed,
-                           u32 centre, i64 key) {
-    int longest = most(1, least(style.longest, (int)model.customers / (int)routes.state->used));
-    int strings = 1 + (below(key, 0, most(256, 1024 * style.removed / (1 + longest) - 256)) >> 8);
+__device__ inline int ruin(const Model &model, const Routes &routes, StepParameters parameters,
+                           Removed *removed, u32 centre, i64 key) {
+    int average = (int)model.customers / (int)routes.state->used;
+    int longest = most(1, least(parameters.longest, average));
+    int most_strings = most(256, 1024 * parameters.removed / (1 + longest) - 256);
+    int strings = 1 + (below(key, 0, most_strings) >> 8);
     int count = 0;
     for (int k = -1; k < model.neighbour_count; ++k) {
         u32 customer = k >= 0 ? model.neighbour(centre, k) : centre;
@@ -70,11 +72,11 @@ __device__ inline int ruin(const Model &model, const Routes &routes, Style style
         i64 string_key = draw(key, 17 + k);
         int length = 1 + below(string_key, 0, least(least(totals.stops, longest), MAX_REMOVED - count));
         int kept = 0;
-        if (length > 1 && length < totals.stops && below(string_key, 1, 256) < style.split)
+        if (length > 1 && length < totals.stops && below(string_key, 1, 256) < parameters.split)
             kept = 1 + below(string_key, 2, least(totals.stops - length, 2 * longest));
         count = remove_string(model, routes, removed, count, customer, length, kept, string_key);
         if (routes.state->touched == strings || count == MAX_REMOVED) break;
     }
-    if (below(key, 2, 256) < style.twist) twist(model, routes, draw(key, 3));
+    if (below(key, 2, 256) < parameters.reconnect) reconnect(model, routes, draw(key, 3));
     return count;
 }

@@ -13,6 +13,7 @@ from gpuaco import Problem
 
 ROOT = Path(__file__).parents[1]
 INSTANCES = ROOT / "instances"
+BOX = [[0, 0], [3, 0], [3, 4], [0, 4]]
 
 FEATURES = (
     *("open", "simultaneous", "mixed", "backhauls", "duration", "fleet", "vehicle-cost"),

@@ -47,6 +47,6 @@ def test_every_parameter_is_documented_with_its_default(algorithm):
         .split(f"## {algorithm}\n")[1]
         .split("\n## ")[0]
     )
-    for field in fields(Settings(algorithm=algorithm).tuning()):
+    for field in fields(Settings(algorithm=algorithm).parsed_parameters()):
         default = str(field.default).lower().removesuffix(".0")
         assert f"| `{field.name}` | {default} |" in section

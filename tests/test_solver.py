@@ -1,5 +1,4 @@
 import math
-import threading
 
 import numpy as np
 import pytest
@@ -8,10 +7,10 @@ from hypothesis import strategies as st
 
 import gpuaco
 from gpuaco import Problem, solve
-from tests.support import FEATURES, VARIANTS, optimum, random_problem
+from gpuaco.proofs import vehicles_to_carry
+from tests.support import BOX, FEATURES, VARIANTS, optimum, random_problem
 
 INF = math.inf
-BOX = [[0, 0], [3, 0], [3, 4], [0, 4]]
 
 
 def assert_optimal(problem):
@@ -95,37 +94,17 @@ def test_impossible_problems_are_proven_so(fields, reason):
     assert reason in result.violations[0]
 
 
+@pytest.mark.parametrize(
+    ("loads", "vehicles"), [([[0]], 1), ([[4, 6]], 1), ([[4, 7]], 2), ([[1], [9, 9, 3]], 3)]
+)
+def test_the_fewest_vehicles_that_carry_the_loads(loads, vehicles):
+    assert vehicles_to_carry(10, *map(np.array, loads)) == vehicles
+
+
 def test_an_unproven_failure_says_so():
     result = solve(Problem(coords=BOX, vehicles=1, max_duration=13), iterations=2)
     assert (result.feasible, result.routes, result.cost) == (False, [], INF)
     assert "found in time" in result.violations[0]
-
-
-def test_the_callback_sees_progress_and_can_stop_the_run():
-    seen = []
-
-    def watch(progress):
-        seen.append((progress.cost, threading.current_thread()))
-        return progress.iteration >= 2
-
-    result = solve(random_problem("capacity", 30), iterations=99, progress=watch)
-    costs, threads = zip(*seen, strict=True)
-    assert (result.stopped_by, result.iterations) == ("callback", 2)
-    assert list(costs) == sorted(costs, reverse=True)
-    assert costs[-1] == pytest.approx(result.cost)
-    assert set(threads) == {threading.current_thread()}
-
-
-def test_an_error_in_the_callback_reaches_the_caller_and_leaves_no_thread():
-    before = threading.active_count()
-    with pytest.raises(ZeroDivisionError):
-        solve(random_problem("capacity", 30), progress=lambda progress: 1 / 0)
-    assert threading.active_count() == before
-
-
-@pytest.mark.parametrize(("limit", "reason"), [("stall", "stall"), ("time_limit", "time")])
-def test_limits_stop_the_run(limit, reason):
-    assert solve(random_problem("capacity", 8), **{limit: 1}).stopped_by == reason
 
 
 def test_a_warm_start_is_never_lost():
@@ -159,3 +138,31 @@ def test_a_warm_start_is_repaired_or_refused():
 def test_bad_options_are_refused(options):
     with pytest.raises(gpuaco.InputError):
         solve(Problem(coords=BOX), **options)
+
+
+pytestmark = pytest.mark.filterwarnings("ignore::gpuaco.GpuacoWarning")
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"latest": [INF, INF, 4.9, INF]}, "reach customer 2 in time"),
+        ({"earliest": [0, 0, 0, 18], "latest": 21}, "customer 3 and end by 21"),
+    ],
+)
+def test_a_window_out_of_reach_is_named_at_once(fields, reason):
+    result = gpuaco.solve(Problem(coords=BOX, **fields))
+    assert result.stopped_by == "proof"
+    assert reason in result.violations[0]
+
+
+@pytest.mark.parametrize("zero", [0, 1.7e9])
+def test_exact_windows_huge_deadlines_and_timestamps(zero):
+    opens = [0, zero + 3.1, zero + 7.2, zero + 10.3]
+    problem = Problem(
+        coords=BOX,
+        service=0.1,
+        earliest=opens,
+        latest=[1e15, *(t + zero * 1e-12 for t in opens[1:])],
+    )
+    assert gpuaco.solve(problem, iterations=2).routes == [[1, 2, 3]]

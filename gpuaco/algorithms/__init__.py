@@ -1,4 +1,13 @@
-"""The algorithms. Each module has a `Parameters` class and a `search(run, parameters)` loop."""
+"""The default algorithm and five papers' algorithms. `interface.py` says what each provides."""
 
-ALGORITHMS = ("colony", "sweep-acs", "ceaco", "eaco", "savings-ants", "acs-vns")
+# By name, so that listing the algorithms loads none of them.
+MODULES = {
+    "colony": "gpuaco.algorithms.colony.loop",
+    "sweep-acs": "gpuaco.algorithms.papers.sweep_acs",
+    "ceaco": "gpuaco.algorithms.papers.ceaco",
+    "eaco": "gpuaco.algorithms.papers.eaco",
+    "savings-ants": "gpuaco.algorithms.papers.savings_ants",
+    "acs-vns": "gpuaco.algorithms.papers.acs_vns",
+}
+ALGORITHMS = tuple(MODULES)
 DEVICES = ("auto", "cpu", "cuda")

@@ -1,23 +1,45 @@
-"""Validated algorithm parameters."""
+"""What an algorithm's module provides, and how its parameters are declared and checked."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
+from gpuaco.algorithms import MODULES
 from gpuaco.conversions import is_real
 from gpuaco.errors import InputError
+from gpuaco.problem import Problem
+from gpuaco.runtime.limits import Limits
+
+if TYPE_CHECKING:  # importing it loads numba
+    from gpuaco.runtime.run import Run
 
 _SWITCHES = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
+class Algorithm(Protocol):
+    Parameters: type["ParameterSet"]
+
+    def default_limits(self, problem: Problem) -> Limits:
+        """When to stop if the caller gave no limit."""
+
+    def search(self, run: "Run", parameters: Any) -> None:
+        """Loop over `run.iterations()`, and hand feasible tours to `run.offer`."""
+
+
+def algorithm_named(name: str) -> Algorithm:
+    return cast(Algorithm, import_module(MODULES[name]))
+
+
 def within(default: float, low: float, high: float) -> Any:
+    """A parameter with its default and its range."""
     return field(default=default, metadata={"range": (low, high)})
 
 
 @dataclass(frozen=True)
-class Tunable:
-    """Base of the `Parameters` classes. A field's default gives its type."""
+class ParameterSet:
+    """Base of the `Parameters` classes. A field is a switch, or a number `within` a range."""
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:

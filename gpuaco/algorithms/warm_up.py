@@ -1,6 +1,5 @@
 """Compile and load an algorithm ahead of time, so that no run stops to do it."""
 
-import logging
 import os
 import subprocess
 import sys
@@ -13,103 +12,107 @@ from pathlib import Path
 
 import numpy as np
 
+from gpuaco.algorithms import MODULES
+from gpuaco.algorithms.interface import algorithm_named
 from gpuaco.cuda.devices import probe
 from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.jit import cache_root, clock, source_key
+from gpuaco.runtime.compiling.ahead import compile_ahead
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.compiling.folders import writable_folder
+from gpuaco.runtime.compiling.keys import cache_key
+from gpuaco.runtime.cores import usable_cores
+from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of
 from gpuaco.search.nearby import TREE_FROM
 from gpuaco.search.scaling import Scaled
-from gpuaco.settings import Settings, usable_cores
 
-_ENTRY_MODULES = (
-    "gpuaco.search.annealing.improve",
-    "gpuaco.search.scaling",
-    "gpuaco.ants.cpu",
-    "gpuaco.search.savings",
-    "gpuaco.search.subproblem",
-)
+_QUICK = {"founding": 10, "steps": 10}
 _LOADING = threading.Lock()
 
 
-def compile_once() -> None:
-    """Of two first runs at once, one compiles and the other waits for its work."""
-    root = cache_root()
-    if root is None:
-        logging.getLogger("gpuaco").warning(
-            "the cache folder is not writable, so every run compiles; set GPUACO_CACHE to another"
-        )
-        return
-    stamp = root / ("-".join(map(source_key, _ENTRY_MODULES)) + ".compiled")
-    if stamp.exists():
-        return
-    from filelock import FileLock
+@cache
+def compile_once(algorithm: str) -> None:
+    """Compile the algorithm unless it is cached. A second process waits for the first's work."""
 
-    with clock.compiling(), FileLock(root / "compile.lock"):
-        if not stamp.exists():
-            with _helper_process():
-                _solve(local_search=False)
-            _solve(region=10)
-            with suppress(OSError):
-                stamp.touch()
+    def call_every_function() -> None:
+        if algorithm == "colony":
+            with _local_search_compiling_elsewhere():
+                solve_tiny_problems(algorithm, local_search=False)
+        solve_tiny_problems(algorithm)
+
+    compile_ahead(f"{algorithm}-{cache_key(MODULES[algorithm], __name__)}", call_every_function)
 
 
-def load_once(problem: Problem, settings: Settings) -> None:
+def load_once(problem: Problem, algorithm: str, device: str) -> None:
     """Load what such a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
-        _load(settings.algorithm)
+        _load(algorithm)
         if problem.customers >= TREE_FROM:
             import_module("scipy.spatial")
-        if settings.device != "cpu":
+        if device != "cpu":
             probe()
 
 
 @cache
 def _load(algorithm: str) -> None:
-    compile_once()
+    compile_once(algorithm)
     import_module("highspy")
-    _solve(algorithm, **({"founding": 10, "steps": 10} if algorithm == "colony" else {}))
+    solve_tiny_problems(algorithm)
 
 
-@contextmanager
-def _helper_process() -> Iterator[None]:
-    """Compile the local search on a second core. Should that fail, this process does it."""
-    if usable_cores() < 2 or not Path(sys.executable).name.startswith("python"):
-        yield
-        return
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-    helper = subprocess.Popen(command, env=environment, stdin=silent, stdout=silent, stderr=silent)
+def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
+    """Between them, these runs call each compiled function with each of its argument types."""
+    if algorithm == "colony":
+        _solve(algorithm, _tiny_problem(24), _QUICK | parameters)
+        _solve(algorithm, _tiny_problem(70), _QUICK | parameters | {"region": 10})
+    else:
+        _solve(algorithm, _tiny_problem(24), {"ilimit": 1} if algorithm == "acs-vns" else {})
+        _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
+
+
+def _tiny_problem(customers: int, vehicles: int | None = None) -> Problem:
+    coords = np.random.RandomState(0).uniform(size=(customers + 1, 2))
+    return Problem(coords=coords, delivery=1, capacity=4, vehicles=vehicles)
+
+
+def _solve(name: str, problem: Problem, parameters: dict[str, int]) -> None:
+    algorithm = algorithm_named(name)
+    run = Run(problem, Limits(iterations=3), seed=1, threads=1, started=clock())
     try:
-        yield
-        helper.wait()
-    finally:
-        helper.kill()
-        helper.wait()
-
-
-def _small_problem() -> Problem:
-    return Problem(coords=np.random.RandomState(0).uniform(size=(25, 2)), delivery=1, capacity=4)
-
-
-def _solve(algorithm: str = "colony", **parameters: int) -> None:
-    settings = Settings(
-        algorithm=algorithm, parameters=parameters, iterations=2, threads=1, device="cpu"
-    )
-    run = Run(_small_problem(), settings, clock())
-    try:
-        settings.module.search(run, settings.tuning())
+        algorithm.search(run, algorithm.Parameters.parse(parameters))
     finally:
         run.close()
 
 
-def _descend() -> None:
-    search = LocalSearch(Scaled(_small_problem()).whole(), (1e9, 1e9))
+@contextmanager
+def _local_search_compiling_elsewhere() -> Iterator[None]:
+    """Fill the cache from a second core. Should that fail, this process compiles it afterwards."""
+    helper = None
+    if usable_cores() > 1 and writable_folder() and Path(sys.executable).name.startswith("python"):
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+        with suppress(OSError):
+            helper = subprocess.Popen(
+                command, env=environment, stdin=silent, stdout=silent, stderr=silent
+            )
+    try:
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
+
+
+def _compile_local_search() -> None:
+    search = LocalSearch(Scaled(_tiny_problem(24)).whole(), (1e9, 1e9))
     search.load(tour_of([[stop] for stop in range(1, 25)]))
     search.descend(EVERY_KIND, lambda: False, star=True)
 
 
 if __name__ == "__main__":
-    _descend()
+    _compile_local_search()

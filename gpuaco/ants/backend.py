@@ -1,4 +1,4 @@
-"""The seam between algorithms and hardware: a colony holds the trails, a brood its ants' tours."""
+"""What algorithms need of a back end: a colony holds the trails, and a batch its ants' tours."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from gpuaco.ants.rule import Integers, Rule, Update
-from gpuaco.search.annealing.cooling import gauge_of
+from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.model import Model, Tour
 
 NO_ROUTES: Tour = np.zeros(0, np.int32)
 
 
-class Brood(ABC):
+class AntBatch(ABC):
     """Ants built together. Their tours stay on the back end until they are asked for."""
 
     costs: Integers  # with penalties, should the last vehicle break a rule
@@ -34,10 +34,10 @@ class Brood(ABC):
 class Colony(ABC):
     def __init__(self, model: Model, rule: Rule) -> None:
         self.model, self.rule = model, rule
-        self.prices = gauge_of(model).prices(3)
+        self.prices = calibrate(model).prices(3)
 
     @abstractmethod
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> Brood:
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> AntBatch:
         """Let each ant add routes to those `given` until everyone is served.
 
         `given` must leave a vehicle for the rest. `fleet`, if set, narrows the model's.

@@ -6,11 +6,10 @@ import numpy as np
 
 from gpuaco.ants.rule import BOOST_BITS, SHARE_BITS, Integers, Rule
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.annealing.cooling import Prices
-from gpuaco.search.model import FORBIDDEN, Model, Tour, travel
+from gpuaco.search.model import FORBIDDEN, Model, Tour, wide
+from gpuaco.search.penalties import Prices, keeps_limits, route_penalty
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import priced
-from gpuaco.search.segment import Segment, join, overtime, read
+from gpuaco.search.segment import Segment, extended, read
 
 
 class Ant(NamedTuple):
@@ -23,13 +22,8 @@ class Ant(NamedTuple):
 def _fits(model: Model, ant: Ant, target: int) -> bool:
     if model.distance[ant.at, target] >= FORBIDDEN:
         return False
-    whole = join(
-        model.windows, ant.route, travel(model, ant.at, target), read(model.visits[target])
-    )
-    whole = join(model.windows, whole, travel(model, target, 0), read(model.visits[0]))
-    return ant.last_vehicle or (
-        whole.peak <= model.capacity and not overtime(whole, model.max_duration)
-    )
+    whole = extended(model, extended(model, ant.route, ant.at, target), target, 0)
+    return ant.last_vehicle or keeps_limits(model, whole)
 
 
 @inlined
@@ -43,12 +37,12 @@ def _choose(
     key: int,
 ) -> int:
     """A feasible candidate by the pseudo-random proportional rule, or -1."""
-    first, end = rule.offsets[ant.at] + 0, rule.offsets[ant.at + 1] + 0
+    first, end = wide(rule.offsets[ant.at]), wide(rule.offsets[ant.at + 1])
     boosted = rule.boosted and 2 * min(ant.route.delivery, ant.route.pickup) > model.capacity
     total = heaviest = count = 0
     chosen = -1
     for arc in range(first, end):
-        target, weight = rule.targets[np.uint32(arc)] + 0, 0
+        target, weight = wide(rule.targets[np.uint32(arc)]), 0
         if not visited[target] and (_fits(model, ant, target) if target else not ant.last_vehicle):
             weight = weights[np.uint32(arc)]
             if boosted:
@@ -65,15 +59,18 @@ def _choose(
     ticket, arc = draw(key, 1) % total, first
     while odds[arc - first] <= ticket:
         arc += 1
-    return rule.targets[arc] + 0
+    return wide(rule.targets[arc])
 
 
 @called
 def _nearest(model: Model, visited: Integers, ant: Ant) -> int:
-    """The nearest customer that fits; else the depot, or where that is no way out, the nearest."""
+    """The nearest customer that fits, or else the depot.
+
+    An ant at the depot or in the last vehicle cannot go there, and takes one that does not fit.
+    """
     best, chosen = 2 * FORBIDDEN + 1 if ant.last_vehicle or not ant.at else FORBIDDEN, 0
     for target in range(1, model.customers + 1):
-        length = model.distance[ant.at, target] + 0
+        length = wide(model.distance[ant.at, target])
         if not visited[target] and length < best:
             length += 0 if _fits(model, ant, target) else FORBIDDEN
             if length < best:
@@ -101,18 +98,16 @@ def construct(
         left, vehicles = model.customers, model.fleet
         for step in range(len(given)):
             tour[step], visited[given[step]] = given[step], given[step]
-            left, vehicles = left - (given[step] > 0), vehicles - (given[step] == 0)
+            if given[step]:
+                left -= 1
+            else:
+                vehicles -= 1
         ant, step = Ant(0, depot, vehicles == 1), len(given)
         while left:
             target = _choose(model, rule, weights, visited, odds, ant, draw(ant_key, step))
             target = _nearest(model, visited, ant) if target < 0 else target
             if target:
-                route = join(
-                    model.windows,
-                    ant.route,
-                    travel(model, ant.at, target),
-                    read(model.visits[target]),
-                )
+                route = extended(model, ant.route, ant.at, target)
                 ant, left = Ant(target, route, ant.last_vehicle), left - 1
                 tour[step], visited[target] = target, 1
             else:
@@ -128,14 +123,11 @@ def price_tours(model: Model, prices: Prices, tours: Tour, costs: Integers) -> N
     for row in range(len(tours)):
         cost, at, route = 0, 0, depot
         for k in range(tours.shape[1]):
-            target = tours[row, k] + 0
+            target = wide(tours[row, k])
             cost += model.distance[at, target]
-            route = join(
-                model.windows, route, travel(model, at, target), read(model.visits[target])
-            )
+            route = extended(model, route, at, target)
             if at and not target:
-                cost += model.vehicle_cost + priced(route.peak - model.capacity, prices.load)
-                cost += priced(overtime(route, model.max_duration), prices.time)
+                cost += model.vehicle_cost + route_penalty(model, prices, route)
                 route = depot
             at = target
         costs[row] = cost

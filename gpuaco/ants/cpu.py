@@ -1,11 +1,11 @@
-"""The numba side of the seam."""
+"""The CPU back end of the ants, on numba."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from gpuaco.ants.backend import NO_ROUTES, Brood, Colony, stacked
+from gpuaco.ants.backend import NO_ROUTES, AntBatch, Colony, stacked
 from gpuaco.ants.construct import construct, price_tours
 from gpuaco.ants.rule import Integers, Rule, Update
 from gpuaco.ants.trails import deposit, evaporate, weigh
@@ -20,7 +20,7 @@ _STEPS_A_TASK = 4000
 class CpuColony(Colony):
     """`spread` maps work over threads. `build` may itself be called from several at once.
 
-    Once `stop` says so, a brood makes do with the ants built so far.
+    Once `stop` says so, a batch makes do with the ants built so far.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class CpuColony(Colony):
         self._trail[:] = trail
         weigh(rule, self._trail, self._weights)
 
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> Brood:
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> AntBatch:
         model = self.model._replace(fleet=fleet or self.model.fleet)
         tours = np.zeros((ants, model.customers + model.fleet), np.int32)
         costs = np.full(ants, -1)
@@ -54,7 +54,7 @@ class CpuColony(Colony):
             price_tours(model, self.prices, tours[rows], costs[rows])
 
         list((self._spread if ants > size else map)(build_from, range(0, ants, size)))
-        return _CpuBrood(self, tours[costs >= 0], costs[costs >= 0])
+        return _CpuBatch(self, tours[costs >= 0], costs[costs >= 0])
 
     def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
         deposit(self.rule, stacked(tours), np.array(amounts, np.int64), self._laid, self._uses)
@@ -65,7 +65,7 @@ class CpuColony(Colony):
         return self._trail.copy()
 
 
-class _CpuBrood(Brood):
+class _CpuBatch(AntBatch):
     def __init__(self, colony: Colony, tours: Tour, costs: Integers) -> None:
         self._colony, self._tours, self.costs = colony, tours, costs
 

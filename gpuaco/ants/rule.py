@@ -58,7 +58,8 @@ def candidate_arcs(model: Model, width: int | None, home: bool = False) -> tuple
         rows = np.broadcast_to(customers, (n, n))[~np.eye(n, dtype=bool)].reshape(n, n - 1)
     else:
         rows = model.neighbours[1:, :width]
-    rows = np.pad(rows, ((0, 0), (0, int(home))))
+    if home:
+        rows = np.pad(rows, ((0, 0), (0, 1)))
     origins = np.concatenate([np.zeros(n, np.uint32), np.repeat(customers, rows.shape[1])])
     return origins, np.concatenate([customers, rows.ravel()])
 

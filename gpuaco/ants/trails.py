@@ -2,7 +2,7 @@
 
 from gpuaco.ants.rule import POWER_BITS, SHARE_BITS, Integers, Rule, Update
 from gpuaco.runtime.compiling.jit import compiled, inlined
-from gpuaco.search.model import Tour
+from gpuaco.search.model import Tour, wide
 
 
 @compiled
@@ -29,7 +29,7 @@ def deposit(rule: Rule, tours: Tour, amounts: Integers, laid: Integers, uses: In
     for ant in range(len(amounts)):
         origin = 0
         for k in range(tours.shape[1]):
-            target = tours[ant, k] + 0
+            target = wide(tours[ant, k])
             if origin != target:
                 _lay(rule, laid, uses, origin, target, amounts[ant])
                 if rule.symmetric:

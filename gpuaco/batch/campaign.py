@@ -21,6 +21,7 @@ from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
 from gpuaco.settings import Settings
+from gpuaco.solution import DEVICE_FAILED
 
 _KEPT_BYTES = 256 << 20  # of problems that wait in memory for their turn
 
@@ -97,6 +98,10 @@ class Campaign:
     def missing(self) -> list[_Entry]:
         return [entry for entry in self._entries if entry.row.status == "missing"]
 
+    @property
+    def missing_algorithms(self) -> list[str]:
+        return sorted({entry.job.settings.algorithm for entry in self.missing})
+
     def run(self, runner: Runner, show: Show) -> None:
         entries = {id(entry.job): entry for entry in self.missing}
         total, spent, started = (
@@ -123,7 +128,7 @@ class Campaign:
         else:
             self._folder.save(entry.job, outcome)
             row.take(outcome)
-            if outcome["device"] == "cuda, then cpu":  # the worker's own warning is not shown
+            if outcome["device"] == DEVICE_FAILED:  # the worker's own warning is not shown
                 message = f"{name}: the GPU failed, and the run went on on the CPU"
                 warnings.warn(message, GpuacoWarning, stacklevel=2)
 

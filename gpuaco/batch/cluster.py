@@ -13,7 +13,7 @@ from gpuaco.problem import Problem
 
 _CONNECT_SECONDS = 10
 _LEAST_QUEUED = 16
-_CENSUS_SECONDS = 2  # between two counts of the workers
+_RECOUNT_SECONDS = 2  # between two counts of the workers
 
 
 def connect(address: str) -> Any:
@@ -32,14 +32,14 @@ def hold_problem(problem: Problem) -> Problem:
     return problem
 
 
-class _Census:
+class _ThreadCount:
     """How many threads the cluster has, asked now and then."""
 
     def __init__(self, client: Any) -> None:
         self._client, self._threads, self._counted = client, -1, -math.inf
 
     def threads(self) -> int:
-        if time.monotonic() - self._counted > _CENSUS_SECONDS:
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
             before, self._threads = self._threads, sum(self._client.nthreads().values())
             self._counted = time.monotonic()
             if before and not self._threads:
@@ -52,13 +52,13 @@ class _Census:
 def run_on_cluster(work: Work, client: Any) -> Outcomes:
     """Dask itself reruns a dead worker's task. Yields None now and then while it waits."""
     pending: dict[Any, Job] = {}
-    finished, census = queue.SimpleQueue[Any](), _Census(client)
+    finished, thread_count = queue.SimpleQueue[Any](), _ThreadCount(client)
     sent, held = None, None
     while True:
         if client.status != "running":
             raise InputError("the Dask scheduler went away; the same command does what is missing")
         # Enough to keep every thread busy, without holding all problems in memory.
-        room = max(_LEAST_QUEUED, 2 * census.threads())
+        room = max(_LEAST_QUEUED, 2 * thread_count.threads())
         while len(pending) < room and (task := next(work, None)):
             job, problem = task
             if problem is not sent:

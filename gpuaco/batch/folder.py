@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from gpuaco.batch.jobs import Job, Record
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, warn_at
+from gpuaco.files import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
 from gpuaco.formats.plans import sol
 from gpuaco.formats.plans.result_json import read_json
-from gpuaco.formats.text import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
+from gpuaco.locks import acquire_lock
 
 FORMAT_VERSION = 1
 REPORTS = ("results.csv", "summary.md", "summary.html")
@@ -64,14 +63,15 @@ class Folder:
 def open_folder(path: PathLike) -> Iterator[Folder]:
     """The system drops the lock when its holder dies, so a killed batch leaves none behind."""
     folder, marker = Path(path), Path(path, "batch.json")
-    lock = FileLock(folder / ".lock", blocking=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
+        lock = acquire_lock(folder / ".lock", seconds=0)
+    except TimeoutError:
         raise InputError("another batch is running in this folder", path) from None
     except OSError as error:
         raise InputError(f"cannot use it as the batch folder: {error.strerror}", path) from None
+    if lock is None:
+        warn_at("this file system has no locks, so start no second batch in this folder", path)
     try:
         _claim(folder, marker)
         for place in (folder, folder / "runs"):
@@ -81,7 +81,8 @@ def open_folder(path: PathLike) -> Iterator[Folder]:
         require_writable(folder / "runs" / "probe")
         yield Folder(folder)
     finally:
-        lock.release()
+        if lock:
+            lock.release()
 
 
 def _claim(folder: Path, marker: Path) -> None:

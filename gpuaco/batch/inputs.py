@@ -15,7 +15,7 @@ from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 
 @contextmanager
 def silence() -> Iterator[None]:
-    """For reading a file again: its warnings and notes were given the first time."""
+    """Hide warnings and notes while a file is read a second time."""
     log = logging.getLogger("gpuaco")
     level = log.level
     log.setLevel(logging.ERROR)
@@ -35,7 +35,10 @@ def _is_problem(path: Path) -> bool:
 def find_inputs(
     arguments: Iterable[str], not_these: Sequence[str | None]
 ) -> tuple[list[Path], list[InputError]]:
-    """A folder or pattern passes over `not_these`: the batch's own output and side files."""
+    """The problem files among the arguments, and an error for each argument that has none.
+
+    Folders and patterns skip `not_these`, which are the batch's own output and side files.
+    """
     skipped = [Path(path).resolve() for path in not_these if path]
     files: dict[Path, Path] = {}
     errors = []

@@ -26,13 +26,13 @@ class Job:
 
     @property
     def identity(self) -> str:
-        """Changes with anything that could change the answer. Threads can only by the clock."""
+        """A digest of all that could change the answer. Threads count only under a time limit."""
         settings = self.settings
-        tuning = settings.tuning()
+        parameters = settings.parsed_parameters()
         # Defaults stay out, so that a release with one more parameter still finds these runs.
-        changed = asdict(tuning).items() - asdict(type(tuning)()).items()
+        changed = asdict(parameters).items() - asdict(type(parameters)()).items()
         facts = vars(settings) | {"parameters": dict(changed)}
-        if not settings.time_limit and settings.has_limit:
+        if not settings.time_limit and any(settings.limits):
             del facts["threads"]
         text = json.dumps([self.label, self.fingerprint, facts, self.initial], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -56,7 +56,7 @@ def run_job(job: Job, problem: Problem) -> Record | Failure:
     if job.version != __version__:
         return Failure(f"the worker has gpuaco {__version__}, but the batch {job.version}")
     try:
-        load_once(problem, job.settings)
+        load_once(problem, job.settings.algorithm, job.settings.device)
         return record_of(problem, run_search(problem, job.settings, job.initial))
     except InputError as error:
         return Failure(str(error), is_bad_input=True)
@@ -65,5 +65,5 @@ def run_job(job: Job, problem: Problem) -> Record | Failure:
 
 
 def quieten() -> None:
-    """A worker's warnings would tear the progress bar, and repeat for every run."""
+    """Hide a worker's warnings, which would break the progress bar and repeat for every run."""
     warnings.simplefilter("ignore", GpuacoWarning)

@@ -88,7 +88,7 @@ class References:
                 self._rows.setdefault(row["name"], []).append(row)
 
     def find(self, path: Path, label: str, problem: Problem) -> Reference | None:
-        """The user's table decides; else the lower of a .sol beside the file and our own table."""
+        """The best known cost from the user's table, or else from a .sol or our own table."""
         for name in dict.fromkeys((label, path.stem, path.name)):
             for row in self._rows.get(name, []):
                 if self._row_fits(
@@ -124,7 +124,7 @@ class References:
         return _given(options) == _given(self._options) or _reads_as(problem, path, options)
 
     def _beside(self, path: Path, problem: Problem) -> Reference | None:
-        """It must be feasible here at its stated cost, which shows the rounding is the same."""
+        """The cost in a .sol beside the file, if its routes are feasible here at that cost."""
         if not path.with_suffix(".sol").exists():
             return None
         try:

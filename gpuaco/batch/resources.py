@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
 from gpuaco.errors import InputError
-from gpuaco.settings import Settings, usable_cores
+from gpuaco.runtime.cores import usable_cores
+from gpuaco.settings import Settings
 
 
 def share_cores(jobs: int | None, threads: int | None, runs: int, gpus: int) -> tuple[int, int]:
@@ -19,7 +20,7 @@ def parameters_for(
 ) -> dict[str, dict[str, str]]:
     """NAME goes to every algorithm that has it; ALGORITHM.NAME to that one."""
     known = {
-        name: {each.name for each in fields(Settings(algorithm=name).tuning())}
+        name: {each.name for each in fields(Settings(algorithm=name).parsed_parameters())}
         for name in algorithms
     }
     chosen: dict[str, dict[str, str]] = {name: {} for name in algorithms}
@@ -31,5 +32,5 @@ def parameters_for(
         for algorithm in takers:
             chosen[algorithm][name] = given[key]
     for algorithm, parameters in chosen.items():
-        Settings(algorithm=algorithm, parameters=parameters).tuning()
+        Settings(algorithm=algorithm, parameters=parameters).parsed_parameters()
     return chosen

@@ -118,7 +118,9 @@ def batch(
         finally:
             defer_interrupts()
             _write_reports(campaign, folder)
-    return 2 if campaign.bad_inputs else int(any(row.status != "feasible" for row in campaign.rows))
+    if campaign.bad_inputs:
+        return 2
+    return 0 if all(row.status == "feasible" for row in campaign.rows) else 1
 
 
 def _run(
@@ -134,7 +136,8 @@ def _run(
         if scheduler:
             runner = partial(run_on_cluster, client=stack.enter_context(connect(scheduler)))
         else:
-            compile_once()
+            for algorithm in campaign.missing_algorithms:
+                compile_once(algorithm)
             if device == "cuda" and not gpus:
                 choose_gpu(device)  # says why there is none, once and not for each run
             runner = partial(run_locally, jobs=min(jobs, len(campaign.missing)), gpus=gpus)
@@ -143,7 +146,7 @@ def _run(
 
 def _write_reports(campaign: Campaign, folder: Folder) -> None:
     from gpuaco.batch.folder import REPORTS
-    from gpuaco.formats.text import write_atomically
+    from gpuaco.files import write_atomically
     from gpuaco.report import batch_summary as summary
 
     rows, bad = campaign.rows, campaign.bad_inputs

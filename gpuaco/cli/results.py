@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 import click
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 
 
 def complain(kind: str, message: object) -> None:
-    click.echo(f"{kind}: {printable(str(message))}", err=True)
+    # A live progress bar replaces sys.stderr, to print above itself. `err=True` would bypass it.
+    click.echo(f"{kind}: {printable(str(message))}", file=sys.stderr)
 
 
 def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool) -> int:

@@ -1,4 +1,4 @@
-"""The CUDA side of the seam. Trails and tours stay on the device."""
+"""The CUDA back end of the ants. Trails and tours stay on the device."""
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
@@ -6,37 +6,20 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpuaco.ants.backend import NO_ROUTES, Brood, Colony, stacked
+from gpuaco.ants.backend import NO_ROUTES, AntBatch, Colony, stacked
 from gpuaco.ants.rule import Integers, Rule, Update
 from gpuaco.cuda.gpu import BLOCK, WARP, DeviceArray, DeviceFullError, Gpu
-from gpuaco.cuda.structs import HABITS, PRICES, UPDATE, DeviceModel, packed
+from gpuaco.cuda.structs import CHOICE_OPTIONS, PRICES, UPDATE, DeviceModel, packed
 from gpuaco.search.model import Model, Tour
 
 Made = TypeVar("Made")
-
-
-def shrunk_to_fit(ants: int, allocate: Callable[[int], Made]) -> tuple[int, Made]:
-    """Halve the colony until the device has room for it."""
-    wanted = ants
-    while True:
-        try:
-            made = allocate(ants)
-        except DeviceFullError:
-            if ants == 1:
-                raise
-            ants //= 2
-        else:
-            if ants < wanted:
-                message = f"the GPU is short of memory, so the colony shrinks to {ants} ants"
-                logging.getLogger("gpuaco").warning(message)
-            return ants, made
 
 
 class CudaColony(Colony):
     def __init__(self, gpu: Gpu, model: Model, rule: Rule, trail: int | Integers) -> None:
         super().__init__(model, rule)
         self.gpu, self.device_model = gpu, DeviceModel(gpu, model)
-        self.most_ants = 1 << 30
+        self._most_ants = 1 << 30
         self._arcs = len(rule.targets)
         self._candidates = gpu.upload(rule.offsets), gpu.upload(rule.targets)
         self._factors = gpu.upload(rule.power), gpu.upload(rule.visibility)
@@ -45,30 +28,47 @@ class CudaColony(Colony):
         self._weights, *self._deposits = (gpu.zeros((self._arcs,), np.int64) for _ in range(3))
         self._weigh()
 
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> "CudaBrood":
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> "CudaBatch":
+        def build_and_leave_room(ants: int) -> CudaBatch:
+            batch = self.build_exactly(key, ants, given, fleet)
+            # As many tours again may be uploaded to lay pheromone while the batch is held.
+            self.gpu.zeros(batch.device_tours.shape, np.int64)
+            return batch
+
+        return self.with_ants_that_fit(ants, build_and_leave_room)
+
+    def with_ants_that_fit(self, wanted: int, make: Callable[[int], Made]) -> Made:
+        """Halve the ants until all that `make` allocates fits. Later calls start there."""
+        ants = allowed = min(wanted, self._most_ants)
+        while True:
+            try:
+                made = make(ants)
+                break
+            except DeviceFullError:
+                if ants == 1:
+                    raise
+                ants = self._most_ants = ants // 2
+        if ants < allowed:
+            message = f"the GPU is short of memory, so the colony shrinks to {ants} ants"
+            logging.getLogger("gpuaco").warning(message)
+        return made
+
+    def build_exactly(self, key: int, ants: int, given: Tour, fleet: int) -> "CudaBatch":
+        """`build`, but it raises DeviceFullError if there is no room for all the ants."""
         gpu, model = self.gpu, self.model._replace(fleet=fleet or self.model.fleet)
-        length = model.customers + model.fleet
-        ants, (tours, costs) = self.fit(
-            ants, lambda ants: (gpu.zeros((ants, length), np.int32), gpu.zeros((ants,), np.int64))
-        )
+        tours = gpu.zeros((ants, model.customers + model.fleet), np.int32)
+        costs = gpu.zeros((ants,), np.int64)
         problem, count = self.device_model.arguments(model), np.int32(ants)
         gpu.launch(
             "construct",
             ants * WARP,
             *problem,
-            *(packed(HABITS, self.rule), *self._candidates, self._weights, self._boost),
+            *(packed(CHOICE_OPTIONS, self.rule), *self._candidates, self._weights, self._boost),
             *(gpu.upload(given), np.int32(len(given)), tours, count, np.int64(key)),
             shared_bytes=BLOCK // WARP * 4 * (model.customers // 32 + 1),
         )
         gpu.launch("price_tours", ants, *problem, packed(PRICES, self.prices), tours, costs, count)
-        return CudaBrood(self, model, tours, gpu.download(costs))
-
-    def fit(self, ants: int, allocate: Callable[[int], Made]) -> tuple[int, Made]:
-        """Allocate for as many of the ants as there is room for, and remember a shortage."""
-        fitted, made = shrunk_to_fit(min(ants, self.most_ants), allocate)
-        if fitted < ants:
-            self.most_ants = fitted
-        return fitted, made
+        return CudaBatch(self, model, tours, gpu.download(costs))
 
     def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
         self.lay(update, self.gpu.upload(stacked(tours)), amounts)
@@ -94,7 +94,7 @@ class CudaColony(Colony):
         return self.gpu.download(self._trail)
 
 
-class CudaBrood(Brood):
+class CudaBatch(AntBatch):
     def __init__(
         self, colony: CudaColony, model: Model, tours: DeviceArray, costs: Integers
     ) -> None:

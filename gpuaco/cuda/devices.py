@@ -1,7 +1,6 @@
 """Find a GPU that really works, or say why there is none."""
 
 import ctypes
-import importlib
 import importlib.util
 import logging
 import os
@@ -10,9 +9,10 @@ from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
+from gpuaco.cuda.cupy_cache import import_cupy
 from gpuaco.cuda.gpu import DeviceError, Gpu, device_count
 from gpuaco.errors import InputError
-from gpuaco.runtime.compiling.jit import clock
+from gpuaco.runtime.compiling.clock import clock
 
 _INSTALL = "install the extra for your driver, as in pip install '.[cuda13]' or '.[cuda12]'"
 _DRIVER = "install or update the NVIDIA driver, and check it with nvidia-smi"
@@ -41,7 +41,7 @@ def probe() -> Probe:
         if not importlib.util.find_spec("cupy"):
             return Probe(None, f"CuPy is not installed; {_INSTALL}")
     try:
-        cupy = importlib.import_module("cupy")
+        cupy = import_cupy()
     except Exception as error:
         return Probe(None, f"CuPy does not load ({_brief(error)}); {_INSTALL}", present=True)
     return _try_device(cupy)
@@ -76,7 +76,7 @@ def visible_gpus() -> list[str]:
     if "cupy" not in sys.modules and not _has_driver():
         return []
     try:
-        count = device_count(importlib.import_module("cupy"))
+        count = device_count(import_cupy())
     except ImportError:
         return []
     named = os.environ.get("CUDA_VISIBLE_DEVICES")

@@ -1,8 +1,6 @@
 """The only module that touches CuPy: memory, kernel launches and their errors."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
@@ -31,6 +29,24 @@ class DeviceFullError(DeviceError):
     """The GPU is out of memory."""
 
 
+class _AsDeviceError:
+    """CuPy's errors share no base class, so whatever it raises is the device's failure.
+
+    This is no `contextmanager` generator, because from Python 3.12 the error and the generator
+    would refer to each other. The cycle would keep every caller's device arrays allocated until
+    the next garbage collection, just when a smaller colony needs their room.
+    """
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, MemoryError):
+            raise DeviceFullError(f"out of device memory: {error}") from error
+        if isinstance(error, Exception):
+            raise DeviceError(f"{type(error).__name__}: {error}") from error
+
+
 def kernel_source(name: str, seen: set[str] | None = None) -> str:
     """A file with its headers pasted in, because CuPy's cache ignores edits to headers."""
     seen = set() if seen is None else seen
@@ -54,30 +70,20 @@ class Gpu:
     def __init__(self, cupy: ModuleType) -> None:
         self._cupy = cupy
         self._kernels: dict[str, Any] = {}
-        with self._errors():
+        with _AsDeviceError():
             properties = cupy.cuda.runtime.getDeviceProperties(0)
         self.name = properties["name"].decode(errors="replace")
         self.capability = f"sm_{properties['major']}{properties['minor']}"
         self.multiprocessors = int(properties["multiProcessorCount"])
 
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
-        """CuPy's errors share no base class, so whatever it raises is the device's failure."""
-        try:
-            yield
-        except MemoryError as error:
-            raise DeviceFullError(f"out of device memory: {error}") from error
-        except Exception as error:
-            raise DeviceError(f"{type(error).__name__}: {error}") from error
-
     def compile(self) -> None:
         for file, names in KERNELS.items():
-            with self._errors():
+            with _AsDeviceError():
                 module = self._cupy.RawModule(code=kernel_source(file), options=COMPILE_OPTIONS)
                 self._kernels |= {name: module.get_function(name) for name in names}
 
     def free_bytes(self) -> int:
-        with self._errors():
+        with _AsDeviceError():
             pooled = self._cupy.get_default_memory_pool().free_bytes()
             return int(self._cupy.cuda.runtime.memGetInfo()[0] + pooled)
 
@@ -86,16 +92,16 @@ class Gpu:
         dtype = np.dtype(dtype)
         if dtype.names:
             shape, dtype = (*shape, dtype.itemsize), np.dtype(np.uint8)
-        with self._errors():
+        with _AsDeviceError():
             return self._cupy.zeros(shape, dtype)
 
     def upload(self, array: NDArray[Any]) -> DeviceArray:
         array = np.ascontiguousarray(array)  # a kernel ignores strides
-        with self._errors():
+        with _AsDeviceError():
             return self._cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
 
     def download(self, array: DeviceArray, records: Any = None) -> NDArray[Any]:
-        with self._errors():
+        with _AsDeviceError():
             copy = self._cupy.asnumpy(array)
         return copy if records is None else copy.view(records)[..., 0]
 
@@ -103,9 +109,9 @@ class Gpu:
         """Numbers must be NumPy scalars: a Python int would arrive as 64 bits, whatever is due."""
         if threads:
             grid = (-(-threads // BLOCK),)
-            with self._errors():
+            with _AsDeviceError():
                 self._kernels[kernel](grid, (BLOCK,), arguments, shared_mem=shared_bytes)
 
     def wait(self) -> None:
-        with self._errors():
+        with _AsDeviceError():
             self._cupy.cuda.runtime.deviceSynchronize()

@@ -5,14 +5,15 @@ import numpy as np
 from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
-from gpuaco.cuda.annealing import Swarm
-from gpuaco.cuda.ants import CudaBrood, CudaColony
+from gpuaco.cuda.annealing import DeviceChains
+from gpuaco.cuda.ants import CudaBatch, CudaColony
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.problem import Problem
-from gpuaco.search.annealing.chain import anneal, new_walk
-from gpuaco.search.annealing.cooling import Cooling, gauge_of
-from gpuaco.search.annealing.route_table import new_harvest
-from gpuaco.search.annealing.ruin import style_for
+from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.annealing.chain import anneal, new_chain
+from gpuaco.search.annealing.cooling import Cooling
+from gpuaco.search.annealing.route_table import new_route_table
+from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.model import Model, Tour
 from gpuaco.search.rng import ant_key
 from gpuaco.search.routes import load_tour, new_routes
@@ -56,32 +57,34 @@ def differences(
         tours = ours.tours(range(ants))
         if not np.array_equal(tours, theirs.tours(range(ants))):
             return [*found, "tours"]
-        found += ["costs"] * (not np.array_equal(ours.costs, theirs.costs))
-        for colony, brood in zip(colonies, (ours, theirs), strict=True):
-            brood.reinforce(Update(share(0.9), only_used=True), 777)
+        if not np.array_equal(ours.costs, theirs.costs):
+            found.append("costs")
+        for colony, batch in zip(colonies, (ours, theirs), strict=True):
+            batch.reinforce(Update(share(0.9), only_used=True), 777)
             amounts = [FULL_TRAIL // (5 + rank) for rank in range(min(ants, 3))]
-            colony.reinforce(Update(share(0.7), 70_000, FULL_TRAIL // 2), brood.best(3), amounts)
-        found += ["pheromone"] * (not np.array_equal(colonies[0].trails(), colonies[1].trails()))
+            colony.reinforce(Update(share(0.7), 70_000, FULL_TRAIL // 2), batch.best(3), amounts)
+        if not np.array_equal(colonies[0].trails(), colonies[1].trails()):
+            found.append("pheromone")
     return found + (_annealing_differences(theirs, tours, steps) if steps else [])
 
 
-def _annealing_differences(brood: CudaBrood, tours: list[Tour], steps: int) -> list[str]:
-    model, style, key = brood.model, style_for(brood.model)._replace(twist=64), 3
-    gauge, centres = gauge_of(model), np.arange(1, model.customers + 1, dtype=np.uint32)
-    stages = list(Cooling(gauge, steps, 1, 0.05).stages(count=2))
-    swarm = Swarm(brood, gauge.prices(2), centres, key)
+def _annealing_differences(batch: CudaBatch, tours: list[Tour], steps: int) -> list[str]:
+    model, parameters, key = batch.model, step_parameters_for(batch.model)._replace(reconnect=64), 3
+    calibration, centres = calibrate(model), np.arange(1, model.customers + 1, dtype=np.uint32)
+    stages = list(Cooling(calibration, steps, 1, 0.05).stages(count=2))
+    chains = DeviceChains(batch, calibration.prices(2), centres, key)
     for stage in stages:
-        swarm.advance(style, stage, lambda: False)
-    theirs = {name: swarm.fetch(name) for name in ("node", "route", "state", "progress", "best")}
+        chains.advance(parameters, stage, lambda: False)
+    theirs = {name: chains.fetch(name) for name in ("node", "route", "state", "progress", "best")}
     found = set()
-    for ant, tour in enumerate(tours[: swarm.ants]):
-        routes, walk = (
-            new_routes(model, *gauge.prices(2)),
-            new_walk(model, ant_key(key, ant), centres),
+    for ant, tour in enumerate(tours[: chains.ants]):
+        routes, chain = (
+            new_routes(model, *calibration.prices(2)),
+            new_chain(model, ant_key(key, ant), centres),
         )
         load_tour(model, routes, tour)
         for stage in stages:
-            anneal(model, routes, walk, new_harvest(model, 0), style, stage)
-        ours = routes._asdict() | walk._asdict()
+            anneal(model, routes, chain, new_route_table(model, 0), parameters, stage)
+        ours = routes._asdict() | chain._asdict()
         found |= {name for name, rows in theirs.items() if (rows[ant] != ours[name]).any()}
     return [f"rebuilt plans ({', '.join(sorted(found))})"] if found else []

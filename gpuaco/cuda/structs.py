@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from gpuaco.ants.rule import Update
 from gpuaco.cuda.gpu import DeviceArray, Gpu
 from gpuaco.search.annealing.chain import Stage
-from gpuaco.search.annealing.cooling import Prices
-from gpuaco.search.annealing.ruin import Style
+from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.model import Model
+from gpuaco.search.penalties import Prices
 
 
 def _struct(**fields: str) -> np.dtype[Any]:
@@ -23,9 +23,9 @@ SIZES = _struct(
     **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows"), "i4"),
 )
 PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
-HABITS = _struct(greedy="i4", shortlist="i4", boosted="i4")
+CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
-STYLE = _struct(**dict.fromkeys(Style._fields, "i4"))
+STEP_PARAMETERS = _struct(**dict.fromkeys(StepParameters._fields, "i4"))
 STAGE = _struct(
     steps="i8",
     temperature="i8",

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.metrics import METRICS
-from gpuaco.problem import MAX_CUSTOMERS
+from gpuaco.validation import MAX_CUSTOMERS
 
 _MAX_MATRIX_CUSTOMERS = 5000
 _SHOPS = ("Bakery", "Cafe", "Canteen", "Deli", "Grocer", "Hotel", "Kiosk", "Market")
@@ -40,7 +40,7 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     header: dict[str, Any] = {
         "NAME": f"{kind}-{customers}",
         "COMMENT": f"gpuaco generate --kind {kind} --customers {customers} --seed {seed} "
-        f"--route-size {route_size}" + " --clustered" * clustered,
+        f"--route-size {route_size}" + (" --clustered" if clustered else ""),
         "TYPE": _TYPES.get(kind, "CVRP"),
         "DIMENSION": customers + 1,
         "CAPACITY": f"{capacity / unit:.12g}",

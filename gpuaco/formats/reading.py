@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.figures import rounded
+from gpuaco.files import PathLike
 from gpuaco.formats.matrices.request import Stops, is_osrm_table
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 from gpuaco.formats.tables.workbooks import is_workbook
-from gpuaco.formats.text import PathLike, decoded, read_bytes
+from gpuaco.formats.text import decoded, read_bytes
 from gpuaco.formats.values.times import parse_length
 from gpuaco.formats.vrplib.instance import read_vrplib
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
-from gpuaco.problem import Problem, rounded
+from gpuaco.problem import Problem
 
 
 def read(

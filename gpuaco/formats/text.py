@@ -1,20 +1,17 @@
-"""Read users' text files in whatever encoding they were saved, and write files atomically."""
+"""Read users' text files in whatever encoding they were saved."""
 
 import codecs
 import os
 import re
-import secrets
 import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
-from pathlib import Path
 
 from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.files import PathLike
 
 MAX_FILE_BYTES = 2**30
-SCRATCH_PATTERN = ".gpuaco-*.tmp"
 
-PathLike = str | os.PathLike[str]
 
 # Told the file that is being read, and the share of it that is done.
 read_listener = ContextVar[Callable[[PathLike | None, float], None] | None]("reads", default=None)
@@ -105,7 +102,10 @@ def _decode(data: bytes, path: PathLike, guess_encoding: bool) -> str:
 
 
 def _legacy_encoding(data: bytes) -> str:
-    """A short file fits many code pages, so Windows' Western one wins where it reads as words."""
+    """Guess the code page of text that is not UTF-8.
+
+    A short file fits many, so Windows' Western one is taken wherever it gives plausible words.
+    """
     lenient = data.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f]", lenient)) > 4 * lenient.count("\ufffd") - 1:
         return "utf-8"  # with a stray byte
@@ -119,43 +119,3 @@ def _legacy_encoding(data: bytes) -> str:
     )
     match = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
     return match.encoding if match else "cp1252"
-
-
-def require_writable(path: PathLike) -> None:
-    """Fail now if `write_atomically` would fail later."""
-    target = Path(os.path.realpath(path))
-    try:
-        if target.is_dir():
-            raise InputError("cannot write it: it is a folder", path)
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError("cannot write it: it is read-only", path)
-        if target.exists() and not target.is_file():
-            raise InputError("cannot write it: it is not a regular file", path)
-        probe = _scratch_beside(target)
-        probe.touch(exist_ok=False)
-        probe.unlink()
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", path) from None
-
-
-def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Leave either the old file or the whole new one, whatever happens."""
-    target = Path(os.path.realpath(path))
-    scratch = _scratch_beside(target)
-    try:
-        try:
-            with open(scratch, "xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                scratch.chmod(target.stat().st_mode)
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", path) from None
-
-
-def _scratch_beside(target: Path) -> Path:
-    return target.with_name(SCRATCH_PATTERN.replace("*", secrets.token_hex(6)))

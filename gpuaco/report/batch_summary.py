@@ -57,7 +57,7 @@ class Row:
 
 
 def _gap(cost: float, reference: float | None) -> float | None:
-    """References are given to two decimals, so less than that is no gap."""
+    """The gap in percent. References have two decimals, so a smaller difference counts as 0."""
     if not reference:
         return None
     return 0.0 if abs(cost - reference) < 0.00501 else round(100 * (cost / reference - 1), 4)

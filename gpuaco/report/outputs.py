@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gpuaco.errors import InputError
-from gpuaco.formats.text import require_writable, write_atomically
+from gpuaco.files import require_writable, write_atomically
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan
 

@@ -72,7 +72,7 @@ def _totals(problem: Problem, plan: Plan) -> Html:
     if problem.vehicle_cost:
         pairs.append(("Cost with vehicles", f"{plan.cost:,.2f}"))
     if problem.has_clock and (problem.in_minutes or problem.service.any()):
-        hours = " (h:mm)" * problem.in_minutes
+        hours = " (h:mm)" if problem.in_minutes else ""
         pairs.append(
             (f"Time on route{hours}", _duration(problem, sum(trip.duration for trip in trips)))
         )
@@ -94,7 +94,9 @@ def _map(problem: Problem, plan: Plan) -> Html:
     shapes = []
     for number, trip in enumerate(plan.trips, 1):
         stops = [points[stop] for stop in trip.stops]
-        spokes = f"M{points[0]} {stops[0]}" + f"M{stops[-1]} {points[0]}" * (not problem.open)
+        spokes = f"M{points[0]} {stops[0]}"
+        if not problem.open:
+            spokes += f"M{stops[-1]} {points[0]}"
         shapes.append(
             tag(
                 "g",
@@ -131,7 +133,7 @@ def _map(problem: Problem, plan: Plan) -> Html:
         "div", drawing, tag("div", id="labels"), tools, tag("div", id="tip", hidden=""), id="frame"
     )
     hint = "Drag to pan, scroll to zoom, hover for a stop, click to choose a route."
-    sketch = " Places are sketched from the distances." * (problem.coords is None)
+    sketch = " Places are sketched from the distances." if problem.coords is None else ""
     return card("Map", frame, tag("p", hint + sketch, class_="hint"))
 
 
@@ -181,7 +183,7 @@ def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
         ),
     }
     if problem.has_clock:
-        waiting = [("waiting", "Wait")] * problem.has_windows
+        waiting = [("waiting", "Wait")] if problem.has_windows else []
         columns |= {"window": ("Window", str)} if problem.has_windows else {}
         for column, title in (("arrival", "Arrive"), *waiting, ("departure", "Leave")):
             columns[column] = (
@@ -210,7 +212,7 @@ def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
     rows = [
         row(start, 0),
         *map(row, visits(problem, trip), trip.stops),
-        *[row(end, 0)] * (not problem.open),
+        *([] if problem.open else [row(end, 0)]),
     ]
     about = f"{counted(len(trip.stops), 'stop')}, {_distance(problem, trip.distance)}"
     if problem.in_minutes:

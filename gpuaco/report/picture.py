@@ -20,9 +20,8 @@ def _render(kind: str, problem: Problem, plan: Plan) -> bytes:
 
     history = plan.history if isinstance(plan, Result) else ()
     figure = Figure(figsize=(9, 9), layout="constrained")
-    panels = figure.subplots(
-        1 + bool(history), squeeze=False, height_ratios=[4, 1][: 1 + bool(history)]
-    )
+    heights = [4, 1] if history else [4]
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)
     routes, places = panels[0, 0], flat_map(problem)
     width = max(0.3, min(1.6, 25 / (problem.customers + 1) ** 0.5))
     colours = [colour_of(k) for k in range(len(plan.trips))]

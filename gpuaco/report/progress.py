@@ -7,8 +7,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from gpuaco.files import PathLike
 from gpuaco.formats.plans.sol import format_cost
-from gpuaco.formats.text import PathLike, read_listener
+from gpuaco.formats.text import read_listener
 from gpuaco.report.text import counted, printable
 from gpuaco.solution import Progress
 
@@ -87,7 +88,7 @@ def _bar() -> Iterator[Show]:
     from rich.console import Console
 
     columns = live.BarColumn(20), live.TextColumn("{task.description}", markup=False)
-    console = Console(stderr=True)
+    console = Console(stderr=True, soft_wrap=True)
     with live.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("starting", total=1)
         yield lambda done, status: bar.update(task, completed=done, description=printable(status))

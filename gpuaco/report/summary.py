@@ -2,8 +2,9 @@
 
 import math
 
+from gpuaco.figures import rounded
 from gpuaco.formats.plans.sol import format_cost
-from gpuaco.problem import Problem, rounded
+from gpuaco.problem import Problem
 from gpuaco.report.text import counted, printable, table
 from gpuaco.solution import Plan, Result
 
@@ -54,14 +55,12 @@ def summary(problem: Problem, plan: Plan, timetable: bool = False) -> str:
 
 
 def _route_table(problem: Problem, plan: Plan) -> list[str]:
-    times = ["Leaves", "Waiting"] * problem.has_windows
+    times = ["Leaves", "Waiting"] if problem.has_windows else []
     rows = [["Route", "Stops", "Distance", "Duration", *times, "Peak load", "Order"]]
     for number, trip in enumerate(plan.trips, 1):
         duration = format_cost(trip.duration) if problem.has_clock else "-"
-        times = [
-            _moment(problem, trip.departures[0]),
-            f"{sum(trip.waits):.2f}",
-        ] * problem.has_windows
+        if problem.has_windows:
+            times = [_moment(problem, trip.departures[0]), f"{sum(trip.waits):.2f}"]
         order = (" > " if problem.names else " ").join(map(problem.name_of, trip.stops))
         figures = str(len(trip.stops)), format_cost(trip.distance), duration, *times
         rows.append([str(number), *figures, f"{trip.peak_load:.12g}", order])

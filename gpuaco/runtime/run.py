@@ -1,4 +1,4 @@
-"""What every algorithm shares: the clock, the stopping rules, the threads and the best plan."""
+"""One run of an algorithm: it counts iterations, stops at the limits, and lends out threads."""
 
 import math
 import threading
@@ -6,15 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-import numpy as np
-
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.jit import clock
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.incumbent import Incumbent
+from gpuaco.runtime.limits import Limits
 from gpuaco.search.model import Tour
 from gpuaco.search.rng import key_of
 from gpuaco.search.scaling import Scaled
-from gpuaco.settings import Settings, usable_cores
 from gpuaco.solution import Progress
 
 Item = TypeVar("Item")
@@ -33,28 +32,28 @@ class Run:
     def __init__(
         self,
         problem: Problem,
-        settings: Settings,
+        limits: Limits,
+        *,
+        seed: int,
+        threads: int,
         started: float,
         initial: Tour | None = None,
         callback: Callback | None = None,
         gpu: Gpu | None = None,
     ) -> None:
-        self.problem, self.settings, self.initial = problem, settings, initial
-        self.scaled, self.gpu = Scaled(problem), gpu
-        self.threads = settings.threads or usable_cores()
+        self.problem, self.limits, self.initial = problem, limits, initial
+        self.scaled, self.seed, self.threads, self.gpu = Scaled(problem), seed, threads, gpu
         self.started, self.deadline = started, math.inf
-        if limit := settings.time_limit:
+        if limit := limits.time_limit:
             wrap_up = _WRAP_UP + _WRAP_UP_PER_CUSTOMER * problem.customers
             self.deadline = max(started + limit - wrap_up, clock() + min(limit, _LEAST_SEARCH))
         self.iteration = 0
+        self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
-        self.best: Tour | None = None
-        self.history: list[tuple[float, float]] = []
-        self._rank = (math.inf, math.inf, b"")
-        self._routes = self.stale = 0
+        self.incumbent = Incumbent(problem, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
-        self._lock, self._owner = threading.Lock(), threading.current_thread()
-        self._pool = ThreadPoolExecutor(self.threads, "gpuaco")
+        self._owner = threading.current_thread()
+        self._pool = ThreadPoolExecutor(threads, "gpuaco")
         self.device_thread = ThreadPoolExecutor(1, "gpuaco-device")
 
     @property
@@ -64,29 +63,34 @@ class Run:
     @property
     def by_the_clock(self) -> bool:
         """Whether effort may follow the clock. Otherwise a seed must repeat its routes."""
-        return bool(self.settings.time_limit and not self.settings.iterations)
+        return bool(self.limits.time_limit and not self.limits.iterations)
 
     @property
     def fraction(self) -> float:
-        """How near the run is to the first of its limits."""
-        settings = self.settings
-        return min(
-            1.0,
-            max(
-                self.seconds / (self.deadline - self.started),
-                self.iteration / (settings.iterations or math.inf),
-                self.stale / (settings.stall or math.inf),
-            ),
+        """How near the run is to the first of its limits, from 0 to 1."""
+        nearest = max(
+            self.seconds / (self.deadline - self.started),
+            self.iteration / (self.limits.iterations or math.inf),
+            self.stale / (self.limits.stall or math.inf),
         )
+        return min(1.0, nearest)
+
+    @property
+    def best(self) -> Tour | None:
+        return self.incumbent.tour
+
+    def offer(self, tour: Tour) -> None:
+        self.incumbent.offer(tour)
 
     def key(self, *parts: int | str) -> int:
-        return key_of(self.settings.seed, self.iteration, *parts)
+        """The key of a random stream for this iteration. `parts` tell its streams apart."""
+        return key_of(self.seed, self.iteration, *parts)
 
     def stop(self, reason: str) -> None:
         self.stopped_by = self.stopped_by or reason
 
     def stopping(self) -> bool:
-        """Long work asks this often, from any thread."""
+        """Whether the run should end now. Long work must ask often, and any thread may."""
         now = clock()
         if now >= self.deadline:
             self.stop("time")
@@ -95,40 +99,24 @@ class Run:
         return bool(self.stopped_by)
 
     def iterations(self) -> Iterator[int]:
-        """Count iterations until a limit is met. There is always a first."""
-        settings = self.settings
+        """Count iterations until a limit is met. The first one runs whatever the limits say."""
         while not (self.iteration and self.stopping()):
-            before = self._rank[:2]
+            before = self.incumbent.objective
             yield self.iteration
             self.iteration += 1
-            self.stale = 0 if self._rank[:2] < before else self.stale + 1
+            self.stale = 0 if self.incumbent.objective < before else self.stale + 1
             self._report()
-            if self.iteration == settings.iterations:
+            if self.iteration == self.limits.iterations:
                 self.stop("iterations")
-            if self.stale == settings.stall:
+            if self.stale == self.limits.stall:
                 self.stop("stall")
 
-    def objective(self, tour: Tour) -> tuple[int, float]:
-        """The vehicles that count first, if any, and the cost. Lower is better."""
-        routes = count_routes(tour)
-        distance = float(self.problem.distance(np.roll(tour, 1), tour).sum())
-        cost = float(f"{distance + routes * self.problem.vehicle_cost:.13g}")
-        return routes * self.problem.fewest_vehicles, cost
-
-    def offer(self, tour: Tour) -> None:
-        """Keep a feasible tour if it is the best. Ties never depend on which thread came first."""
-        rank = (*self.objective(tour), tour.tobytes())
-        with self._lock:
-            if rank < self._rank:
-                if rank[:2] < self._rank[:2]:
-                    self.history.append((self.seconds, rank[1]))
-                self.best, self._rank, self._routes = tour.copy(), rank, count_routes(tour)
-
     def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
-        """Do the work on the run's threads, and answer in order."""
+        """Do the work on the run's threads, and give the answers in the order of the items."""
         return [self.await_result(job) for job in [self._pool.submit(work, i) for i in items]]
 
     def await_result(self, job: Future[Answer]) -> Answer:
+        """Wait for a job, and keep reporting progress meanwhile."""
         while wait([job], _REPORT_PERIOD / 2).not_done:
             self.stopping()
         return job.result()
@@ -143,14 +131,10 @@ class Run:
         progress = Progress(
             iteration=self.iteration,
             seconds=self.seconds,
-            time_limit=self.settings.time_limit,
+            time_limit=self.limits.time_limit,
             fraction=self.fraction,
-            cost=self._rank[1],
-            routes=self._routes,
+            cost=self.incumbent.cost,
+            routes=self.incumbent.routes,
         )
         if self._callback and self.stopped_by != "callback" and self._callback(progress):
             self.stop("callback")
-
-
-def count_routes(tour: Tour) -> int:
-    return int(np.count_nonzero(tour[:-1][tour[1:] == 0]))

@@ -1,9 +1,7 @@
-"""A problem as compiled code sees it: dense integer arrays.
+"""A problem as compiled code sees it: dense integer arrays."""
 
-Compiled code adds 0 to a 32-bit number to widen it, or numba would compile each helper twice.
-"""
-
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +14,14 @@ Matrix = NDArray[np.int32]
 
 # A tour lists each route's customers and then a 0; further zeros are padding.
 Tour = NDArray[np.int32]
+RouteList = list[list[int]]
 
 FORBIDDEN = 1 << 30
 UNLIMITED = 1 << 60
+
+# Arrays hold 32-bit numbers, and helpers take 64-bit ones. numba compiles a helper once more for
+# each type that it is given, so compiled code widens what it reads before it passes it on.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 class Model(NamedTuple):
@@ -41,7 +44,7 @@ class Model(NamedTuple):
 @inlined
 def unsigned(index: int) -> int:
     """The same 64-bit number, but known to the compiler not to be negative."""
-    return np.uint32(index) + 0  # type: ignore[return-value]
+    return wide(np.uint32(index))
 
 
 @inlined
@@ -52,7 +55,7 @@ def site(model: Model, node: int) -> int:
 
 @inlined
 def arc(model: Model, origin: int, target: int) -> int:
-    return model.distance[site(model, origin), site(model, target)] + 0
+    return wide(model.distance[site(model, origin), site(model, target)])
 
 
 @inlined
@@ -74,11 +77,11 @@ def largest_shortcut(matrix: Matrix, neighbours: Nodes, width: int) -> int:
     return largest
 
 
-def tour_of(routes: list[list[int]]) -> Tour:
+def tour_of(routes: RouteList) -> Tour:
     return np.array([stop for route in routes if route for stop in (*route, 0)], dtype=np.int32)
 
 
-def routes_of(tour: Tour) -> list[list[int]]:
+def routes_of(tour: Tour) -> RouteList:
     stops, ends = tour.tolist(), np.flatnonzero(tour == 0).tolist()
     starts = [0, *(end + 1 for end in ends)]
     return [stops[start:end] for start, end in zip(starts, ends, strict=False) if start < end]

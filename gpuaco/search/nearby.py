@@ -42,6 +42,7 @@ class Nearby:
 
 def _points(problem: Problem) -> NDArray[Any]:
     """Places on the globe go onto a sphere, where chords rank as great circles do."""
+    assert problem.coords is not None
     if problem.metric == "great-circle":
         lon, lat = np.radians(problem.coords).T
     elif problem.metric == "tsplib-geo":

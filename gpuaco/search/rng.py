@@ -1,6 +1,6 @@
 """Counter-based random numbers: a draw depends on its key and counter, never on call order.
 
-The mixer is SplitMix64's (Steele, Lea and Flood 2014).
+The hash is SplitMix64's (Steele, Lea and Flood 2014).
 """
 
 import hashlib
@@ -25,8 +25,13 @@ def draw(key: int, counter: int) -> int:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
 
 
+def numpy_stream(key: int) -> np.random.RandomState:
+    """For draws in Python. NumPy keeps this generator's numbers the same in every version."""
+    return np.random.RandomState(key % 2**32)
+
+
 def ant_key(key: int, ant: int) -> int:
-    """`draw`, for Python."""
+    """The key that compiled code and kernels give this ant of a batch."""
     with np.errstate(over="ignore"):
         return int(draw(key, ant))
 

@@ -20,12 +20,15 @@ from gpuaco.search.model import (
     site,
     travel,
     unsigned,
+    wide,
 )
+from gpuaco.search.penalties import Prices, route_penalty
 from gpuaco.search.segment import (
     SEGMENT,
     SEGMENT_FIELDS,
     Segment,
     adjust,
+    extended,
     join,
     overtime,
     read,
@@ -76,11 +79,12 @@ class Routes(NamedTuple):
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     """The length and type of each array of `Routes`."""
     nodes = model.customers + 1 + 2 * model.fleet
+    traced = nodes if model.ordered else 0
     return {
         "node": (nodes, NODE),
         "route": (model.fleet + 1, ROUTE),
-        "head": (nodes * model.ordered, SEGMENT),
-        "tail": (nodes * model.ordered, SEGMENT),
+        "head": (traced, SEGMENT),
+        "tail": (traced, SEGMENT),
         "state": (1, STATE),
         "edits": (6 * (model.customers + MAX_REMOVED), EDIT),
         "touched": (2 * MAX_REMOVED, TOUCH),
@@ -100,17 +104,10 @@ def start_of(model: Model, route: int) -> int:
 
 
 @inlined
-def priced(excess: int, price: float) -> int:
-    return int(max(excess, 0) * price)
-
-
-@inlined
 def penalty(model: Model, routes: Routes, whole: Segment) -> int:
+    """A route's penalty at the plan's current prices."""
     state = routes.state[0]
-    total = priced(whole.peak - model.capacity, state.load_price)
-    if model.timed:
-        total += priced(overtime(whole, model.max_duration), state.time_price)
-    return total
+    return route_penalty(model, Prices(state.load_price, state.time_price), whole)
 
 
 @inlined
@@ -140,11 +137,11 @@ def detour_time(model: Model, before: int, customer: int, after: int) -> int:
 
 
 @inlined
-def _count(
+def _add_to_totals(
     model: Model, routes: Routes, route: int, visit: Segment, sign: int, detour: int, time: int
 ) -> None:
     totals, state = routes.route[route], routes.state[0]
-    opened = int(totals.stops == 0) - int(totals.stops + sign == 0)
+    opened = sign if totals.stops == 0 or totals.stops + sign == 0 else 0
     totals.stops += sign
     write(totals, adjust(read(totals), visit, sign, time), False)
     state.used += opened
@@ -155,14 +152,14 @@ def _count(
 def unlink(model: Model, routes: Routes, customer: int) -> None:
     """Take a customer out of a touched route. `settle` the route afterwards."""
     node = routes.node[customer]
-    before, after = node.pred + 0, node.succ + 0
+    before, after = wide(node.pred), wide(node.succ)
     _save(routes, before)
     _save(routes, customer)
     _save(routes, after)
     bridge = arc(model, before, after)
     detour = routes.node[before].leg + node.leg - bridge
     time = detour_time(model, before, customer, after)
-    _count(model, routes, node.route + 0, read(model.visits[customer]), -1, detour, time)
+    _add_to_totals(model, routes, wide(node.route), read(model.visits[customer]), -1, detour, time)
     routes.node[before].succ, routes.node[before].leg = after, bridge
     routes.node[after].pred = before
     node.route = len(routes.route) - 1
@@ -172,7 +169,7 @@ def unlink(model: Model, routes: Routes, customer: int) -> None:
 def link(model: Model, routes: Routes, customer: int, before: int) -> None:
     """Put a customer after the node `before` of a touched route. `settle` it afterwards."""
     node, left = routes.node[customer], routes.node[before]
-    after = left.succ + 0
+    after = wide(left.succ)
     _save(routes, before)
     _save(routes, customer)
     _save(routes, after)
@@ -180,7 +177,7 @@ def link(model: Model, routes: Routes, customer: int, before: int) -> None:
     outward = model.distance[customer, site(model, after)]
     time = detour_time(model, before, customer, after)
     visit = read(model.visits[customer])
-    _count(model, routes, left.route + 0, visit, 1, inward + outward - left.leg, time)
+    _add_to_totals(model, routes, wide(left.route), visit, 1, inward + outward - left.leg, time)
     node.pred, node.succ, node.route, node.leg = before, after, left.route, outward
     left.succ, left.leg = customer, inward
     routes.node[after].pred = customer
@@ -189,19 +186,17 @@ def link(model: Model, routes: Routes, customer: int, before: int) -> None:
 @inlined
 def retrace(model: Model, routes: Routes, first: int, last: int) -> None:
     """Rebuild the heads after node `first` and the tails before node `last` of one route."""
-    start = start_of(model, routes.node[first].route + 0)
+    start = start_of(model, wide(routes.node[first].route))
     node, run = first, read(routes.head[first])
     while node != start + 1:
-        after = routes.node[node].succ + 0
-        run = join(
-            model.windows, run, travel(model, node, after), read(model.visits[site(model, after)])
-        )
+        after = wide(routes.node[node].succ)
+        run = extended(model, run, node, after)
         write(routes.head[after], run, model.windows)
         node = after
     write(routes.route[routes.node[first].route], run, model.windows)
     node, run = last, read(routes.tail[last])
     while node != start:
-        before = routes.node[node].pred + 0
+        before = wide(routes.node[node].pred)
         run = join(
             model.windows, read(model.visits[site(model, before)]), travel(model, before, node), run
         )
@@ -249,8 +244,8 @@ def undo(model: Model, routes: Routes, cost: int, used: int) -> None:
             retrace(
                 model,
                 routes,
-                start_of(model, entry.route + 0),
-                start_of(model, entry.route + 0) + 1,
+                start_of(model, wide(entry.route)),
+                start_of(model, wide(entry.route)) + 1,
             )
     state.cost, state.used, state.edits, state.touched = cost, used, 0, 0
 
@@ -311,7 +306,7 @@ def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
     route = 0
     for customer in tour:
         if customer:
-            link(model, routes, customer + 0, routes.node[start_of(model, route) + 1].pred + 0)
+            link(model, routes, wide(customer), wide(routes.node[start_of(model, route) + 1].pred))
             state.edits = 0
         elif routes.route[route].stops and route + 1 < model.fleet:
             route += 1

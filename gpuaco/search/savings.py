@@ -47,11 +47,13 @@ def _merge(
             write(ends[last].onward, backward, True)
     length = 0
     for first in range(1, len(ends)):
-        before, node = 0, first * ends[first].leads
+        if not ends[first].leads:
+            continue
+        before, node = 0, first
         while node:
             tour[length] = node
             before, node, length = node, ends[node].links ^ before, length + 1
-        length += ends[first].leads
+        length += 1
 
 
 def merged_tour(

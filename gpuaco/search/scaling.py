@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_VALUE, Problem
+from gpuaco.problem import Problem
 from gpuaco.reach import round_trips
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Matrix, Model, Nodes, largest_shortcut
 from gpuaco.search.segment import NEVER, SEGMENT
+from gpuaco.validation import MAX_VALUE
 
 NEIGHBOURS = 64
 
@@ -56,14 +57,15 @@ class Scaled:
 
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
-        self.visits["duration"] = self._ticks(problem.service) * self.timed
+        if self.timed:
+            self.visits["duration"] = self._ticks(problem.service)
         self.visits["delivery"], self.visits["pickup"] = loads.delivery, loads.pickup
         self.visits["peak"] = np.maximum(loads.delivery, loads.pickup)
         opens = self._ticks(earliest)
         closes = np.floor(np.minimum(latest * self.per_time + 1e-6, NEVER))
         # A window too narrow to hold a tick opens one early, and its service lasts one longer.
         self.visits["earliest"], self.visits["latest"] = np.minimum(opens, closes), closes
-        self.visits["duration"] += opens > closes
+        self.visits["duration"][opens > closes] += 1
         has_both = loads.delivery.any() and loads.pickup.any()
         self.ordered = bool(has_both and problem.capacity and problem.backhauls == "mixed")
         self.ordered |= self.windows
@@ -89,7 +91,7 @@ class Scaled:
         capped = np.minimum(time, FORBIDDEN / self.per_time)
         return np.ceil(capped * self.per_time - 1e-6).astype(np.int32)
 
-    def _awkwardness(self, distance: Matrix, duration: Matrix, visits: NDArray[Any]) -> Floats:
+    def _proximity(self, distance: Matrix, duration: Matrix, visits: NDArray[Any]) -> Floats:
         """Distance, plus the waiting and lateness that an arc forces (Vidal et al. 2013)."""
         reach = visits["duration"][:, None] + duration
         wait = np.maximum(visits["earliest"] - reach - visits["latest"][:, None], 0)
@@ -115,7 +117,7 @@ class Scaled:
         symmetric = np.array_equal(distance, distance.T)
         arriving = distance if symmetric else np.ascontiguousarray(distance.T)
         duration = _table(self.duration, exits, entries) if self.timed else distance
-        apart = self._awkwardness(distance, duration, visits) if self.windows else distance
+        apart = self._proximity(distance, duration, visits) if self.windows else distance
         neighbours = nearest(np.minimum(apart, apart.T if self.windows else arriving), NEIGHBOURS)
         width = min(neighbours.shape[1], 12)
         shortcut = largest_shortcut(distance, neighbours, width)

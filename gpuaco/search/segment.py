@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.model import Model, site, travel
 
 NEVER = 1 << 50
 
@@ -41,6 +42,13 @@ def join(windows: bool, first: Segment, travel: int, second: Segment) -> Segment
     peak = max(first.peak + second.delivery, first.pickup + second.peak)
     delivery, pickup = first.delivery + second.delivery, first.pickup + second.pickup
     return Segment(duration, delivery, pickup, peak, warp, earliest, latest)
+
+
+@inlined
+def extended(model: Model, run: Segment, last: int, target: int) -> Segment:
+    """`run`, which ends at the node `last`, and then a visit to the node `target`."""
+    visit = read(model.visits[site(model, target)])
+    return join(model.windows, run, travel(model, last, target), visit)
 
 
 @inlined

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.model import Model
+from gpuaco.search.model import Model, wide
 from gpuaco.search.routes import Routes, link, touch, unlink
 
 
@@ -36,7 +36,7 @@ def no_piece() -> Piece:
 
 @inlined
 def splice(left: int, first: Piece, second: Piece, third: Piece, right: int) -> Splice:
-    return Splice(left + 0, (first, second, third), right + 0)
+    return Splice(wide(left), (first, second, third), wide(right))
 
 
 @inlined
@@ -52,7 +52,7 @@ def no_splice() -> Splice:
 @inlined
 def between(routes: Routes, left: int, right: int, flipped: bool) -> Piece:
     """The customers strictly between two nodes of a route."""
-    first, last = routes.node[left].succ + 0, routes.node[right].pred + 0
+    first, last = wide(routes.node[left].succ), wide(routes.node[right].pred)
     if first == right:
         return no_piece()
     return Piece(last, first, True) if flipped else Piece(first, last, False)
@@ -73,8 +73,8 @@ def apply(model: Model, routes: Routes, move: Move) -> None:
                 node = 0 if node == piece.last else onward
     for change in move:
         if change.left:
-            touch(routes, routes.node[change.left].route + 0, change.left)
+            touch(routes, wide(routes.node[change.left].route), change.left)
     for k in range(count):
-        unlink(model, routes, routes.moving[k] + 0)
+        unlink(model, routes, wide(routes.moving[k]))
     for k in range(count - 1, -1, -1):
-        link(model, routes, routes.moving[k] + 0, move[int(k >= first_count)].left)
+        link(model, routes, wide(routes.moving[k]), move[0 if k < first_count else 1].left)

@@ -93,6 +93,7 @@ class Subproblem:
         ends = np.r_[starts[1:], len(stops)]
         order = np.argsort(~is_free[starts], kind="stable")
         self.free = int(is_free.sum())
+        self.free_nodes = np.arange(1, self.free + 1, dtype=np.uint32)
         self._stops, self._bounds = stops, np.c_[starts, ends][order].tolist()
         self.entries = np.r_[0, stops[starts][order]]
         visits = np.r_[scaled.visits[:1], _segments(scaled, stops, starts)[order]]

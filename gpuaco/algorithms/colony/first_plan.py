@@ -4,8 +4,9 @@ import numpy as np
 
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import candidate_arcs, new_rule
+from gpuaco.proofs import vehicles_needed
 from gpuaco.runtime.run import Run
-from gpuaco.search.model import routes_of
+from gpuaco.search.model import Tour, routes_of
 from gpuaco.search.nearby import Nearby
 from gpuaco.search.savings import merged_tour
 from gpuaco.search.subproblem import Stops, Subproblem, broken_routes, regions_of
@@ -16,7 +17,33 @@ _PACKING_ANTS = 8
 _SHAPES = (1.2, 1, 1)  # the weight of the arc between two customers; over 1 makes compact routes
 
 
-def savings_plan(run: Run) -> list[Stops]:
+def first_plan(run: Run, nearby: Nearby) -> list[Stops]:
+    """The user's plan or a savings plan, brought within the fleet. It may be infeasible."""
+    if run.initial is None:
+        plan = _savings_plan(run)
+        offer_if_feasible(run, plan)
+    else:
+        plan = [np.array(route) for route in routes_of(run.initial)]
+    wanted = fleet = run.scaled.fleet
+    if run.problem.fewest_vehicles:
+        wanted = min(fleet, vehicles_needed(run.problem)[0])
+    plan = _within_fleet(min(plan, _packed(run, nearby, plan, wanted), key=len), fleet)
+    offer_if_feasible(run, plan)
+    return plan
+
+
+def offer_if_feasible(run: Run, plan: list[Stops]) -> None:
+    if len(plan) <= run.scaled.fleet and not broken_routes(run.scaled, plan).any():
+        run.offer(joined(plan))
+
+
+def joined(plan: list[Stops]) -> Tour:
+    """`tour_of`, quick enough for a million customers."""
+    ends = np.cumsum([len(route) for route in plan])
+    return np.insert(np.concatenate(plan), ends, 0).astype(np.int32)
+
+
+def _savings_plan(run: Run) -> list[Stops]:
     """Savings between neighbours, then again between the route ends that are left."""
     customers = np.arange(1, run.problem.customers + 1)
     tour = np.c_[customers, np.zeros_like(customers)].ravel()
@@ -40,7 +67,7 @@ def _merged(run: Run, tour: Stops, shape: float) -> Stops:
     return merged_tour(run.scaled, origins, np.r_[tour[inner], near[useful]], savings)
 
 
-def fitted(run: Run, nearby: Nearby, plan: list[Stops], fleet: int) -> list[Stops]:
+def _packed(run: Run, nearby: Nearby, plan: list[Stops], fleet: int) -> list[Stops]:
     """Repack one region after another until the fleet suffices, if it ever does.
 
     Each region hands its last, part-filled route to the next, so that spare room adds up.
@@ -61,21 +88,21 @@ def fitted(run: Run, nearby: Nearby, plan: list[Stops], fleet: int) -> list[Stop
 
 
 def _repacked(run: Run, routes: list[Stops], size: int) -> list[Stops]:
-    """The routes, or no more of them filled to the brim; the shortest comes last."""
+    """The same stops on as few routes as greedy ants find, with the shortest route last."""
     short = [route for route in routes if len(route) <= size]
     free = np.concatenate(short)[: 2 * size] if short else routes[0][:0]
     part = Subproblem(run.scaled, routes, free, len(routes))
     model, arcs = part.model, candidate_arcs(part.model, 12)
     logs = np.where(arcs[0] == 0, 4, -4) * np.log1p(model.distance[arcs])  # start far out
-    brood = CpuColony(model, new_rule(model, arcs, logs, q0=0.9), 1).build(run.key(), _PACKING_ANTS)
-    plans = [part.routes(tour) for tour in brood.everyone()]
+    batch = CpuColony(model, new_rule(model, arcs, logs, q0=0.9), 1).build(run.key(), _PACKING_ANTS)
+    plans = [part.routes(tour) for tour in batch.everyone()]
     plans = [plan for plan in plans if not broken_routes(run.scaled, plan).any()]
     best = min(plans, key=lambda plan: (len(plan), min(map(len, plan))), default=routes)
     return sorted(best, key=len, reverse=True)
 
 
-def folded(plan: list[Stops], fleet: int) -> list[Stops]:
-    """Hang the routes beyond the fleet onto the shortest others, for the search to repair."""
+def _within_fleet(plan: list[Stops], fleet: int) -> list[Stops]:
+    """Append the routes beyond the fleet to the shortest others, for the search to repair."""
     if len(plan) <= fleet:
         return plan
     ranked = sorted(plan, key=len)

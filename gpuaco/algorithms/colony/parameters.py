@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from gpuaco.algorithms.interface import Tunable, within
+from gpuaco.algorithms.interface import ParameterSet, within
 
 
 @dataclass(frozen=True)
-class Parameters(Tunable):
+class Parameters(ParameterSet):
     ants: int = within(16, 1, 10**5)
     device_ants: int = within(0, 0, 10**6)
     foragers: int = within(4, 1, 1024)

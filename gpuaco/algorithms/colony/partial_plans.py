@@ -1,65 +1,59 @@
-"""What an ant inherits from earlier plans: whole routes, which it completes and then improves."""
+"""What a task starts from: whole routes of earlier plans, to which ants add the rest."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.search.model import Model, Nodes, Records, Tour, tour_of
-
-RouteList = list[list[int]]
+from gpuaco.algorithms.colony.route_pool import Relaxation
+from gpuaco.search.model import Model, Nodes, RouteList, Tour, tour_of
 
 _LEAST_CENTRES = 30
 
 
-class Heritage(NamedTuple):
-    given: Tour
+class PartialPlan(NamedTuple):
+    given: Tour  # the routes that every ant starts with
     centres: Nodes  # where the plan is new, and so where ruin and rebuild should work
 
 
-def whole(model: Model, routes: RouteList) -> Heritage:
+def whole(model: Model, routes: RouteList) -> PartialPlan:
     """Start from these routes, if any, and work everywhere."""
-    return _heritage(model, routes, [], 1)
+    return _partial_plan(model, routes, [], 1)
 
 
-def with_gap(model: Model, parent: RouteList, centre: int, size: int) -> Heritage:
+def with_gap(model: Model, parent: RouteList, centre: int, size: int) -> PartialPlan:
     """The parent without its routes nearest to `centre`, about `size` customers."""
-    nearest, cut = around(model, parent, centre, size)
-    return _heritage(model, nearest[cut:], parent, centre)
+    nearest, count = routes_around(model, parent, centre, size)
+    return _partial_plan(model, nearest[count:], parent, centre)
 
 
-def with_graft(
+def crossover(
     model: Model, parent: RouteList, donor: RouteList, centre: int, size: int
-) -> Heritage:
+) -> PartialPlan:
     """The parent with the donor's routes near `centre` in place of its own."""
-    nearest, cut = around(model, parent, centre, size)
-    graft = around(model, donor, centre, size)[0][: min(cut, len(parent) // 2 + 1)]
-    taken = {stop for route in graft for stop in route}
-    rest = [[stop for stop in route if stop not in taken] for route in nearest[len(graft) :]]
-    return _heritage(model, graft + [route for route in rest if route], parent, centre)
+    nearest, count = routes_around(model, parent, centre, size)
+    donated = routes_around(model, donor, centre, size)[0][: min(count, len(parent) // 2 + 1)]
+    taken = {stop for route in donated for stop in route}
+    rest = [[stop for stop in route if stop not in taken] for route in nearest[len(donated) :]]
+    return _partial_plan(model, donated + [route for route in rest if route], parent, centre)
 
 
 def rounded(
     model: Model,
     best: RouteList,
-    shares: list[tuple[float, list[int]]],
+    relaxation: Relaxation,
     centre: int,
     random: np.random.RandomState,
-) -> Heritage:
-    """Routes of a fractional partition, the larger shares first, as long as they do not overlap."""
-    noise, served, routes = 0.3 * random.uniform(size=len(shares)), set[int](), []
-    for k in np.argsort(-noise - [share for share, _ in shares], kind="stable"):
-        if served.isdisjoint(shares[k][1]):
-            served.update(shares[k][1])
-            routes.append(shares[k][1])
-    return _heritage(model, routes, best, centre)
+) -> PartialPlan:
+    """The relaxation's routes, the largest fractions first, as long as they do not overlap."""
+    noise, served, routes = 0.3 * random.uniform(size=len(relaxation)), set[int](), []
+    for k in np.argsort(-noise - [fraction for fraction, _ in relaxation], kind="stable"):
+        if served.isdisjoint(route := relaxation[k][1]):
+            served.update(route)
+            routes.append(route)
+    return _partial_plan(model, routes, best, centre)
 
 
-def least_routes(visits: Records, capacity: int) -> int:
-    load = int(max(visits["delivery"].sum(), visits["pickup"].sum()))
-    return max(1, -(-load // max(capacity, 1)))
-
-
-def around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[RouteList, int]:
+def routes_around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[RouteList, int]:
     """The routes, nearest first, and how many of them hold `size` customers."""
     lengths = np.array([len(route) for route in routes])
     apart = np.minimum(model.distance[centre], model.arriving[centre]).astype(np.int64)
@@ -68,7 +62,7 @@ def around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[Rou
     return [routes[k] for k in order], int(np.searchsorted(np.cumsum(lengths[order]), size)) + 1
 
 
-def _heritage(model: Model, routes: RouteList, parent: RouteList, centre: int) -> Heritage:
+def _partial_plan(model: Model, routes: RouteList, parent: RouteList, centre: int) -> PartialPlan:
     if len(routes) > model.fleet or sum(map(len, routes)) < model.customers:
         routes = routes[: model.fleet - 1]  # the ant needs a vehicle for the rest
     old = set(map(frozenset, parent))
@@ -76,4 +70,4 @@ def _heritage(model: Model, routes: RouteList, parent: RouteList, centre: int) -
     new[[stop for route in routes if frozenset(route) in old for stop in route]] = False
     if new.sum() < _LEAST_CENTRES:
         new[centre] = new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
-    return Heritage(tour_of(routes), np.flatnonzero(new).astype(np.uint32))
+    return PartialPlan(tour_of(routes), np.flatnonzero(new).astype(np.uint32))

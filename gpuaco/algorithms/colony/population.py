@@ -1,65 +1,70 @@
-"""The best distinct plans of a model, which lay the pheromone and pass on their routes."""
-
-from typing import NamedTuple
+"""The best distinct plans of a colony, and the pool of the routes that it has met."""
 
 import numpy as np
 
-from gpuaco.search.model import Model, Tour, routes_of, tour_of
+from gpuaco.algorithms.colony.context import ColonyContext
+from gpuaco.algorithms.colony.individual import Individual, blended_routes, individual_of
+from gpuaco.algorithms.colony.route_pool import RoutePool
+from gpuaco.search.annealing.improve import ChainResult
+from gpuaco.search.annealing.route_table import found_routes
+from gpuaco.search.model import Tour, routes_of
+
+_POOLED_A_CUSTOMER = 20
+_POOL_MARGIN = 1.015  # a route is pooled if its plan came this near the best
 
 
-class Member(NamedTuple):
-    cost: int  # distance and vehicles
-    tour: Tour
-    routes: list[list[int]]
-    distances: list[int]
+class Population:
+    """Only feasible plans enter. `individuals` has the cheapest first, and no two of one cost."""
 
-
-class Elite:
-    def __init__(self, model: Model, size: int, vehicle_cost: int) -> None:
-        self._model, self._size, self._vehicle_cost = model, size, vehicle_cost
-        self.members: list[Member] = []
+    def __init__(self, context: ColonyContext, first: Tour | None) -> None:
+        self._context, self._model = context, context.model
+        self._vehicle_cost = context.run.scaled.true_vehicle_cost
+        self.individuals: list[Individual] = []
+        self.pool = RoutePool(_POOLED_A_CUSTOMER * context.model.customers)
+        if first is not None:
+            self.add(first)
 
     @property
-    def best(self) -> Member:
-        return self.members[0]
+    def best(self) -> Individual:
+        return self.individuals[0]
 
-    def pick(self, random: np.random.RandomState) -> Member:
-        """Any member, the better ones more often."""
-        return self.members[int(len(self.members) * random.uniform() ** 2)]
+    def select(self, random: np.random.RandomState) -> Individual:
+        """A random individual, the better ones more often."""
+        return self.individuals[int(len(self.individuals) * random.uniform() ** 2)]
 
-    def member_of(self, tour: Tour) -> Member:
-        routes = routes_of(tour)
-        tour = tour_of(routes)
-        legs = self._model.distance[np.roll(tour, 1), tour]
-        distances = np.diff(np.cumsum(legs)[tour == 0], prepend=0).tolist()
-        return Member(sum(distances) + self._vehicle_cost * len(routes), tour, routes, distances)
+    def admit(self, offspring: list[ChainResult]) -> None:
+        """Add the feasible offspring, and pool the good routes that all of them passed through."""
+        for result in offspring:
+            if result.feasible:
+                self.add(result.tour)
+        if self.individuals:
+            ceiling = int(_POOL_MARGIN * self._search_cost(self.best))
+            for result in offspring:
+                self.pool.add(found_routes(result.route_table, ceiling))
 
-    def admit(self, newcomer: Member) -> None:
-        if all(member.cost != newcomer.cost for member in self.members):
-            self.members.append(newcomer)
-            self.members.sort(key=lambda member: member.cost)
-            del self.members[self._size :]
+    def add(self, tour: Tour) -> None:
+        """Add a plan, and also its blend with the best plan if that is cheaper than both."""
+        plans = [individual_of(self._model, routes_of(tour), self._vehicle_cost)]
+        if self._context.parameters.recombination and self.individuals:
+            blend = blended_routes(self.best, plans[0], self._vehicle_cost)
+            if blend and len(blend) <= self._model.fleet:
+                plans.append(individual_of(self._model, blend, self._vehicle_cost))
+        for plan in plans:
+            self._insert(plan)
+            self.pool_routes(plan)
+            if plan is self.best:
+                self._context.offer(plan.tour)
 
-    def blend(self, one: Member, other: Member) -> Member | None:
-        """Wherever two plans serve the same stops with different routes, take the cheaper."""
-        owner = {stop: k for k, route in enumerate(one.routes) for stop in route}
-        part = list(range(len(one.routes)))
+    def pool_routes(self, plan: Individual) -> None:
+        cost = self._search_cost(plan)
+        self.pool.add((*route, cost) for route in zip(plan.routes, plan.distances, strict=True))
 
-        def part_of(route: list[int]) -> int:
-            k = owner[route[0]]
-            while part[k] != k:
-                part[k], k = part[part[k]], part[k]
-            return k
+    def _insert(self, plan: Individual) -> None:
+        if all(other.cost != plan.cost for other in self.individuals):
+            self.individuals.append(plan)
+            self.individuals.sort(key=lambda individual: individual.cost)
+            del self.individuals[self._context.parameters.elite :]
 
-        for route in other.routes:
-            for k in {owner[stop] for stop in route}:
-                part[part_of(one.routes[k])] = part_of(route)
-        saving = [0] * len(part)
-        for sign, plan in ((1, one), (-1, other)):
-            for route, distance in zip(plan.routes, plan.distances, strict=True):
-                saving[part_of(route)] += sign * (distance + self._vehicle_cost)
-        if max(saving) <= 0 or min(saving) >= 0:
-            return None
-        routes = [route for route in one.routes if saving[part_of(route)] <= 0]
-        routes += [route for route in other.routes if saving[part_of(route)] > 0]
-        return self.member_of(tour_of(routes)) if len(routes) <= self._model.fleet else None
+    def _search_cost(self, plan: Individual) -> int:
+        """The cost as annealing counts it, with the model's capped cost of a vehicle."""
+        return sum(plan.distances) + self._model.vehicle_cost * len(plan.routes)

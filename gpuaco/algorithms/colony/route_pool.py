@@ -3,6 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from gpuaco.search.model import RouteList
+
+# A solution of the linear relaxation: its routes, each after the fraction in which it is used.
+Relaxation = list[tuple[float, list[int]]]
+
 
 class Column(NamedTuple):
     stops: list[int]
@@ -10,11 +15,12 @@ class Column(NamedTuple):
     plan_cost: int  # of the best plan that it was seen in
 
 
-class Pool:
-    """One route for each set of customers, the shortest. Those from poor plans go first."""
+class RoutePool:
+    """The shortest route for each set of customers. When full, it drops those of poor plans."""
 
     def __init__(self, size: int) -> None:
         self._size = size
+        self.relaxation: Relaxation = []  # the latest over this pool
         self._columns: dict[frozenset[int], Column] = {}
 
     def add(self, routes: Iterable[tuple[list[int], int, int]]) -> None:
@@ -28,7 +34,7 @@ class Pool:
             ranked = sorted(self._columns.items(), key=lambda item: item[1].plan_cost)
             self._columns = dict(ranked[: self._size])
 
-    def rivals(self, routes: list[list[int]], most: int) -> list[Column]:
+    def columns_for(self, routes: RouteList, most: int) -> list[Column]:
         """The routes themselves, then the `most` promising others that serve only their stops."""
         own = [frozenset(route) for route in routes]
         served, known = frozenset().union(*own), set(own)

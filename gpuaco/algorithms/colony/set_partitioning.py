@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.algorithms.colony.route_pool import Column
-from gpuaco.runtime.compiling.jit import clock
+from gpuaco.algorithms.colony.route_pool import Column, Relaxation
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.search.model import RouteList
 
-_COLUMNS_A_STOP = 3  # go on from the relaxation to the integer program
+_COLUMNS_A_STOP = 3  # that pass from the relaxation to the integer program
 _MOST_NODES = 200
 
 
 class Recombined(NamedTuple):
-    routes: list[list[int]] | None  # a cheaper partition, if one was found
-    shares: list[tuple[float, list[int]]]  # the relaxation's routes, each with its fraction
+    routes: RouteList | None  # a cheaper partition, if one was found
+    relaxation: Relaxation
 
 
 def recombine(
@@ -26,7 +27,7 @@ def recombine(
     deadline: float,
     stop: Callable[[], bool],
 ) -> Recombined:
-    """Better the partition in the first `current` columns, with a number of routes in `fleet`.
+    """Improve on the partition in the first `current` columns, with a number of routes in `fleet`.
 
     Work is capped by a count of nodes, so with no deadline the result repeats.
     """
@@ -36,10 +37,10 @@ def recombine(
     if relaxed is None:
         return Recombined(None, [])
     fractions, reduced = np.array(relaxed.col_value), np.array(relaxed.col_dual)
-    shares = [(float(fractions[k]), columns[k].stops) for k in np.flatnonzero(fractions > 1e-6)]
+    relaxation = [(float(fractions[k]), columns[k].stops) for k in np.flatnonzero(fractions > 1e-6)]
     gap = costs[:current].sum() - costs @ fractions
     if gap < 1e-4:
-        return Recombined(None, shares)
+        return Recombined(None, relaxation)
 
     # A column dearer than the gap is in no better partition.
     stops = sum(len(column.stops) for column in columns[:current])
@@ -49,7 +50,7 @@ def recombine(
     chosen = kept[np.array(whole.col_value) > 0.5] if whole else kept[:current]
     routes = [columns[k].stops for k in chosen]
     better = costs[chosen].sum() < costs[:current].sum() - 1e-6
-    return Recombined(routes if better else None, shares)
+    return Recombined(routes if better else None, relaxation)
 
 
 def _solve(

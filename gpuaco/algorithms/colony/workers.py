@@ -1,70 +1,37 @@
-"""The default algorithm's ants on the GPU, which work in batches beside the CPU threads."""
+"""Deals a generation's tasks out to the CPU's threads and to the GPU, if there is one."""
 
-from concurrent.futures import Future
+from functools import partial
 
-from gpuaco.algorithms.colony.breeding import Deposit
-from gpuaco.algorithms.colony.offspring import Errand
+from gpuaco.algorithms.colony.context import ColonyContext
+from gpuaco.algorithms.colony.device_worker import DeviceWorker
+from gpuaco.algorithms.colony.pheromone import Deposit
+from gpuaco.algorithms.colony.population import Population
+from gpuaco.algorithms.colony.task import Task, run_on_cpu
 from gpuaco.ants.backend import Colony
-from gpuaco.cuda.annealing import Swarm, swarm_size
-from gpuaco.cuda.ants import CudaColony
-from gpuaco.cuda.gpu import Gpu
-from gpuaco.runtime.run import Run
-from gpuaco.search.annealing.ruin import style_for
+from gpuaco.search.annealing.improve import ChainResult
 from gpuaco.search.model import Tour
 
-_BEST_OF_A_BATCH = 4
-_LONGEST_STAGE = 256  # a device step is slow, and the temperature must keep up with the clock
 
+class Workers:
+    """The GPU's plans join the population a generation late, after local search on the CPU."""
 
-def swarm_out(run: Run, colony: CudaColony, errand: Errand, ants: int) -> list[Tour]:
-    """Run an errand with every ant annealing, and bring back the best few plans."""
-    given, centres = errand.heritage
-    ants = ants or swarm_size(colony.gpu, errand.model)
-    swarm = Swarm(
-        colony.build(errand.key, ants, given, errand.model.fleet),
-        errand.prices,
-        centres,
-        errand.key,
-    )
-    for stage in errand.cooling_from_now().stages(_LONGEST_STAGE):
-        swarm.advance(style_for(errand.model), stage, run.stopping)
-        if run.stopping():
-            break
-    return swarm.best(_BEST_OF_A_BATCH)
+    def __init__(self, context: ColonyContext, population: Population, colony: Colony) -> None:
+        self._context, self._population, self._colony = context, population, colony
+        self._device = DeviceWorker(context, colony) if context.run.gpu else None
+        self._from_device: list[Tour] = []
 
+    def build_and_improve(self, tasks: list[Task]) -> list[ChainResult]:
+        """The threads' results, in order. The last task goes to the GPU if that is idle."""
+        context = self._context
+        *for_threads, for_device = tasks
+        if self._device and self._device.is_idle:
+            self._device.start(for_device)
+        for tour in context.run.map(context.polished, self._from_device):
+            self._population.add(tour)
+        return context.run.map(partial(run_on_cpu, context, self._colony), for_threads)
 
-class Outpost:
-    def __init__(self, run: Run, gpu: Gpu, twin: Colony, ants: int) -> None:
-        self._run, self._colony = run, CudaColony(gpu, twin.model, twin.rule, twin.trails())
-        self._ants = ants
-        self._batch: Future[list[Tour]] | None = None
-        self._updates: list[Deposit] = []
-
-    @property
-    def idle(self) -> bool:
-        return self._batch is None
-
-    def start(self, errand: Errand) -> None:
-        updates, self._updates = self._updates, []
-        self._batch = self._run.device_thread.submit(self._forage, errand, updates)
-
-    def reinforce(self, deposit: Deposit) -> None:
-        """Takes effect when the next batch starts."""
-        self._updates.append(deposit)
-
-    def collect(self) -> list[Tour]:
-        """The best of the batch. A run by the clock does not wait for it; a repeatable one must."""
-        run = self._run
-        if not self._batch or (run.by_the_clock and not self._batch.done() and not run.stopping()):
-            return []
-        batch, self._batch = self._batch, None
-        return run.await_result(batch)
-
-    def _forage(self, errand: Errand, updates: list[Deposit]) -> list[Tour]:
-        run = self._run
-        for update in updates:
-            self._colony.reinforce(*update)
-        tours = swarm_out(run, self._colony, errand, self._ants)
-        for tour in tours:
-            run.offer(tour)
-        return tours
+    def synchronise(self, deposit: Deposit) -> None:
+        """Pass a pheromone update on to the GPU, and fetch the plans that it has finished."""
+        if self._device:
+            self._device.reinforce(deposit)
+            self._from_device = self._device.collect()

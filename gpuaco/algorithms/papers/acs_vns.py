@@ -1,16 +1,16 @@
 """ACSEVNS (Kalayci and Kaya 2016): variable neighbourhood search, which an ant restarts."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from gpuaco.algorithms.interface import Tunable, within
-from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench
+from gpuaco.algorithms.interface import ParameterSet, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, PaperContext
 from gpuaco.algorithms.papers.neighbourhoods import descend_in_turn, phases_of
 from gpuaco.algorithms.papers.visibility import demand_savings, log_floored
 from gpuaco.ants.rule import Update, candidate_arcs, share
 from gpuaco.problem import Problem
+from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local.moves import (
     ACROSS,
@@ -34,7 +34,7 @@ _LOCAL_SEARCHES = phases_of(
 
 
 @dataclass(frozen=True)
-class Parameters(Tunable):
+class Parameters(ParameterSet):
     q0: float = within(0.9, 0, 1)
     beta: float = within(5.0, 0, 20)
     rho: float = within(0.05, 0.001, 1)
@@ -44,8 +44,8 @@ class Parameters(Tunable):
     nu: float = within(0.5, 0, 10)
 
 
-def default_limits(problem: Problem) -> dict[str, Any]:
-    return {"stall": 1500}
+def default_limits(problem: Problem) -> Limits:
+    return Limits(stall=1500)
 
 
 def best_plan_update(length: float, rho: float, unit: float) -> tuple[Update, list[int]]:
@@ -53,35 +53,39 @@ def best_plan_update(length: float, rho: float, unit: float) -> tuple[Update, li
     return Update(share(1 - rho)), [round(rho * unit / length)]
 
 
-def savings_start(bench: Workbench, tuning: Parameters) -> Tour:
-    problem = bench.run.problem
+def savings_start(context: PaperContext, parameters: Parameters) -> Tour:
+    problem = context.run.problem
     demand = np.maximum(problem.delivery, problem.pickup)
-    savings = demand_savings(bench.lengths, demand, tuning.shape, tuning.mu, tuning.nu)
-    origins, targets = (nodes[problem.customers :] for nodes in candidate_arcs(bench.model, None))
-    return merged_tour(bench.run.scaled, origins, targets, savings[origins, targets])
+    savings = demand_savings(
+        context.lengths, demand, parameters.shape, parameters.mu, parameters.nu
+    )
+    origins, targets = (nodes[problem.customers :] for nodes in candidate_arcs(context.model, None))
+    return merged_tour(context.run.scaled, origins, targets, savings[origins, targets])
 
 
-def search(run: Run, tuning: Parameters) -> None:
-    bench, n = Workbench(run), run.problem.customers
-    rule = bench.rule(-tuning.beta * log_floored(bench.lengths, bench.lengths), q0=tuning.q0)
-    colony = bench.colony(rule, TRAIL_UNIT // n)
-    start = savings_start(bench, tuning) if run.initial is None else run.initial
-    best = current = bench.keep(descend_in_turn(bench.search, start, _LOCAL_SEARCHES))
-    unit, stale = TRAIL_UNIT * bench.length(best.tour), 0
+def search(run: Run, parameters: Parameters) -> None:
+    context, n = PaperContext(run, "acs-vns"), run.problem.customers
+    rule = context.rule(
+        -parameters.beta * log_floored(context.lengths, context.lengths), q0=parameters.q0
+    )
+    colony = context.colony(rule, TRAIL_UNIT // n)
+    start = savings_start(context, parameters) if run.initial is None else run.initial
+    best = current = context.keep(descend_in_turn(context.search, start, _LOCAL_SEARCHES))
+    unit, stale = TRAIL_UNIT * context.length(best.tour), 0
     for _ in run.iterations():
         shake, attempt, stale = 0, 0, stale + 1
         while shake < len(_SHAKES) and not run.stopping():
             key, attempt = run.key(attempt), attempt + 1
             found = descend_in_turn(
-                bench.search, current.tour, _LOCAL_SEARCHES, _SHAKES[shake], key
+                context.search, current.tour, _LOCAL_SEARCHES, _SHAKES[shake], key
             )
             shake += 1
             if found.cost < current.cost:
-                current, shake, stale = bench.keep(found), 0, 0
+                current, shake, stale = context.keep(found), 0, 0
             if current.cost < best.cost:
                 best = current
-                update, amounts = best_plan_update(bench.length(best.tour), tuning.rho, unit)
+                update, amounts = best_plan_update(context.length(best.tour), parameters.rho, unit)
                 colony.reinforce(update, [best.tour], amounts)
-        if stale >= (tuning.ilimit or n):
+        if stale >= (parameters.ilimit or n):
             (tour,) = colony.build(run.key("ant"), 1).best(1)
-            current, stale = bench.keep(descend_in_turn(bench.search, tour, _LOCAL_SEARCHES)), 0
+            current, stale = context.keep(descend_in_turn(context.search, tour, _LOCAL_SEARCHES)), 0

@@ -1,16 +1,16 @@
 """CEACO (Ashouri and Yousefikhoshbakht): ranked ants with local search and Lin-Kernighan."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from gpuaco.algorithms.interface import Tunable, within
-from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench, best_distinct
+from gpuaco.algorithms.interface import ParameterSet, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, PaperContext, best_distinct
 from gpuaco.algorithms.papers.lin_kernighan import lin_kernighan
 from gpuaco.algorithms.papers.neighbourhoods import Candidate, phases_of
 from gpuaco.algorithms.papers.visibility import log_floored, savings
 from gpuaco.ants.rule import Update, share
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
+from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local import moves
 
@@ -26,7 +26,7 @@ _LOCAL_SEARCH = phases_of(
 
 
 @dataclass(frozen=True)
-class Parameters(Tunable):
+class Parameters(ParameterSet):
     ants: int = within(0, 0, 10**5)  # 0 is one a customer
     alpha: float = within(1.0, 0, 10)
     beta: float = within(2.0, 0, 20)
@@ -36,14 +36,14 @@ class Parameters(Tunable):
     depth: int = within(12, 1, 1000)
 
 
-def default_limits(problem: Problem) -> dict[str, Any]:
-    return {"stall": 20}
+def default_limits(problem: Problem) -> Limits:
+    return Limits(stall=20)
 
 
-def log_visibility(lengths: Floats, tuning: Parameters) -> Floats:
+def log_visibility(lengths: Floats, parameters: Parameters) -> Floats:
     """Equation 2. Routes start at random customers, so the depot sees all alike."""
-    logs = tuning.savings_power * log_floored(savings(lengths), lengths)
-    logs -= tuning.beta * log_floored(lengths, lengths)
+    logs = parameters.savings_power * log_floored(savings(lengths), lengths)
+    logs -= parameters.beta * log_floored(lengths, lengths)
     logs[0] = 0
     return logs
 
@@ -53,26 +53,26 @@ def ranked_amounts(lengths: list[float], sigma: int, q: float) -> list[int]:
     return [round((sigma - rank) * q / length) for rank, length in enumerate(lengths)]
 
 
-def search(run: Run, tuning: Parameters) -> None:
-    bench, sigma = Workbench(run), tuning.sigma
-    rule = bench.rule(log_visibility(bench.lengths, tuning), alpha=tuning.alpha)
-    colony, ranked, q = bench.colony(rule, TRAIL_UNIT), bench.starts(), 0.0
+def search(run: Run, parameters: Parameters) -> None:
+    context, sigma = PaperContext(run, "ceaco"), parameters.sigma
+    rule = context.rule(log_visibility(context.lengths, parameters), alpha=parameters.alpha)
+    colony, ranked, q = context.colony(rule, TRAIL_UNIT), context.starts(), 0.0
     deepened: dict[bytes, Candidate] = {}
 
     def deepen(candidate: Candidate) -> Candidate:
         if (plan := candidate.tour.tobytes()) not in deepened:
             tour = lin_kernighan(
-                bench.model, bench.prices, candidate.tour, tuning.depth, run.stopping
+                context.model, context.prices, candidate.tour, parameters.depth, run.stopping
             )
-            deepened[plan] = bench.judged(tour)
+            deepened[plan] = context.evaluated(tour)
         return deepened[plan]
 
     for _ in run.iterations():
-        brood = colony.build(run.key(), tuning.ants or run.problem.customers)
-        found = bench.descended(brood.everyone(), _LOCAL_SEARCH)
+        batch = colony.build(run.key(), parameters.ants or run.problem.customers)
+        found = context.descended(batch.everyone(), _LOCAL_SEARCH)
         ranked = best_distinct(ranked + found, sigma)
-        lengths = [bench.length(each.tour) for each in ranked]
-        q = q or TRAIL_UNIT * tuning.rho * lengths[0] / (sigma * (sigma + 1) / 2)
+        lengths = [context.length(each.tour) for each in ranked]
+        q = q or TRAIL_UNIT * parameters.rho * lengths[0] / (sigma * (sigma + 1) / 2)
         amounts = ranked_amounts(lengths, sigma, q)
-        colony.reinforce(Update(share(1 - tuning.rho)), [each.tour for each in ranked], amounts)
+        colony.reinforce(Update(share(1 - parameters.rho)), [each.tour for each in ranked], amounts)
         ranked = best_distinct([*ranked, deepen(found[0]), deepen(ranked[0])], sigma)

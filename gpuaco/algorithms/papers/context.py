@@ -16,7 +16,7 @@ from gpuaco.cuda.ants import CudaColony
 from gpuaco.errors import InputError
 from gpuaco.metrics import Floats
 from gpuaco.runtime.run import Run
-from gpuaco.search.annealing.cooling import gauge_of
+from gpuaco.search.annealing.calibration import PROHIBITIVE, calibrate
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.model import Model, Tour
 
@@ -28,31 +28,30 @@ TRAIL_UNIT = FULL_TRAIL // 4
 
 _NEIGHBOURS = 12  # beside which local search tries a customer
 _TOURS_A_TASK = 16
-_RESCUE_STEPS = 5000
+_REPAIR_STEPS = 5000
 _MOST_TABU_SAMPLES = 1_000_000  # in one walk, which cannot be interrupted
 
 
-class Workbench:
-    def __init__(self, run: Run) -> None:
+class PaperContext:
+    def __init__(self, run: Run, algorithm: str) -> None:
         if run.problem.customers > MAX_CUSTOMERS:
             raise InputError(
-                f"{run.settings.algorithm} takes at most {MAX_CUSTOMERS:,} customers; "
-                "use --algorithm colony"
+                f"{algorithm} takes at most {MAX_CUSTOMERS:,} customers; use --algorithm colony"
             )
         self.run, self.model = run, run.scaled.whole()
         self.lengths = road_lengths(run.problem)
         # The papers allow feasible moves only. Prices this high do the same, and also let a
         # search repair a plan whose last vehicle had to take too much.
-        self.prices = gauge_of(self.model).prices(1e4)
-        self._mine = threading.local()
-        self._nearest_miss: Candidate | None = None
+        self.prices = calibrate(self.model).prices(PROHIBITIVE)
+        self._per_thread = threading.local()
+        self._least_infeasible: Candidate | None = None
 
     @property
     def search(self) -> LocalSearch:
-        """The calling thread's work space."""
-        if not hasattr(self._mine, "search"):
-            self._mine.search = LocalSearch(self.model, self.prices, _NEIGHBOURS)
-        return self._mine.search
+        """The local search of the calling thread."""
+        if not hasattr(self._per_thread, "search"):
+            self._per_thread.search = LocalSearch(self.model, self.prices, _NEIGHBOURS)
+        return self._per_thread.search
 
     def colony(self, rule: Rule, trail: int, model: Model | None = None) -> Colony:
         run = self.run
@@ -66,16 +65,18 @@ class Workbench:
         return new_rule(model or self.model, arcs, log_visibility[arcs], **options)
 
     def keep(self, candidate: Candidate) -> Candidate:
+        """Offer the candidate to the run if it is feasible, and pass it on."""
         if candidate.feasible:
             self.run.offer(candidate.tour)
         return candidate
 
-    def judged(self, tour: Tour) -> Candidate:
+    def evaluated(self, tour: Tour) -> Candidate:
+        """The tour with its cost, unchanged."""
         return self.keep(descend_in_turn(self.search, tour, phases_of()))
 
     def starts(self) -> list[Candidate]:
         """The user's initial plan, if there is one."""
-        return [] if self.run.initial is None else [self.judged(self.run.initial)]
+        return [] if self.run.initial is None else [self.evaluated(self.run.initial)]
 
     def descended(self, tours: list[Tour], phases: Phases) -> list[Candidate]:
         """Each tour after local search, best first. A stopped run makes do with the first few."""
@@ -91,17 +92,17 @@ class Workbench:
         batches = self.run.map(descend, range(0, len(tours), _TOURS_A_TASK))
         found = sorted((each for batch in batches for each in batch), key=lambda each: each.cost)
         self.keep(next((each for each in found if each.feasible), found[0]))
-        return [self.rescued(found[0]), *found[1:]]
+        return [self.repaired(found[0]), *found[1:]]
 
-    def rescued(self, candidate: Candidate) -> Candidate:
+    def repaired(self, candidate: Candidate) -> Candidate:
         """The papers know no fleet limit. Until some plan keeps it, tabu search looks for one."""
         run = self.run
         if run.best is not None or run.stopping():
             return candidate
-        self._nearest_miss = best_distinct([candidate, self._nearest_miss or candidate], 1)[0]
+        (start,) = best_distinct([candidate, self._least_infeasible or candidate], 1)
         tenure = Tenure(2, 12, run.problem.customers)
-        self._nearest_miss = self.tabu(self._nearest_miss, tenure, _RESCUE_STEPS, run.key("rescue"))
-        return self._nearest_miss
+        self._least_infeasible = self.tabu(start, tenure, _REPAIR_STEPS, run.key("rescue"))
+        return self._least_infeasible
 
     def tabu(self, start: Candidate, tenure: Tenure, steps: int, key: int) -> Candidate:
         if self.model.customers < 2:

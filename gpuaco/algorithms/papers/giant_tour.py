@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.annealing.cooling import Prices
-from gpuaco.search.model import Model, Records, Tour, routes_of, site, travel, unsigned
-from gpuaco.search.routes import priced
-from gpuaco.search.segment import join, overtime, read
+from gpuaco.search.model import Model, Records, Tour, routes_of, site, unsigned, wide
+from gpuaco.search.penalties import Prices, route_penalty
+from gpuaco.search.segment import extended, read
 
 
 class Cycle(NamedTuple):
@@ -44,13 +43,13 @@ def cycle_cost(model: Model, prices: Prices, order: Records, backward: bool) -> 
     cost, at, route = 0, 0, depot
     for _ in range(size):
         place += size - 1 if backward else 1
-        place -= size * (place >= size)
+        if place >= size:
+            place -= size
         target = site(model, order[unsigned(place)])
         cost += model.distance[at, target]
-        route = join(model.windows, route, travel(model, at, target), read(model.visits[target]))
+        route = extended(model, route, at, target)
         if at and not target:
-            cost += model.vehicle_cost + priced(route.peak - model.capacity, prices.load)
-            cost += priced(overtime(route, model.max_duration), prices.time)
+            cost += model.vehicle_cost + route_penalty(model, prices, route)
             route = depot
         at = target
     return cost
@@ -60,7 +59,9 @@ def cycle_cost(model: Model, prices: Prices, order: Records, backward: bool) -> 
 def near_node(model: Model, node: int, k: int, width: int) -> int:
     """The k-th node worth joining to `node`: its `width` neighbours, then each depot copy."""
     return (
-        model.neighbours[site(model, node), k] + 0 if k < width else model.customers + 1 + k - width
+        wide(model.neighbours[site(model, node), k])
+        if k < width
+        else model.customers + 1 + k - width
     )
 
 

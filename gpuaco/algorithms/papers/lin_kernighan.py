@@ -19,8 +19,8 @@ from gpuaco.algorithms.papers.giant_tour import (
     tour_along,
 )
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.annealing.cooling import Prices
 from gpuaco.search.model import UNLIMITED, Model, Records, Tour, arc
+from gpuaco.search.penalties import Prices
 
 _WIDTH = 8
 

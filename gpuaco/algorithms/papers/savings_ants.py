@@ -1,16 +1,16 @@
 """Çatay's ants for pickups and deliveries: savings visibility, and a ranked MAX-MIN update."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from gpuaco.algorithms.interface import Tunable, within
-from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench, best_distinct
+from gpuaco.algorithms.interface import ParameterSet, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, PaperContext, best_distinct
 from gpuaco.algorithms.papers.neighbourhoods import phases_of
 from gpuaco.algorithms.papers.visibility import angle_savings, load_ratios, log_floored
 from gpuaco.ants.rule import FULL_TRAIL, Update, share
 from gpuaco.problem import Problem
+from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local import moves
 from gpuaco.search.model import Tour
@@ -19,7 +19,7 @@ _SWAP_AND_MOVE = phases_of([moves.exchange(1, 1), moves.relocate(1)])
 
 
 @dataclass(frozen=True)
-class Parameters(Tunable):
+class Parameters(ParameterSet):
     ants: int = within(0, 0, 10**5)  # 0 is n
     ranked: int = within(0, 0, 10**5)  # 0 is n / 10
     candidates: int = within(0, 0, 10**5)  # 0 is n / 5
@@ -31,8 +31,8 @@ class Parameters(Tunable):
     mu: float = within(1.0, 0, 10)
 
 
-def default_limits(problem: Problem) -> dict[str, Any]:
-    return {"iterations": 100}
+def default_limits(problem: Problem) -> Limits:
+    return Limits(iterations=100)
 
 
 def max_min_update(
@@ -46,32 +46,34 @@ def max_min_update(
     return update, [round(unit * each) for each in shares]
 
 
-def nearest_neighbour_tour(bench: Workbench) -> Tour:
-    rule = bench.rule(-log_floored(bench.lengths, bench.lengths), shortlist=1)
-    return bench.colony(rule, 1).build(0, 1).best(1)[0]
+def nearest_neighbour_tour(context: PaperContext) -> Tour:
+    rule = context.rule(-log_floored(context.lengths, context.lengths), shortlist=1)
+    return context.colony(rule, 1).build(0, 1).best(1)[0]
 
 
-def search(run: Run, tuning: Parameters) -> None:
-    bench, n = Workbench(run), run.problem.customers
-    visibility = log_floored(angle_savings(bench.lengths, tuning.shape, tuning.mu), bench.lengths)
-    rule = bench.rule(
-        tuning.beta * visibility,
-        alpha=tuning.alpha,
-        q0=tuning.q0,
-        shortlist=tuning.candidates or max(2, n // 5),
-        log_boost=tuning.beta * np.log(load_ratios(run.problem)),
+def search(run: Run, parameters: Parameters) -> None:
+    context, n = PaperContext(run, "savings-ants"), run.problem.customers
+    visibility = log_floored(
+        angle_savings(context.lengths, parameters.shape, parameters.mu), context.lengths
     )
-    start = bench.judged(nearest_neighbour_tour(bench))
+    rule = context.rule(
+        parameters.beta * visibility,
+        alpha=parameters.alpha,
+        q0=parameters.q0,
+        shortlist=parameters.candidates or max(2, n // 5),
+        log_boost=parameters.beta * np.log(load_ratios(run.problem)),
+    )
+    start = context.evaluated(nearest_neighbour_tour(context))
     # In this unit the paper's first trail, n / L0, is rho * TRAIL_UNIT.
-    unit = TRAIL_UNIT * tuning.rho * bench.length(start.tour) / n
-    colony = bench.colony(rule, round(TRAIL_UNIT * tuning.rho))
-    (best,) = best_distinct([start, *bench.starts()], 1)
+    unit = TRAIL_UNIT * parameters.rho * context.length(start.tour) / n
+    colony = context.colony(rule, round(TRAIL_UNIT * parameters.rho))
+    (best,) = best_distinct([start, *context.starts()], 1)
     for _ in run.iterations():
-        found = bench.descended(
-            colony.build(run.key(), tuning.ants or n).everyone(), _SWAP_AND_MOVE
+        found = context.descended(
+            colony.build(run.key(), parameters.ants or n).everyone(), _SWAP_AND_MOVE
         )
         (best,) = best_distinct([best, found[0]], 1)
-        tours = [each.tour for each in (best, *found[: tuning.ranked or max(1, n // 10)])]
-        lengths = [bench.length(tour) for tour in tours]
-        update, amounts = max_min_update(lengths[0], lengths[1:], n, tuning.rho, unit)
+        tours = [each.tour for each in (best, *found[: parameters.ranked or max(1, n // 10)])]
+        lengths = [context.length(tour) for tour in tours]
+        update, amounts = max_min_update(lengths[0], lengths[1:], n, parameters.rho, unit)
         colony.reinforce(update, tours, amounts)

@@ -7,7 +7,8 @@ import numpy as np
 from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.search.model import Model
-from gpuaco.search.segment import Segment, join, overtime
+from gpuaco.search.penalties import keeps_limits
+from gpuaco.search.segment import Segment, join
 
 
 def by_angle(problem: Problem) -> list[int]:
@@ -22,12 +23,12 @@ def clusters(problem: Problem, model: Model, order: list[int]) -> list[list[int]
     visits = [Segment(*visit) for visit in model.visits.tolist()]
 
     def fits(route: list[int]) -> bool:
-        times = model.duration[[0, *route], [*route, 0]] * model.timed
-        legs = zip(times.tolist(), [*route, 0], strict=True)
+        times = model.duration[[0, *route], [*route, 0]].tolist()
+        legs = zip(times if model.timed else [0] * len(times), [*route, 0], strict=True)
         whole = reduce(
             lambda run, leg: join(model.windows, run, leg[0], visits[leg[1]]), legs, visits[0]
         )
-        return whole.peak <= model.capacity and not overtime(whole, model.max_duration)
+        return keeps_limits(model, whole)
 
     routes: list[list[int]] = [[]]
     for customer in order:

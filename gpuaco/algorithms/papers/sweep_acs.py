@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from gpuaco.algorithms.interface import Tunable, within
-from gpuaco.algorithms.papers.context import TRAIL_UNIT, Workbench
+from gpuaco.algorithms.interface import ParameterSet, within
+from gpuaco.algorithms.papers.context import TRAIL_UNIT, PaperContext
 from gpuaco.algorithms.papers.sweep import by_angle, clusters
 from gpuaco.algorithms.papers.three_opt import three_opt
 from gpuaco.algorithms.papers.visibility import log_floored
@@ -15,13 +14,14 @@ from gpuaco.ants.construct import price_tours
 from gpuaco.ants.rule import Update, share
 from gpuaco.errors import InputError
 from gpuaco.problem import Problem
+from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.model import Tour, tour_of
 from gpuaco.search.rng import key_of
 
 
 @dataclass(frozen=True)
-class Parameters(Tunable):
+class Parameters(ParameterSet):
     ants: int = within(10, 1, 10**5)
     rounds: int = within(10, 1, 10**6)
     alpha: float = within(1.0, 0, 10)
@@ -30,8 +30,8 @@ class Parameters(Tunable):
     q0: float = within(0.99, 0, 1)
 
 
-def default_limits(problem: Problem) -> dict[str, Any]:
-    return {"iterations": problem.customers}
+def default_limits(problem: Problem) -> Limits:
+    return Limits(iterations=problem.customers)
 
 
 def toward(level: float, rho: float) -> tuple[Update, int]:
@@ -39,50 +39,54 @@ def toward(level: float, rho: float) -> tuple[Update, int]:
     return Update(share(1 - rho), only_used=True), round(rho * min(level, 4 * TRAIL_UNIT))
 
 
-def ant_colony_system(bench: Workbench, tuning: Parameters, stops: tuple[int, ...]) -> list[int]:
+def ant_colony_system(
+    context: PaperContext, parameters: Parameters, stops: tuple[int, ...]
+) -> list[int]:
     """The best order found for one vehicle's stops, starting from the order given."""
-    run, nodes = bench.run, np.array([0, *stops])
+    run, nodes = context.run, np.array([0, *stops])
     model = run.scaled.model(nodes, nodes, run.scaled.visits[nodes], 1)
-    logs = -tuning.beta * log_floored(bench.lengths[np.ix_(nodes, nodes)], bench.lengths[:1])
+    logs = -parameters.beta * log_floored(
+        context.lengths[np.ix_(nodes, nodes)], context.lengths[:1]
+    )
     first_trail = TRAIL_UNIT // len(nodes)  # 1 / (n C), where TRAIL_UNIT is 1 / C
-    colony = bench.colony(
-        bench.rule(logs, model, alpha=tuning.alpha, q0=tuning.q0), first_trail, model
+    colony = context.colony(
+        context.rule(logs, model, alpha=parameters.alpha, q0=parameters.q0), first_trail, model
     )
     best, costs = tour_of([list(range(1, len(nodes)))]), np.zeros(1, np.int64)
     price_tours(model, colony.prices, best[None], costs)
     first_cost = best_cost = int(costs[0])
-    for step in range(tuning.rounds):
+    for step in range(parameters.rounds):
         if run.stopping():
             break
-        brood = colony.build(key_of(run.settings.seed, step, *stops), tuning.ants)
-        brood.reinforce(*toward(first_trail, tuning.rho))
-        if brood.costs.min() < best_cost:
-            best, best_cost = brood.best(1)[0], int(brood.costs.min())
-        update, amount = toward(TRAIL_UNIT * first_cost / max(best_cost, 1), tuning.rho)
+        batch = colony.build(key_of(run.seed, step, *stops), parameters.ants)
+        batch.reinforce(*toward(first_trail, parameters.rho))
+        if batch.costs.min() < best_cost:
+            best, best_cost = batch.best(1)[0], int(batch.costs.min())
+        update, amount = toward(TRAIL_UNIT * first_cost / max(best_cost, 1), parameters.rho)
         colony.reinforce(update, [best], [amount])
     return nodes[best[:-1]].tolist()
 
 
-def search(run: Run, tuning: Parameters) -> None:
+def search(run: Run, parameters: Parameters) -> None:
     if run.problem.has_windows:
         raise InputError("sweep-acs does not support time windows: it groups stops by angle alone")
-    bench = Workbench(run)
+    context = PaperContext(run, "sweep-acs")
     order = by_angle(run.problem)
 
     @cache  # sweeps from different starts share most of their routes
     def ordered(stops: tuple[int, ...]) -> list[int]:
-        return ant_colony_system(bench, tuning, stops) if len(stops) > 1 else list(stops)
+        return ant_colony_system(context, parameters, stops) if len(stops) > 1 else list(stops)
 
     def sweep_from(start: int) -> Tour:
-        routes = clusters(run.problem, bench.model, order[start:] + order[:start])
+        routes = clusters(run.problem, context.model, order[start:] + order[:start])
         tour = tour_of([ordered(tuple(route)) for route in routes])
-        return three_opt(bench.model, bench.prices, tour, run.stopping)
+        return three_opt(context.model, context.prices, tour, run.stopping)
 
     if run.initial is not None:
-        bench.judged(three_opt(bench.model, bench.prices, run.initial, run.stopping))
+        context.evaluated(three_opt(context.model, context.prices, run.initial, run.stopping))
     ready: list[Tour] = []
     for start in run.iterations():
         if start >= len(order):
             break
         ready = ready or run.map(sweep_from, range(start, len(order))[: run.threads])
-        bench.rescued(bench.judged(ready.pop(0)))
+        context.repaired(context.evaluated(ready.pop(0)))

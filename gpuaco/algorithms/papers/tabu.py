@@ -9,7 +9,7 @@ from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.local import moves
 from gpuaco.search.local.descent import LocalSearch, anchor, make_move, price_move
 from gpuaco.search.local.spans import Spans
-from gpuaco.search.model import UNLIMITED, Model, Records, Tour
+from gpuaco.search.model import UNLIMITED, Model, Records, Tour, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import Routes, store_tour
 
@@ -69,7 +69,7 @@ def _walk(
             random = draw(key, step * model.customers + sample)
             u = 1 + below(random, 0, model.customers)
             v = anchor(model, routes, u, below(random, 1, 2 * width + 2), width)
-            v = v or model.neighbours[u, below(random, 2, width)] + 0
+            v = v or wide(model.neighbours[u, below(random, 2, width)])
             kind = kind_for(below(random, 3, 100), routes.node[u].route == routes.node[v].route)
             tabu = free_at[u] > step or (kind == SWAP and free_at[routes.node[v].succ] > step)
             cutoff = min(least, admissible_change(tabu, state.cost, best_cost))

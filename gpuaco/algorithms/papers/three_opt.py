@@ -14,10 +14,9 @@ from gpuaco.algorithms.papers.giant_tour import (
     tour_along,
 )
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.annealing.cooling import Prices
-from gpuaco.search.model import Model, Records, Tour, arc, site, travel, unsigned
-from gpuaco.search.routes import priced
-from gpuaco.search.segment import join, overtime, read
+from gpuaco.search.model import Model, Records, Tour, arc, site, unsigned
+from gpuaco.search.penalties import Prices, route_penalty
+from gpuaco.search.segment import extended, read
 
 _WIDTH = 8
 
@@ -31,7 +30,7 @@ class Change(NamedTuple):
 
 
 @called
-def _route_penalty(model: Model, prices: Prices, cycle: Cycle, change: Change, place: int) -> int:
+def _penalty_after(model: Model, prices: Prices, cycle: Cycle, change: Change, place: int) -> int:
     """The penalty of the route on the edge after `place`, were the change made."""
     size, depot = len(cycle.order), read(model.visits[0])
     while _node_at(cycle, change, place) <= model.customers:
@@ -40,13 +39,9 @@ def _route_penalty(model: Model, prices: Prices, cycle: Cycle, change: Change, p
     while True:
         place = place + 1 if place + 1 < size else 0
         target = site(model, _node_at(cycle, change, place))
-        route, at = (
-            join(model.windows, route, travel(model, at, target), read(model.visits[target])),
-            target,
-        )
+        route, at = extended(model, route, at, target), target
         if not target:
-            overload = priced(route.peak - model.capacity, prices.load)
-            return overload + priced(overtime(route, model.max_duration), prices.time)
+            return route_penalty(model, prices, route)
 
 
 @inlined
@@ -68,7 +63,7 @@ def _measure(model: Model, prices: Prices, cycle: Cycle, sums: Records) -> int:
         sums[0, k + 1] = sums[0, k] + arc(model, here, there)
         sums[1, k + 1] = sums[1, k] + arc(model, there, here)
         if k == 0 or here > model.customers:
-            sums[2, k] = _route_penalty(model, prices, cycle, Change(-1, (0, 0), (1, 1)), k)
+            sums[2, k] = _penalty_after(model, prices, cycle, Change(-1, (0, 0), (1, 1)), k)
         else:
             sums[2, k] = sums[2, k - 1]
     return cycle_cost(model, prices, cycle.order, False)
@@ -101,7 +96,7 @@ def _reconnect(
         gain -= arc(model, order[unsigned(other[1])], after)
         change, middle = Change(a, one, other), a + (c - b if way & 4 else b - a)
         for joint in (a, middle, c):
-            if gain > 0 and _route_penalty(model, prices, cycle, change, joint) >= gain:
+            if gain > 0 and _penalty_after(model, prices, cycle, change, joint) >= gain:
                 gain = 0
         if gain > 0:
             for place in range(len(order)):
@@ -117,8 +112,9 @@ def _beside(cycle: Cycle, node: int, side: int) -> tuple[int, int]:
     """The node before (0) or after (1) this one, and the place of the cut between them."""
     size = len(cycle.order)
     cut = cycle.position[node] + side - 1
-    cut += size * (cut < 0)
-    return cycle.order[unsigned(cut + side - size * (cut + side == size))], cut
+    if cut < 0:
+        cut += size
+    return cycle.order[unsigned(0 if cut + side == size else cut + side)], cut
 
 
 @inlined

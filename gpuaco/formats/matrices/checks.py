@@ -33,7 +33,7 @@ def require_lengths(request: Request, matrix: Floats) -> None:
 
 
 def mirror_triangle(request: Request, matrix: Floats) -> None:
-    """Taken as it stands, a half of zeros would make every way back free."""
+    """Fill an empty triangle from the other one, or else every way back would be free."""
     for half, other, name in ((matrix, matrix.T, "lower"), (matrix.T, matrix, "upper")):
         is_empty = not any((half[row, :row] > 0).any() for row in range(len(matrix)))
         is_small = len(matrix) < 3 and not np.isnan(half[-1, 0])  # one free way back may be meant
@@ -47,7 +47,10 @@ def mirror_triangle(request: Request, matrix: Floats) -> None:
 
 
 def compare_with_map(request: Request, matrix: Floats, has_unit: bool, unit_matters: bool) -> None:
-    """No road is shorter than the straight line, and few are many times longer."""
+    """Check a matrix against the straight lines between the stops.
+
+    No road is shorter than the straight line, and few are many times longer.
+    """
     places = request.stops.places
     if places is None or UNCHECKED in request.options:
         return

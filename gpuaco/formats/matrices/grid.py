@@ -77,7 +77,7 @@ def _require_way(request: Request, row: MatrixRow, place: int, mark: str, target
 
 
 def _likeliest_table(request: Request) -> Table:
-    """The one with most equal rows of several cells. A comma is a delimiter last of all."""
+    """The worksheet or the delimiter that gives most rows of one width, over one cell."""
     tables = read_tables(request.path, spaces=True)
     meaning = "travel" if request.kind == "distances" else "time duration"
 
@@ -111,7 +111,8 @@ def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
     # Labelled both ways, it may have a row of totals or a column of notes, and not be square.
     seen = {label.casefold() for label in heading[1:]} & {label.casefold() for label in firsts[1:]}
     both = any({name.casefold() for name in names} <= seen for names in namings)
-    top, side = int(both or len(rows) >= width), int(both or width >= len(rows))
+    top = 1 if both or len(rows) >= width else 0
+    side = 1 if both or width >= len(rows) else 0
     across = down = in_order
     if top:
         across = down = _places(request, rows[0].line, heading[side:])

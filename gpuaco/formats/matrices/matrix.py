@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gpuaco.files import PathLike
 from gpuaco.formats.matrices.checks import (
     as_square,
     compare_with_map,
@@ -13,15 +14,15 @@ from gpuaco.formats.matrices.checks import (
 from gpuaco.formats.matrices.grid import read_grid
 from gpuaco.formats.matrices.osrm import read_table
 from gpuaco.formats.matrices.request import UNITS, Request, Stops, is_osrm_table, split_options
-from gpuaco.formats.text import PathLike, report_progress
+from gpuaco.formats.text import report_progress
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_MATRIX_NODES
+from gpuaco.validation import MAX_MATRIX_NODES
 
 
 def read_matrices(
     distances: PathLike | None, durations: PathLike | None, stops: Stops, has_speed: bool
 ) -> dict[str, Floats]:
-    """Those that are given, by kind, in the order of the problem's file.
+    """The matrices that were asked for, by kind, with stops in the order of the problem's file.
 
     An OSRM table of distances brings its durations, unless a speed or another file sets them.
     """

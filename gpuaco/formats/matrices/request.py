@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
 from gpuaco.errors import InputError, warn_at
-from gpuaco.formats.text import PathLike
+from gpuaco.files import PathLike
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.formats.values.times import MINUTES_IN
 from gpuaco.metrics import KILOMETRES_IN, Floats
@@ -36,7 +36,7 @@ def is_osrm_table(given: PathLike | None) -> bool:
 
 @dataclass(frozen=True)
 class Stops:
-    """In the order of the problem's file."""
+    """The stops that a matrix is for, in the order of the problem's file."""
 
     namings: Sequence[Sequence[str]]  # the ways in which labels may name them; their own first
     places: Floats | None  # longitudes and latitudes

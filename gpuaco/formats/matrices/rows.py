@@ -17,7 +17,7 @@ _NO_ROAD = {"inf", "infinity", "∞", "null", "none"}
 
 
 def parse_way(cell: Any, mark: str) -> float:
-    """Raises ValueError with the cause."""
+    """One cell's distance or time, or inf for no road. A bad cell raises ValueError."""
     if cell == "":
         raise ValueError("the cell is blank; write inf for no road")
     if type(cell) is str and cell.lower() in _NO_ROAD:

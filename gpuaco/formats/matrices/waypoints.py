@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuaco.figures import rounded
 from gpuaco.formats.matrices.request import UNCHECKED, Request, some_of
 from gpuaco.metrics import METRICS, Floats
-from gpuaco.problem import rounded
 
 # In km: a place is the stop's own, may be, or is not; a road is far, or out of the question.
 _SAME_PLACE, _OTHER_PLACE = 0.05, 1.0
@@ -91,7 +91,10 @@ def _order(request: Request, points: _Waypoints) -> Any:
 
 
 def _matched(request: Request, stops: Floats, places: Floats, snaps: Floats) -> Any:
-    """A stop's own place lies exactly as far from it as the server says it was moved."""
+    """Find each stop among the table's places, which the server snapped to roads.
+
+    The right place lies exactly as far from the stop as the server says that it was moved.
+    """
 
     def misfit(stop: Any, place: Any) -> Floats:
         gap = _apart(stops[stop], places[place])

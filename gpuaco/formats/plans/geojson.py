@@ -28,6 +28,7 @@ def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
 
 
 def render(problem: Problem, plan: Plan) -> str:
+    assert problem.coords is not None
     places = problem.coords.tolist()
     features = [_feature("Point", places[0], {"kind": "depot", "name": problem.name_of(0)})]
     for number, trip in enumerate(plan.trips, 1):

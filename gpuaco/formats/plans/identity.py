@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError, warn_at
 from gpuaco.escaping import one_line, without_controls
+from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.writing import as_text_cell
-from gpuaco.formats.text import PathLike
 from gpuaco.problem import Problem
 
 Facts = Mapping[str, Any]  # of a stop, by the titles of a plan sheet
@@ -64,9 +64,9 @@ def _without_row(name: str) -> str:
 
 
 def namesakes(problem: Problem) -> dict[str, Facts]:
-    """By customer number, the facts of the stops that their names alone would not find again.
+    """What tells apart the stops that share a name, by customer number.
 
-    A place is enough for a stop that has it to itself.
+    A stop's place is enough if no other of them lies there.
     """
     names = problem.names or ()
     shared = {bare for name in names if (bare := _without_row(name)) != name}
@@ -84,7 +84,7 @@ def namesakes(problem: Problem) -> dict[str, Facts]:
 
 
 def _key(value: Any) -> Any:
-    """Alike for a value and for what a spreadsheet makes of it when it saves a plan again."""
+    """A form for comparing cells that survives a spreadsheet's saving the plan again."""
     if type(value) is float:
         return round(value, 6)
     text = text_of(value)
@@ -141,7 +141,7 @@ class _Matcher:
 
     @cached_property
     def _counts_rows(self) -> bool:
-        """Numbers that count the rows are often written anew after sorting."""
+        """Whether the names just number the rows. Such numbers are often redone after a sort."""
         if not self._source or not re.fullmatch(r"\d{1,9}", self._names[-1]):
             return False
         before_first = int(self._names[-1]) - self._problem.customers
@@ -157,7 +157,7 @@ class _Matcher:
         return here & nodes or (here if here and len(nodes) == 1 else nodes)
 
     def match(self, mentions: Sequence[Mention]) -> list[int | None]:
-        """The clearest go first, so that the others choose among what is left."""
+        """The node of each mention. Those with fewest candidates choose first."""
         candidates = list(map(self._candidates, mentions))
         nodes: list[int | None] = [None] * len(mentions)
         for k in sorted(range(len(mentions)), key=lambda k: len(candidates[k])):

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, match_stops, place_of
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet
 from gpuaco.formats.tables.writing import csv_bytes, xlsx_bytes
-from gpuaco.formats.text import PathLike
 from gpuaco.formats.values.numbers import parse_decimal
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Stored, Trip

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from gpuaco.checker import check, coverage_faults
 from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.figures import rounded
+from gpuaco.files import PathLike
 from gpuaco.formats.plans import plan_sheet, result_json, sol
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
-from gpuaco.formats.text import PathLike
-from gpuaco.problem import Problem, rounded
+from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Stored
 
 
@@ -31,7 +32,10 @@ def read_start(path: PathLike, problem: Problem) -> list[list[int]]:
 
 
 def compare_cost(path: PathLike, problem: Problem, stored: Stored, plan: Plan) -> None:
-    """For a file of bare customer numbers, its cost is the only sign that they have changed."""
+    """Warn if a file's stated cost is not its routes' cost.
+
+    For a file of bare customer numbers, that is the only sign that the numbers have changed.
+    """
     if stored.cost is not None and abs(stored.cost - plan.cost) > 0.0051:
         cause = f"with rounding {problem.rounding} it is {plan.cost:.2f}"
         if problem.source:

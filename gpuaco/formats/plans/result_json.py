@@ -6,8 +6,9 @@ from typing import Any
 
 from gpuaco import __version__
 from gpuaco.errors import InputError
+from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
-from gpuaco.formats.text import PathLike, read_text
+from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Result, Stored
 

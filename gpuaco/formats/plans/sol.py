@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from gpuaco.errors import InputError
+from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Facts, Mention, namesakes, renumbered
-from gpuaco.formats.text import PathLike, read_text
+from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Result, Stored
 
@@ -22,7 +23,7 @@ def format_cost(cost: float) -> str:
 
 
 def render(problem: Problem, plan: Plan) -> str:
-    """A run's file names a sheet's stops. `check` gives the bare format, for tools that need it."""
+    """The file's text. A run's result names its stops in comments; a checked plan stays bare."""
     if problem.names and isinstance(plan, Result):
         return text_of(plan.routes, plan.cost, problem.names, namesakes(problem))
     return text_of(plan.routes, plan.cost, (), {})
@@ -31,7 +32,7 @@ def render(problem: Problem, plan: Plan) -> str:
 def text_of(
     routes: list[list[int]], cost: float, names: Sequence[str], facts: Mapping[str, Facts]
 ) -> str:
-    """Comments say whom each number stands for, since sorting the sheet changes the numbers."""
+    """The routes, the cost, and a comment that names each customer, since a sort renumbers them."""
     lines = [f"Route #{k}: {' '.join(map(str, route))}" for k, route in enumerate(routes, 1)]
     lines.append(f"Cost {format_cost(cost)}")
     for number, name in list(enumerate(names))[1:]:

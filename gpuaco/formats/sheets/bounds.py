@@ -25,7 +25,7 @@ from gpuaco.formats.values.times import (
     window_sides,
 )
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_VALUE
+from gpuaco.validation import MAX_VALUE
 
 BY_CLOCK = "times of day"
 _SINCE_AN_EPOCH = 400 * DAY
@@ -156,7 +156,11 @@ def _question(table: StopTable, bounds: list[Bound], style: Style) -> None:
 
 
 def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | None, float]:
-    """03/04 and 04/04 are more likely a day apart than a month."""
+    """Each date as days after the first one.
+
+    Day and month are read in the order that keeps the dates closest, since 03/04 and 04/04 are more
+    likely a day apart than a month.
+    """
     readings = [{each: each.days[order] or 0 for each in moments if each.days} for order in (0, 1)]
     if not (possible := [days for days in readings if all(days.values())]):
         table.refuse("the windows' dates mix day first and month first; write them like 2026-03-04")

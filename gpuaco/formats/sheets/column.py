@@ -97,7 +97,7 @@ class Column:
 
     @property
     def may_be_clock(self) -> bool:
-        """Also true of numbers that could all be times, such as 12.30 and 1700."""
+        """Whether the cells are times of day, or numbers that could be, such as 12.30 and 1700."""
         is_number = self.kind is Kind.NUMBER
         return self.kind is Kind.CLOCK or (
             is_number and all(_DIGIT_CLOCK.fullmatch(text_of(cell)) for cell in self.sample)

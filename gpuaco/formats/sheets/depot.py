@@ -52,7 +52,7 @@ def marked_rows(table: StopTable, labels: list[Column]) -> list[int]:
 
 
 def _may_be_flag(column: Column) -> bool:
-    """Depots numbered 1, 2 and 3 are an assignment, not a mark."""
+    """Whether the column could mark the depot's row. One of 1, 2 and 3 assigns depots instead."""
     return column.phrase.is_only("depot") and (
         column.kind is not Kind.NUMBER or set(column.texts) <= {"", "0", "1"}
     )
@@ -97,7 +97,10 @@ def choose_depot(
 def _guess(
     table: StopTable, labels: list[Column], loads: Floats, service: Floats
 ) -> tuple[int, str]:
-    """A name may say it, but a shop called Home Depot has a load like any other."""
+    """The likeliest depot where nothing marks one, and the reason for the choice.
+
+    Names and loads count together, since a shop called Home Depot has a load like any other.
+    """
     idle = (loads if loads.any() else service) == 0
     rows = np.flatnonzero(idle).tolist() if loads.any() else list(range(len(table)))
     if len(rows) > _MOST_NAMES_JUDGED:  # a depot stands at one end

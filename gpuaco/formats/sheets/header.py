@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
 from gpuaco.errors import warn_at
+from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.roles import BOUNDS, Fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import HEADER_WITHIN, Table, body_below, no_header
-from gpuaco.formats.text import PathLike
 from gpuaco.formats.values.numbers import is_number
 from gpuaco.vocabulary import UNKNOWN, means, understand, unit_of
 
@@ -66,7 +66,7 @@ def _trial(path: PathLike, table: Table, head: list[Row], place: int, hints: Hin
 
 
 def _score(trial: StopTable, known: int, has_matrix: bool) -> int:
-    """0 if the row cannot be the header."""
+    """How surely a row is the header, judged by the roles that it offers. 0 rules it out."""
 
     def has(*roles: str) -> bool:
         return all(map(trial.candidates, roles))
@@ -95,7 +95,7 @@ def _whole(path: PathLike, table: Table, place: int, hints: Hints) -> StopTable:
 
 
 def _continues_header(row: Row, places: list[int]) -> bool:
-    """A row of units, or of "from" and "to" under one title."""
+    """Whether a row belongs to the header: units, or "from" and "to" under one title."""
 
     def is_unit_or_side(text: str) -> bool:
         return bool(unit_of(text)) or understand(text).is_only(BOUNDS) or means(text, "filler")

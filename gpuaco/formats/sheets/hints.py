@@ -26,7 +26,7 @@ ROLES = {
 
 
 def column_flag(role: str, title: str, unit: str = "") -> str:
-    """The option that says so, ready to paste."""
+    """The --column option that gives a column this role, ready to paste."""
     return f"--column {role}={shlex.quote(title + (f':{unit}' if unit else ''))}"
 
 
@@ -68,7 +68,7 @@ def _several(values: Iterable[str] | None) -> list[str]:
 
 
 def _role_called(name: str) -> str:
-    """A role goes by its usual titles too, such as demand and opens."""
+    """The role that the user names, by its own name or a usual title such as demand."""
     role = name.lower() if name.lower() in ROLES else next(iter(understand(name).usual), "")
     if not role:
         raise InputError(f"{name!r} is no role of a column; choose from {', '.join(ROLES)}")

@@ -10,7 +10,10 @@ from gpuaco.metrics import Floats
 
 
 def choose_loads(table: StopTable, limit: float | None) -> None:
-    """Without a `limit` the choice changes no route, so it need not be sure."""
+    """Give out the roles of delivery and pickup.
+
+    Without a capacity `limit` the choice changes no route, so it need not be certain.
+    """
     delivery = _choose(table, "delivery", limit, "")
     measure = _measure(delivery) if delivery else ""
     pickup = _choose(table, "pickup", limit, measure)
@@ -69,7 +72,7 @@ def _claimants(table: StopTable, fits: dict[Column, Fit], limit: float | None) -
 
 
 def _measure(column: Column) -> str:
-    """A "package weight" is a weight. A demand could be anything."""
+    """What the title says that a load measures: weight, volume, count, or "" if it is silent."""
     return next((each for each in ("weight", "volume", "count") if column.phrase.has(each)), "")
 
 
@@ -105,7 +108,7 @@ def _unread_numbers(table: StopTable) -> list[Column]:
 
 
 def require_load(table: StopTable, loads: dict[str, Floats]) -> None:
-    """A capacity with nothing to carry would pass any plan."""
+    """Refuse or warn if there is a capacity but no load, since any plan would then pass."""
     has_deliveries, has_pickups = loads["delivery"].any(), loads["pickup"].any()
     delivery = table["delivery"]
     is_settled = delivery and (delivery.told or has_pickups)

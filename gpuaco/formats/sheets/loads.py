@@ -17,7 +17,7 @@ from gpuaco.formats.values.numbers import (
     split_unit,
 )
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_VALUE
+from gpuaco.validation import MAX_VALUE
 from gpuaco.vocabulary import means, understand, unit_of
 
 _SCALES: tuple[dict[str, float], ...] = (
@@ -113,7 +113,7 @@ def _tells_ways(column: Column) -> bool:
 
 
 def _apply_types(table: StopTable, loads: dict[str, Floats]) -> None:
-    """A column may say which of the quantities are pickups."""
+    """Turn deliveries into pickups on the rows where a column of types says so."""
     column = table["type"] or next(filter(_tells_ways, table.unread), None)
     if not column:
         return

@@ -54,7 +54,10 @@ def _wrap(span: Span) -> NDArray[np.bool_]:
 def _into_shift(
     span: Span, start: float, end: float, movable: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
-    """In a shift from 22:00 to 06:00, 01:00 is tomorrow's."""
+    """Move windows a day on if that brings them into the shift, and return which moved.
+
+    In a shift from 22:00 to 06:00, for example, 01:00 means the next day.
+    """
     opens, closes = span.opens, span.closes
     closes[(opens == 0) & (closes >= DAY - 1) & (closes <= DAY)] = np.nan  # open all day
     begins = np.where(np.isnan(opens), closes - _SMALL_HOURS, opens)

@@ -77,7 +77,7 @@ def _cells_of_place(table: StopTable, first: float, second: float) -> dict[str, 
 def _add_from_sheet(
     table: StopTable, labels: list[Column], told: str | None, depots: StopTable
 ) -> list[int]:
-    """If the depot is listed among the stops as well, nothing is added and its row is returned."""
+    """Add the depot that has a worksheet of its own. If the stops list it too, return its row."""
     choose_places(depots)
     depots.choose("service")
     choose_windows(depots, has_pace=False)
@@ -99,7 +99,7 @@ def _add_from_sheet(
 
 
 def _cells_by_role(source: StopTable, row: int) -> dict[str, Any]:
-    """Times carry their unit, as the titles stay behind."""
+    """One row's cells, for another table. Times get the unit that their titles gave them."""
     cells = {}
     for column in source.columns:
         cell = column.cells[row]

@@ -13,7 +13,7 @@ from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.degrees import parse_degrees, point_in
 from gpuaco.formats.values.numbers import parse_number, plain_numbers
 from gpuaco.metrics import KILOMETRES_IN, METRICS, Floats
-from gpuaco.problem import MAX_VALUE
+from gpuaco.validation import MAX_VALUE
 
 _WAYS = (("lon", "lat"), ("x", "y"), ("coordinates",))
 _MOST_OUTLIERS_NAMED = 10
@@ -113,7 +113,7 @@ def _plane(table: StopTable, x: Column, y: Column, rules: Rules) -> Floats:
 
 
 def _question_unit(table: StopTable, x: Column, y: Column, coords: Floats, rules: Rules) -> None:
-    """With a speed, x and y are kilometres. Degrees or metres would give absurd times."""
+    """Refuse or warn if x and y look like degrees or metres, since a speed needs kilometres."""
     span, size = np.ptp(coords, axis=0).max(), np.abs(coords).max(axis=0)
     as_km = f"if they are kilometres, {column_flag('x', x.handle, 'km')}"
     is_fine = (np.abs(coords * 10 - np.rint(coords * 10)) > 1e-6).any()
@@ -133,7 +133,7 @@ def _question_unit(table: StopTable, x: Column, y: Column, coords: Floats, rules
 
 
 def check_outliers(table: StopTable, places: dict[str, Any], depot: int) -> None:
-    """A stop far from all others is most often a failed or swapped geocode."""
+    """Point out stops far from all others, which are most often failed or swapped geocodes."""
     if not places:
         return
     coords, distance = places["coords"], METRICS[places["metric"]]
@@ -141,7 +141,9 @@ def check_outliers(table: StopTable, places: dict[str, Any], depot: int) -> None
     at_zero = ~coords.any(axis=1)
     if at_zero.any() and (~at_zero).sum() > (0 if on_globe else 2):
         others, row = coords[~at_zero], int(at_zero.argmax())
-        if np.abs(others).max(axis=1).min() > max(3 * np.ptp(others, axis=0).max(), on_globe):
+        if np.abs(others).max(axis=1).min() > max(
+            3 * np.ptp(others, axis=0).max(), 1 if on_globe else 0
+        ):
             cause = f"{table.stop(row)} is at 0,0, far from the rest; was its address not found?"
             return (table.refuse if on_globe else table.warn)(cause, row)
     if len(coords) < (3 if on_globe else 5):
@@ -150,10 +152,9 @@ def check_outliers(table: StopTable, places: dict[str, Any], depot: int) -> None
     away = distance(coords, centre)
     ordered = np.sort(away)
     # The nearest clear gap that leaves no more than a tenth of the stops, or one of few, outside.
-    outer = np.arange(len(away) - max(1 + (len(away) > 5), len(away) // 10), len(away))
-    is_gap = ordered[outer] > np.maximum(
-        (6 if on_globe else 15) * ordered[outer - 1], 40 * on_globe
-    )
+    outer = np.arange(len(away) - max(2 if len(away) > 5 else 1, len(away) // 10), len(away))
+    factor, least = (6, 40) if on_globe else (15, 0)
+    is_gap = ordered[outer] > np.maximum(factor * ordered[outer - 1], least)
     if not is_gap.any() or not (on_globe or ordered[outer[0] - 1]):
         return
     radius = ordered[outer[is_gap.argmax()] - 1]

@@ -9,7 +9,7 @@ from gpuaco.vocabulary import UNKNOWN, Phrase
 
 
 class Fit(IntEnum):
-    """Lower is better."""
+    """How well a column suits a role. Lower is better."""
 
     TOLD = -1
     USUAL = 0  # a title in the vocabulary's first list for the role
@@ -65,13 +65,13 @@ def is_second_window(column: Column) -> bool:
 
 
 def is_label(phrase: Phrase) -> bool:
-    """ "Pallet number" names a pallet, but "number of pallets" counts them."""
+    """Whether a title names things, as "pallet number" does and "number of pallets" does not."""
     counts = phrase.has(LOADS) and bool(phrase.words) and "number" in phrase.words[0]
     return phrase.has("id name") or (phrase.has("number") and not counts)
 
 
 def is_amount(column: Column) -> bool:
-    """It may as well be money."""
+    """Whether the title only says "amount", which could be money as well as a load."""
     is_bare = not column.phrase.has("demand weight volume count delivery pickup")
     return column.phrase.has("amount") and is_bare
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.figures import rounded
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, parse_number
 from gpuaco.formats.values.times import MINUTES_IN, parse_length
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_VALUE, rounded
+from gpuaco.validation import MAX_VALUE
 
 _LONG_STOP = 120  # minutes
 
@@ -43,7 +44,7 @@ def read_service(table: StopTable, in_minutes: bool) -> Floats:
 
 
 def _as_typed(column: Column, minutes: Floats) -> Floats:
-    """A spreadsheet takes a typed 05:00 for five hours, whatever the title says."""
+    """Read 05:00 as five minutes where a spreadsheet has stored it as five hours."""
     is_time = np.array(
         [
             isinstance(cell, datetime.time | datetime.timedelta) or str(cell).count(":") == 2

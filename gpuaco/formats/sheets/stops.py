@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import warn_at
+from gpuaco.files import PathLike
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import choose_depot, marked_rows
 from gpuaco.formats.sheets.header import stop_tables
@@ -22,8 +23,8 @@ from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import read_windows
 from gpuaco.formats.tables.reading import read_tables
-from gpuaco.formats.text import PathLike
-from gpuaco.problem import MAX_CUSTOMERS, Source
+from gpuaco.problem import Source
+from gpuaco.validation import MAX_CUSTOMERS
 from gpuaco.vocabulary import understand
 
 
@@ -109,7 +110,7 @@ def _require_rows_and_titles(table: StopTable, hints: Hints) -> None:
 
 
 def _without_capacity(table: StopTable, rules: Rules, loads: np.ndarray) -> dict[str, float]:
-    """A column that only may be a load does not make a capacity a must."""
+    """With no capacity given, lift the limit if it is only a guess that a column holds loads."""
     columns = [column for role in ("delivery", "pickup") if (column := table[role])]
     if rules.capacity is not None or not loads.any():
         return {}

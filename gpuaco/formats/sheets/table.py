@@ -8,6 +8,8 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from gpuaco.errors import InputError, warn_at
+from gpuaco.figures import rounded
+from gpuaco.files import PathLike
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import (
     Hints,
@@ -19,7 +21,6 @@ from gpuaco.formats.sheets.hints import (
 from gpuaco.formats.sheets.roles import Fit, fit
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import as_columns
-from gpuaco.formats.text import PathLike
 from gpuaco.formats.values.numbers import (
     DECIMAL_MARKS,
     AmbiguousNumberError,
@@ -30,7 +31,6 @@ from gpuaco.formats.values.numbers import (
     told_marks,
 )
 from gpuaco.metrics import Floats
-from gpuaco.problem import rounded
 
 Value = TypeVar("Value")
 
@@ -129,7 +129,7 @@ class StopTable:
         )
 
     def refuse_unread(self, lack: str, contents: str, role: str, columns: list[Column]) -> NoReturn:
-        """A role is missing, and these unread columns could have it."""
+        """Refuse the sheet for a missing role, and name the unread columns that could have it."""
         flags = " or ".join(column_flag(role, column.handle) for column in columns)
         ignore = " ".join(ignore_flag(column.handle) for column in columns)
         self.refuse(
@@ -156,7 +156,7 @@ class StopTable:
         return cause, self.path, self.header_line if row is None else self.lines[row]
 
     def refuse(self, cause: str, row: int | None = None) -> NoReturn:
-        """At a row, or else at the header."""
+        """Raise an InputError that names the row, or else the header."""
         raise InputError(*self._placed(cause, row))
 
     def warn(self, cause: str, row: int | None = None) -> None:
@@ -213,7 +213,7 @@ class StopTable:
 
     @cached_property
     def _mark_of_the_file(self) -> str:
-        """Not from windows, where 08.30 is a time of day in a file with decimal commas."""
+        """The file's decimal mark. Windows do not count, since 08.30 is a time in any file."""
         roles = (*PLACE_ROLES, "delivery", "pickup", "service")
         columns = [column for column in self.columns if column.role in roles]
         return default_mark({cell for each in columns for cell in each.cells}, self.delimiter)

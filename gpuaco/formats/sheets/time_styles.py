@@ -71,7 +71,10 @@ def style_of(cells: Sequence[Any], in_minutes: bool, on_globe: bool, among_clock
 
 
 def _minutes_or_clock(values: list[float]) -> Style:
-    """People set windows on round times, so the reading that gives round times is likelier."""
+    """Decide whether numbers such as 830 are minutes or times of day.
+
+    People set windows on round times, so the reading that gives round times is the likelier.
+    """
     round_minutes = not any(value % 15 for value in values)
     round_clock = not any(value % 100 % 15 for value in values)
     if max(values) > DAY and (round_clock or not round_minutes):

@@ -60,7 +60,7 @@ def _minutes_or_nan(cell: Any) -> float:
 
 
 def _take_pair(table: StopTable, pair: list[Column]) -> None:
-    """Two columns of clock times are a window, if one comes first on nearly every row."""
+    """Take two columns of clock times as the window, if one is earlier on nearly every row."""
     sides = [side_of(column.phrase) for column in pair]
     if (sides[0] and sides[0] == sides[1]) or not any(each.kind is Kind.CLOCK for each in pair):
         return

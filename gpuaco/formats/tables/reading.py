@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import NEEDS_TRIMMING, Row, trimmed
 from gpuaco.formats.tables.workbooks import is_workbook, worksheets
-from gpuaco.formats.text import PathLike, decoded, read_bytes, report_progress
+from gpuaco.formats.text import decoded, read_bytes, report_progress
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)

@@ -87,7 +87,7 @@ def _padding_styles(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
 
 
 def xlsx_details(archive: zipfile.ZipFile) -> dict[str, Details]:
-    """By the title of each visible sheet."""
+    """The details of each visible sheet of an xlsx file, by its title."""
     workbook = _links(archive, "")["officeDocument"]
     links, elements = _links(archive, workbook), _elements(archive, workbook)
     styles = _padding_styles(archive, links["styles"]) if "styles" in links else {}

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Row, Uncalculated, trimmed
 from gpuaco.formats.tables.workbook_details import Details, ods_details, padded, xlsx_details
-from gpuaco.formats.text import PathLike, report_progress
+from gpuaco.formats.text import report_progress
 
 MAX_UNPACKED_BYTES = 200 << 20
 _MAX_CELLS = 20_000_000
@@ -79,7 +80,7 @@ def _completed(grid: Grid, details: Details) -> Grid:
 
 
 def _xls_sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
-    """By xlrd, since calamine makes an error such as #N/A a blank, and so a load of 0."""
+    """Read an xls file with xlrd. calamine would make an error such as #N/A a blank load."""
     import xlrd
 
     book = xlrd.open_workbook(

@@ -21,7 +21,10 @@ def is_angle(text: str) -> bool:
 
 
 def parse_degrees(cell: Any) -> float:
-    """Degrees never reach a thousand, so either mark is decimal. S and W are negative."""
+    """An angle in decimals or in degrees, minutes and seconds. S and W are negative.
+
+    No angle reaches a thousand, so a comma and a point are both decimal marks.
+    """
     is_plain = type(cell) is not str or (cell[-1:].isdecimal() and not cell[:1].isalpha())
     if is_plain or not (found := _ANGLE.fullmatch(cell)):
         return parse_decimal(cell)

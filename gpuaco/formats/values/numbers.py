@@ -86,7 +86,7 @@ def default_mark(cells: Iterable[Any], delimiter: str) -> str:
 
 
 def parse_number(cell: Any, mark: str) -> float:
-    """Raises ValueError with the cause."""
+    """A cell's number, given the decimal `mark`. Any other cell raises ValueError."""
     if type(cell) is str and _CLEAR.fullmatch(cell):
         return float(cell.replace(",", "."))
     if isinstance(cell, Uncalculated):
@@ -120,12 +120,12 @@ def plain_numbers(cells: Sequence[Any], decimal_only: bool = False) -> Floats | 
 
 
 def parse_decimal(cell: Any) -> float:
-    """For numbers that have no thousands, so that either mark is decimal."""
+    """A number that cannot have thousands, so that a comma and a point are both decimal marks."""
     return parse_number(cell, "," if "," in text_of(cell) else ".")
 
 
 def rough_number(cell: Any) -> float:
-    """For judging what a column is. It never fails."""
+    """A cell's number, or inf if it has none. It serves only to judge what a column holds."""
     try:
         return parse_decimal(cell)
     except ValueError:

@@ -80,7 +80,7 @@ def _clock(text: str, cell: str) -> float | None:
     if minutes > 59 or seconds > 59 or (found[4] and not 1 <= hours <= 12):
         raise ValueError(f"{cell!r} is not a time of day")
     if found[4]:
-        hours = hours % 12 + 12 * (found[4] == "p")
+        hours = hours % 12 + (12 if found[4] == "p" else 0)
     return 60 * hours + minutes + seconds / 60
 
 
@@ -140,7 +140,7 @@ def window_sides(cell: Any) -> tuple[str, str] | None:
 
 
 def _in_one_style(opens: str, closes: str) -> tuple[str, str]:
-    """In "1-3pm" and "8-12 Uhr" the second side says what the first is."""
+    """Complete one side of a window from the other, as "1-3pm" and "8-12 Uhr" need."""
 
     def as_clock(side: str, other: str) -> str:
         is_bare = re.fullmatch(r"\d\d?(\.\d\d)?", side) and other and not is_number(other)
@@ -149,7 +149,8 @@ def _in_one_style(opens: str, closes: str) -> tuple[str, str]:
     half = re.search(r"\d ?([ap])\.? ?m?\.?$", closes)
     hour = re.fullmatch(r"(1[0-2]|[1-9])([:.]\d\d)?", opens)
     if half and hour and (end := re.match(r"\d\d?", closes)):
-        same_half = int(hour[1]) % 12 < int(end[0]) % 12 + bool(re.match(r"\d+[:.](?!00)", closes))
+        first, last = int(hour[1]) % 12, int(end[0]) % 12
+        same_half = first < last or (first == last and re.match(r"\d+[:.](?!00)", closes))
         return opens + (half[1] if same_half else "a" if half[1] == "p" else "p") + "m", closes
     return as_clock(opens, closes), as_clock(closes, opens)
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import GpuacoWarning, warn_at
-from gpuaco.formats.text import PathLike
+from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.matrix import read_matrix
 from gpuaco.formats.vrplib.syntax import Document, Entry
 from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
-from gpuaco.problem import MAX_CUSTOMERS
+from gpuaco.validation import MAX_CUSTOMERS
 
 # EDGE_WEIGHT_TYPE: (metric, rounding, coordinates a node)
 _WEIGHT_TYPES = {
@@ -129,7 +129,8 @@ class _Reader:
         if kind == "EXPLICIT":
             fields["distances"] = read_matrix(document, self.nodes)
             if drawn := document.get("NODE_COORD_SECTION") or document.get("DISPLAY_DATA_SECTION"):
-                axes += document.word("NODE_COORD_TYPE") == "THREED_COORDS"
+                if document.word("NODE_COORD_TYPE") == "THREED_COORDS":
+                    axes += 1
                 fields["coords"] = self._table(drawn, axes, signed=True)
             return fields
         fields["coords"] = self._table(document.require("NODE_COORD_SECTION"), axes, signed=True)
@@ -148,7 +149,7 @@ class _Reader:
         return fields
 
     def _scaled_rounding(self, kind: str, rounding: str, scale: float) -> str:
-        """LKH-3 rounds SCALE times each distance. Costs stay in the file's own unit here."""
+        """The rounding to decimals that equals LKH-3's rounding of SCALE times each distance."""
         decimals = {10**k: k for k in range(1, MOST_DECIMALS + 1)}.get(scale)
         if not decimals or kind in ("ATT", "GEO"):
             cause = f"with {kind}, SCALE {scale:g} is not supported; it must be a power of ten"
@@ -193,7 +194,7 @@ class _Reader:
         }
 
     def _may_lack_demands(self) -> bool:
-        """Windows alone make a problem, if the file is not merely cut short."""
+        """Whether the file needs no demands: it is a tour, or it is complete and has windows."""
         document = self.document
         is_whole = document.ended or document.get("DEPOT_SECTION")
         return self.kind in _TOUR_TYPES or bool(is_whole and document.get("TIME_WINDOW_SECTION"))
@@ -225,7 +226,7 @@ class _Reader:
         return document.windows(earliest, latest, lines)
 
     def _backhauls(self, section: Entry, delivery: Floats) -> Floats:
-        """PyVRP gives an amount a node; LKH-3 lists the nodes whose demand is a pickup."""
+        """The pickups. PyVRP gives an amount a node; LKH-3 lists the nodes that are pickups."""
         words = [text.split() for _, text in section.rows]
         if words and words[-1][-1] != "-1" and (len(words[0]) == 2 or len(words) == self.nodes):
             return self._table(section, 1)[:, 0]

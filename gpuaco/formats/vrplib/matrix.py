@@ -4,7 +4,7 @@ import numpy as np
 
 from gpuaco.formats.vrplib.syntax import Document, Entry
 from gpuaco.metrics import Floats
-from gpuaco.problem import MAX_MATRIX_NODES
+from gpuaco.validation import MAX_MATRIX_NODES
 
 # Layout: (rows run right of the diagonal, the diagonal is left out). One triangle by columns
 # is the other by rows.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.text import PathLike
+from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.syntax import Document, Entry
 
 _HEADING = re.compile(r"\s*cust\s*no", re.IGNORECASE)
@@ -28,7 +28,7 @@ def read_solomon(path: PathLike, content: str) -> dict[str, Any]:
     if not rows:
         document.fail(lines[heading][0], "the file ends before the depot's row")
     section = Entry("the customer table", lines[heading][0], rows=rows)
-    first = int(rows[0][1].split()[0] != "0")
+    first = 0 if rows[0][1].split()[0] == "0" else 1
     table, places = document.table(section, len(rows), first, 6, signed=True)
     for node in np.flatnonzero((table[:, 2:] < 0).any(axis=1))[:1]:
         document.fail(places[node], "a demand or a time is negative")

@@ -6,9 +6,9 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.annealing.rebuild import REMOVED, rebuild
-from gpuaco.search.annealing.route_table import Harvest, reap
-from gpuaco.search.annealing.ruin import Style, ruin
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour
+from gpuaco.search.annealing.route_table import RouteTable, collect_routes
+from gpuaco.search.annealing.ruin import StepParameters, ruin
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import (
     MAX_REMOVED,
@@ -22,8 +22,9 @@ from gpuaco.search.routes import (
     undo,
 )
 
-# -ln(u) in 1/1024ths, so that acceptance needs no floating-point function.
-LEEWAY = np.rint(-1024 * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.int64)
+# A step may add -ln(u) times the temperature to the cost, for a uniform u. This table holds
+# -ln(u) in 1/1024ths, so that the CPU and the GPU need no logarithm and agree exactly.
+THRESHOLDS = np.rint(-1024 * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.int64)
 
 PRICE_PERIOD = 64
 
@@ -41,11 +42,11 @@ class Stage(NamedTuple):
     highest_load_price: float
     lowest_time_price: float
     highest_time_price: float
-    reaping: bool
+    collecting: bool
 
 
-class Walk(NamedTuple):
-    """What one annealing run carries from stage to stage."""
+class Chain(NamedTuple):
+    """What an annealing chain carries from stage to stage."""
 
     progress: Records
     centres: Nodes  # the customers around which to ruin
@@ -53,10 +54,10 @@ class Walk(NamedTuple):
     removed: Records
 
 
-def new_walk(model: Model, key: int, centres: Nodes) -> Walk:
+def new_chain(model: Model, key: int, centres: Nodes) -> Chain:
     progress = np.array([(key, 0, UNLIMITED)], PROGRESS)
     best = np.zeros(model.customers + model.fleet, np.int32)
-    return Walk(progress, centres, best, np.zeros(MAX_REMOVED, REMOVED))
+    return Chain(progress, centres, best, np.zeros(MAX_REMOVED, REMOVED))
 
 
 @called
@@ -72,49 +73,59 @@ def _adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
 
 
 @inlined
-def _keep_if_best(model: Model, routes: Routes, walk: Walk) -> None:
-    if routes.state[0].cost < walk.progress[0].best_cost:
+def _keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
+    if routes.state[0].cost < chain.progress[0].best_cost:
         overloaded, overtime = excesses(model, routes)
         if not overloaded and not overtime and on_real_roads(model, routes):
-            walk.progress[0].best_cost = routes.state[0].cost
-            store_tour(model, routes, walk.best)
+            chain.progress[0].best_cost = routes.state[0].cost
+            store_tour(model, routes, chain.best)
 
 
 @inlined
 def _take_steps(
-    model: Model, routes: Routes, walk: Walk, harvest: Harvest, style: Style, stage: Stage
+    model: Model,
+    routes: Routes,
+    chain: Chain,
+    route_table: RouteTable,
+    parameters: StepParameters,
+    stage: Stage,
 ) -> None:
-    state, progress = routes.state[0], walk.progress[0]
+    state, progress = routes.state[0], chain.progress[0]
     changed = True
     for _ in range(stage.steps):
         if changed:
-            _keep_if_best(model, routes, walk)
+            _keep_if_best(model, routes, chain)
         key = draw(progress.key, progress.step)
         cost, used = state.cost, state.used
-        limit = cost + 1 + ((stage.temperature * LEEWAY[below(key, 0, 1024)]) >> 10)
-        centre = walk.centres[below(key, 1, len(walk.centres))] + 0
-        count = ruin(model, routes, style, walk.removed, centre, draw(key, 2))
+        limit = cost + 1 + ((stage.temperature * THRESHOLDS[below(key, 0, 1024)]) >> 10)
+        centre = wide(chain.centres[below(key, 1, len(chain.centres))])
+        count = ruin(model, routes, parameters, chain.removed, centre, draw(key, 2))
         for k in range(state.touched):
-            settle(model, routes, routes.touched[k].route + 0)
-        changed = rebuild(model, routes, style, walk.removed, count, limit, draw(key, 3))
+            settle(model, routes, wide(routes.touched[k].route))
+        changed = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
         if changed:
             commit(routes)
         else:
             undo(model, routes, cost, used)
         progress.step += 1
         if progress.step % PRICE_PERIOD == 0:
-            if stage.reaping:
-                reap(model, routes, harvest)
+            if stage.collecting:
+                collect_routes(model, routes, route_table)
             _adapt_prices(model, routes, stage)
-    _keep_if_best(model, routes, walk)
+    _keep_if_best(model, routes, chain)
 
 
 @compiled
 def anneal(
-    model: Model, routes: Routes, walk: Walk, harvest: Harvest, style: Style, stage: Stage
+    model: Model,
+    routes: Routes,
+    chain: Chain,
+    route_table: RouteTable,
+    parameters: StepParameters,
+    stage: Stage,
 ) -> None:
     # Each branch inlines its own copy with the flag known, so one has no trace of windows.
     if model.windows:
-        _take_steps(model, routes, walk, harvest, style, stage)
+        _take_steps(model, routes, chain, route_table, parameters, stage)
     else:
-        _take_steps(model, routes, walk, harvest, style, stage)
+        _take_steps(model, routes, chain, route_table, parameters, stage)

@@ -3,22 +3,23 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpuaco.search.annealing.chain import anneal, new_walk
-from gpuaco.search.annealing.cooling import Cooling, Prices
-from gpuaco.search.annealing.route_table import Harvest, new_harvest
-from gpuaco.search.annealing.ruin import style_for
+from gpuaco.search.annealing.chain import anneal, new_chain
+from gpuaco.search.annealing.cooling import Cooling
+from gpuaco.search.annealing.route_table import RouteTable, new_route_table
+from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
+from gpuaco.search.penalties import Prices
 from gpuaco.search.routes import current_tour, load_tour, new_routes
 
 
-class Outcome(NamedTuple):
+class ChainResult(NamedTuple):
     tour: Tour  # the best feasible plan, or failing that the last
     feasible: bool
     prices: Prices
     steps: int
-    harvest: Harvest
+    route_table: RouteTable
 
 
 def annealed(
@@ -31,28 +32,32 @@ def annealed(
     stop: Callable[[], bool],
     on_best: Callable[[Tour], None] | None = None,
     forget_until: int = 0,
-) -> Outcome:
-    """Only plans met after `forget_until` steps count, which lets a warm plan stay warm."""
-    routes, walk = new_routes(model, *prices), new_walk(model, key, centres)
-    harvest = new_harvest(model, 6 * model.customers if cooling.reap_below else 0)
+) -> ChainResult:
+    """Run one chain from `tour`, ruining round the `centres`.
+
+    `on_best` is given each stage's new best plan. The best plan is forgotten after `forget_until`
+    steps, so that a chain at a high temperature does not simply return the plan it began with.
+    """
+    routes, chain = new_routes(model, *prices), new_chain(model, key, centres)
+    route_table = new_route_table(model, 6 * model.customers if cooling.collect_below else 0)
     load_tour(model, routes, tour)
     best_cost = UNLIMITED
     for stage in cooling.stages():
-        if forget_until and walk.progress["step"][0] >= forget_until:
-            walk.progress["best_cost"], forget_until = UNLIMITED, 0
-        anneal(model, routes, walk, harvest, style_for(model), stage)
-        best_cost, earlier = int(walk.progress["best_cost"][0]), best_cost
+        if forget_until and chain.progress["step"][0] >= forget_until:
+            chain.progress["best_cost"], forget_until = UNLIMITED, 0
+        anneal(model, routes, chain, route_table, step_parameters_for(model), stage)
+        best_cost, earlier = int(chain.progress["best_cost"][0]), best_cost
         if on_best and best_cost < earlier:
-            on_best(walk.best)
+            on_best(chain.best)
         if stop():
             break
-    feasible = bool(walk.best.any())
-    return Outcome(
-        tour=walk.best if feasible else current_tour(model, routes),
+    feasible = bool(chain.best.any())
+    return ChainResult(
+        tour=chain.best if feasible else current_tour(model, routes),
         feasible=feasible,
         prices=Prices(*routes.state[["load_price", "time_price"]][0].tolist()),
-        steps=int(walk.progress["step"][0]),
-        harvest=harvest,
+        steps=int(chain.progress["step"][0]),
+        route_table=route_table,
     )
 
 
@@ -60,7 +65,7 @@ def descended(
     model: Model, tour: Tour, prices: Prices, stop: Callable[[], bool], focus: Nodes | None = None
 ) -> Tour | None:
     """A local optimum of every move, if it is feasible. High prices keep it so, or repair it."""
-    search = LocalSearch(model, prices, width=16, hasty=True)
+    search = LocalSearch(model, prices, width=16, prune=True)
     search.load(tour)
     search.descend(EVERY_KIND, stop, star=True, focus=focus)
     return search.tour if search.feasible else None

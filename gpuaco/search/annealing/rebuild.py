@@ -1,4 +1,4 @@
-"""Put removed customers back, each at its cheapest place, now and then blind to one."""
+"""Put removed customers back, each at its cheapest place. A few places are skipped at random."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.annealing.ruin import Style
-from gpuaco.search.model import UNLIMITED, Model, Records, site, travel
+from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.model import UNLIMITED, Model, Records, site, travel, wide
+from gpuaco.search.penalties import priced
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import (
     Routes,
@@ -15,7 +16,6 @@ from gpuaco.search.routes import (
     empty_route,
     link,
     penalty,
-    priced,
     reprice,
     retrace,
     start_of,
@@ -53,11 +53,13 @@ def _penalty_with(model: Model, routes: Routes, customer: int, before: int) -> i
         whole = join(
             model.windows,
             whole,
-            travel(model, customer, node.succ + 0),
+            travel(model, customer, wide(node.succ)),
             read(routes.tail[node.succ]),
         )
     else:
-        whole = adjust(read(totals), visit, 1, detour_time(model, before, customer, node.succ + 0))
+        whole = adjust(
+            read(totals), visit, 1, detour_time(model, before, customer, wide(node.succ))
+        )
     return penalty(model, routes, whole) - totals.penalty
 
 
@@ -67,7 +69,7 @@ def _try_place(
 ) -> Place:
     node = routes.node[before]
     inward = model.arriving[customer, site(model, before)]
-    cost = floor + inward + model.distance[customer, site(model, node.succ + 0)] - node.leg
+    cost = floor + inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
     if cost >= best.cost or before & BLINK_MASK == blink:
         return best
     cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
@@ -77,15 +79,17 @@ def _try_place(
 
 
 @inlined
-def _with_room(model: Model, routes: Routes, style: Style, customer: int, budget: int) -> int:
+def _with_room(
+    model: Model, routes: Routes, parameters: StepParameters, customer: int, budget: int
+) -> int:
     """A bit for each neighbour whose route could take the customer within the budget.
 
-    Most routes are full, so this sieve is the hottest loop of all; it has no branch.
+    Most routes are full, so this is the hottest loop of all. It adds booleans to avoid a branch.
     """
     visit = model.visits[customer]
     affordable = int(min(max(budget, 0) / routes.state[0].load_price, UNLIMITED))
     delivery, pickup = visit.delivery - affordable, visit.pickup - affordable
-    lacking, width = 0, min(style.width, model.neighbours.shape[1])
+    lacking, width = 0, min(parameters.width, model.neighbours.shape[1])
     for k in range(width):
         totals = routes.route[routes.node[model.neighbours[customer, k]].route]
         lacking += lacking + ((totals.delivery_room - delivery | totals.pickup_room - pickup) < 0)
@@ -94,28 +98,34 @@ def _with_room(model: Model, routes: Routes, style: Style, customer: int, budget
 
 @inlined
 def _best_place(
-    model: Model, routes: Routes, style: Style, customer: int, blink: int, budget: int, ruined: int
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    customer: int,
+    blink: int,
+    budget: int,
+    ruined: int,
 ) -> Place:
     """Try at the cuts and ends of ruined routes, beside the customer's neighbours, and alone."""
     state, visit = routes.state[0], read(model.visits[customer])
     best = Place(budget, 0)
     for k in range(ruined):
-        route, cut = routes.touched[k].route + 0, routes.touched[k].cut + 0
+        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
         floor = _least_penalty(routes, route, visit)
         if floor - model.shortcut < best.cost and routes.route[route].stops:
             start = start_of(model, route)
-            last = routes.node[np.uint32(start + 1)].pred + 0
+            last = wide(routes.node[np.uint32(start + 1)].pred)
             best = _try_place(model, routes, customer, cut, floor, blink, best)
             best = _try_place(model, routes, customer, start, floor, blink, best)
             best = _try_place(model, routes, customer, last, floor, blink, best)
-    hopeful = _with_room(model, routes, style, customer, best.cost + model.shortcut)
-    while hopeful:
-        k = leading_zeros(hopeful)
-        hopeful ^= 1 << (63 - k)
-        near = model.neighbours[customer, np.uint32(k)] + 0
-        floor = _least_penalty(routes, routes.node[near].route + 0, visit)
+    with_room = _with_room(model, routes, parameters, customer, best.cost + model.shortcut)
+    while with_room:
+        k = leading_zeros(with_room)
+        with_room ^= 1 << (63 - k)
+        near = wide(model.neighbours[customer, np.uint32(k)])
+        floor = _least_penalty(routes, wide(routes.node[near].route), visit)
         best = _try_place(model, routes, customer, near, floor, blink, best)
-        best = _try_place(model, routes, customer, routes.node[near].pred + 0, floor, blink, best)
+        best = _try_place(model, routes, customer, wide(routes.node[near].pred), floor, blink, best)
     if state.used < model.fleet:
         cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
         if cost < best.cost and blink != 0:
@@ -151,12 +161,18 @@ def _take_next(removed: Records, left: int) -> int:
         chosen, highest = (k if rank > highest else chosen), max(rank, highest)
     customer = removed[chosen].customer
     removed[chosen] = removed[left - 1]
-    return customer + 0
+    return wide(customer)
 
 
 @inlined
 def rebuild(
-    model: Model, routes: Routes, style: Style, removed: Records, count: int, limit: int, key: int
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    removed: Records,
+    count: int,
+    limit: int,
+    key: int,
 ) -> bool:
     """Reinsert everyone at a cost under `limit`, or give up as soon as that is out of reach."""
     state = routes.state[0]
@@ -166,14 +182,14 @@ def rebuild(
         customer = _take_next(removed, left)
         budget = limit - state.cost + (left - 1) * model.shortcut
         place = _best_place(
-            model, routes, style, customer, draw(key, left) & BLINK_MASK, budget, ruined
+            model, routes, parameters, customer, draw(key, left) & BLINK_MASK, budget, ruined
         )
         if not place.before:
             return False
-        route = routes.node[place.before].route + 0
+        route = wide(routes.node[place.before].route)
         touch(routes, route, place.before)
         link(model, routes, customer, place.before)
         if model.ordered:
-            retrace(model, routes, place.before, routes.node[customer].succ + 0)
+            retrace(model, routes, place.before, wide(routes.node[customer].succ))
         reprice(model, routes, route)
     return state.cost < limit

@@ -3,25 +3,25 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.model import Model, Records
+from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import MAX_REMOVED, Routes, start_of, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
 
 
-class Style(NamedTuple):
-    """How ruin and rebuild goes about a step. Shares are out of 256."""
+class StepParameters(NamedTuple):
+    """The sizes of one step of ruin and rebuild. Shares are out of 256."""
 
     removed: int = 9  # customers a step, on average
     longest: int = 8  # customers in a string
     split: int = 128  # share of strings that leave some customers in their middle
-    twist: int = 28  # share of steps that also swap tails or turn a route round
+    reconnect: int = 28  # share of steps that also swap tails or turn a route round
     width: int = 12  # neighbours beside which an insertion is tried
 
 
-def style_for(model: Model) -> Style:
+def step_parameters_for(model: Model) -> StepParameters:
     """Windows rule out most places beside a customer, so more are tried."""
-    return Style(width=24) if model.windows else Style()
+    return StepParameters(width=24) if model.windows else StepParameters()
 
 
 @inlined
@@ -45,7 +45,7 @@ def _remove_string(
         else:
             last = after
         span += 1
-    touch(routes, routes.node[first].route + 0, routes.node[first].pred + 0)
+    touch(routes, wide(routes.node[first].route), wide(routes.node[first].pred))
     gap = 1 + below(key, 4, length - 1)
     for k in range(span):
         after = routes.node[first].succ
@@ -58,19 +58,19 @@ def _remove_string(
 
 
 @inlined
-def _twist(model: Model, routes: Routes, key: int) -> None:
+def _reconnect(model: Model, routes: Routes, key: int) -> None:
     """Reconnect ruined routes at their cuts: a change that reinsertion alone rarely finds."""
     kind = below(key, 0, 4) if routes.state[0].touched > 1 else 0
     one, other = routes.touched[0], routes.touched[1 if kind else 0]
-    start, other_start = start_of(model, one.route + 0), start_of(model, other.route + 0)
-    left, right = one.cut + 0, start + 1
-    other_left, other_right = other.cut + 0, other_start + 1
+    start, other_start = start_of(model, wide(one.route)), start_of(model, wide(other.route))
+    left, right = wide(one.cut), start + 1
+    other_left, other_right = wide(other.cut), other_start + 1
     if kind == 0:
         move = replace(start, between(routes, start, right, True), right), no_splice()
     else:
         flipped = kind == 1
         if flipped:
-            other_left, other_right = other_start, routes.node[other.cut].succ + 0
+            other_left, other_right = other_start, wide(routes.node[other.cut].succ)
             other.cut = other_start
         move = (
             replace(left, between(routes, other_left, other_right, flipped), right),
@@ -81,11 +81,16 @@ def _twist(model: Model, routes: Routes, key: int) -> None:
 
 @inlined
 def ruin(
-    model: Model, routes: Routes, style: Style, removed: Records, centre: int, key: int
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    removed: Records,
+    centre: int,
+    key: int,
 ) -> int:
     """Cut one string from each of a few routes near `centre`; return how many left."""
-    longest = max(1, min(style.longest, model.customers // routes.state[0].used))
-    most_strings = max(256, 1024 * style.removed // (1 + longest) - 256)
+    longest = max(1, min(parameters.longest, model.customers // routes.state[0].used))
+    most_strings = max(256, 1024 * parameters.removed // (1 + longest) - 256)
     strings = 1 + (below(key, 0, most_strings) >> 8)
     count = 0
     for k in range(-1, model.neighbours.shape[1]):
@@ -96,11 +101,11 @@ def ruin(
         string_key = draw(key, 17 + k)
         length = 1 + below(string_key, 0, min(totals.stops, longest, MAX_REMOVED - count))
         kept = 0
-        if length > 1 and length < totals.stops and below(string_key, 1, 256) < style.split:
+        if length > 1 and length < totals.stops and below(string_key, 1, 256) < parameters.split:
             kept = 1 + below(string_key, 2, min(totals.stops - length, 2 * longest))
         count = _remove_string(model, routes, removed, count, customer, length, kept, string_key)
         if routes.state[0].touched == strings or count == MAX_REMOVED:
             break
-    if below(key, 2, 256) < style.twist:
-        _twist(model, routes, draw(key, 3))
+    if below(key, 2, 256) < parameters.reconnect:
+        _reconnect(model, routes, draw(key, 3))
     return count

@@ -9,7 +9,7 @@ from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, unsigned
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, unsigned, wide
 from gpuaco.search.routes import (
     Routes,
     commit,
@@ -31,8 +31,8 @@ def make(model: Model, routes: Routes, spans: Spans, move: Move) -> None:
     """Apply a move for good."""
     apply(model, routes, move)
     for k in range(routes.state[0].touched):
-        settle(model, routes, routes.touched[k].route + 0)
-        index_route(model, routes, spans, routes.touched[k].route + 0)
+        settle(model, routes, wide(routes.touched[k].route))
+        index_route(model, routes, spans, wide(routes.touched[k].route))
     commit(routes)
     if routes.state[0].slots < model.fleet:  # the next empty route may hold an older plan's sums
         index_route(model, routes, spans, routes.state[0].slots)
@@ -74,31 +74,32 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     They are its neighbours, the starts of the routes they lead, its own start and a new route.
     """
     if k < 2 * width:
-        near = model.neighbours[u, k >> 1] + 0
-        before = routes.node[near].pred + 0
-        return near if not k & 1 else before * (before > model.customers)
+        near = wide(model.neighbours[u, k >> 1])
+        before = wide(routes.node[near].pred)
+        return near if not k & 1 else before if before > model.customers else 0
     if k == 2 * width:
-        return start_of(model, routes.node[u].route + 0)
+        return start_of(model, wide(routes.node[u].route))
     return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
 
 
 @inlined
 def _worth_trying(
-    model: Model, routes: Routes, spans: Spans, u: int, since: int, width: int, hasty: bool
+    model: Model, routes: Routes, spans: Spans, u: int, since: int, width: int, prune: bool
 ) -> int:
     """A bit for each anchor of `u` whose route, or u's own, has changed `since`.
 
-    If `hasty`, leave out a neighbour farther off than the two longest arcs that a move replaces.
+    With `prune`, leave out a neighbour farther off than the two longest arcs that a move replaces.
     """
     here, fresh = routes.node[u], spans.place[u].changed > since
     reach = max(here.leg, routes.node[here.pred].leg) + model.vehicle_cost
-    reach += routes.route[here.route].penalty + (0 if hasty else UNLIMITED)
-    bits = 3 * fresh
+    reach += routes.route[here.route].penalty + (0 if prune else UNLIMITED)
+    bits = 3 if fresh else 0
     for k in range(width - 1, -1, -1):
         near = model.neighbours[u, unsigned(k)]
         there = routes.node[near]
         changed = fresh | (spans.place[near].changed > since)
         close = model.arriving[u, near] <= reach + there.leg + routes.route[there.route].penalty
+        # Booleans are added up because a branch here would often be mispredicted.
         bits = 4 * bits + changed * (close + 2 * (there.pred > model.customers))
     return bits
 
@@ -111,14 +112,14 @@ def sweep(
     tried: Records,
     kinds: Records,
     width: int,
-    hasty: bool,
+    prune: bool,
 ) -> bool:
     """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
     improved = False
     for u in range(1, model.customers + 1):
         since, tried[u] = tried[u], spans.place[0].changed
         best, best_move = 0, (no_splice(), no_splice())
-        anchors = _worth_trying(model, routes, spans, unsigned(u), since, width, hasty)
+        anchors = _worth_trying(model, routes, spans, unsigned(u), since, width, prune)
         while anchors:
             v = anchor(model, routes, unsigned(u), trailing_zeros(anchors), width)
             anchors &= anchors - 1
@@ -142,9 +143,9 @@ def swap_star(
     find_openings(model, routes, openings, one, other)
     find_openings(model, routes, openings, other, one)
     best, best_move = 0, (no_splice(), no_splice())
-    u = routes.node[start_of(model, one)].succ + 0
+    u = wide(routes.node[start_of(model, one)].succ)
     while u <= model.customers:
-        v = routes.node[start_of(model, other)].succ + 0
+        v = wide(routes.node[start_of(model, other)].succ)
         while v <= model.customers:
             move = (
                 swapped_in(model, routes, spans, openings, v, u),
@@ -153,8 +154,8 @@ def swap_star(
             change = cost_change(model, routes, spans, move, best)
             if change < best:
                 best, best_move = change, move
-            v = routes.node[v].succ + 0
-        u = routes.node[u].succ + 0
+            v = wide(routes.node[v].succ)
+        u = wide(routes.node[u].succ)
     if best < 0:
         make(model, routes, spans, best_move)
     return best
@@ -164,9 +165,9 @@ class LocalSearch:
     """One thread's work space for improving tours, at fixed prices for overload and overtime."""
 
     def __init__(
-        self, model: Model, prices: tuple[float, float], width: int = 20, hasty: bool = False
+        self, model: Model, prices: tuple[float, float], width: int = 20, prune: bool = False
     ) -> None:
-        self.hasty = hasty
+        self.prune = prune
         self.model, self.width = model, min(width, MAX_WIDTH, model.neighbours.shape[1])
         self.routes = new_routes(model, *prices)
         self.spans = new_spans(model, self.routes)
@@ -191,7 +192,7 @@ class LocalSearch:
         tried[slice(None) if focus is None else focus] = 0
         starred = tried.copy()
         while not stop():
-            if not sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.hasty):
+            if not sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.prune):
                 due = np.flatnonzero(changed[1 : len(tried)] > starred[1:]) + 1
                 starred[:] = changed[0]
                 if not (star and self._swap_stars(due)):

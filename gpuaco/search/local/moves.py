@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.local.spans import Spans
-from gpuaco.search.model import Model, Records
+from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.routes import Routes, start_of
 from gpuaco.search.splice import Move, between, no_splice, replace, splice
 
@@ -62,11 +62,11 @@ EVERY_KIND = neighbourhood(
 def _past(model: Model, routes: Routes, node: int, length: int, backward: bool) -> int:
     """The node beyond a string that starts at `node`, or 0 if the route has no such string."""
     if length == REST:
-        return start_of(model, routes.node[node].route + 0) + int(not backward)
+        return start_of(model, wide(routes.node[node].route)) + (0 if backward else 1)
     for _ in range(length):
         if node > model.customers:
             return 0
-        node = (routes.node[node].pred if backward else routes.node[node].succ) + 0
+        node = wide(routes.node[node].pred if backward else routes.node[node].succ)
     return node
 
 
@@ -79,14 +79,14 @@ def move_of(model: Model, routes: Routes, spans: Spans, kind: Any, u: int, v: in
         return nothing
     place, flip = spans.place, kind["flip_sent"]
     if kind["sent"] == 0:
-        right = routes.node[u].succ + 0
+        right = wide(routes.node[u].succ)
         if place[v].position + 1 >= place[u].position:
             return nothing
         return replace(v, between(routes, v, right, True), right), no_splice()
 
-    far = _past(model, routes, u, kind["sent"] + 0, flip)
-    left, right = (far, routes.node[u].succ + 0) if flip else (routes.node[u].pred + 0, far)
-    beyond = _past(model, routes, routes.node[v].succ + 0, kind["returned"] + 0, False)
+    far = _past(model, routes, u, wide(kind["sent"]), flip)
+    left, right = (far, wide(routes.node[u].succ)) if flip else (wide(routes.node[u].pred), far)
+    beyond = _past(model, routes, wide(routes.node[v].succ), wide(kind["returned"]), False)
     if not far or not beyond:
         return nothing
     sent = between(routes, left, right, flip)
@@ -94,9 +94,11 @@ def move_of(model: Model, routes: Routes, spans: Spans, kind: Any, u: int, v: in
     if not same_route:
         return replace(left, returned, right), replace(v, sent, beyond)
     if place[right].position <= place[v].position + 1:
-        middle = between(routes, routes.node[right].pred + 0, routes.node[v].succ + 0, False)
+        middle = between(routes, wide(routes.node[right].pred), wide(routes.node[v].succ), False)
         return splice(left, returned, middle, sent, beyond), no_splice()
     if place[beyond].position <= place[left].position + 1:
-        middle = between(routes, routes.node[beyond].pred + 0, routes.node[left].succ + 0, False)
+        middle = between(
+            routes, wide(routes.node[beyond].pred), wide(routes.node[left].succ), False
+        )
         return splice(v, sent, middle, returned, right), no_splice()
     return nothing

@@ -12,9 +12,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.model import Model, Nodes, Records, arc, site, travel, unsigned
+from gpuaco.search.model import Model, Nodes, Records, arc, site, travel, unsigned, wide
 from gpuaco.search.routes import Routes, penalty, start_of
-from gpuaco.search.segment import SEGMENT, Segment, adjust, join, read, write
+from gpuaco.search.segment import SEGMENT, Segment, adjust, extended, join, read, write
 from gpuaco.search.splice import Move, Piece, Splice
 
 PLACE = np.dtype(
@@ -56,11 +56,12 @@ def index_route(model: Model, routes: Routes, spans: Spans, route: int) -> None:
         place.changed = spans.place[0].changed
         write(place.head, head, model.windows)
         write(spans.place[unsigned(last)].tail, tail, model.windows)
-        after, before = routes.node[unsigned(node)].succ + 0, routes.node[unsigned(last)].pred + 0
-        forward, backward = forward + routes.node[node].leg, backward + arc(model, after, node)
-        head = join(
-            model.windows, head, travel(model, node, after), read(model.visits[site(model, after)])
+        after, before = (
+            wide(routes.node[unsigned(node)].succ),
+            wide(routes.node[unsigned(last)].pred),
         )
+        forward, backward = forward + routes.node[node].leg, backward + arc(model, after, node)
+        head = extended(model, head, node, after)
         tail = join(
             model.windows,
             read(model.visits[site(model, before)]),
@@ -75,7 +76,7 @@ def _build_table(model: Model, routes: Routes, spans: Spans, route: int) -> None
     node, count = start_of(model, route), routes.route[route].stops + 2
     spans.place[node].tabled = spans.place[node].changed
     for position in range(count):
-        spans.order[position], node = node, routes.node[node].succ + 0
+        spans.order[position], node = node, wide(routes.node[node].succ)
     level = 0
     while 1 << level < count:
         for middle in range(1 << level, count, 2 << level):
@@ -87,10 +88,10 @@ def _build_table(model: Model, routes: Routes, spans: Spans, route: int) -> None
 @inlined
 def _fill_half(model: Model, spans: Spans, level: int, begin: int, end: int, step: int) -> None:
     """Fill one half of a block, outward from its middle."""
-    middle = previous = spans.order[begin] + 0
+    middle = previous = wide(spans.order[begin])
     outward = inward = read(model.visits[site(model, middle)])
     for position in range(begin, end, step):
-        node = spans.order[position] + 0
+        node = wide(spans.order[position])
         if position != begin:
             visit = read(model.visits[site(model, node)])
             outward = join(model.windows, outward, travel(model, previous, node), visit)
@@ -106,12 +107,12 @@ def span(model: Model, routes: Routes, spans: Spans, first: int, last: int) -> S
     """The segment from customer `first` to `last` of one route, whichever comes first in it."""
     if first == last:
         return read(model.visits[first])
-    route = routes.node[first].route + 0
+    route = wide(routes.node[first].route)
     if spans.place[start_of(model, route)].tabled != spans.place[first].changed:
         _build_table(model, routes, spans, route)
     level = np.uint32(63 - leading_zeros(spans.place[first].position ^ spans.place[last].position))
     inward, outward = spans.table[0, level, first], spans.table[1, level, last]
-    drive = travel(model, inward.middle + 0, outward.middle + 0)
+    drive = travel(model, wide(inward.middle), wide(outward.middle))
     return join(model.windows, read(inward.segment), drive, read(outward.segment))
 
 
@@ -131,7 +132,10 @@ def travel_change(model: Model, routes: Routes, spans: Spans, change: Splice) ->
             total += arc(model, at, piece.first) + _length(spans, piece)
             at = piece.last
     if left > model.customers and right > model.customers:
-        total += model.vehicle_cost * (int(at != left) - int(routes.node[left].succ != right))
+        if at != left:  # the route will have a customer
+            total += model.vehicle_cost
+        if routes.node[left].succ != right:  # it has one now
+            total -= model.vehicle_cost
     return total + arc(model, at, right)
 
 

@@ -1,0 +1,32 @@
+"""What all parts of one colony share, whether it works on a whole problem or on a region."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.runtime.run import Run
+from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
+from gpuaco.search.annealing.improve import descended
+from gpuaco.search.model import Model, Nodes, Tour
+
+
+class ColonyContext(NamedTuple):
+    run: Run
+    model: Model
+    calibration: Calibration
+    parameters: Parameters
+    offer: Callable[[Tour], None]  # is given each feasible tour that may be the best
+
+    def local_optimum(
+        self, tour: Tour, model: Model | None = None, focus: Nodes | None = None
+    ) -> Tour | None:
+        """The tour after local search, or None if that is switched off or ends infeasible."""
+        if not self.parameters.local_search:
+            return None
+        prices = self.calibration.prices(PROHIBITIVE)
+        return descended(model or self.model, tour, prices, self.run.stopping, focus)
+
+    def polished(self, tour: Tour) -> Tour:
+        """The tour's `local_optimum` if it has one, or else the tour itself."""
+        optimum = self.local_optimum(tour)
+        return tour if optimum is None else optimum

@@ -1,0 +1,33 @@
+"""What a route pays for overload and overtime. The search prices them and does not forbid them."""
+
+from typing import NamedTuple
+
+from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.model import Model
+from gpuaco.search.segment import Segment, overtime
+
+
+class Prices(NamedTuple):
+    """Penalties for a unit of overload and of overtime."""
+
+    load: float
+    time: float
+
+
+@inlined
+def priced(excess: int, price: float) -> int:
+    return int(max(excess, 0) * price)
+
+
+@inlined
+def route_penalty(model: Model, prices: Prices, whole: Segment) -> int:
+    """`whole` runs from the depot back to the depot."""
+    total = priced(whole.peak - model.capacity, prices.load)
+    if model.timed:
+        total += priced(overtime(whole, model.max_duration), prices.time)
+    return total
+
+
+@inlined
+def keeps_limits(model: Model, whole: Segment) -> bool:
+    return whole.peak <= model.capacity and not overtime(whole, model.max_duration)

@@ -1,0 +1,66 @@
+"""The default algorithm on problems that it cuts into regions."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import gpuaco
+from tests.support import VARIANTS, random_problem
+
+REGIONAL = {"region": 20, "founding": 100}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_regions_solve_every_variant_alike_on_any_number_of_threads(variant):
+    problem = random_problem(variant, 130)
+    one, two = (gpuaco.solve(problem, parameters=REGIONAL, iterations=4, threads=k) for k in (1, 2))
+    assert one.feasible
+    assert one.routes == two.routes
+
+
+@pytest.mark.parametrize("stops_a_route", [7, 400])
+def test_a_tight_fleet_in_regions(stops_a_route):
+    random = np.random.RandomState(1)
+    delivery, capacity = np.r_[0, random.randint(1, 21, 1600)], round(10.5 * stops_a_route)
+    fleet = math.ceil(delivery.sum() / capacity / 0.995)
+    problem = gpuaco.Problem(
+        coords=random.uniform(size=(1601, 2)), delivery=delivery, capacity=capacity, vehicles=fleet
+    )
+    result = gpuaco.solve(problem, iterations=3, parameters={"founding": 100})
+    assert result.feasible
+    assert result.cost < result.history[0][1]
+
+
+def test_under_a_stall_limit_colonies_work_in_the_regions():
+    problem = random_problem("simultaneous", 130)
+    result = gpuaco.solve(problem, parameters=REGIONAL | {"steps": 10}, stall=1)
+    assert (result.feasible, result.stopped_by) == (True, "stall")
+    assert result.iterations > 2
+
+
+def test_a_large_problem_never_gets_a_square_array():
+    problem = random_problem("capacity", 12_000)
+    gpuaco.solve(random_problem("capacity", 130), parameters=REGIONAL, iterations=1)
+    tracemalloc.start()
+    result = gpuaco.solve(problem, iterations=1, parameters={"founding": 10, "local_search": False})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.feasible
+    assert peak < 12_000**2
+
+
+def test_regions_run_on_the_device_too(cupy):
+    parameters = REGIONAL | {"device_ants": 2, "steps": 5}
+    result = gpuaco.solve(
+        random_problem("mixed", 130), parameters=parameters, iterations=2, device="cuda"
+    )
+    assert (result.feasible, result.device, cupy.launches["load_tours"]) == (True, "cuda", 2)
+
+
+@pytest.mark.parametrize("switch", ["pheromone", "recombination", "local_search", "subproblems"])
+def test_each_part_can_be_switched_off(switch):
+    parameters = REGIONAL | {switch: False, "steps": 10}
+    result = gpuaco.solve(random_problem("capacity", 60), parameters=parameters, iterations=3)
+    assert (result.feasible, result.parameters[switch]) == (True, False)

@@ -1,0 +1,44 @@
+"""The warm-up reaches all compiled code, so that no later run has to stop and compile."""
+
+import subprocess
+import sys
+
+import pytest
+
+from gpuaco.algorithms import ALGORITHMS
+from tests.support import ROOT
+
+SOLVE_EVERY_KIND = """
+import sys, gpuaco
+from gpuaco.algorithms.warm_up import compile_once, solve_tiny_problems
+from gpuaco.runtime.compiling.cache import entries_in_use
+from tests.emulator.fake_cupy import FakeCupy
+from tests.support import VARIANTS, random_problem
+
+def solve(problem, device="cpu", **options):
+    gpuaco.solve(problem, algorithm=algorithm, device=device, **options)
+
+compile_once(algorithm := sys.argv[1])
+solve_tiny_problems(algorithm)
+warmed_up = set(entries_in_use)
+quick = {"founding": 5, "steps": 2} if algorithm == "colony" else {}
+for variant in VARIANTS:
+    if algorithm == "sweep-acs" and "windows" in variant:
+        continue
+    solve(random_problem(variant, 9, roomy=False), parameters=quick, iterations=8)
+    solve(random_problem(variant, 3), parameters=quick, iterations=1, initial=[[1, 2, 3]])
+    for region in (10, 20) if quick else ():
+        solve(random_problem(variant, 65), parameters=quick | {"region": region}, stall=1)
+if quick:
+    solve(random_problem("fleet", 5000), time_limit=0.2)
+    solve(random_problem("capacity", 1), iterations=1)
+    sys.modules["cupy"] = FakeCupy()
+    solve(random_problem("windows", 9), "cuda", parameters=quick | {"device_ants": 2}, iterations=2)
+print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))
+"""
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
+    command = [sys.executable, "-c", SOLVE_EVERY_KIND, algorithm]
+    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"

@@ -1,0 +1,35 @@
+"""A run's limits and its reports of progress."""
+
+import threading
+
+import pytest
+
+from gpuaco import solve
+from tests.support import random_problem
+
+
+def test_the_callback_sees_progress_and_can_stop_the_run():
+    seen = []
+
+    def watch(progress):
+        seen.append((progress.cost, threading.current_thread()))
+        return progress.iteration >= 2
+
+    result = solve(random_problem("capacity", 30), iterations=99, progress=watch)
+    costs, threads = zip(*seen, strict=True)
+    assert (result.stopped_by, result.iterations) == ("callback", 2)
+    assert list(costs) == sorted(costs, reverse=True)
+    assert costs[-1] == pytest.approx(result.cost)
+    assert set(threads) == {threading.current_thread()}
+
+
+def test_an_error_in_the_callback_reaches_the_caller_and_leaves_no_thread():
+    before = threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        solve(random_problem("capacity", 30), progress=lambda progress: 1 / 0)
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize(("limit", "reason"), [("stall", "stall"), ("time_limit", "time")])
+def test_limits_stop_the_run(limit, reason):
+    assert solve(random_problem("capacity", 8), **{limit: 1}).stopped_by == reason

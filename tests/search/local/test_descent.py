@@ -1,0 +1,111 @@
+"""Moves and descent, against costs recomputed from scratch."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gpuaco.algorithms.papers.neighbourhoods import descend_in_turn, phases_of
+from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.local import moves
+from gpuaco.search.local.descent import LocalSearch, make_move, price_move, swap_star
+from gpuaco.search.local.swap_star import new_openings
+from gpuaco.search.model import UNLIMITED, routes_of, tour_of
+from gpuaco.search.scaling import Scaled
+from tests.search.support import recomputed, shuffled_search
+from tests.support import VARIANTS, random_problem
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@settings(max_examples=3)
+@given(seed=st.integers(0, 10**6))
+def test_every_move_changes_the_cost_as_predicted(variant, seed):
+    search, prices = shuffled_search(variant, 13, seed)
+    model, start, before = search.model, search.tour, search.cost
+    assert before == recomputed(model, start, *prices)
+    anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet), 2)]
+    trials = list(itertools.product(range(len(moves.EVERY_KIND)), range(1, 14), anchors))
+    made = set()
+    for trial in (
+        np.random.RandomState(seed).permutation(trials)[: 300 if model.windows else 900].tolist()
+    ):
+        work = model, search.routes, search.spans, moves.EVERY_KIND, *trial
+        if (predicted := price_move(*work, UNLIMITED)) < UNLIMITED:
+            make_move(*work)
+            assert sorted(search.tour[search.tour > 0]) == list(range(1, 14))
+            assert before + predicted == search.cost == recomputed(model, search.tour, *prices)
+            search.load(start)
+            made.add(trial[0])
+    assert len(made) >= len(moves.EVERY_KIND) - 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "u", "v", "expected"),
+    [
+        (moves.relocate(2), 2, 6, [[1, 4], [5, 6, 2, 3, 7]]),
+        (moves.relocate(2, flipped=True), 3, 6, [[1, 4], [5, 6, 3, 2, 7]]),
+        (moves.relocate(1), 1, 3, [[2, 3, 1, 4], [5, 6, 7]]),
+        (moves.exchange(3, 1), 1, 5, [[6, 4], [5, 1, 2, 3, 7]]),
+        (moves.exchange(1, 2), 4, 1, [[1, 4, 2, 3], [5, 6, 7]]),
+        (moves.TWO_OPT, 4, 1, [[1, 4, 3, 2], [5, 6, 7]]),
+        (moves.TWO_OPT, 4, 8, [[4, 3, 2, 1], [5, 6, 7]]),
+        (moves.TAIL_EXCHANGE, 3, 5, [[1, 2, 6, 7], [5, 3, 4]]),
+        (moves.HEAD_FOR_TAIL, 2, 5, [[7, 6, 3, 4], [5, 2, 1]]),
+    ],
+)
+def test_moves_worked_by_hand(kind, u, v, expected):
+    search, _ = shuffled_search("capacity", 7, 0)
+    search.load(tour_of([[1, 2, 3, 4], [5, 6, 7]]))
+    make_move(search.model, search.routes, search.spans, moves.neighbourhood(kind), 0, u, v)
+    assert routes_of(search.tour) == expected
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@settings(max_examples=5)
+@given(seed=st.integers(0, 10**6))
+def test_swap_star_changes_the_cost_as_predicted(variant, seed):
+    search, prices = shuffled_search(variant, 13, seed)
+    model, before = search.model, search.cost
+    change = swap_star(model, search.routes, search.spans, new_openings(model), 0, 1)
+    assert before + change == recomputed(model, search.tour, *prices)
+
+
+@given(seed=st.integers(0, 10**6))
+@settings(max_examples=10)
+def test_swap_star_finds_the_best_trade(seed):
+    search, prices = shuffled_search("asymmetric", 9, seed)
+    one, other = [1, 2, 3, 4, 5], [6, 7, 8, 9]
+    search.load(tour_of([one, other]))
+
+    def with_guest(route, leaver, guest):
+        rest = [stop for stop in route if stop != leaver]
+        tours = (tour_of([[*rest[:k], guest, *rest[k:]]]) for k in range(len(route)))
+        return min(recomputed(search.model, tour, *prices) for tour in tours)
+
+    best = min(with_guest(one, u, v) + with_guest(other, v, u) for u in one for v in other)
+    expected = min(best, search.cost)
+    swap_star(search.model, search.routes, search.spans, new_openings(search.model), 0, 1)
+    assert search.cost == expected
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_descent_ends_in_a_local_optimum(variant):
+    search, prices = shuffled_search(variant, 12, 1)
+    before = search.cost
+    search.descend(moves.EVERY_KIND, lambda: False, star=True)
+    assert before > search.cost == recomputed(search.model, search.tour, *prices)
+    work = search.model, search.routes, search.spans, moves.EVERY_KIND
+    trials = itertools.product(range(len(moves.EVERY_KIND)), range(1, 13), range(1, 13))
+    assert min(price_move(*work, *trial, UNLIMITED) for trial in trials) >= 0
+
+
+def test_a_reused_work_space_remembers_nothing():
+    model = Scaled(random_problem("open", 20)).whole()
+    fresh, used = (LocalSearch(model, calibrate(model).prices(1e4)) for _ in range(2))
+    used.load(tour_of([[stop] for stop in range(1, 21)]))
+    one_route, phases = tour_of([list(range(1, 21))]), phases_of([moves.relocate(1)])
+    ours, theirs = (descend_in_turn(search, one_route, phases) for search in (fresh, used))
+    assert ours.feasible
+    assert ours.tour.tolist() == theirs.tour.tolist()

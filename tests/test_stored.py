@@ -1,0 +1,121 @@
+"""What users stored with a release still opens, and still says the same."""
+
+import csv
+import html
+import json
+import pickle
+import re
+import shutil
+from collections import Counter
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+import vrplib
+from matplotlib.image import imread
+
+import gpuaco
+from gpuaco.formats.plans.reading import read_plan
+from tests.support import ROOT
+
+STORED = ROOT / "tests" / "stored" / "v1"
+
+
+@pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])
+def test_stored_plans_still_open(suffix):
+    problem = gpuaco.read(STORED / "stops.csv", capacity=10, speed=30)
+    assert read_plan(STORED / f"plan.{suffix}", problem).routes == [[2, 1], [3]]
+
+
+def test_pickles_of_the_first_release_still_load():
+    problem, result = (
+        pickle.loads((STORED.parent / "pickles-v1" / f"{name}.pickle").read_bytes())
+        for name in ("problem", "result")
+    )
+    assert (type(problem), type(result)) == (gpuaco.Problem, gpuaco.Result)
+    assert (problem.names[1], problem.delivery.tolist()) == ("Café", [0, 4, 5, 6])
+    assert (problem.loading, problem.source, result.trips[0].loading) == (0, None, 0)
+    assert (sorted(result.routes), result.stopped_by) == ([[2, 1], [3]], "iterations")
+    assert gpuaco.check(problem, result.routes).trips == result.trips
+    assert gpuaco.solve(replace(problem, capacity=20), iterations=1).cost < result.cost
+
+
+@pytest.fixture
+def old_and_new(cli, tmp_path):
+    """The stored output of a format, and the same plan as it is written today."""
+
+    def write_again(suffix):
+        new, options = tmp_path / f"plan.{suffix}", ["--capacity", 10, "--speed", 30]
+        assert cli("check", STORED / "stops.csv", STORED / "plan.sol", *options, "-o", new)[0] == 0
+        return STORED / new.name, new
+
+    return write_again
+
+
+def holds(new, old):
+    """Whether `new` says all that `old` does. It may have further keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], old[key]) for key in old.keys() - {"version"})
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == (pytest.approx(old, abs=1e-6) if isinstance(old, float) else old)
+
+
+def rows_of_workbook(path):
+    titles, *rows = openpyxl.load_workbook(path).active.values
+    return [dict(zip(titles, row, strict=True)) for row in rows]
+
+
+CONTENT = {
+    "sol": vrplib.read_solution,
+    "json": lambda path: json.loads(path.read_text("utf-8")),
+    "geojson": lambda path: json.loads(path.read_text("utf-8")),
+    "csv": lambda path: list(csv.DictReader(path.read_text("utf-8-sig").splitlines())),
+    "xlsx": rows_of_workbook,
+    "png": lambda path: imread(path).shape[:2],
+    "svg": lambda path: ElementTree.parse(path).getroot().get("viewBox"),
+}
+
+
+@pytest.mark.parametrize("suffix", CONTENT)
+def test_outputs_say_what_the_stored_ones_do(old_and_new, suffix):
+    old, new = map(CONTENT[suffix], old_and_new(suffix))
+    assert old
+    assert holds(new, old)
+
+
+def run_sheet_words(page, route):
+    """The words and figures that a reader sees on a route's sheet, whatever their markup."""
+    sheet = re.split(r'id="sheet-|<footer', page.split(f'id="sheet-{route}"')[1])[0]
+    return html.unescape(re.sub(r"<[^>]*>?", " ", f"<{sheet}")).split()
+
+
+def shows_the_same_routes(new, old):
+    """Each sheet has its stops in their order, and each figure at least as often as before."""
+    for route, stops in ((1, ["007", "Café"]), (2, ["=Kiosk"])):
+        ours, theirs = (run_sheet_words(page, route) for page in (new, old))
+        figures = [
+            Counter(re.findall(r"\d[\d.:]*\d|\d", " ".join(each))) for each in (ours, theirs)
+        ]
+        if [*dict.fromkeys(word for word in ours if word in stops)] != stops:
+            return False
+        if not figures[0] >= figures[1]:
+            return False
+    return True
+
+
+def test_the_page_may_change_its_markup_but_not_its_figures(old_and_new):
+    old, new = (path.read_text("utf-8") for path in old_and_new("html"))
+    assert shows_the_same_routes(new, old)
+    assert shows_the_same_routes(old.replace("<td>", '<td class="cell"><b>'), old)
+    assert not shows_the_same_routes(old.replace("8:39", "8:40"), old)
+    assert not shows_the_same_routes(old.replace("Café", "Mill"), old)
+
+
+def test_a_stored_batch_is_not_run_again(cli, tmp_path, monkeypatch):
+    out = shutil.copytree(STORED / "batch", tmp_path / "batch")
+    monkeypatch.delattr("gpuaco.batch.local.run_locally")
+    options = ["--capacity", 10, "--speed", 30, "--iterations", 2, "--device", "cpu"]
+    assert cli("batch", STORED / "stops.csv", "--out", out, *options)[0] == 0
+    assert (out / "results.csv").read_bytes() == (STORED / "batch" / "results.csv").read_bytes()
