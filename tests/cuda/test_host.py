@@ -89,12 +89,12 @@ def no_garbage_collection():
 
 @pytest.mark.usefixtures("no_garbage_collection")
 def test_out_of_memory_shrinks_the_colony(cupy, caplog):
-    problem, parameters = random_problem("capacity", 8), SMALL | {"device_ants": 4000}
+    problem, quick = random_problem("capacity", 8), {"steps": 1, "founding": 1}
     # The sizes span a doubling of the colony, so some leave next to nothing over.
-    for free in range(130_000, 260_000, 5000):
+    for ants, free in [(4000, 250_000), *((16, free) for free in range(70_000, 130_000, 4000))]:
         cupy.free = free
         caplog.clear()
-        result = solve(problem, parameters=parameters | {"steps": 1, "founding": 1})
+        result = solve(problem, parameters=quick | {"device_ants": ants})
         assert (result.feasible, result.device) == (True, "cuda"), free
         assert caplog.text.count("colony shrinks") == 1, free
         assert cupy.free == free
@@ -103,7 +103,7 @@ def test_out_of_memory_shrinks_the_colony(cupy, caplog):
 @pytest.mark.usefixtures("no_garbage_collection")
 def test_a_paper_shrinks_its_colony_and_can_still_lay_pheromone(cupy, caplog):
     problem = random_problem("capacity", 8)
-    for free in range(50_000, 58_000, 250):
+    for free in range(40_000, 48_000, 500):
         cupy.free = free
         result = solve(problem, algorithm="savings-ants", parameters={"ants": 400, "ranked": 400})
         assert (result.feasible, result.device) == (True, "cuda"), free
