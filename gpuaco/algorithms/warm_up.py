@@ -19,7 +19,7 @@ from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.ahead import compile_ahead
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.compiling.folders import writable_folder
-from gpuaco.runtime.compiling.keys import cache_key
+from gpuaco.runtime.compiling.keys import cache_key, source_key
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
@@ -43,7 +43,8 @@ def compile_once(algorithm: str) -> None:
                 solve_tiny_problems(algorithm, local_search=False)
         solve_tiny_problems(algorithm)
 
-    compile_ahead(f"{algorithm}-{cache_key(MODULES[algorithm], __name__)}", call_every_function)
+    key = cache_key(source_key(MODULES[algorithm]), source_key(__name__))
+    compile_ahead(f"{algorithm}-{key}", call_every_function)
 
 
 def load_once(problem: Problem, algorithm: str, device: str) -> None:

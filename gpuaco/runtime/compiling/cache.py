@@ -14,7 +14,7 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from gpuaco.runtime.compiling import clock  # noqa: F401 (it listens for compilation)
-from gpuaco.runtime.compiling.keys import cache_key
+from gpuaco.runtime.compiling.keys import cache_key, source_key
 from gpuaco.runtime.compiling.store import read_entry, write_entry
 
 entries_in_use: set[str] = set()  # by this process so far
@@ -25,10 +25,12 @@ class FunctionCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._module, self._name = function.__module__, function.__name__
+        # Taken now, or an upgrade under a running program would file old code under a new key.
+        self._sources = source_key(self._module)
 
     def _entry(self, signature: Any) -> str:
         arguments = ", ".join(map(str, sigutils.normalize_signature(signature)[0]))
-        key = cache_key(self._module, detail=arguments)
+        key = cache_key(self._sources, arguments)
         return f"{self._module.removeprefix('gpuaco.')}.{self._name}-{key}.code"
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -22,9 +22,9 @@ _SOURCE_ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (gpuaco[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def cache_key(*modules: str, detail: str = "") -> str:
-    """A digest of these modules and all that they import, of this machine, and of `detail`."""
-    return _digest(_machine(), *map(_source_key, modules), detail)
+def cache_key(*parts: str) -> str:
+    """A digest of the parts, and of this machine's CPU and versions."""
+    return _digest(_machine(), *parts)
 
 
 def _digest(*parts: str) -> str:
@@ -40,8 +40,8 @@ def _machine() -> str:
 
 
 @cache
-def _source_key(module: str) -> str:
-    """Imports count because numba copies the functions and constants that it finds in them."""
+def source_key(module: str) -> str:
+    """A digest of a module and all that it imports, since numba copies code from those too."""
     path = _SOURCE_ROOT.joinpath(*module.split("."))
     source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_text("utf-8")
     imported = []
@@ -50,4 +50,4 @@ def _source_key(module: str) -> str:
         if (package := _SOURCE_ROOT.joinpath(*origin.split("."))).is_dir():
             submodules = [n for n in re.findall(r"\w+", names) if (package / f"{n}.py").exists()]
             imported += [f"{origin}.{name}" for name in submodules]
-    return _digest(source, *map(_source_key, imported))
+    return _digest(source, *map(source_key, imported))

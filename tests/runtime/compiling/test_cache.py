@@ -80,6 +80,16 @@ def test_only_an_edit_that_reaches_the_function_compiles_it_again(cache, tmp_pat
     assert run(site, cache)[0] == 250
 
 
+def test_an_upgrade_under_a_running_program_leaves_no_stale_code(tmp_path):
+    upgrade = """
+import pathlib, gpuaco.ants.trails
+rule = pathlib.Path("gpuaco/ants/rule.py")
+rule.write_text(rule.read_text().replace("SHARE_BITS = 16", "SHARE_BITS = 17"))
+"""
+    site, cache = install(tmp_path / "site"), tmp_path / "cache"
+    assert (run(site, cache, upgrade)[0], run(site, cache)[0]) == (500, 250)
+
+
 @pytest.mark.parametrize(
     "other", [{"NUMBA_CPU_NAME": "generic"}, {"before": "import numba; numba.__version__ += '+1'"}]
 )
