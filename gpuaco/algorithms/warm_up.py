@@ -14,7 +14,10 @@ import numpy as np
 
 from gpuaco.algorithms import MODULES
 from gpuaco.algorithms.interface import algorithm_named
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import Update
 from gpuaco.cuda.devices import probe
+from gpuaco.cuda.parity import plain_rule
 from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.ahead import compile_ahead
 from gpuaco.runtime.compiling.clock import clock
@@ -66,12 +69,19 @@ def _load(algorithm: str) -> None:
 
 def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
     """Between them, these runs call each compiled function with each of its argument types."""
+    _build_and_deposit()
     if algorithm == "colony":
         _solve(algorithm, _tiny_problem(24), _QUICK | parameters)
         _solve(algorithm, _tiny_problem(70), _QUICK | parameters | {"region": 10})
     else:
         _solve(algorithm, _tiny_problem(24), {"ilimit": 1} if algorithm == "acs-vns" else {})
         _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
+
+
+def _build_and_deposit() -> None:
+    """Some algorithms do these only after a success or a stall, which a tiny run may not have."""
+    model = Scaled(_tiny_problem(8)).whole()
+    CpuColony(model, plain_rule(model), 1).build(key=0, ants=1).reinforce(Update(0), 1)
 
 
 def _tiny_problem(customers: int, vehicles: int | None = None) -> Problem:

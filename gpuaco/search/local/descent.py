@@ -75,8 +75,10 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     """
     if k < 2 * width:
         near = wide(model.neighbours[u, k >> 1])
+        if not k & 1:
+            return near
         before = wide(routes.node[near].pred)
-        return near if not k & 1 else before if before > model.customers else 0
+        return before if before > model.customers else 0
     if k == 2 * width:
         return start_of(model, wide(routes.node[u].route))
     return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
