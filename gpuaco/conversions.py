@@ -16,9 +16,9 @@ from gpuaco.vocabulary import understand
 
 # What a length of time, and a point in time, may be given as; then one or many of them.
 Length = float | datetime.timedelta | np.timedelta64
-Moment = Length | datetime.time | datetime.datetime | np.datetime64
+PointInTime = Length | datetime.time | datetime.datetime | np.datetime64
 Lengths = ArrayLike | Length | Sequence[Length] | Sequence[Sequence[Length]]
-Moments = ArrayLike | Moment | Sequence[Moment | None]
+PointsInTime = ArrayLike | PointInTime | Sequence[PointInTime | None]
 
 _TIME_TYPES = (datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64)
 _NO_UNITS = ("generic", "Y", "M")  # none, or of no fixed length

@@ -74,7 +74,7 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
         _solve(algorithm, _tiny_problem(24), _QUICK | parameters)
         _solve(algorithm, _tiny_problem(70), _QUICK | parameters | {"region": 10})
     else:
-        _solve(algorithm, _tiny_problem(24), {"ilimit": 1} if algorithm == "acs-vns" else {})
+        _solve(algorithm, _tiny_problem(24), {})
         _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
 
 

@@ -1,4 +1,4 @@
-"""The only module that touches CuPy: memory, kernel launches and their errors."""
+"""The only module that calls CuPy: memory, kernel launches and their errors."""
 
 import re
 from types import ModuleType

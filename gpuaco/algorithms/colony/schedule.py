@@ -1,7 +1,7 @@
 """How the default algorithm divides its effort: by the problem's size, the clock and the threads.
 
 Effort follows the clock only in a run `by_the_clock`. Any other run does a fixed amount of work,
-so that a seed gives the same routes on any machine.
+so that a seed gives the same routes on any number of threads.
 """
 
 import math

@@ -141,9 +141,8 @@ def check_outliers(table: StopTable, places: dict[str, Any], depot: int) -> None
     at_zero = ~coords.any(axis=1)
     if at_zero.any() and (~at_zero).sum() > (0 if on_globe else 2):
         others, row = coords[~at_zero], int(at_zero.argmax())
-        if np.abs(others).max(axis=1).min() > max(
-            3 * np.ptp(others, axis=0).max(), 1 if on_globe else 0
-        ):
+        far_enough = max(3 * np.ptp(others, axis=0).max(), 1 if on_globe else 0)
+        if np.abs(others).max(axis=1).min() > far_enough:
             cause = f"{table.stop(row)} is at 0,0, far from the rest; was its address not found?"
             return (table.refuse if on_globe else table.warn)(cause, row)
     if len(coords) < (3 if on_globe else 5):
