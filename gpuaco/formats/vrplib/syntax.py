@@ -50,7 +50,7 @@ class Document:
             if self.ended:
                 self.fail(line, "there is more text after EOF")
             self.last_line = line
-            found = _KEYWORD.fullmatch(text)
+            found = None if text[0].isdigit() else _KEYWORD.fullmatch(text)
             if not found or found[1].upper() in _WORDS_THAT_ARE_NUMBERS:
                 if section is None:
                     self.fail(line, f"expected KEY : value or a section, not {text[:40]!r}")
@@ -129,6 +129,9 @@ class Document:
                 section.last_line,
                 f"{section.name} ends after {len(section.rows)} rows, but DIMENSION is {nodes}",
             )
+        if read := _table_at_once(section, nodes, first, width, signed):
+            report_progress(section.last_line / self.last_line)
+            return read
         table, lines = np.zeros((nodes, width)), [0] * nodes
         for line, text in section.rows:
             number, *values = self.numbers(line, text)
@@ -161,3 +164,22 @@ class Document:
                 self.fail(line, f"node {value:g} is repeated in {section.name}")
             listed[node] = None
         return list(listed)
+
+
+def _table_at_once(
+    section: Entry, nodes: int, first: int, width: int, signed: bool
+) -> tuple[Floats, list[int]] | None:
+    """A faultless section, read quickly. Any other is read row by row, to name its fault."""
+    try:
+        rows = np.loadtxt([text for _, text in section.rows], comments=None, ndmin=2)
+    except ValueError:
+        return None
+    order = np.argsort(rows[:, 0])
+    if (
+        rows.shape != (nodes, width + 1)
+        or not np.array_equal(rows[order, 0], np.arange(first, first + nodes))
+        or not (np.abs(rows) <= MAX_VALUE).all()
+        or (not signed and rows.min() < 0)
+    ):
+        return None
+    return rows[order, 1:], [section.rows[row][0] for row in order.tolist()]
