@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM, TSPLIB_RADIUS_KM = 6371.0088, 6378.388
 KILOMETRES_IN = {"km": 1, "m": 0.001, "mi": 1.609344}
 
 
@@ -34,7 +34,7 @@ def _tsplib_geo(a: Floats, b: Floats) -> Floats:
     lat_a, lon_a, lat_b, lon_b = (tsplib_radians(p[..., k]) for p in (a, b) for k in (0, 1))
     across, apart, mean = np.cos(lon_a - lon_b), np.cos(lat_a - lat_b), np.cos(lat_a + lat_b)
     cosine = ((1 + across) * apart - (1 - across) * mean) / 2
-    return 6378.388 * np.arccos(np.clip(cosine, -1, 1))
+    return TSPLIB_RADIUS_KM * np.arccos(np.clip(cosine, -1, 1))
 
 
 METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -47,15 +47,15 @@ METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 # Keeps a distance that is exactly on a step, such as 2.5, from falling off it by float error.
-_NUDGE = 1e-9
+NUDGE = 1e-9
 
 Rounding = Callable[[Floats], Floats]
 
 ROUNDINGS: dict[str, Rounding] = {
     "none": lambda d: d,
-    "nearest": lambda d: np.floor(d + (0.5 + _NUDGE)),
-    "up": lambda d: np.abs(np.ceil(d - _NUDGE)),
-    "down": lambda d: np.floor(d + _NUDGE),
+    "nearest": lambda d: np.floor(d + (0.5 + NUDGE)),
+    "up": lambda d: np.abs(np.ceil(d - NUDGE)),
+    "down": lambda d: np.floor(d + NUDGE),
     "next": lambda d: np.floor(d + 1),
 }
 

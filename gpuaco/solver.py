@@ -93,7 +93,7 @@ def run_search(
         else:
             if start is not None and start_is_feasible:
                 run.offer(start)
-            with stop_on_interrupt(lambda: setattr(run, "stopped_by", "interrupt")):
+            with stop_on_interrupt(run.interrupt):
                 _search(algorithm, run, parameters)
     finally:
         run.close()

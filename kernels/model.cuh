@@ -7,7 +7,7 @@ constexpr i64 UNLIMITED = 1ll << 60;
 
 struct Sizes {
     i64 capacity, max_duration, vehicle_cost, shortcut;
-    u32 customers, fleet;
+    u32 customers, free, fleet, pinned;
     int neighbour_count, timed, ordered, windows;
 };
 

@@ -15,12 +15,14 @@ struct Removed {
 __device__ inline int remove_string(const Model &model, const Routes &routes, Removed *removed,
                                     int count, u32 around, int length, int kept, i64 key) {
     u32 first = around, last = around;
-    int span = length + kept, backward = below(key, 3, span);
-    for (int reach = 1; reach < span; ++reach) {
+    int span = 1, backward = below(key, 3, length + kept);
+    for (; span < length + kept; ++span) {
         u32 before = routes.node[first].pred, after = routes.node[last].succ;
-        if (before <= model.customers && (reach <= backward || after > model.customers)) first = before;
-        else last = after;
+        if (before <= model.free && (span <= backward || after > model.free)) first = before;
+        else if (after <= model.free) last = after;
+        else break;  // a region's fixed stretches hem it in
     }
+    kept = most(span - length, 0);
     touch(routes, routes.node[first].route, routes.node[first].pred);
     int gap = 1 + below(key, 4, length - 1);
     for (int k = 0; k < span; ++k) {
@@ -47,6 +49,7 @@ __device__ inline int gather(const Routes &routes, int count, u32 left, u32 righ
 __device__ inline void reconnect(const Model &model, const Routes &routes, i64 key) {
     int kind = routes.state->touched > 1 ? below(key, 0, 4) : 0;
     Touch &one = routes.touched[0], &other = routes.touched[kind ? 1 : 0];
+    if (one.route < model.pinned || other.route < model.pinned) return;
     u32 start = model.start_of(one.route), other_start = model.start_of(other.route);
     u32 left = kind ? one.cut : start, other_left = kind > 1 ? other.cut : other_start;
     u32 other_right = kind == 1 ? routes.node[other.cut].succ : other_start + 1;
@@ -68,7 +71,7 @@ __device__ inline int ruin(const Model &model, const Routes &routes, StepParamet
     for (int k = -1; k < model.neighbour_count; ++k) {
         u32 customer = k >= 0 ? model.neighbour(centre, k) : centre;
         const Route &totals = routes.route[routes.node[customer].route];
-        if (totals.touched) continue;
+        if (totals.touched || customer > model.free) continue;
         i64 string_key = draw(key, 17 + k);
         int length = 1 + below(string_key, 0, least(least(totals.stops, longest), MAX_REMOVED - count));
         int kept = 0;

@@ -8,6 +8,10 @@ from hypothesis import strategies as st
 import gpuaco
 from gpuaco import Problem, solve
 from gpuaco.proofs import vehicles_to_carry
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
+from gpuaco.search.model import tour_of
 from tests.support import BOX, FEATURES, VARIANTS, optimum, random_problem
 
 INF = math.inf
@@ -166,3 +170,18 @@ def test_exact_windows_huge_deadlines_and_timestamps(zero):
         latest=[1e15, *(t + zero * 1e-12 for t in opens[1:])],
     )
     assert gpuaco.solve(problem, iterations=2).routes == [[1, 2, 3]]
+
+
+@pytest.mark.parametrize("variant", ["capacity", "windows"])
+def test_without_limits_a_small_problem_ends_once_it_is_settled(variant):
+    problem = random_problem(variant, 5)
+    result = gpuaco.solve(problem)
+    assert (result.stopped_by, result.cost) == ("stall", pytest.approx(optimum(problem)))
+
+
+def test_a_plan_of_many_routes_ends_the_search_sooner():
+    run = Run(random_problem("capacity", 3000), Limits(60), seed=1, threads=1, started=clock())
+    before = run.deadline
+    run.offer(tour_of([[stop] for stop in range(1, 3001)]))
+    run.close()
+    assert before - run.deadline == pytest.approx(0.3)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from gpuaco.algorithms import MODULES
+from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.interface import algorithm_named
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import Update
@@ -29,7 +30,8 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of
-from gpuaco.search.nearby import TREE_FROM
+from gpuaco.search.regions.cut import Cutter, Extent
+from gpuaco.search.regions.plan import linked_plan
 from gpuaco.search.scaling import Scaled
 
 _QUICK = {"founding": 10, "steps": 10}
@@ -42,7 +44,7 @@ def compile_once(algorithm: str) -> None:
 
     def call_every_function() -> None:
         if algorithm == "colony":
-            with _local_search_compiling_elsewhere():
+            with _rest_compiling_elsewhere():
                 solve_tiny_problems(algorithm, local_search=False)
         solve_tiny_problems(algorithm)
 
@@ -50,12 +52,10 @@ def compile_once(algorithm: str) -> None:
     compile_ahead(f"{algorithm}-{key}", call_every_function)
 
 
-def load_once(problem: Problem, algorithm: str, device: str) -> None:
-    """Load what such a run uses, so that a worker's first run gets as much time as the rest."""
+def load_once(algorithm: str, device: str) -> None:
+    """Load what a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
         _load(algorithm)
-        if problem.customers >= TREE_FROM:
-            import_module("scipy.spatial")
         if device != "cpu":
             probe()
 
@@ -71,8 +71,8 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
     """Between them, these runs call each compiled function with each of its argument types."""
     _build_and_deposit()
     if algorithm == "colony":
-        _solve(algorithm, _tiny_problem(24), _QUICK | parameters)
-        _solve(algorithm, _tiny_problem(70), _QUICK | parameters | {"region": 10})
+        _solve(algorithm, _tiny_problem(24), _QUICK | parameters, iterations=5)
+        _solve(algorithm, _tiny_problem(70, stops_a_route=35), _QUICK | parameters | {"region": 20})
     else:
         _solve(algorithm, _tiny_problem(24), {})
         _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
@@ -84,14 +84,14 @@ def _build_and_deposit() -> None:
     CpuColony(model, plain_rule(model), 1).build(key=0, ants=1).reinforce(Update(0), 1)
 
 
-def _tiny_problem(customers: int, vehicles: int | None = None) -> Problem:
+def _tiny_problem(customers: int, vehicles: int | None = None, stops_a_route: int = 4) -> Problem:
     coords = np.random.RandomState(0).uniform(size=(customers + 1, 2))
-    return Problem(coords=coords, delivery=1, capacity=4, vehicles=vehicles)
+    return Problem(coords=coords, delivery=1, capacity=stops_a_route, vehicles=vehicles)
 
 
-def _solve(name: str, problem: Problem, parameters: dict[str, int]) -> None:
+def _solve(name: str, problem: Problem, parameters: dict[str, int], iterations: int = 3) -> None:
     algorithm = algorithm_named(name)
-    run = Run(problem, Limits(iterations=3), seed=1, threads=1, started=clock())
+    run = Run(problem, Limits(iterations=iterations), seed=1, threads=1, started=clock())
     try:
         algorithm.search(run, algorithm.Parameters.parse(parameters))
     finally:
@@ -99,7 +99,7 @@ def _solve(name: str, problem: Problem, parameters: dict[str, int]) -> None:
 
 
 @contextmanager
-def _local_search_compiling_elsewhere() -> Iterator[None]:
+def _rest_compiling_elsewhere() -> Iterator[None]:
     """Fill the cache from a second core. Should that fail, this process compiles it afterwards."""
     helper = None
     if usable_cores() > 1 and writable_folder() and Path(sys.executable).name.startswith("python"):
@@ -119,6 +119,14 @@ def _local_search_compiling_elsewhere() -> Iterator[None]:
             helper.wait()
 
 
+def _compile_first_plan() -> None:
+    run = Run(_tiny_problem(70, stops_a_route=35), Limits(), seed=1, threads=1, started=clock())
+    with closing(run):
+        tour, nearby = first_plan(run)
+    plan = linked_plan(run.scaled.sparse, tour, 70)
+    Cutter(plan, nearby).cut(Extent(free=10, whole=0, fixed=0), key=0)
+
+
 def _compile_local_search() -> None:
     search = LocalSearch(Scaled(_tiny_problem(24)).whole(), (1e9, 1e9))
     search.load(tour_of([[stop] for stop in range(1, 25)]))
@@ -126,4 +134,5 @@ def _compile_local_search() -> None:
 
 
 if __name__ == "__main__":
+    _compile_first_plan()
     _compile_local_search()

@@ -1,6 +1,7 @@
 """The CPU back end of the ants, on numba."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 # Less work than this is not worth handing to another thread.
 _STEPS_A_TASK = 4000
+_NOT_BUILT = np.iinfo(np.int64).min  # a region's tour can cost less than nothing
 
 
 class CpuColony(Colony):
@@ -42,7 +44,7 @@ class CpuColony(Colony):
     def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> AntBatch:
         model = self.model._replace(fleet=fleet or self.model.fleet)
         tours = np.zeros((ants, model.customers + model.fleet), np.int32)
-        costs = np.full(ants, -1)
+        costs = np.full(ants, _NOT_BUILT)
         size = max(1, _STEPS_A_TASK // model.customers)
 
         def build_from(first: int) -> None:
@@ -54,12 +56,17 @@ class CpuColony(Colony):
             price_tours(model, self.prices, tours[rows], costs[rows])
 
         list((self._spread if ants > size else map)(build_from, range(0, ants, size)))
-        return _CpuBatch(self, tours[costs >= 0], costs[costs >= 0])
+        return _CpuBatch(self, tours[costs > _NOT_BUILT], costs[costs > _NOT_BUILT])
 
     def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
         deposit(self.rule, stacked(tours), np.array(amounts, np.int64), self._laid, self._uses)
         evaporate(update, self._trail, self._laid, self._uses)
+        self._weights = np.empty_like(self._weights)  # a snapshot may still use the old ones
         weigh(self.rule, self._trail, self._weights)
+
+    def snapshot(self) -> Colony:
+        """A colony to `build` with, which later updates of this one do not change."""
+        return copy(self)
 
     def trails(self) -> Integers:
         return self._trail.copy()

@@ -71,7 +71,7 @@ class DeviceChains:
 
     def advance(self, parameters: StepParameters, stage: Stage, stop: Callable[[], bool]) -> None:
         """Run a stage in short launches. How it is cut up changes no result."""
-        left = stage.steps
+        left = int(stage["steps"])
         while left and not stop():
             steps, started = min(left, self._launch_steps), time.perf_counter()
             plan = packed(STEP_PARAMETERS, parameters), packed(STAGE, stage, steps=steps)

@@ -14,7 +14,7 @@ from gpuaco.search.annealing.chain import anneal, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.annealing.ruin import step_parameters_for
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Model, Tour, free_customers
 from gpuaco.search.rng import ant_key
 from gpuaco.search.routes import load_tour, new_routes
 from gpuaco.search.scaling import Scaled
@@ -70,8 +70,8 @@ def differences(
 
 def _annealing_differences(batch: CudaBatch, tours: list[Tour], steps: int) -> list[str]:
     model, parameters, key = batch.model, step_parameters_for(batch.model)._replace(reconnect=64), 3
-    calibration, centres = calibrate(model), np.arange(1, model.customers + 1, dtype=np.uint32)
-    stages = list(Cooling(calibration, steps, 1, 0.05).stages(count=2))
+    calibration, centres = calibrate(model), free_customers(model)
+    stages = np.concatenate(list(Cooling(calibration, steps, 1, 0.05).batches(count=2)))
     chains = DeviceChains(batch, calibration.prices(2), centres, key)
     for stage in stages:
         chains.advance(parameters, stage, lambda: False)
@@ -83,8 +83,7 @@ def _annealing_differences(batch: CudaBatch, tours: list[Tour], steps: int) -> l
             new_chain(model, ant_key(key, ant), centres),
         )
         load_tour(model, routes, tour)
-        for stage in stages:
-            anneal(model, routes, chain, new_route_table(model, 0), parameters, stage)
+        anneal(model, routes, chain, new_route_table(model, 0), parameters, stages)
         ours = routes._asdict() | chain._asdict()
         found |= {name for name, rows in theirs.items() if (rows[ant] != ours[name]).any()}
     return [f"rebuilt plans ({', '.join(sorted(found))})"] if found else []

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpuaco.ants.rule import Update
 from gpuaco.cuda.gpu import DeviceArray, Gpu
-from gpuaco.search.annealing.chain import Stage
+from gpuaco.search.annealing import chain
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.model import Model
 from gpuaco.search.penalties import Prices
@@ -19,23 +19,21 @@ def _struct(**fields: str) -> np.dtype[Any]:
 
 SIZES = _struct(
     **dict.fromkeys(("capacity", "max_duration", "vehicle_cost", "shortcut"), "i8"),
-    **dict.fromkeys(("customers", "fleet"), "u4"),
+    **dict.fromkeys(("customers", "free", "fleet", "pinned"), "u4"),
     **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows"), "i4"),
 )
 PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
 CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
 STEP_PARAMETERS = _struct(**dict.fromkeys(StepParameters._fields, "i4"))
-STAGE = _struct(
-    steps="i8",
-    temperature="i8",
-    **{name: "f8" for name, kind in Stage.__annotations__.items() if kind is float},
-)
+STAGE = _struct(**{name: chain.STAGE[name].str for name in (chain.STAGE.names or ())[:-2]})
 
 
 def packed(layout: np.dtype[Any], source: Any, **others: int) -> NDArray[Any]:
-    """The source's attributes as an array of one record, which CuPy passes by value."""
-    values = source._asdict() | others
+    """A named tuple or a record as an array of one record, which CuPy passes by value."""
+    is_record = isinstance(source, np.void)
+    fields = zip(source.dtype.names if is_record else source._fields, source, strict=True)
+    values = dict(fields) | others
     return np.array([tuple(values[name] for name in layout.names or ())], layout)
 
 

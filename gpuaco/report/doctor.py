@@ -72,12 +72,12 @@ def _trials(gpu: Gpu) -> Iterator[tuple[str, str]]:
         Cooling(calibration, 20_000, 0.3, 0.3),
     )
     chains, (tour,) = DeviceChains(batch, prices, centres, 1), batch.best(1)
-    stage = next(cooling.stages(_STEPS))
+    stage = next(cooling.batches(_STEPS))[0]
     rates = (
         _rate(
             lambda: chains.advance(StepParameters(), stage, lambda: False),
-            chains.ants * stage.steps,
+            chains.ants * stage["steps"],
         ),
-        _rate(lambda: annealed(model, tour, cooling, prices, centres, 1, lambda: False), 20_000),
+        _rate(lambda: annealed(model, tour, cooling, prices, centres, 1), 20_000),
     )
     yield "rebuilds/s", "cuda {}, one cpu thread {}".format(*rates) + f" ({chains.ants} ants)"

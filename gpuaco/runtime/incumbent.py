@@ -22,16 +22,20 @@ class Incumbent:
     def cost(self) -> float:
         return self.objective[1]
 
-    def offer(self, tour: Tour) -> None:
-        """Keep a feasible tour if it is the best. Ties never depend on which thread came first."""
-        problem, routes = self._problem, int(np.count_nonzero(tour[:-1][tour[1:] == 0]))
-        distance = float(problem.distance(np.roll(tour, 1), tour).sum())
+    def objective_of(self, routes: int, distance: float) -> tuple[float, float]:
         # The last digits depend on the order of the routes, and must not count as a gain.
-        cost = float(f"{distance + routes * problem.vehicle_cost:.13g}")
-        objective = (routes if problem.fewest_vehicles else 0, cost)
+        cost = float(f"{distance + routes * self._problem.vehicle_cost:.13g}")
+        return routes if self._problem.fewest_vehicles else 0, cost
+
+    def offer(self, tour: Tour, distance: float | None = None) -> None:
+        """Keep a feasible tour if it is the best. Ties never depend on which thread came first."""
+        routes = int(np.count_nonzero(tour[:-1][tour[1:] == 0]))
+        if distance is None:
+            distance = float(self._problem.distance(np.roll(tour, 1), tour).sum())
+        objective = self.objective_of(routes, distance)
         with self._lock:
             if objective < self.objective:
-                self.history.append((self._seconds(), cost))
+                self.history.append((self._seconds(), objective[1]))
             elif objective > self.objective or not self._wins_tie(tour):
                 return
             self.tour, self.routes, self.objective = tour.copy(), routes, objective

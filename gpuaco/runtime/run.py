@@ -3,8 +3,12 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import TypeVar
+
+import numpy as np
 
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.problem import Problem
@@ -24,7 +28,7 @@ _REPORT_PERIOD = 0.1
 
 # Time kept back for checking and writing the plan, and the least that a search gets even
 # when starting up has used the whole limit.
-_WRAP_UP, _WRAP_UP_PER_CUSTOMER = 0.01, 1.5e-5
+_WRAP_UP, _WRAP_UP_PER_CUSTOMER, _WRAP_UP_PER_ROUTE = 0.01, 1.2e-5, 1e-4
 _LEAST_SEARCH = 0.15
 
 
@@ -43,18 +47,28 @@ class Run:
     ) -> None:
         self.problem, self.limits, self.initial = problem, limits, initial
         self.scaled, self.seed, self.threads, self.gpu = Scaled(problem), seed, threads, gpu
-        self.started, self.deadline = started, math.inf
+        self.started, self._earliest_end, self._latest_end = started, 0.0, math.inf
         if limit := limits.time_limit:
-            wrap_up = _WRAP_UP + _WRAP_UP_PER_CUSTOMER * problem.customers
-            self.deadline = max(started + limit - wrap_up, clock() + min(limit, _LEAST_SEARCH))
+            self._earliest_end = clock() + min(limit, _LEAST_SEARCH)
+            self._latest_end = (
+                started + limit - _WRAP_UP - _WRAP_UP_PER_CUSTOMER * problem.customers
+            )
         self.iteration = 0
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
+        self.halt = np.zeros(1, bool)  # raised when the run stops, for compiled code to see
         self.incumbent = Incumbent(problem, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
         self._owner = threading.current_thread()
         self._pool = ThreadPoolExecutor(threads, "gpuaco")
-        self.device_thread = ThreadPoolExecutor(1, "gpuaco-device")
+        self._device_thread = ThreadPoolExecutor(1, "gpuaco-device")
+
+    @property
+    def deadline(self) -> float:
+        """When the search must end, so that a plan of as many routes as the best is out in time."""
+        return max(
+            self._latest_end - _WRAP_UP_PER_ROUTE * self.incumbent.routes, self._earliest_end
+        )
 
     @property
     def seconds(self) -> float:
@@ -79,15 +93,23 @@ class Run:
     def best(self) -> Tour | None:
         return self.incumbent.tour
 
+    @property
+    def is_last_iteration(self) -> bool:
+        return self.iteration + 1 == self.limits.iterations
+
     def offer(self, tour: Tour) -> None:
         self.incumbent.offer(tour)
+
+    def interrupt(self) -> None:
+        """Stop, and say that this was the cause even if a limit came first."""
+        self.stopped_by, self.halt[0] = "interrupt", True
 
     def key(self, *parts: int | str) -> int:
         """The key of a random stream for this iteration. `parts` tell its streams apart."""
         return key_of(self.seed, self.iteration, *parts)
 
     def stop(self, reason: str) -> None:
-        self.stopped_by = self.stopped_by or reason
+        self.stopped_by, self.halt[0] = self.stopped_by or reason, True
 
     def stopping(self) -> bool:
         """Whether the run should end now. Long work must ask often, and any thread may."""
@@ -111,19 +133,30 @@ class Run:
             if self.stale == self.limits.stall:
                 self.stop("stall")
 
+    def submit(self, work: Callable[[], Answer], on_device: bool = False) -> Future[Answer]:
+        """Queue work for the run's threads, or for the one thread that drives the GPU."""
+        return (self._device_thread if on_device else self._pool).submit(work)
+
     def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Do the work on the run's threads, and give the answers in the order of the items."""
-        return [self.await_result(job) for job in [self._pool.submit(work, i) for i in items]]
+        return [self.await_result(job) for job in [self.submit(partial(work, i)) for i in items]]
 
     def await_result(self, job: Future[Answer]) -> Answer:
         """Wait for a job, and keep reporting progress meanwhile."""
-        while wait([job], _REPORT_PERIOD / 2).not_done:
-            self.stopping()
+        while not job.done():
+            with suppress(TimeoutError):
+                job.exception(self.patience())
         return job.result()
+
+    def patience(self) -> float:
+        """Check the limits and report, and say how many seconds may pass before the next time."""
+        if self.stopping():
+            return _REPORT_PERIOD / 2
+        return min(_REPORT_PERIOD / 2, max(self.deadline - clock(), 0))
 
     def close(self) -> None:
         self.stop("finished")
-        for pool in (self._pool, self.device_thread):
+        for pool in (self._pool, self._device_thread):
             pool.shutdown(cancel_futures=True)
 
     def _report(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.runtime.compiling.jit import inlined
 
 Records = NDArray[Any]
 Nodes = NDArray[np.uint32]  # unsigned, so that numba drops its check for negative indices
@@ -18,6 +18,7 @@ RouteList = list[list[int]]
 
 FORBIDDEN = 1 << 30
 UNLIMITED = 1 << 60
+LONGEST_ARC = FORBIDDEN // 64  # so that a forbidden arc costs as much as 64 of the longest roads
 
 # Arrays hold 32-bit numbers, and helpers take 64-bit ones. numba compiles a helper once more for
 # each type that it is given, so compiled code widens what it reads before it passes it on.
@@ -31,7 +32,9 @@ class Model(NamedTuple):
     visits: Records  # each node as a segment
     neighbours: Nodes  # the nearest customers, nearest first
     customers: int
+    free: int  # later customers stand for a region's fixed stretches, and are never removed
     fleet: int
+    pinned: int  # so many routes, the first ones, must keep their fixed stretches in order
     capacity: int
     max_duration: int
     vehicle_cost: int
@@ -63,18 +66,8 @@ def travel(model: Model, origin: int, target: int) -> int:
     return model.duration[site(model, origin), site(model, target)] if model.timed else 0
 
 
-@compiled
-def largest_shortcut(matrix: Matrix, neighbours: Nodes, width: int) -> int:
-    """The worst break of the triangle inequality around any customer, the depot included."""
-    largest = 0
-    for via in range(1, len(matrix)):
-        for i in range(-1, width):
-            origin = neighbours[via, i] if i >= 0 else 0
-            for j in range(-1, width):
-                target = neighbours[via, j] if j >= 0 else 0
-                saved = matrix[origin, target] - matrix[origin, via] - matrix[via, target]
-                largest = max(largest, saved)
-    return largest
+def free_customers(model: Model) -> Nodes:
+    return np.arange(1, model.free + 1, dtype=np.uint32)
 
 
 def tour_of(routes: RouteList) -> Tour:

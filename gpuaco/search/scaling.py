@@ -1,22 +1,18 @@
 """Turn a problem's real numbers into the integers that the search adds up exactly."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.reach import round_trips
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Matrix, Model, Nodes, largest_shortcut
+from gpuaco.search.dense import dense_model
+from gpuaco.search.model import FORBIDDEN, LONGEST_ARC, UNLIMITED, Matrix, Model
 from gpuaco.search.segment import NEVER, SEGMENT
+from gpuaco.search.sparse import SparseModel, roads_of
 from gpuaco.validation import MAX_VALUE
-
-NEIGHBOURS = 64
-
-# A forbidden arc then costs as much as 64 of the longest roads.
-_LONGEST_ARC = FORBIDDEN // 64
 
 
 class Scaled:
@@ -29,7 +25,7 @@ class Scaled:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         longest = _longest_useful_arc(problem)
-        self.per_distance = _power_of_ten(_LONGEST_ARC, longest)
+        self.per_distance = _power_of_ten(LONGEST_ARC, longest)
         self.windows = problem.has_windows
         self.timed = self.windows or problem.max_duration is not None
         earliest, latest = _live_windows(problem, longest)
@@ -49,12 +45,6 @@ class Scaled:
             self.true_vehicle_cost += UNLIMITED
         self.fleet = min(problem.vehicles or problem.customers, problem.customers)
 
-        matrices = [each for each in (problem.distances, problem.durations) if each is not None]
-        one_way = (
-            self.windows or problem.open or (problem.backhauls == "last" and problem.pickup.any())
-        )
-        self.reversible = not one_way and all(np.array_equal(each, each.T) for each in matrices)
-
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
         if self.timed:
@@ -70,95 +60,32 @@ class Scaled:
         self.ordered = bool(has_both and problem.capacity and problem.backhauls == "mixed")
         self.ordered |= self.windows
 
-    def distance(self, origin: ArrayLike, target: ArrayLike) -> Matrix:
-        """Integer lengths of arcs. Missing roads and the backhaul order are forbidden arcs."""
-        problem = self.problem
-        length = problem.distance(origin, target)
-        forbidden = np.isinf(length)
-        if problem.durations is not None:
-            forbidden |= np.isinf(problem.duration(origin, target))
-        if problem.backhauls == "last":
-            origin, target = np.asarray(origin), np.asarray(target)
-            from_pickup, to_pickup = problem.pickup[origin] > 0, problem.pickup[target] > 0
-            forbidden |= (origin == 0) & to_pickup | from_pickup & ~to_pickup & (target != 0)
-        scaled = np.rint(np.minimum(length, FORBIDDEN / 2 / self.per_distance) * self.per_distance)
-        return np.where(forbidden, FORBIDDEN, scaled).astype(np.int32)
-
-    def duration(self, origin: ArrayLike, target: ArrayLike) -> Matrix:
-        return self._ticks(self.problem.duration(origin, target))
+        roads = roads_of(problem)
+        self.sparse = SparseModel(
+            roads=roads,
+            visits=self.visits,
+            per_distance=self.per_distance,
+            per_time=self.per_time,
+            capacity=loads.capacity,
+            max_duration=self.max_duration,
+            vehicle_cost=self.vehicle_cost,
+            timed=self.timed,
+            ordered=self.ordered,
+            windows=self.windows,
+            reversible=roads.symmetric and not self.windows,
+        )
 
     def _ticks(self, time: Floats) -> Matrix:
         capped = np.minimum(time, FORBIDDEN / self.per_time)
         return np.ceil(capped * self.per_time - 1e-6).astype(np.int32)
 
-    def _proximity(self, distance: Matrix, duration: Matrix, visits: NDArray[Any]) -> Floats:
-        """Distance, plus the waiting and lateness that an arc forces (Vidal et al. 2013)."""
-        reach = visits["duration"][:, None] + duration
-        wait = np.maximum(visits["earliest"] - reach - visits["latest"][:, None], 0)
-        late = np.maximum(visits["earliest"][:, None] + reach - visits["latest"], 0)
-        pace = distance[0].clip(max=_LONGEST_ARC).sum() / max(duration[0].sum(), 1)
-        return np.minimum(distance + pace * (0.2 * wait + late), 4.0 * FORBIDDEN)
-
     def whole(self) -> Model:
-        nodes = np.arange(self.problem.customers + 1)
-        return self.model(nodes, nodes, self.visits, self.fleet)
+        return self.model(np.arange(self.problem.customers + 1), self.fleet)
 
-    def model(
-        self, entries: NDArray[Any], exits: NDArray[Any], visits: NDArray[Any], fleet: int
-    ) -> Model:
-        """A model whose node i is entered at `entries[i]` and left at `exits[i]`."""
-        distance = _table(self.distance, exits, entries)
-        if (stretches := np.flatnonzero(entries != exits)).size:
-            # Without the way through it, a stretch would be a free ride, and a huge shortcut.
-            through = self.distance(entries[stretches], exits[stretches])[:, None] % FORBIDDEN
-            rows = distance[stretches]
-            distance[stretches] = np.where(rows < FORBIDDEN // 2, rows + through, rows)
-            np.fill_diagonal(distance, 0)
-        symmetric = np.array_equal(distance, distance.T)
-        arriving = distance if symmetric else np.ascontiguousarray(distance.T)
-        duration = _table(self.duration, exits, entries) if self.timed else distance
-        apart = self._proximity(distance, duration, visits) if self.windows else distance
-        neighbours = nearest(np.minimum(apart, apart.T if self.windows else arriving), NEIGHBOURS)
-        width = min(neighbours.shape[1], 12)
-        shortcut = largest_shortcut(distance, neighbours, width)
-        if self.problem.durations is not None and self.timed:
-            saved = largest_shortcut(duration, neighbours, width)
-            shortcut = FORBIDDEN if saved > FORBIDDEN // 2000 else shortcut
-        return Model(
-            distance=distance,
-            arriving=arriving,
-            duration=duration,
-            visits=visits,
-            neighbours=neighbours,
-            customers=len(visits) - 1,
-            fleet=min(fleet, len(visits) - 1),
-            capacity=self.problem.loads.capacity,
-            max_duration=self.max_duration,
-            vehicle_cost=self.vehicle_cost,
-            shortcut=shortcut,
-            timed=self.timed,
-            ordered=self.ordered,
-            windows=self.windows,
-        )
-
-
-def nearest(apart: NDArray[Any], count: int) -> Nodes:
-    """Each node's nearest customers, itself left out. Ties go to the lower number."""
-    nodes = len(apart)
-    count = max(0, min(count, nodes - 2))
-    keys = apart.astype(np.int64) * nodes + np.arange(nodes)
-    keys[:, 0] = keys[np.diag_indices(nodes)] = UNLIMITED
-    keys.partition(count, axis=1)
-    return (np.sort(keys[:, :count], axis=1) % nodes).astype(np.uint32)
-
-
-def _table(arcs: Any, exits: NDArray[Any], entries: NDArray[Any]) -> Matrix:
-    # Blocks of rows keep the float temporaries in the cache.
-    rows = max(1, 32_768 // len(entries))
-    blocks = [arcs(exits[k : k + rows, None], entries) for k in range(0, len(exits), rows)]
-    table = np.concatenate(blocks)
-    np.fill_diagonal(table, 0)
-    return table
+    def model(self, nodes: ArrayLike, fleet: int) -> Model:
+        """A dense model of these nodes, the first of which is the depot."""
+        sites = np.array(nodes, np.int32)
+        return dense_model(self.sparse, sites, sites, self.visits[sites], fleet, len(sites) - 1)
 
 
 def _live_windows(problem: Problem, longest: float) -> tuple[Floats, Floats]:

@@ -7,9 +7,13 @@ import sys
 import pytest
 
 import gpuaco
+from gpuaco.algorithms.colony.task import Offspring
+from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.cuda import annealing, devices
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import sample_model
+from gpuaco.search.annealing.improve import ChainResult
+from gpuaco.search.annealing.route_table import new_route_table
 from tests.emulator.fake_cupy import LaunchError
 from tests.support import optimum, random_problem, vrplib_text
 
@@ -32,12 +36,11 @@ def test_a_whole_solve(cupy, variant):
 
 
 def test_the_devices_plans_count(cupy, monkeypatch):
-    for step in (
-        "population.Population.admit",
-        "offspring.Breeder.learn_from",
-        "workers.run_on_cpu",
-    ):
-        monkeypatch.setattr(f"gpuaco.algorithms.colony.{step}", lambda *_: None)
+    def find_nothing(context, colony, task):
+        nothing = ChainResult(NO_ROUTES, False, task.prices, 0, new_route_table(task.model, 0))
+        return Offspring(task, nothing)
+
+    monkeypatch.setattr("gpuaco.algorithms.colony.workers.run_on_cpu", find_nothing)
     assert solve(random_problem("capacity", 20)).feasible
 
 

@@ -1,5 +1,7 @@
 """The kernels against numba, bit for bit: on the emulator, and under `-m gpu` on a real device."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -9,8 +11,11 @@ from gpuaco.cuda.devices import probe
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import differences, plain_rule, sample_model
 from gpuaco.search.model import tour_of
+from gpuaco.search.regions.cut import Extent
+from gpuaco.search.regions.region import region_of
 from gpuaco.search.scaling import Scaled
 from tests.emulator.fake_cupy import FakeCupy
+from tests.search.support import plan_and_cutter
 from tests.support import VARIANTS, random_problem
 
 SIZES = (1, 31, 32, 33, 65, 200)
@@ -38,6 +43,17 @@ def test_every_variant_at_the_warps_edges(gpu_in_order, variant):
         model = Scaled(random_problem(variant, customers)).whole()
         gpu = gpu_in_order((order + len(variant)) % 4)
         assert differences(gpu, model, plain_rule(model), ants=2, steps=130) == [], customers
+
+
+@pytest.mark.parametrize("variant", ["duration", "windows+duration+mixed"])
+def test_a_region_with_fixed_stretches_and_shared_routes(gpu_in_order, variant):
+    scaled = Scaled(dataclasses.replace(random_problem(variant, 90), capacity=200))
+    _, cutter = plan_and_cutter(scaled, np.arange(1, 91).reshape(6, 15).tolist())
+    cut = cutter.cut(Extent(free=35, whole=0, fixed=20), key=1)
+    region = region_of(scaled.sparse, cut, 8)
+    assert 0 < region.model.pinned < len(cut.routes) - 1
+    rule = plain_rule(region.model._replace(distance=np.abs(region.model.distance)))
+    assert differences(gpu_in_order(1), region.model, rule, 2, 300, region.tour) == []
 
 
 @pytest.mark.parametrize("order", range(4))

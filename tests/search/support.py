@@ -5,6 +5,9 @@ import numpy as np
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.model import routes_of, tour_of
+from gpuaco.search.nearby import nearby_among
+from gpuaco.search.regions.cut import Cutter
+from gpuaco.search.regions.plan import linked_plan
 from gpuaco.search.scaling import Scaled
 from tests.support import random_problem
 
@@ -53,3 +56,8 @@ def shuffled_search(variant, customers, seed):
     search = LocalSearch(model, prices)
     search.load(tour_of([route.tolist() for route in routes]))
     return search, prices
+
+
+def plan_and_cutter(scaled, routes):
+    plan = linked_plan(scaled.sparse, tour_of(routes), scaled.fleet)
+    return plan, Cutter(plan, nearby_among(scaled.sparse.roads, np.arange(1, len(plan.stop))))

@@ -1,6 +1,7 @@
 """Runs tasks on the GPU, where every ant anneals, while the CPU's threads do their own."""
 
-from concurrent.futures import Future
+from collections.abc import Callable
+from functools import partial
 
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.pheromone import Deposit
@@ -8,6 +9,7 @@ from gpuaco.algorithms.colony.task import Task
 from gpuaco.ants.backend import Colony
 from gpuaco.cuda.annealing import DeviceChains, chains_to_fill
 from gpuaco.cuda.ants import CudaColony
+from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.model import Tour
 
@@ -25,8 +27,8 @@ def run_on_device(context: ColonyContext, colony: CudaColony, task: Task) -> lis
 
     wanted = context.parameters.device_ants or chains_to_fill(colony.gpu, task.model)
     chains = colony.with_ants_that_fit(wanted, start_chains)
-    for stage in task.cooling_from_now().stages(_LONGEST_STAGE):
-        chains.advance(step_parameters_for(task.model), stage, stop)
+    for stages in task.cooling_from_now().batches(_LONGEST_STAGE, steps_a_batch=1):
+        chains.advance(step_parameters_for(task.model), stages[0], stop)
         if stop():
             break
     return chains.best(_TOURS_FETCHED)
@@ -35,37 +37,29 @@ def run_on_device(context: ColonyContext, colony: CudaColony, task: Task) -> lis
 class DeviceWorker:
     """Keeps a copy of the CPU colony's trails on the GPU, and runs one task at a time."""
 
-    def __init__(self, context: ColonyContext, original: Colony) -> None:
+    def __init__(self, context: ColonyContext, pipeline: Pipeline, original: Colony) -> None:
         assert context.run.gpu
-        self._context = context
+        self._context, self._pipeline, self.is_idle = context, pipeline, True
         self._colony = CudaColony(context.run.gpu, original.model, original.rule, original.trails())
-        self._job: Future[list[Tour]] | None = None
         self._deposits: list[Deposit] = []
 
-    @property
-    def is_idle(self) -> bool:
-        return self._job is None
+    def start(self, task: Task, admit: Callable[[Tour], None], delay: int) -> None:
+        """Its best tours go to `admit`. A run by the clock never waits for them."""
 
-    def start(self, task: Task) -> None:
-        deposits, self._deposits = self._deposits, []
-        self._job = self._context.run.device_thread.submit(self._work, task, deposits)
+        def finish(tours: list[Tour]) -> None:
+            self.is_idle = True
+            for tour in tours:
+                admit(tour)
+
+        deposits, self._deposits, self.is_idle = self._deposits, [], False
+        self._pipeline.submit(partial(self._work, task, deposits), finish, delay, on_device=True)
 
     def reinforce(self, deposit: Deposit) -> None:
         """The deposit takes effect when the next task starts."""
         self._deposits.append(deposit)
 
-    def collect(self) -> list[Tour]:
-        """The task's best tours. A run by the clock does not wait for them; any other must."""
-        run = self._context.run
-        if not self._job or (run.by_the_clock and not self._job.done() and not run.stopping()):
-            return []
-        job, self._job = self._job, None
-        return run.await_result(job)
-
     def _work(self, task: Task, deposits: list[Deposit]) -> list[Tour]:
         for deposit in deposits:
             self._colony.reinforce(*deposit)
         tours = run_on_device(self._context, self._colony, task)
-        for tour in tours:
-            self._context.offer(tour)
-        return tours
+        return [self._context.polished(tour) for tour in tours]

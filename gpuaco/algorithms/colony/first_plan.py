@@ -1,110 +1,114 @@
-"""A quick first plan for a large problem: savings, then greedy ants if the fleet is too small."""
+"""A quick first plan for a large problem: by savings, or by insertion where that does better."""
+
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.ants.cpu import CpuColony
-from gpuaco.ants.rule import candidate_arcs, new_rule
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.proofs import vehicles_needed
+from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.run import Run
-from gpuaco.search.model import Tour, routes_of
-from gpuaco.search.nearby import Nearby
-from gpuaco.search.savings import merged_tour
-from gpuaco.search.subproblem import Stops, Subproblem, broken_routes, regions_of
+from gpuaco.search.construction.insertion import Preference, insertion_tour
+from gpuaco.search.construction.savings import savings_tour
+from gpuaco.search.model import UNLIMITED, Tour, routes_of, tour_of
+from gpuaco.search.nearby import Nearby, nearby_among
+from gpuaco.search.regions.plan import linked_plan
 
-_SAVINGS_ARCS = 1_500_000
-_PACKED_TOGETHER = 250
-_PACKING_ANTS = 8
-_SHAPES = (1.2, 1, 1)  # the weight of the arc between two customers; over 1 makes compact routes
-
-
-def first_plan(run: Run, nearby: Nearby) -> list[Stops]:
-    """The user's plan or a savings plan, brought within the fleet. It may be infeasible."""
-    if run.initial is None:
-        plan = _savings_plan(run)
-        offer_if_feasible(run, plan)
-    else:
-        plan = [np.array(route) for route in routes_of(run.initial)]
-    wanted = fleet = run.scaled.fleet
-    if run.problem.fewest_vehicles:
-        wanted = min(fleet, vehicles_needed(run.problem)[0])
-    plan = _within_fleet(min(plan, _packed(run, nearby, plan, wanted), key=len), fleet)
-    offer_if_feasible(run, plan)
-    return plan
+# Routes of so many customers start as wedges. The longest would take too long to insert.
+_SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
+_REGION_RADIAL = 0.4  # the regions of such routes are longer than wide, too
+_WEDGE_SECONDS = 2e-7  # for each customer and each stop of its route; a rough guess is enough
+_WEDGE_SHARE = 0.1  # the most of a time limit that wedges may be expected to take
+_SPARE_ROUTES = 1.02  # times those of savings; wedges that need more have run out of time
 
 
-def offer_if_feasible(run: Run, plan: list[Stops]) -> None:
-    if len(plan) <= run.scaled.fleet and not broken_routes(run.scaled, plan).any():
-        run.offer(joined(plan))
+class Candidate(NamedTuple):
+    """The better plan sorts first."""
+
+    faults: int  # routes that break a rule, and routes beyond the fleet
+    objective: tuple[float, float]
+    number: int
+    routes: int
+    tour: Tour
 
 
-def joined(plan: list[Stops]) -> Tour:
-    """`tour_of`, quick enough for a million customers."""
-    ends = np.cumsum([len(route) for route in plan])
-    return np.insert(np.concatenate(plan), ends, 0).astype(np.int32)
+def first_plan(run: Run) -> tuple[Tour, Nearby]:
+    """The user's plan or ours, brought within the fleet, and the tree of all customers.
 
-
-def _savings_plan(run: Run) -> list[Stops]:
-    """Savings between neighbours, then again between the route ends that are left."""
-    customers = np.arange(1, run.problem.customers + 1)
-    tour = np.c_[customers, np.zeros_like(customers)].ravel()
-    for shape in _SHAPES:
-        tour = _merged(run, tour, shape)
-    return [np.array(route) for route in routes_of(tour)]
-
-
-def _merged(run: Run, tour: Stops, shape: float) -> Stops:
-    problem, inner = run.problem, (tour > 0) & (np.roll(tour, 1) > 0)
-    ends = tour[(tour > 0) & ~(inner & np.roll(inner, -1))]
-    near = Nearby(problem, ends).nearest(ends, min(40, max(12, _SAVINGS_ARCS // len(ends))))
-    home, out = problem.distance(ends, 0), problem.distance(0, np.arange(problem.customers + 1))
-    with np.errstate(invalid="ignore"):  # where there is no road
-        savings = home[:, None] + out[near] - shape * problem.distance(ends[:, None], near)
-    useful = (near != ends[:, None]) & (
-        savings + run.scaled.vehicle_cost / run.scaled.per_distance >= 0
-    )
-    origins = np.r_[np.roll(tour, 1)[inner], ends[np.nonzero(useful)[0]]]
-    savings = np.r_[np.full(inner.sum(), np.inf), savings[useful]]
-    return merged_tour(run.scaled, origins, np.r_[tour[inner], near[useful]], savings)
-
-
-def _packed(run: Run, nearby: Nearby, plan: list[Stops], fleet: int) -> list[Stops]:
-    """Repack one region after another until the fleet suffices, if it ever does.
-
-    Each region hands its last, part-filled route to the next, so that spare room adds up.
+    The plan may be infeasible. Long work goes to the threads, so that progress shows meanwhile.
     """
-    if len(plan) <= fleet:
-        return plan
-    lengths = [len(route) for route in plan]
-    start = plan[int(np.argmin(lengths))][:1]
-    centres = nearby.nearest(start, run.problem.customers)[0]
-    size = max(_PACKED_TOGETHER, min(3 * int(np.median(lengths)), 1500))
-    untouched, packed = dict(enumerate(plan)), list[Stops]()
-    for region in regions_of(plan, nearby, centres, size):
-        if len(packed) + len(untouched) <= fleet or (run.stopping() and run.best is not None):
-            break
-        routes = packed[-1:] + [untouched.pop(route) for route in region.routes]
-        packed[-1:] = _repacked(run, routes, size)
-    return packed + list(untouched.values())
+    problem, sparse = run.problem, run.scaled.sparse
+    customers = np.arange(1, problem.customers + 1, dtype=np.int32)
+    (nearby,) = run.map(partial(nearby_among, sparse.roads), [customers])
+    tour = savings_tour(sparse, nearby, run.map) if run.initial is None else run.initial
+    best, fleet = _offered(run, tour, 0), run.scaled.fleet
+    if problem.fewest_vehicles:
+        fleet = min(fleet, vehicles_needed(problem)[0])
+    stops_a_route = problem.customers / min(best.routes, fleet)
+    preference = _preference(sparse.windows, stops_a_route)
+
+    def inserted(waste: int) -> Candidate | None:
+        seeds = customers[np.argsort(-problem.distance(0, customers), kind="stable")]
+        tour = insertion_tour(sparse, seeds, preference, waste, gives_up)
+        return None if tour is None else _offered(run, tour, 1)
+
+    def gives_up() -> bool:
+        return run.best is not None and run.stopping()
+
+    if stops_a_route <= _LONGEST_INSERTED:
+        if run.initial is None and (sparse.windows or _wedges_pay(run, stops_a_route)):
+            (other,) = run.map(inserted, [UNLIMITED])
+            if other and preference.in_order and other.routes <= _SPARE_ROUTES * best.routes:
+                best = other if other.faults <= best.faults else best
+            elif other:
+                best = min(best, other)
+        if best.routes > fleet:
+            (other,) = run.map(inserted, [_room_to_waste(run, fleet)])
+            best = min(best, other._replace(number=2)) if other else best
+    if stops_a_route >= _SHORTEST_WEDGE and not sparse.windows:
+        (nearby,) = run.map(partial(nearby_among, sparse.roads, customers), [_REGION_RADIAL])
+    return _within_fleet(best.tour, run.scaled.fleet), nearby
 
 
-def _repacked(run: Run, routes: list[Stops], size: int) -> list[Stops]:
-    """The same stops on as few routes as greedy ants find, with the shortest route last."""
-    short = [route for route in routes if len(route) <= size]
-    free = np.concatenate(short)[: 2 * size] if short else routes[0][:0]
-    part = Subproblem(run.scaled, routes, free, len(routes))
-    model, arcs = part.model, candidate_arcs(part.model, 12)
-    logs = np.where(arcs[0] == 0, 4, -4) * np.log1p(model.distance[arcs])  # start far out
-    batch = CpuColony(model, new_rule(model, arcs, logs, q0=0.9), 1).build(run.key(), _PACKING_ANTS)
-    plans = [part.routes(tour) for tour in batch.everyone()]
-    plans = [plan for plan in plans if not broken_routes(run.scaled, plan).any()]
-    best = min(plans, key=lambda plan: (len(plan), min(map(len, plan))), default=routes)
-    return sorted(best, key=len, reverse=True)
+def _preference(has_windows: bool, stops_a_route: float) -> Preference:
+    """A good route serves stops all along its way out and home, so it is a narrow wedge.
+
+    The longer the route, the narrower (Daganzo 1984). Savings makes round clusters instead, which
+    cost less at first but take annealing long to reshape. With windows the detour matters more.
+    """
+    if has_windows:
+        return Preference(radial=0.5, first_met=60, met_a_stop=4, far_bonus=0.3, in_order=False)
+    radial = min(max(10.0 / stops_a_route, 0.17), 1.0)
+    return Preference(radial=radial, first_met=30, met_a_stop=1, far_bonus=0.0, in_order=True)
 
 
-def _within_fleet(plan: list[Stops], fleet: int) -> list[Stops]:
+def _wedges_pay(run: Run, stops_a_route: float) -> bool:
+    seconds = _WEDGE_SECONDS * run.problem.customers * stops_a_route
+    is_affordable = not run.by_the_clock or seconds < _WEDGE_SHARE * (run.deadline - clock())
+    return stops_a_route >= _SHORTEST_WEDGE and is_affordable
+
+
+def _offered(run: Run, tour: Tour, number: int) -> Candidate:
+    length, routes, broken = linked_plan(run.scaled.sparse, tour, 0).totals.item()
+    faults = broken + max(routes - run.scaled.fleet, 0)
+    if not faults:
+        run.incumbent.offer(tour, length)
+    return Candidate(faults, run.incumbent.objective_of(routes, length), number, routes, tour)
+
+
+def _room_to_waste(run: Run, fleet: int) -> int:
+    """Half of what each vehicle could leave empty: the last routes will have less choice."""
+    loads = run.problem.loads
+    goods = max(int(loads.delivery.sum()), int(loads.pickup.sum()))
+    return (loads.capacity * fleet - goods) // (2 * fleet)
+
+
+def _within_fleet(tour: Tour, fleet: int) -> Tour:
     """Append the routes beyond the fleet to the shortest others, for the search to repair."""
-    if len(plan) <= fleet:
-        return plan
-    ranked = sorted(plan, key=len)
+    if len(RouteSet(tour)) <= fleet:
+        return tour
+    ranked = sorted(routes_of(tour), key=len)
     surplus, kept = ranked[:-fleet], ranked[-fleet:]
-    return [np.concatenate([route, *surplus[k::fleet]]) for k, route in enumerate(kept)]
+    return tour_of([list(chain(route, *surplus[k::fleet])) for k, route in enumerate(kept)])

@@ -3,46 +3,64 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpuaco.search.model import Model, RouteList, Tour, tour_of
+from gpuaco.algorithms.colony.route_set import RouteSet
+from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.search.model import Model, Tour
+
+Integers = NDArray[np.int64]
 
 
 class Individual(NamedTuple):
     cost: int  # distance and vehicles
-    tour: Tour
-    routes: RouteList
-    distances: list[int]  # of each route
+    routes: RouteSet
+    distances: Integers  # by route
+    route_of: Integers  # by node
+
+    @property
+    def tour(self) -> Tour:
+        return self.routes.tour
 
 
-def individual_of(model: Model, routes: RouteList, vehicle_cost: int) -> Individual:
-    tour = tour_of(routes)
-    legs = model.distance[np.roll(tour, 1), tour]
-    distances = np.diff(np.cumsum(legs)[tour == 0], prepend=0).tolist()
-    return Individual(sum(distances) + vehicle_cost * len(routes), tour, routes, distances)
+def individual_of(model: Model, tour: Tour, vehicle_cost: int) -> Individual:
+    routes = RouteSet(tour)
+    distances = routes.distances(model)
+    cost = int(distances.sum()) + vehicle_cost * len(routes)
+    return Individual(cost, routes, distances, routes.route_of(model))
 
 
-def blended_routes(one: Individual, other: Individual, vehicle_cost: int) -> RouteList | None:
+def blended_tour(one: Individual, other: Individual, vehicle_cost: int) -> Tour | None:
     """Wherever two plans serve the same stops with different routes, take the cheaper routes.
 
     None means that one of the plans is no dearer anywhere, so that blending gains nothing.
     """
-    owner = {stop: k for k, route in enumerate(one.routes) for stop in route}
-    parent = list(range(len(one.routes)))  # a union-find over the first plan's routes
-
-    def part_of(route: list[int]) -> int:
-        k = owner[route[0]]
-        while parent[k] != k:
-            parent[k], k = parent[parent[k]], parent[k]
-        return k
-
-    for route in other.routes:
-        for k in {owner[stop] for stop in route}:
-            parent[part_of(one.routes[k])] = part_of(route)
-    saving = [0] * len(parent)
-    for sign, plan in ((1, one), (-1, other)):
-        for route, distance in zip(plan.routes, plan.distances, strict=True):
-            saving[part_of(route)] += sign * (distance + vehicle_cost)
-    if max(saving) <= 0 or min(saving) >= 0:
+    count = len(one.routes)
+    parts = np.arange(count + len(other.routes))
+    _label_parts(one.route_of, other.route_of + count, parts)
+    # Vehicles are counted apart, as their cost may be too large to add a distance to.
+    sides = np.ones(len(parts))
+    sides[count:] = -1
+    distances = np.bincount(parts, sides * np.concatenate((one.distances, other.distances)))
+    saving = distances + np.bincount(parts, sides) * float(vehicle_cost)
+    if saving.max() <= 0 or saving.min() >= 0:
         return None
-    kept = [route for route in one.routes if saving[part_of(route)] <= 0]
-    return kept + [route for route in other.routes if saving[part_of(route)] > 0]
+    gains = saving[parts] > 0
+    return np.concatenate((one.routes.only(~gains[:count]), other.routes.only(gains[count:])))
+
+
+@compiled
+def _label_parts(one: Integers, other: Integers, parts: Integers) -> None:
+    """Give all routes that are linked by shared customers one number, by union-find."""
+    for customer in range(1, len(one)):
+        parts[_root(parts, one[customer])] = _root(parts, other[customer])
+    for route in range(len(parts)):
+        parts[route] = _root(parts, route)
+
+
+@inlined
+def _root(parents: Integers, item: int) -> int:
+    while parents[item] != item:
+        parents[item] = parents[parents[item]]
+        item = parents[item]
+    return item

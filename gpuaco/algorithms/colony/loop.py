@@ -7,8 +7,9 @@ from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.recombination import Recombination
 from gpuaco.algorithms.colony.regions import annealed_in_regions, search_in_regions
-from gpuaco.algorithms.colony.schedule import Regime, default_limits, regime_for
+from gpuaco.algorithms.colony.schedule import Regime, default_limits, regime_for, workers_for
 from gpuaco.algorithms.colony.workers import Workers
+from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.model import Tour
@@ -17,30 +18,39 @@ __all__ = ["Parameters", "default_limits", "search"]
 
 
 def search(run: Run, parameters: Parameters) -> None:
-    match regime_for(run.problem, parameters):
-        case Regime.WHOLE:
-            evolve(run, parameters, run.initial, is_annealed=False)
-        case Regime.REGIONS_THEN_WHOLE:
-            evolve(run, parameters, annealed_in_regions(run, parameters), is_annealed=True)
-        case Regime.REGIONS:
-            search_in_regions(run, parameters)
+    regime = regime_for(run, parameters)
+    with Pipeline(run, workers_for(run, parameters)) as pipeline:
+        match regime:
+            case Regime.WHOLE:
+                evolve(run, parameters, pipeline, run.initial, [])
+            case Regime.REGIONS_THEN_WHOLE:
+                evolve(run, parameters, pipeline, *annealed_in_regions(run, parameters, pipeline))
+            case Regime.REGIONS:
+                search_in_regions(run, parameters, pipeline)
 
 
-def evolve(run: Run, parameters: Parameters, start: Tour | None, is_annealed: bool) -> None:
-    """Search the whole problem with one colony, a generation an iteration."""
+def evolve(
+    run: Run, parameters: Parameters, pipeline: Pipeline, start: Tour | None, annealed: list[Tour]
+) -> None:
+    """Search the whole problem with one colony, a generation an iteration.
+
+    Plans that were `annealed` already take the place of the first generation.
+    """
     model = run.scaled.whole()
     context = ColonyContext(run, model, calibrate(model), parameters, run.offer)
-    population = Population(context, run.best)
+    population = Population(context, [run.best, *annealed])
     pheromone = Pheromone(context)
-    breeder = Breeder(context, population, pheromone, start, is_annealed)
-    workers = Workers(context, population, pheromone.colony)
-    recombination = Recombination(context, population)
+    breeder = Breeder(context, population, pheromone, run.key("breeder"))
+    workers = Workers(context, pipeline, population, pheromone.colony, breeder, start, not annealed)
+    recombination = Recombination(context, population, pipeline)
 
     for _ in run.iterations():
-        tasks = breeder.next_generation()
-        offspring = workers.build_and_improve(tasks)
+        offspring = workers.next_generation()
         population.admit(offspring)
-        breeder.learn_from(tasks, offspring)
-        recombination.run_if_due()
-        deposit = pheromone.update(population)
-        workers.synchronise(deposit)
+        breeder.learn_from(offspring)
+        workers.pass_on(pheromone.update(population))
+        recombination.start_if_due()
+        if run.is_last_iteration:
+            pipeline.finish_all()
+    pipeline.wind_down()
+    population.admit(workers.collected())

@@ -20,6 +20,7 @@ class Parameters(ParameterSet):
     warm: float = within(0.3, 1e-3, 100)
     cold: float = within(0.06, 1e-4, 100)
     region: int = within(250, 10, 2000)
+    workers: int = within(0, 0, 10**4)
     pheromone: bool = True
     recombination: bool = True
     local_search: bool = True

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_pool import Relaxation
-from gpuaco.search.model import Model, Nodes, RouteList, Tour, tour_of
+from gpuaco.algorithms.colony.route_set import RouteSet
+from gpuaco.search.model import Model, Nodes, Tour, free_customers, tour_of
 
 _LEAST_CENTRES = 30
 
@@ -15,59 +17,66 @@ class PartialPlan(NamedTuple):
     centres: Nodes  # where the plan is new, and so where ruin and rebuild should work
 
 
-def whole(model: Model, routes: RouteList) -> PartialPlan:
+def whole(model: Model, tour: Tour) -> PartialPlan:
     """Start from these routes, if any, and work everywhere."""
-    return _partial_plan(model, routes, [], 1)
+    return PartialPlan(_within_fleet(model, tour).tour, free_customers(model))
 
 
-def with_gap(model: Model, parent: RouteList, centre: int, size: int) -> PartialPlan:
+def with_gap(model: Model, parent: Individual, centre: int, size: int) -> PartialPlan:
     """The parent without its routes nearest to `centre`, about `size` customers."""
-    nearest, count = routes_around(model, parent, centre, size)
-    return _partial_plan(model, nearest[count:], parent, centre)
+    routes = parent.routes
+    order = routes.around(model, centre)
+    kept = routes.only(routes.mask(order[routes.enough(order, size) :]))
+    return _partial_plan(model, kept, parent, centre)
 
 
 def crossover(
-    model: Model, parent: RouteList, donor: RouteList, centre: int, size: int
+    model: Model, parent: Individual, donor: Individual, centre: int, size: int
 ) -> PartialPlan:
     """The parent with the donor's routes near `centre` in place of its own."""
-    nearest, count = routes_around(model, parent, centre, size)
-    donated = routes_around(model, donor, centre, size)[0][: min(count, len(parent) // 2 + 1)]
-    taken = {stop for route in donated for stop in route}
-    rest = [[stop for stop in route if stop not in taken] for route in nearest[len(donated) :]]
-    return _partial_plan(model, donated + [route for route in rest if route], parent, centre)
+    routes, order = parent.routes, parent.routes.around(model, centre)
+    count = min(routes.enough(order, size), len(routes) // 2 + 1, len(donor.routes))
+    is_donated = donor.routes.mask(donor.routes.around(model, centre)[:count])
+    rest = routes.only(routes.mask(order[count:]))
+    rest = rest[(rest == 0) | ~is_donated[donor.route_of[rest]]]
+    tour = np.concatenate((donor.routes.only(is_donated), rest))
+    return _partial_plan(model, tour, parent, centre)
 
 
 def rounded(
     model: Model,
-    best: RouteList,
+    best: Individual,
     relaxation: Relaxation,
     centre: int,
     random: np.random.RandomState,
 ) -> PartialPlan:
     """The relaxation's routes, the largest fractions first, as long as they do not overlap."""
-    noise, served, routes = 0.3 * random.uniform(size=len(relaxation)), set[int](), []
-    for k in np.argsort(-noise - [fraction for fraction, _ in relaxation], kind="stable"):
-        if served.isdisjoint(route := relaxation[k][1]):
+    noise, served, routes = 0.3 * random.uniform(size=len(relaxation.routes)), set[int](), []
+    for k in np.argsort(-noise - relaxation.fractions, kind="stable").tolist():
+        if served.isdisjoint(route := relaxation.routes[k]):
             served.update(route)
             routes.append(route)
-    return _partial_plan(model, routes, best, centre)
+    return _partial_plan(model, tour_of(routes), best, centre)
 
 
-def routes_around(model: Model, routes: RouteList, centre: int, size: int) -> tuple[RouteList, int]:
-    """The routes, nearest first, and how many of them hold `size` customers."""
-    lengths = np.array([len(route) for route in routes])
-    apart = np.minimum(model.distance[centre], model.arriving[centre]).astype(np.int64)
-    totals = np.add.reduceat(apart[np.concatenate(routes)], np.cumsum(lengths) - lengths)
-    order = np.argsort(totals / lengths, kind="stable")
-    return [routes[k] for k in order], int(np.searchsorted(np.cumsum(lengths[order]), size)) + 1
+def _within_fleet(model: Model, tour: Tour) -> RouteSet:
+    """Drop the last routes, if the ant would otherwise have no vehicle for the rest."""
+    routes = RouteSet(tour)
+    is_complete = len(routes.tour) - len(routes) == model.customers
+    if len(routes) > model.fleet or (len(routes) == model.fleet and not is_complete):
+        return RouteSet(routes.tour[: routes.starts[model.fleet - 1]])
+    return routes
 
 
-def _partial_plan(model: Model, routes: RouteList, parent: RouteList, centre: int) -> PartialPlan:
-    if len(routes) > model.fleet or sum(map(len, routes)) < model.customers:
-        routes = routes[: model.fleet - 1]  # the ant needs a vehicle for the rest
-    old = set(map(frozenset, parent))
-    new = np.arange(model.customers + 1) > 0
-    new[[stop for route in routes if frozenset(route) in old for stop in route]] = False
-    if new.sum() < _LEAST_CENTRES:
-        new[centre] = new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
-    return PartialPlan(tour_of(routes), np.flatnonzero(new).astype(np.uint32))
+def _partial_plan(model: Model, tour: Tour, parent: Individual, centre: int) -> PartialPlan:
+    routes, is_new = _within_fleet(model, tour), np.ones(model.customers + 1, bool)
+    if len(routes):
+        were_in = parent.route_of[routes.tour]
+        first_was_in = were_in[routes.starts]
+        together = routes.sums(were_in == first_was_in[routes.route_at])
+        is_old = (together == routes.stops) & (together == parent.routes.stops[first_was_in])
+        is_new[routes.only(is_old)] = False
+    is_new[0] = False
+    if np.count_nonzero(is_new) < _LEAST_CENTRES:
+        is_new[centre] = is_new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
+    return PartialPlan(routes.tour, is_new.nonzero()[0].astype(np.uint32))

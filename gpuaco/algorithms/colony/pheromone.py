@@ -26,7 +26,7 @@ def choice_rule(context: ColonyContext) -> Rule:
     """Visibility falls with distance, except that pheromone alone says where routes end."""
     model, parameters = context.model, context.parameters
     origins, targets = arcs = candidate_arcs(model, _CANDIDATES, home=True)
-    length = model.distance[arcs] / context.calibration.edge + 0.3
+    length = model.distance[arcs].clip(min=0) / context.calibration.edge + 0.3
     length[(origins == 0) | (targets == 0)] = 3
     return new_rule(model, arcs, -parameters.beta * np.log(length), q0=parameters.q0)
 
@@ -35,7 +35,7 @@ class Pheromone:
     def __init__(self, context: ColonyContext) -> None:
         self._parameters, customers = context.parameters, context.model.customers
         self.colony = CpuColony(context.model, choice_rule(context), LOWEST_TRAIL)
-        self._disagreement = np.full(customers, 1 / customers)
+        self._disagreement = np.arange(1.0, customers + 1)  # as a running sum
 
     def update(self, population: Population) -> Deposit:
         """Evaporate, and deposit by rank. An arc that every plan uses tends to the upper limit."""
@@ -50,11 +50,11 @@ class Pheromone:
 
     def disputed_customer(self, random: np.random.RandomState) -> int:
         """A random customer, most often one at which the population's plans differ."""
-        return int(random.choice(len(self._disagreement), p=self._disagreement)) + 1
+        ticket = random.random_sample() * self._disagreement[-1]
+        return int(self._disagreement.searchsorted(ticket)) + 1
 
     def _measure_disagreement(self) -> None:
         """Where plans differ, a customer's pheromone is spread over many arcs."""
         trails, rows = self.colony.trails() / FULL_TRAIL, self.colony.rule.offsets[1:-1].astype(int)
         agreement = np.add.reduceat(trails**2, rows) / np.add.reduceat(trails, rows)
-        disagreement = agreement.max() - agreement + 0.05
-        self._disagreement = disagreement / disagreement.sum()
+        self._disagreement = np.cumsum(agreement.max() - agreement + 0.05)

@@ -1,13 +1,14 @@
 """The best distinct plans of a colony, and the pool of the routes that it has met."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.individual import Individual, blended_routes, individual_of
+from gpuaco.algorithms.colony.individual import Individual, blended_tour, individual_of
 from gpuaco.algorithms.colony.route_pool import RoutePool
-from gpuaco.search.annealing.improve import ChainResult
-from gpuaco.search.annealing.route_table import found_routes
-from gpuaco.search.model import Tour, routes_of
+from gpuaco.algorithms.colony.task import Offspring
+from gpuaco.search.model import Tour
 
 _POOLED_A_CUSTOMER = 20
 _POOL_MARGIN = 1.015  # a route is pooled if its plan came this near the best
@@ -16,13 +17,14 @@ _POOL_MARGIN = 1.015  # a route is pooled if its plan came this near the best
 class Population:
     """Only feasible plans enter. `individuals` has the cheapest first, and no two of one cost."""
 
-    def __init__(self, context: ColonyContext, first: Tour | None) -> None:
+    def __init__(self, context: ColonyContext, plans: Iterable[Tour | None]) -> None:
         self._context, self._model = context, context.model
         self._vehicle_cost = context.run.scaled.true_vehicle_cost
         self.individuals: list[Individual] = []
-        self.pool = RoutePool(_POOLED_A_CUSTOMER * context.model.customers)
-        if first is not None:
-            self.add(first)
+        self.pool = RoutePool(context.model, _POOLED_A_CUSTOMER * context.model.customers)
+        for tour in plans:
+            if tour is not None:
+                self.add(tour)
 
     @property
     def best(self) -> Individual:
@@ -32,32 +34,28 @@ class Population:
         """A random individual, the better ones more often."""
         return self.individuals[int(len(self.individuals) * random.uniform() ** 2)]
 
-    def admit(self, offspring: list[ChainResult]) -> None:
+    def admit(self, offspring: list[Offspring]) -> None:
         """Add the feasible offspring, and pool the good routes that all of them passed through."""
-        for result in offspring:
+        for _, result in offspring:
             if result.feasible:
                 self.add(result.tour)
         if self.individuals:
             ceiling = int(_POOL_MARGIN * self._search_cost(self.best))
-            for result in offspring:
-                self.pool.add(found_routes(result.route_table, ceiling))
+            for _, result in offspring:
+                self.pool.add_found(result.route_table, ceiling)
 
     def add(self, tour: Tour) -> None:
         """Add a plan, and also its blend with the best plan if that is cheaper than both."""
-        plans = [individual_of(self._model, routes_of(tour), self._vehicle_cost)]
+        plans = [individual_of(self._model, tour, self._vehicle_cost)]
         if self._context.parameters.recombination and self.individuals:
-            blend = blended_routes(self.best, plans[0], self._vehicle_cost)
-            if blend and len(blend) <= self._model.fleet:
+            blend = blended_tour(self.best, plans[0], self._vehicle_cost)
+            if blend is not None and np.count_nonzero(blend == 0) <= self._model.fleet:
                 plans.append(individual_of(self._model, blend, self._vehicle_cost))
         for plan in plans:
             self._insert(plan)
-            self.pool_routes(plan)
+            self.pool.add_plan(plan, self._search_cost(plan))
             if plan is self.best:
                 self._context.offer(plan.tour)
-
-    def pool_routes(self, plan: Individual) -> None:
-        cost = self._search_cost(plan)
-        self.pool.add((*route, cost) for route in zip(plan.routes, plan.distances, strict=True))
 
     def _insert(self, plan: Individual) -> None:
         if all(other.cost != plan.cost for other in self.individuals):
@@ -67,4 +65,4 @@ class Population:
 
     def _search_cost(self, plan: Individual) -> int:
         """The cost as annealing counts it, with the model's capped cost of a vehicle."""
-        return sum(plan.distances) + self._model.vehicle_cost * len(plan.routes)
+        return int(plan.distances.sum()) + self._model.vehicle_cost * len(plan.routes)

@@ -3,40 +3,53 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.partial_plans import routes_around
 from gpuaco.algorithms.colony.population import Population
+from gpuaco.algorithms.colony.route_pool import Columns, Relaxation
 from gpuaco.algorithms.colony.set_partitioning import Recombined, recombine
 from gpuaco.proofs import vehicles_to_carry
 from gpuaco.runtime.compiling.clock import clock
-from gpuaco.search.model import RouteList, tour_of
+from gpuaco.runtime.pipeline import Pipeline
+from gpuaco.search.model import Tour, routes_of
 from gpuaco.search.rng import numpy_stream
 
-_SHARE_OF_TIME = 0.07
-_PERIOD = 8  # iterations, where no clock decides
+_SHARE_OF_TIME = 0.07  # of all the threads' time
+_PERIOD, _DELAY = 4, 96  # in iterations and in tasks, where no clock decides
 _SIZES = (150, 300, 600)  # customers in a part
 _COLUMNS_A_STOP = 8
-_LONGEST = 0.04  # of the time limit, for one part
+_LONGEST, _LONGEST_ON_MANY_THREADS = 0.04, 0.2  # of the time limit, for one part
 _MARGIN = 0.15  # seconds by which HiGHS may pass its own limit
 
 
 class Recombination:
-    def __init__(self, context: ColonyContext, population: Population) -> None:
-        self._context, self._population, self._seconds_spent = context, population, 0.0
+    """Each recombination is one more task in the pipeline, so the other threads go on."""
 
-    def run_if_due(self) -> None:
-        """Recombine two parts of the best plan; by the clock, one part on each thread."""
-        run, population, started = self._context.run, self._population, clock()
+    def __init__(self, context: ColonyContext, population: Population, pipeline: Pipeline) -> None:
+        self._context, self._population, self._pipeline = context, population, pipeline
+        self._random = numpy_stream(context.run.key("recombination"))
+        self._seconds_spent, self._under_way = 0.0, 0
+
+    def start_if_due(self) -> None:
+        """Solve set partitioning for the best plan's routes round a random customer."""
         if not self._is_due():
             return
-        population.pool_routes(population.best)
-        keys = [run.key("mix", k) for k in range(run.threads if run.by_the_clock else 2)]
-        for result in run.map(partial(self._recombine_part, population.best.routes), keys):
-            if result.relaxation:
-                population.pool.relaxation = result.relaxation
-            if result.routes:
-                population.add(self._context.polished(tour_of(result.routes)))
-        self._seconds_spent += clock() - started
+        run, model, random = self._context.run, self._context.model, self._random
+        plan = self._population.best
+        order = plan.routes.around(model, random.randint(model.customers) + 1)
+        part = plan.routes.mask(order[: plan.routes.enough(order, random.choice(_SIZES))])
+        stops, inside = plan.routes.only(part), int(part.sum())
+        loads = model.visits["delivery"][stops], model.visits["pickup"][stops]
+        least = vehicles_to_carry(model.capacity, *loads)
+        most = inside if run.problem.fewest_vehicles else model.fleet - len(part) + inside
+        # Fixing the number of routes tightens the relaxation, but hides plans with another.
+        fleet = (inside, inside) if random.uniform() < 0.5 else (least, most)
+        wanted = _COLUMNS_A_STOP * (len(stops) - inside)
+        columns = self._population.pool.columns_for(plan, part, wanted)
+        work = partial(self._recombine, columns, inside, fleet, plan.routes.only(~part))
+        self._under_way += 1
+        self._pipeline.submit(work, self._finish, _DELAY)
 
     def _is_due(self) -> bool:
         run, is_on = self._context.run, self._context.parameters.recombination
@@ -45,25 +58,32 @@ class Recombination:
         if not run.by_the_clock:
             return run.iteration % _PERIOD == _PERIOD - 1
         has_time = run.deadline - clock() > 2 * _MARGIN
-        return has_time and self._seconds_spent < _SHARE_OF_TIME * run.seconds
+        is_behind = self._seconds_spent < _SHARE_OF_TIME * run.seconds * run.threads
+        return has_time and is_behind and self._under_way < run.threads / 4
 
-    def _recombine_part(self, plan: RouteList, key: int) -> Recombined:
-        """Solve set partitioning for the routes round a random customer, and keep the others."""
-        run, model, random = self._context.run, self._context.model, numpy_stream(key)
-        centre, size = random.randint(model.customers) + 1, random.choice(_SIZES)
-        routes, count = routes_around(model, plan, centre, size)
-        inside, outside = routes[:count], routes[count:]
-        visits = model.visits[[stop for route in inside for stop in route]]
-        least = vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
-        most = len(inside) if run.problem.fewest_vehicles else model.fleet - len(outside)
-        # Fixing the number of routes tightens the relaxation, but hides plans with another.
-        fleet = (len(inside), len(inside)) if random.uniform() < 0.5 else (least, most)
+    def _recombine(
+        self, columns: Columns, inside: int, fleet: tuple[int, int], outside: Tour
+    ) -> tuple[Recombined, float]:
+        """The result with the routes `outside` added again, and the seconds that it took."""
+        context, run, started = self._context, self._context.run, clock()
         deadline = run.deadline - _MARGIN
         if run.by_the_clock:
-            deadline = min(deadline, clock() + _LONGEST * (run.deadline - run.started))
-        columns = self._population.pool.columns_for(inside, _COLUMNS_A_STOP * len(visits))
-        better, relaxation = recombine(
-            columns, len(inside), fleet, model.vehicle_cost, deadline, run.stopping
-        )
-        fixed = [(math.inf, route) for route in outside]
-        return Recombined(better and better + outside, relaxation and relaxation + fixed)
+            share = min(_LONGEST * run.threads, _LONGEST_ON_MANY_THREADS)
+            deadline = min(deadline, started + share * (run.deadline - run.started))
+        cost = context.model.vehicle_cost
+        tour, relaxation = recombine(columns, inside, fleet, cost, deadline, run.stopping)
+        if tour is not None:
+            tour = context.polished(np.concatenate((tour, outside)))
+        if relaxation:
+            fixed = routes_of(outside)
+            fractions = np.r_[relaxation.fractions, np.full(len(fixed), math.inf)]
+            relaxation = Relaxation(relaxation.routes + fixed, fractions)
+        return Recombined(tour, relaxation), clock() - started
+
+    def _finish(self, answer: tuple[Recombined, float]) -> None:
+        (tour, relaxation), seconds = answer
+        self._seconds_spent, self._under_way = self._seconds_spent + seconds, self._under_way - 1
+        if relaxation:
+            self._population.pool.relaxation = relaxation
+        if tour is not None:
+            self._population.add(tour)

@@ -1,56 +1,70 @@
-"""One fall in temperature for a whole large plan, spread over the rounds of work in regions."""
+"""One fall in temperature for a whole large plan, spread over the work in its regions."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.schedule import Layout
 from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Run
 
 _AMPLE = 1500  # steps a customer at which annealing can afford to start hot
-_HOTTEST = 4  # times `hot`
+_HOTTEST = 4.0  # times `hot`
 _LEAST_COOLING = 8  # from hot to cold
-_ROUNDS = 40  # aimed at in a run by the clock
-_SPEED = 150_000  # steps a second on a thread; a rough guess is enough to choose a temperature
+_VISITS, _LEAST_VISITS = 40, 9  # how often a customer should be in a region
+_STEPS_A_TASK, _MOST_STEPS_EACH = 14_000, 200
+_SPEED = 200_000  # steps a second on a core, until the run has measured its own
+_GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
 
 
-class RegionalCooling(NamedTuple):
-    """It ends at the time `end` or after so many `rounds`, whichever comes first."""
+class RegionalCooling:
+    """It ends after so many `seconds` or `rounds`, whichever comes first.
 
-    hot: float
-    cold: float
-    steps: int  # for each customer and round
-    start: float
-    end: float
-    rounds: float
+    A round is a tenth of `founding` steps for each customer of each copy of the plan.
+    """
 
-    def is_over(self, rounds_done: int) -> bool:
-        return self._progress(rounds_done) >= 1
+    def __init__(
+        self,
+        run: Run,
+        parameters: Parameters,
+        layout: Layout,
+        routes: int,
+        seconds: float,
+        rounds: float,
+    ) -> None:
+        self._run, self._parameters, self._size = run, parameters, layout.extent.free
+        self._customers = run.problem.customers * layout.plans
+        self._route_length = run.problem.customers / routes
+        self._started, self._seconds = clock(), max(seconds, 1e-9)
+        self._guessed_speed = _SPEED * min(run.threads, usable_cores())
+        self.steps_a_round = self._customers * max(1, parameters.founding // 10)
+        self._steps = rounds * self.steps_a_round
+        self.steps_begun = self.steps_done = 0
 
-    def heat(self, rounds_done: int) -> float:
-        return float(self.hot * (self.cold / self.hot) ** min(self._progress(rounds_done), 1))
+    @property
+    def progress(self) -> float:
+        return max((clock() - self._started) / self._seconds, self.steps_begun / self._steps)
 
-    def _progress(self, rounds_done: int) -> float:
-        by_time = (clock() - self.start) / max(self.end - self.start, 1e-9)
-        return max(by_time, rounds_done / self.rounds)
+    def next_chain(self) -> tuple[float, float, bool]:
+        """Its heat, its steps for each free customer, and whether the plan is still warm."""
+        parameters, budget = self._parameters, self._budget()
+        steps = max(min(budget / _VISITS, _MOST_STEPS_EACH), _STEPS_A_TASK / self._size)
+        steps = max(min(steps, budget / _LEAST_VISITS), min(budget, 10), 1)
+        # The less work there is to give, the cooler the start: a hot plan needs time to settle.
+        hot = parameters.hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
+        # Long routes keep a poor layout unless they start hotter, if there is time to settle.
+        factor = min((self._route_length - 12) / 13, budget / 30)
+        hot = min(hot * max(factor, 1), _HOTTEST * parameters.hot)
+        if self._run.initial is not None:
+            hot = min(hot, parameters.warm)
+        cold = min(parameters.cold, hot / _LEAST_COOLING)
+        heat = hot * (cold / hot) ** min(self.progress, 1) ** 1.0
+        return heat, steps, heat > 2.0 * cold
 
-
-def regional_cooling(
-    run: Run, parameters: Parameters, routes: int, seconds: float, rounds: float
-) -> RegionalCooling:
-    """The less work there is to give, the cooler the start: a hot plan needs time to settle."""
-    steps = max(1, parameters.founding // 10)
-    budget: float = steps * rounds
-    if seconds < math.inf:
-        budget = seconds * run.threads * _SPEED / run.problem.customers
-        steps = int(np.clip(budget / _ROUNDS, 15, 200))
-    hot = parameters.hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
-    # Long routes keep a poor layout unless they start hotter, if there are rounds to settle in.
-    factor = min((run.problem.customers / routes - 12) / 13, budget / steps / 2)
-    hot = min(hot * max(factor, 1), _HOTTEST * parameters.hot)
-    if run.initial is not None:
-        hot = min(hot, parameters.warm)
-    cold = min(parameters.cold, hot / _LEAST_COOLING)
-    return RegionalCooling(hot, cold, steps, clock(), clock() + seconds, rounds)
+    def _budget(self) -> float:
+        """The steps that each customer will have had in the end."""
+        if self._seconds == math.inf:
+            return self._steps / self._customers
+        steps = self.steps_done + self._guessed_speed * _GUESS_SECONDS
+        seconds = _GUESS_SECONDS + (clock() - self._started if self.steps_done else 0)
+        return steps / seconds * self._seconds / self._customers

@@ -1,109 +1,117 @@
-"""Improve a large plan round by round, in regions that share no route and so can run at once."""
+"""Improve a large plan in regions: as soon as one is stitched back, the next is cut."""
 
-import math
 from functools import partial
 
-import numpy as np
-
 from gpuaco.algorithms.colony import schedule
-from gpuaco.algorithms.colony.first_plan import first_plan, joined, offer_if_feasible
+from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.region_solver import RegionSolver, RegionTask, Solve
-from gpuaco.algorithms.colony.regional_cooling import RegionalCooling, regional_cooling
+from gpuaco.algorithms.colony.region_solver import (
+    RegionResult,
+    anneal_region,
+    anneal_region_on_device,
+    evolve_region,
+)
+from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
+from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.model import Tour
-from gpuaco.search.nearby import Nearby
-from gpuaco.search.rng import numpy_stream
-from gpuaco.search.subproblem import Stops, Subproblem, regions_of
+from gpuaco.search.rng import key_of
+
+_OFFER_PERIOD = 1.0  # seconds; a round of the largest plans takes minutes
+_SETTLED_HEAT, _SETTLED_STEPS = 0.1, 100  # of a chain after the cooling; steps for each customer
 
 
-def annealed_in_regions(run: Run, parameters: Parameters) -> Tour:
-    """A plan for the colony to start from."""
-    decomposition = Decomposition(run, parameters)
-    cooling = decomposition.cooling(*schedule.regional_start_length(run))
-    while not cooling.is_over(decomposition.rounds) and not run.stopping():
-        decomposition.annealing_round(cooling)
-    return joined(decomposition.plan)
+def annealed_in_regions(
+    run: Run, parameters: Parameters, pipeline: Pipeline
+) -> tuple[Tour, list[Tour]]:
+    """A plan for the colony to repair if it has to, and the feasible plans for it to start from."""
+    decomposition = Decomposition(run, parameters, pipeline, schedule.regional_start_length)
+    while not decomposition.has_cooled and not run.stopping():
+        decomposition.round()
+    pipeline.finish_all()
+    decomposition.offer()
+    plans = decomposition.plans
+    return plans[0].tour(), [plan.tour() for plan in plans if plan.is_feasible]
 
 
-def search_in_regions(run: Run, parameters: Parameters) -> None:
+def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
     """Cool the plan over the run, a round an iteration. If the run goes on, colonies take over."""
-    decomposition = Decomposition(run, parameters)
-    cooling = decomposition.cooling(*schedule.regional_search_length(run))
+    decomposition = Decomposition(run, parameters, pipeline, schedule.regional_search_length)
     for _ in run.iterations():
-        if cooling.is_over(decomposition.rounds):
-            decomposition.colony_round()
-        else:
-            decomposition.annealing_round(cooling)
+        decomposition.round(goes_on_cold=not run.limits.iterations)
+        if run.is_last_iteration:
+            pipeline.finish_all()
+            decomposition.offer()
+    pipeline.wind_down()
+    decomposition.offer()
 
 
 class Decomposition:
-    """Holds the plan. Each round cuts it into new regions, solves them, and joins the results."""
+    """Keeps the pipeline full of regions, from one plan or, for many workers, a few copies."""
 
-    def __init__(self, run: Run, parameters: Parameters) -> None:
-        self._run, self._parameters, self._nearby = run, parameters, Nearby(run.problem)
-        self._solver = RegionSolver(run, parameters)
-        self._times_free = np.zeros(run.problem.customers + 1, np.int64)
-        self._round_seconds = 1.0
-        self.plan = first_plan(run, self._nearby)
-        self.rounds = 0
+    def __init__(
+        self, run: Run, parameters: Parameters, pipeline: Pipeline, length: schedule.Length
+    ) -> None:
+        self._run, self._parameters, self._pipeline = run, parameters, pipeline
+        layout = schedule.layout_for(run, parameters, pipeline.depth)
+        tour, nearby = first_plan(run)
+        self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
+        self._extent, routes = layout.extent, self.plans[0].routes
+        self._cooling = RegionalCooling(run, parameters, layout, routes, *length(run))
+        self._cuts = self._rounds = 0
+        self._device_is_idle = run.gpu is not None
+        self.offer()
 
-    def cooling(self, seconds: float, rounds: float) -> RegionalCooling:
-        return regional_cooling(self._run, self._parameters, len(self.plan), seconds, rounds)
+    @property
+    def has_cooled(self) -> bool:
+        return self._cooling.progress >= 1
 
-    def annealing_round(self, cooling: RegionalCooling) -> None:
-        def anneal(part: Subproblem, task: RegionTask) -> Tour:
-            heat = cooling.heat(self.rounds)
-            return self._solver.anneal(part, task, heat, cooling.steps, heat > 2 * cooling.cold)
+    def offer(self) -> None:
+        self._offered = clock()
+        for plan in self.plans:
+            plan.offer()
 
-        self._round(anneal, self._parameters.region)
+    def round(self, goes_on_cold: bool = False) -> None:
+        """Go on until a round's steps are done. Regions that are then still out stay out."""
+        run, pipeline, cooling = self._run, self._pipeline, self._cooling
+        self._rounds += 1
+        goal = max(self._rounds * cooling.steps_a_round, cooling.steps_done + 1)
+        while cooling.steps_done < goal and not run.stopping():
+            if goes_on_cold or not self.has_cooled:
+                if self._device_is_idle:
+                    self._device_is_idle = not self._submit(on_device=True)
+                while (
+                    pipeline.has_room and (goes_on_cold or not self.has_cooled) and self._submit()
+                ):
+                    pass
+            if not len(pipeline):
+                break
+            pipeline.finish_next()
+            if run.by_the_clock and clock() > self._offered + _OFFER_PERIOD:
+                self.offer()
+        self.offer()
 
-    def colony_round(self) -> None:
-        self._round(self._solver.evolve, self._parameters.region // 2)
+    def _submit(self, on_device: bool = False) -> bool:
+        """Cut a region from the plan that has fewest out. False if there is no room for one."""
+        run, plan = self._run, min(self.plans, key=lambda plan: plan.regions_out)
+        self._cuts += 1
+        key, solve = key_of(run.seed, "region", self._cuts), anneal_region
+        if self.has_cooled:
+            extent = self._extent._replace(free=self._extent.free // 2)
+            task = plan.next_task(extent, key, _SETTLED_HEAT, _SETTLED_STEPS, is_warm=False)
+            solve = evolve_region
+        else:
+            task = plan.next_task(self._extent, key, *self._cooling.next_chain())
+        if task is None:
+            return False
+        self._cooling.steps_begun += task.steps
+        work = partial(anneal_region_on_device if on_device else solve, run, self._parameters, task)
+        self._pipeline.submit(work, partial(self._finish, plan, on_device), on_device=on_device)
+        return True
 
-    def _round(self, solve: Solve, size: int) -> None:
-        """The GPU takes one region, for as long as the threads took over the last round."""
-        run, started, tasks = self._run, clock(), self._tasks(size)
-        device_job = None
-        if run.gpu:
-            seconds = self._round_seconds if run.by_the_clock else math.inf
-            on_device = partial(self._solver.anneal_on_device, seconds=seconds)
-            device_job = run.device_thread.submit(self._solved, on_device, tasks.pop(0))
-        results = run.map(partial(self._solved, solve), tasks)
-        self._round_seconds = clock() - started
-        if device_job:
-            results.append(run.await_result(device_job))
-        self.plan = [route for routes in results for route in routes]
-        self.rounds += 1
-        offer_if_feasible(run, self.plan)
-
-    def _solved(self, solve: Solve, task: RegionTask) -> list[Stops]:
-        scaled, routes = self._run.scaled, [self.plan[route] for route in task.region.routes]
-        if self._run.stopping():
-            return routes
-        if scaled.reversible and not scaled.ordered:
-            # A region cannot turn its fixed stretches round, so routes enter either way at random.
-            routes = [
-                route if task.key >> k % 60 & 1 else route[::-1] for k, route in enumerate(routes)
-            ]
-        part = Subproblem(scaled, routes, task.region.free, task.fleet)
-        tour = solve(part, task)
-        return routes if tour is None else part.routes(tour)
-
-    def _tasks(self, size: int) -> list[RegionTask]:
-        """Regions round the customers least often worked on, with the spare vehicles dealt out."""
-        run, customers = self._run, self._run.problem.customers
-        random = numpy_stream(run.key("regions", self.rounds))
-        centres = np.argsort(self._times_free[1:] + random.uniform(size=customers)) + 1
-        if customers < 10 * size:  # a few regions share out evenly only if all are alike
-            size = math.ceil(customers / (2 * math.ceil(customers / (2 * size))))
-        may_add_routes = not run.problem.fewest_vehicles or run.best is None
-        spare, tasks = run.scaled.fleet - len(self.plan), []
-        for number, region in enumerate(regions_of(self.plan, self._nearby, centres, size)):
-            extra = min(spare, 2 + len(region.routes) // 8) if may_add_routes else 0
-            spare -= extra
-            self._times_free[region.free] += 1
-            key = run.key("region", self.rounds, number)
-            tasks.append(RegionTask(region, len(region.routes) + extra, key))
-        return tasks
+    def _finish(self, plan: RegionalPlan, on_device: bool, result: RegionResult) -> None:
+        plan.take_back(result)
+        self._cooling.steps_done += result.task.steps
+        self._device_is_idle |= on_device

@@ -1,45 +1,118 @@
 """The routes that ants have met, for recombination."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from gpuaco.search.model import RouteList
+import numpy as np
+from numpy.typing import NDArray
 
-# A solution of the linear relaxation: its routes, each after the fraction in which it is used.
-Relaxation = list[tuple[float, list[int]]]
+from gpuaco.algorithms.colony.individual import Individual, Integers
+from gpuaco.algorithms.colony.route_set import Mask, RouteSet
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.annealing.route_table import RouteTable, new_route_table, note_route
+from gpuaco.search.model import Model, Tour, wide
+
+_STOPS_A_ROUTE = 48  # the room that is kept, on average
 
 
-class Column(NamedTuple):
-    stops: list[int]
-    distance: int
-    plan_cost: int  # of the best plan that it was seen in
+class Columns(NamedTuple):
+    routes: RouteSet
+    distances: Integers
+
+
+class Relaxation(NamedTuple):
+    """A solution of the linear relaxation: its routes, and the fraction in which each is used."""
+
+    routes: list[list[int]]
+    fractions: NDArray[np.float64]
 
 
 class RoutePool:
     """The shortest route for each set of customers. When full, it drops those of poor plans."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self.relaxation: Relaxation = []  # the latest over this pool
-        self._columns: dict[frozenset[int], Column] = {}
+    def __init__(self, model: Model, size: int) -> None:
+        self._model, self._most = model, 2 * size
+        self._table = new_route_table(model, self._most, _STOPS_A_ROUTE)
+        self.relaxation: Relaxation | None = None  # the latest over this pool
 
-    def add(self, routes: Iterable[tuple[list[int], int, int]]) -> None:
-        for stops, distance, plan_cost in routes:
-            key = frozenset(stops)
-            if old := self._columns.get(key):
-                plan_cost = min(plan_cost, old.plan_cost)
-                stops, distance = (stops, distance) if distance < old.distance else old[:2]
-            self._columns[key] = Column(stops, distance, plan_cost)
-        if len(self._columns) > 2 * self._size:
-            ranked = sorted(self._columns.items(), key=lambda item: item[1].plan_cost)
-            self._columns = dict(ranked[: self._size])
+    def add_plan(self, plan: Individual, plan_cost: int) -> None:
+        routes = plan.routes
+        _add_routes(
+            self._table, routes.tour, routes.starts, routes.stops, plan.distances, plan_cost
+        )
 
-    def columns_for(self, routes: RouteList, most: int) -> list[Column]:
-        """The routes themselves, then the `most` promising others that serve only their stops."""
-        own = [frozenset(route) for route in routes]
-        served, known = frozenset().union(*own), set(own)
-        others = [
-            column for key, column in self._columns.items() if key <= served and key not in known
-        ]
-        others.sort(key=lambda column: column.plan_cost)
-        return [self._columns[key] for key in own] + others[:most]
+    def add_found(self, found: RouteTable, ceiling: int) -> None:
+        """Add the routes that a chain saw in plans that cost under `ceiling`."""
+        _copy_routes(self._table, found, ceiling)
+        *_, stops, routes = self._table.entries[-1].item()
+        if routes >= self._most or stops > 0.9 * len(self._table.stops):
+            full, entries = self._table, self._table.entries[:-1]
+            costs = entries["plan_cost"][entries["length"] > 0]
+            self._table = new_route_table(self._model, self._most, _STOPS_A_ROUTE)
+            _copy_routes(self._table, full, int(np.partition(costs, routes // 2)[routes // 2]))
+
+    def columns_for(self, plan: Individual, part: Mask, most: int) -> Columns:
+        """Part of a plan's routes, then the `most` promising others that serve only their stops."""
+        slots = np.empty(len(self._table.entries), np.int64)
+        count = _find_inside(
+            self._table, plan.route_of, part, plan.routes.stops, plan.distances, slots
+        )
+        slots = slots[self._table.entries["plan_cost"][slots[:count]].argsort(kind="stable")[:most]]
+        entries = self._table.entries.take(slots)
+        tour = np.zeros(entries["length"].sum() + len(slots), np.int32)
+        _write_routes(self._table, slots, tour)
+        routes = RouteSet(np.concatenate((plan.routes.only(part), tour)))
+        return Columns(routes, np.concatenate((plan.distances[part], entries["cost"])))
+
+
+@compiled
+def _add_routes(
+    table: RouteTable, tour: Tour, starts: Integers, stops: Integers, costs: Integers, plan: int
+) -> None:
+    for route in range(len(starts)):
+        note_route(table, tour, starts[route], stops[route], costs[route], plan)
+
+
+@compiled
+def _copy_routes(table: RouteTable, source: RouteTable, ceiling: int) -> None:
+    for entry in source.entries[:-1]:
+        if entry.length and entry.plan_cost < ceiling:
+            start, length = wide(entry.start), wide(entry.length)
+            note_route(table, source.stops, start, length, entry.cost, entry.plan_cost)
+
+
+@compiled
+def _find_inside(
+    table: RouteTable,
+    route_of: Integers,
+    part: Mask,
+    stops: Integers,
+    distances: Integers,
+    slots: Integers,
+) -> int:
+    """List the routes that lie within the part and are not its own, and return their number."""
+    count = 0
+    for slot in range(len(table.entries) - 1):
+        entry = table.entries[slot]
+        if not entry.length:
+            continue
+        first = route_of[table.stops[entry.start]]
+        is_own = entry.length == stops[first] and entry.cost >= distances[first]
+        for place in range(entry.start, entry.start + entry.length):
+            route = route_of[table.stops[place]]
+            if not part[route]:
+                break
+            is_own &= route == first
+        else:
+            if not is_own:
+                slots[count], count = slot, count + 1
+    return count
+
+
+@compiled
+def _write_routes(table: RouteTable, slots: Integers, tour: Tour) -> None:
+    length = 0
+    for slot in slots:
+        entry = table.entries[slot]
+        for k in range(entry.length):
+            tour[length + k] = table.stops[entry.start + k]
+        length += entry.length + 1

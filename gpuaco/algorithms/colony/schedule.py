@@ -5,7 +5,9 @@ so that a seed gives the same routes on any number of threads.
 """
 
 import math
+from collections.abc import Callable
 from enum import Enum, auto
+from typing import NamedTuple
 
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.errors import InputError
@@ -14,11 +16,19 @@ from gpuaco.proofs import vehicles_needed
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
+from gpuaco.search.regions.cut import Extent
 from gpuaco.validation import MAX_MATRIX_NODES
 
 # The sizes above which each regime applies, counted in regions.
 _START_IN_REGIONS, _START_LONG_ROUTES_IN_REGIONS, _ONLY_IN_REGIONS = 2.8, 1.6, 6
+_START_MANY_WORKERS_IN_REGIONS = 1.0
 _LONG_ROUTE = 10  # customers
+
+_FIXED_WORKERS = 16  # where the number of threads must not matter
+_LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
+_SMALLEST_REGION = 100
+# The shares of a plan's customers that its regions free, and that they keep from one another.
+_FREE_AT_ONCE, _HELD_AT_ONCE = 0.55, 0.9
 
 _FIRST_GENERATION_SHARE, _REGIONAL_START_SHARE = 0.4, 0.7  # of the time left
 _REGIONAL_START_ROUNDS = 20  # where the clock does not set them
@@ -29,6 +39,9 @@ _LEAST_CHILDREN, _LEAST_CHILD_STEPS = 32, 2000
 # Up to this many customers, every third iteration without a better plan is a restart.
 _LARGEST_RESTARTED, _RESTART_PERIOD = 250, 3
 
+# Up to this many customers, a run without limits ends once it stops finding better plans.
+_LARGEST_SETTLED = 30
+
 
 class Regime(Enum):
     WHOLE = auto()  # one colony on the whole problem
@@ -36,12 +49,27 @@ class Regime(Enum):
     REGIONS = auto()  # no matrix of the whole problem is ever made
 
 
+Length = Callable[[Run], tuple[float, float]]
+
+
+class Layout(NamedTuple):
+    plans: int  # copies of the plan, which cool side by side
+    extent: Extent  # of a region
+
+
 def default_limits(problem: Problem) -> Limits:
     customers = problem.customers
-    return Limits(time_limit=round(min(1.5 + customers / 20, 60 + customers / 1000), 1))
+    seconds = round(min(1.5 + customers / 20, 60 + customers / 1000), 1)
+    return Limits(seconds, stall=3 + customers if customers <= _LARGEST_SETTLED else None)
 
 
-def regime_for(problem: Problem, parameters: Parameters) -> Regime:
+def workers_for(run: Run, parameters: Parameters) -> int:
+    """The number of workers that the run's tasks are laid out for."""
+    return parameters.workers or (run.threads if run.by_the_clock else _FIXED_WORKERS)
+
+
+def regime_for(run: Run, parameters: Parameters) -> Regime:
+    problem = run.problem
     size = problem.customers / parameters.region if parameters.subproblems else 0
     if size > _ONLY_IN_REGIONS:
         return Regime.REGIONS
@@ -50,10 +78,22 @@ def regime_for(problem: Problem, parameters: Parameters) -> Regime:
     has_long_routes = problem.customers > _LONG_ROUTE * vehicles_needed(problem)[0]
     if size > (_START_LONG_ROUTES_IN_REGIONS if has_long_routes else _START_IN_REGIONS):
         return Regime.REGIONS_THEN_WHOLE
+    if size > _START_MANY_WORKERS_IN_REGIONS and workers_for(run, parameters) > parameters.foragers:
+        return Regime.REGIONS_THEN_WHOLE
     return Regime.WHOLE
 
 
-def tasks_a_generation(run: Run, parameters: Parameters) -> int:
+def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
+    """Regions shrink until `depth` of them fit at once. Past the smallest, the plan is copied."""
+    customers, smallest = run.problem.customers, min(parameters.region, _SMALLEST_REGION)
+    plans = math.ceil(depth / max(_FREE_AT_ONCE * customers / smallest, 1))
+    each = customers * plans / depth
+    size = round(min(parameters.region, max(_FREE_AT_ONCE * each, smallest)))
+    fixed = customers if depth == plans else round(max(_HELD_AT_ONCE * each - size, 0))
+    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed))
+
+
+def first_generation_size(run: Run, parameters: Parameters) -> int:
     """By the clock, the number is rounded up so that no thread is idle."""
     if run.by_the_clock:
         return run.threads * math.ceil(parameters.foragers / run.threads)
@@ -61,6 +101,9 @@ def tasks_a_generation(run: Run, parameters: Parameters) -> int:
 
 
 def first_generation_seconds(run: Run) -> float:
+    """Infinite where a number of steps ends it."""
+    if run.limits.stall and run.problem.customers <= _LARGEST_SETTLED:
+        return math.inf
     return _share_of_time_left(run, _FIRST_GENERATION_SHARE)
 
 

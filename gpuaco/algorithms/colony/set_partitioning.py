@@ -6,21 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.algorithms.colony.route_pool import Column, Relaxation
+from gpuaco.algorithms.colony.route_pool import Columns, Relaxation
+from gpuaco.algorithms.colony.route_set import RouteSet
+from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.clock import clock
-from gpuaco.search.model import RouteList
+from gpuaco.search.model import Tour, routes_of
 
 _COLUMNS_A_STOP = 3  # that pass from the relaxation to the integer program
 _MOST_NODES = 200
 
 
 class Recombined(NamedTuple):
-    routes: RouteList | None  # a cheaper partition, if one was found
-    relaxation: Relaxation
+    tour: Tour | None  # a cheaper partition, if one was found
+    relaxation: Relaxation | None
 
 
 def recombine(
-    columns: list[Column],
+    columns: Columns,
     current: int,
     fleet: tuple[int, int],
     vehicle_cost: int,
@@ -31,52 +33,44 @@ def recombine(
 
     Work is capped by a count of nodes, so with no deadline the result repeats.
     """
-    costs = np.array([column.distance + vehicle_cost for column in columns], float)
+    routes, costs = columns.routes, columns.distances.astype(np.float64) + vehicle_cost
     costs *= 1e4 / max(costs[:current].sum(), 1)  # HiGHS's tolerances are absolute
-    relaxed = _solve(columns, costs, fleet, 0, deadline, stop)
+    relaxed = _solve(routes, costs, fleet, 0, deadline, stop)
     if relaxed is None:
-        return Recombined(None, [])
+        return Recombined(None, None)
     fractions, reduced = np.array(relaxed.col_value), np.array(relaxed.col_dual)
-    relaxation = [(float(fractions[k]), columns[k].stops) for k in np.flatnonzero(fractions > 1e-6)]
+    is_used = fractions > 1e-6
+    relaxation = Relaxation(routes_of(routes.only(is_used)), fractions[is_used])
     gap = costs[:current].sum() - costs @ fractions
     if gap < 1e-4:
         return Recombined(None, relaxation)
 
     # A column dearer than the gap is in no better partition.
-    stops = sum(len(column.stops) for column in columns[:current])
-    others = current + np.argsort(reduced[current:], kind="stable")[: _COLUMNS_A_STOP * stops]
-    kept = np.r_[:current, others[reduced[others] < gap]]
-    whole = _solve([columns[k] for k in kept], costs[kept], fleet, current, deadline, stop)
-    chosen = kept[np.array(whole.col_value) > 0.5] if whole else kept[:current]
-    routes = [columns[k].stops for k in chosen]
-    better = costs[chosen].sum() < costs[:current].sum() - 1e-6
-    return Recombined(routes if better else None, relaxation)
+    most = _COLUMNS_A_STOP * routes.stops[:current].sum()
+    others = current + np.argsort(reduced[current:], kind="stable")[:most]
+    is_kept = routes.mask(np.r_[:current, others[reduced[others] < gap]])
+    routes, costs = RouteSet(routes.only(is_kept)), costs[is_kept]
+    whole = _solve(routes, costs, fleet, current, deadline, stop)
+    if whole is None:
+        return Recombined(None, relaxation)
+    is_chosen = np.array(whole.col_value) > 0.5
+    is_better = costs[is_chosen].sum() < costs[:current].sum() - 1e-6
+    return Recombined(routes.only(is_chosen) if is_better else None, relaxation)
 
 
 def _solve(
-    columns: list[Column],
-    costs: Any,
+    routes: RouteSet,
+    costs: Floats,
     fleet: tuple[int, int],
     start: int,
     deadline: float,
     stop: Callable[[], bool],
 ) -> Any:
-    """The relaxation; or the integer program, if the first `start` columns are a solution."""
+    """The relaxation; or the integer program, if the first `start` routes are a solution."""
     import highspy
 
-    # Row 0 counts routes.
-    entries = np.array([stop for column in columns for stop in (0, *column.stops)])
-    nodes, rows = np.unique(entries, return_inverse=True)
-    count, once = len(columns), np.ones(len(nodes) - 1)
-    program = highspy.HighsLp()
-    program.num_col_, program.num_row_, program.col_cost_ = count, len(nodes), costs
-    program.col_lower_, program.col_upper_ = np.zeros(count), np.full(count, 1 if start else np.inf)
-    program.row_lower_, program.row_upper_ = np.r_[fleet[0], once], np.r_[fleet[1], once]
-    program.a_matrix_.start_ = np.r_[np.flatnonzero(entries == 0), len(entries)]
-    program.a_matrix_.index_, program.a_matrix_.value_ = rows, np.ones(len(entries))
-    if start:
-        program.integrality_ = [highspy.HighsVarType.kInteger] * count
-
+    if stop():
+        return None
     solver = highspy.Highs()
     options = {
         "output_flag": False,
@@ -92,13 +86,21 @@ def _solve(
     }
     for name, value in options.items():
         solver.setOptionValue(name, value)
-    solver.passModel(program)
+
+    # The 0 that ends each route puts it into row 0, which so counts the routes.
+    row_of = np.cumsum(np.bincount(routes.tour) > 0) - 1
+    count, entries, once = len(routes), len(routes.tour), np.ones(row_of[-1])
+    solver.passModel(
+        *(count, len(once) + 1, entries, highspy.MatrixFormat.kColwise, 1, 0.0),
+        *(costs, np.zeros(count), np.full(count, 1 if start else np.inf)),
+        *(np.r_[fleet[0], once], np.r_[fleet[1], once]),
+        *(routes.starts, row_of[routes.tour], np.ones(entries), np.full(count, bool(start))),
+    )
     if start:
         known = highspy.HighsSolution()
-        known.col_value = (np.arange(count) < start).astype(float)
+        known.col_value = (np.arange(count) < start).astype(float).tolist()
         solver.setSolution(known)
-    for moment in (solver.cbSimplexInterrupt, solver.cbMipInterrupt):
-        moment.subscribe(lambda event: event.interrupt(stop()))
+        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop()))
     solver.run()
     feasible = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal

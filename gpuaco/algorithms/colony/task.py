@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.partial_plans import PartialPlan
@@ -12,8 +13,6 @@ from gpuaco.search.annealing.improve import ChainResult, annealed
 from gpuaco.search.model import Model
 from gpuaco.search.penalties import Prices
 
-_LONG_TASK = 15_000  # steps; a longer task offers its plans as it goes, so that progress shows
-
 
 @dataclass(frozen=True)
 class Task:
@@ -23,17 +22,27 @@ class Task:
     cooling: Cooling
     prices: Prices
     seconds: float = math.inf  # counted from when a worker takes it up
+    shows_progress: bool = False  # whether it offers its plans as it goes
 
     def cooling_from_now(self) -> Cooling:
+        if self.seconds == math.inf:
+            return self.cooling
         return replace(self.cooling, deadline=min(self.cooling.deadline, clock() + self.seconds))
 
 
-def run_on_cpu(context: ColonyContext, colony: Colony, task: Task) -> ChainResult:
+class Offspring(NamedTuple):
+    task: Task
+    result: ChainResult
+
+
+def run_on_cpu(context: ColonyContext, colony: Colony, task: Task) -> Offspring:
     """Anneal the best ant's tour, and finish with local search. Threads may call it at once."""
     model, (given, centres) = task.model, task.start
     (tour,) = colony.build(task.key, context.parameters.ants, given, model.fleet).best(1)
-    on_best = context.offer if task.cooling.steps > _LONG_TASK else None
-    cooling, stop = task.cooling_from_now(), context.run.stopping
-    result = annealed(model, tour, cooling, task.prices, centres, task.key, stop, on_best)
+    on_best = context.offer if task.shows_progress else None
+    cooling, halt = task.cooling_from_now(), context.run.halt
+    result = annealed(model, tour, cooling, task.prices, centres, task.key, halt, on_best)
     optimum = context.local_optimum(result.tour, model, centres)
-    return result if optimum is None else result._replace(tour=optimum, feasible=True)
+    if optimum is not None:
+        result = result._replace(tour=optimum, feasible=True)
+    return Offspring(task, result)

@@ -12,6 +12,7 @@ from gpuaco.ants.rule import Update, candidate_arcs, share
 from gpuaco.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
+from gpuaco.search.construction.savings import merged_tour
 from gpuaco.search.local.moves import (
     ACROSS,
     TAIL_EXCHANGE,
@@ -22,7 +23,6 @@ from gpuaco.search.local.moves import (
     relocate,
 )
 from gpuaco.search.model import Tour
-from gpuaco.search.savings import merged_tour
 
 _EXCHANGES = [exchange(m, n, ACROSS) for m in (1, 2, 3) for n in (1, 2, 3)]
 _SHIFTS = [relocate(m, ACROSS) for m in (1, 2, 3)]
@@ -60,7 +60,7 @@ def savings_start(context: PaperContext, parameters: Parameters) -> Tour:
         context.lengths, demand, parameters.shape, parameters.mu, parameters.nu
     )
     origins, targets = (nodes[problem.customers :] for nodes in candidate_arcs(context.model, None))
-    return merged_tour(context.run.scaled, origins, targets, savings[origins, targets])
+    return merged_tour(context.run.scaled.sparse, origins, targets, savings[origins, targets])
 
 
 def search(run: Run, parameters: Parameters) -> None:

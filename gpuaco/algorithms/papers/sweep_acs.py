@@ -44,7 +44,7 @@ def ant_colony_system(
 ) -> list[int]:
     """The best order found for one vehicle's stops, starting from the order given."""
     run, nodes = context.run, np.array([0, *stops])
-    model = run.scaled.model(nodes, nodes, run.scaled.visits[nodes], 1)
+    model = run.scaled.model(nodes, 1)
     logs = -parameters.beta * log_floored(
         context.lengths[np.ix_(nodes, nodes)], context.lengths[:1]
     )

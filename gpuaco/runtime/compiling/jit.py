@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import config
+from numba.core.typing.templates import builtin_registry
 from numba.extending import register_jitable
 
 from gpuaco.runtime.compiling.cache import FunctionCache
@@ -26,9 +27,29 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A helper merged into its compiled callers. From Python it stays a plain function."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=True)
 
 
 def called(function: Function) -> Function:
     """A helper too large or too rarely run to be worth merging into its callers."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return _helper(function)
+
+
+def _helper(function: Function, **options: bool) -> Function:
+    register_jitable(**options, **_OPTIONS)(function)
+    builtin_registry.functions[-1]._impl_cache = _ByArgumentTypes()
+    return function
+
+
+class _ByArgumentTypes(dict[Any, Any]):
+    """A helper's compiled versions. numba would keep one for each kind of caller as well.
+
+    Its keys are a context, the argument types, the keyword types and then the caller's flags,
+    which change nothing here: a helper has its own.
+    """
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(key[:3])
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(key[:3], value)

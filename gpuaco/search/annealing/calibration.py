@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Model
 from gpuaco.search.penalties import Prices
 
 # Multiples of the fair prices: for a chain to start at, and to keep a plan feasible or repair it.
 STARTING, PROHIBITIVE = 8, 1e4
+
+_NEAREST = 8  # neighbours, whose arcs are typical
 
 
 class Calibration(NamedTuple):
@@ -23,22 +24,35 @@ class Calibration(NamedTuple):
         )
 
 
-def calibrate(model: Model, free: int = 0) -> Calibration:
-    """Measure a model. In a region only the `free` customers count, and not the fixed stretches."""
-    own = slice(1, (free or model.customers) + 1)
-
-    def typical(values: np.ndarray) -> float:
-        real = values[values < FORBIDDEN // 64]
-        return max(float(real.mean()), 1.0) if real.size else 1.0
-
-    pairs = np.arange(own.start, own.stop)[:, None], model.neighbours[own, :8]
-    spokes = np.concatenate([model.distance[0, own], model.distance[own, 0]])
-    near = np.minimum(model.distance[pairs], model.arriving[pairs])
-    edge = max(typical(near), typical(spokes) / 10_000)
-    trip, visits = 2 * typical(spokes) + model.vehicle_cost, model.visits[own]
-    load = trip / max(model.capacity, 1) + edge / max(float(visits["peak"].mean()), 1)
-    drive = np.minimum(model.duration[pairs], float(model.max_duration)).mean() if near.size else 0
-    time = trip / max(model.max_duration, 1) + edge / max(drive + visits["duration"].mean(), 1)
-    goods = float(model.visits["delivery"].sum() + model.visits["pickup"].sum()) + 1
+def calibrate(model: Model) -> Calibration:
+    """Measure a model. In a region only the free customers count, and not the fixed stretches."""
+    near, spoke, load, time, goods = _means(model)
+    edge, trip = max(near, spoke / 10_000), 2 * spoke + model.vehicle_cost
+    fair = Prices(
+        trip / max(model.capacity, 1) + edge / max(load, 1),
+        trip / max(model.max_duration, 1) + edge / max(time, 1),
+    )
     highest = Prices(UNLIMITED / 16 / goods, UNLIMITED / 16 / (2.0**32 * len(model.visits)))
-    return Calibration(edge, Prices(load, float(time)), highest)
+    return Calibration(edge, fair, highest)
+
+
+@compiled
+def _means(model: Model) -> tuple[float, float, float, float, float]:
+    """The mean arc to a neighbour and to the depot, load and time of a stop; and all the goods."""
+    near = nears = spoke = spokes = load = time = 0.0
+    width = min(model.neighbours.shape[1], _NEAREST)
+    for customer in range(1, model.free + 1):
+        for other in model.neighbours[customer, :width]:
+            length = min(model.distance[customer, other], model.arriving[customer, other])
+            if length < LONGEST_ARC:
+                near, nears = near + length, nears + 1
+            time += min(model.duration[customer, other], model.max_duration) / width
+        for length in (model.distance[customer, 0], model.arriving[customer, 0]):
+            if length < LONGEST_ARC:
+                spoke, spokes = spoke + length, spokes + 1
+        load, time = load + model.visits[customer].peak, time + model.visits[customer].duration
+    goods = 1.0
+    for visit in model.visits:
+        goods += visit.delivery + visit.pickup
+    near, spoke = max(near / max(nears, 1.0), 1.0), max(spoke / max(spokes, 1.0), 1.0)
+    return near, spoke, load / model.free, time / model.free, goods

@@ -1,8 +1,9 @@
 """Ruin and rebuild under simulated annealing, with prices for broken rules that adapt."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.annealing.rebuild import REMOVED, rebuild
@@ -28,21 +29,30 @@ THRESHOLDS = np.rint(-1024 * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.i
 
 PRICE_PERIOD = 64
 
+# One boolean, with which another thread can end a compiled call.
+Flag = NDArray[np.bool_]
+NEVER_RAISED: Flag = np.zeros(1, bool)
+
 PROGRESS = np.dtype([("key", "i8"), ("step", "i8"), ("best_cost", "i8")], align=True)
 
 
-class Stage(NamedTuple):
-    """Steps at one temperature. Each price period, a price rises if its rule is broken."""
-
-    steps: int
-    temperature: int
-    rise: float
-    fall: float
-    lowest_load_price: float
-    highest_load_price: float
-    lowest_time_price: float
-    highest_time_price: float
-    collecting: bool
+# Steps at one temperature. Each price period, a price rises if its rule is broken.
+STAGE = np.dtype(
+    [
+        ("steps", "i8"),
+        ("temperature", "i8"),
+        ("rise", "f8"),
+        ("fall", "f8"),
+        ("lowest_load_price", "f8"),
+        ("highest_load_price", "f8"),
+        ("lowest_time_price", "f8"),
+        ("highest_time_price", "f8"),
+        ("collecting", "?"),  # whether its routes go into the route table
+        ("forgetting", "?"),  # whether its first feasible plan replaces the best
+    ],
+    align=True,
+)
+Stage = Any  # one such record
 
 
 class Chain(NamedTuple):
@@ -52,12 +62,13 @@ class Chain(NamedTuple):
     centres: Nodes  # the customers around which to ruin
     best: Tour  # the cheapest feasible plan so far
     removed: Records
+    halt: Flag
 
 
-def new_chain(model: Model, key: int, centres: Nodes) -> Chain:
+def new_chain(model: Model, key: int, centres: Nodes, halt: Flag = NEVER_RAISED) -> Chain:
     progress = np.array([(key, 0, UNLIMITED)], PROGRESS)
     best = np.zeros(model.customers + model.fleet, np.int32)
-    return Chain(progress, centres, best, np.zeros(MAX_REMOVED, REMOVED))
+    return Chain(progress, centres, best, np.zeros(MAX_REMOVED, REMOVED), halt)
 
 
 @called
@@ -112,6 +123,8 @@ def _take_steps(
             if stage.collecting:
                 collect_routes(model, routes, route_table)
             _adapt_prices(model, routes, stage)
+            if chain.halt[0]:
+                break
     _keep_if_best(model, routes, chain)
 
 
@@ -122,10 +135,16 @@ def anneal(
     chain: Chain,
     route_table: RouteTable,
     parameters: StepParameters,
-    stage: Stage,
+    stages: Records,
 ) -> None:
-    # Each branch inlines its own copy with the flag known, so one has no trace of windows.
-    if model.windows:
-        _take_steps(model, routes, chain, route_table, parameters, stage)
-    else:
-        _take_steps(model, routes, chain, route_table, parameters, stage)
+    """Run the stages, or as much of them as is done when the chain's `halt` is raised."""
+    for stage in stages:
+        if stage.forgetting:
+            chain.progress[0].best_cost = UNLIMITED
+        # Each branch inlines its own copy with the flag known, so one has no trace of windows.
+        if model.windows:
+            _take_steps(model, routes, chain, route_table, parameters, stage)
+        else:
+            _take_steps(model, routes, chain, route_table, parameters, stage)
+        if chain.halt[0]:
+            return

@@ -2,18 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.annealing.calibration import Calibration
-from gpuaco.search.annealing.chain import PRICE_PERIOD, Stage
+from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE
+from gpuaco.search.model import Records
 
-# Prices aim to keep each rule this share of the time.
-_FEASIBLE_SHARE = 0.35
-_LOWEST_PRICE = 1.5  # in fair prices
-
+_LOWEST_PRICE = 1.5
 _STAGES = 48
 _MAX_STAGE_STEPS = 2000
+_BATCH_STEPS = 64_000
+_BATCH_SHARE = 1 / 32  # the most of a cooling in one batch, where the clock sets its pace
+
+
+class Pricing(NamedTuple):
+    """How a chain moves its prices. Bounds are multiples of the fair prices."""
+
+    swing: float = 45  # the most e-folds that prices move: wild swings shake a cold plan apart
+    feasible_share: float = 0.35  # prices aim to keep each rule this share of the time
+    lowest_load_price: float = _LOWEST_PRICE
+    highest_load_price: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -29,31 +42,64 @@ class Cooling:
     cold: float
     deadline: float = math.inf
     collect_below: float = 0.0  # the heat under which routes are collected
-    swing: float = 45  # the most e-folds that prices move: wild swings shake a cold plan apart
+    pricing: Pricing = field(default_factory=Pricing)
+    forget_at: float = math.inf  # the share of it after which the best plan so far is forgotten
 
-    def stages(self, longest: int = _MAX_STAGE_STEPS, count: int = _STAGES) -> Iterator[Stage]:
+    def batches(
+        self,
+        longest: int = _MAX_STAGE_STEPS,
+        count: int = _STAGES,
+        steps_a_batch: int = _BATCH_STEPS,
+    ) -> Iterator[Records]:
+        """The stages, as many at a time as may run without a look at the clock."""
         size = max(1, min(self.steps // count, longest))
         started, done, share, pace = clock(), 0, 0.0, size / self.steps
+        batch = -(-self.steps // size) if self.steps <= steps_a_batch else 1
+        forget_at = self.forget_at
         while share < 1:
-            yield self._stage(size, share, pace)
-            done += size
+            stages = np.empty(min(batch, max(math.ceil((1 - share) / pace - 1e-9), 1)), STAGE)
+            _fill(stages, size, share, pace, forget_at, self._settings())
+            yield stages
+            if share + pace * (len(stages) - 1) >= forget_at:
+                forget_at = math.inf
+            done += size * len(stages)
             late = (clock() - started) / max(self.deadline - started, 1e-9)
             reached = max(done / self.steps, late)
-            share, pace = reached, reached - share
+            share, pace = reached, max((reached - share) / len(stages), size / self.steps)
+            batch = steps_a_batch // size
+            if late >= done / self.steps:
+                batch = min(batch, int(_BATCH_SHARE / pace))
+            batch = max(batch, 1)
 
-    def _stage(self, steps: int, share: float, pace: float) -> Stage:
-        heat = self.hot * (self.cold / self.hot) ** share
-        drift = min(self.swing * pace * PRICE_PERIOD / steps, 0.5)
-        urgency = 4 if share > 0.9 else 1  # end on a feasible plan
-        lowest, highest = self.calibration.prices(_LOWEST_PRICE), self.calibration.highest
-        return Stage(
-            steps=steps,
-            temperature=int(heat * self.calibration.edge),
-            rise=math.exp(drift * _FEASIBLE_SHARE * urgency),
-            fall=math.exp(-drift * (1 - _FEASIBLE_SHARE)),
-            lowest_load_price=lowest.load,
-            highest_load_price=highest.load,
-            lowest_time_price=lowest.time,
-            highest_time_price=highest.time,
-            collecting=heat < self.collect_below,
-        )
+    def _settings(self) -> tuple[float, ...]:
+        edge, fair, top = self.calibration
+        swing, kept, lowest, highest = self.pricing
+        load = min(lowest * fair.load, top.load), min(highest * fair.load, top.load)
+        time = min(_LOWEST_PRICE * fair.time, top.time), top.time
+        heats = self.hot, self.cold, self.collect_below
+        return tuple(map(float, (edge, *heats, swing, kept, *load, *time)))
+
+
+@compiled
+def _fill(
+    stages: Records,
+    steps: int,
+    share: float,
+    pace: float,
+    forget_at: float,
+    settings: tuple[float, ...],
+) -> None:
+    """Stages of so many steps, each `pace` further through the cooling, from `share` on."""
+    edge, hot, cold, collect_below, swing, kept = settings[:6]
+    drift = min(swing * pace * PRICE_PERIOD / steps, 0.5)
+    for k in range(len(stages)):
+        stage, reached = stages[k], share + k * pace
+        heat = hot * (cold / hot) ** reached
+        urgency = 4 if reached > 0.9 else 1  # end on a feasible plan
+        stage.steps, stage.temperature = steps, int(heat * edge)
+        stage.rise, stage.fall = math.exp(drift * kept * urgency), math.exp(-drift * (1 - kept))
+        stage.lowest_load_price, stage.highest_load_price = settings[6:8]
+        stage.lowest_time_price, stage.highest_time_price = settings[8:]
+        stage.collecting, stage.forgetting = heat < collect_below, reached >= forget_at
+        if stage.forgetting:
+            forget_at = math.inf

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpuaco.search.annealing.chain import anneal, new_chain
+from gpuaco.search.annealing.chain import NEVER_RAISED, Flag, anneal, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table
 from gpuaco.search.annealing.ruin import step_parameters_for
@@ -12,6 +12,8 @@ from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.routes import current_tour, load_tour, new_routes
+
+_SHOWN_APART = 40_000  # steps
 
 
 class ChainResult(NamedTuple):
@@ -29,34 +31,28 @@ def annealed(
     prices: Prices,
     centres: Nodes,
     key: int,
-    stop: Callable[[], bool],
+    halt: Flag = NEVER_RAISED,
     on_best: Callable[[Tour], None] | None = None,
-    forget_until: int = 0,
 ) -> ChainResult:
-    """Run one chain from `tour`, ruining round the `centres`.
-
-    `on_best` is given each stage's new best plan. The best plan is forgotten after `forget_until`
-    steps, so that a chain at a high temperature does not simply return the plan it began with.
-    """
-    routes, chain = new_routes(model, *prices), new_chain(model, key, centres)
+    """Run one chain from `tour`, ruining round the `centres`. `on_best` sees some of its gains."""
+    routes, chain = new_routes(model, *prices), new_chain(model, key, centres, halt)
     route_table = new_route_table(model, 6 * model.customers if cooling.collect_below else 0)
     load_tour(model, routes, tour)
-    best_cost = UNLIMITED
-    for stage in cooling.stages():
-        if forget_until and chain.progress["step"][0] >= forget_until:
-            chain.progress["best_cost"], forget_until = UNLIMITED, 0
-        anneal(model, routes, chain, route_table, step_parameters_for(model), stage)
-        best_cost, earlier = int(chain.progress["best_cost"][0]), best_cost
-        if on_best and best_cost < earlier:
+    shown_cost, shown_at, parameters = UNLIMITED, -_SHOWN_APART, step_parameters_for(model)
+    for stages in cooling.batches():
+        anneal(model, routes, chain, route_table, parameters, stages)
+        _, steps, cost = chain.progress.item()
+        if on_best and cost < shown_cost and steps >= shown_at + _SHOWN_APART:
             on_best(chain.best)
-        if stop():
+            shown_cost, shown_at = cost, steps
+        if halt[0]:
             break
-    feasible = bool(chain.best.any())
+    feasible = bool(chain.best[0])
     return ChainResult(
         tour=chain.best if feasible else current_tour(model, routes),
         feasible=feasible,
-        prices=Prices(*routes.state[["load_price", "time_price"]][0].tolist()),
-        steps=int(chain.progress["step"][0]),
+        prices=Prices(routes.state["load_price"].item(), routes.state["time_price"].item()),
+        steps=steps,
         route_table=route_table,
     )
 

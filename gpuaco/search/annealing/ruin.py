@@ -20,8 +20,15 @@ class StepParameters(NamedTuple):
 
 
 def step_parameters_for(model: Model) -> StepParameters:
-    """Windows rule out most places beside a customer, so more are tried."""
-    return StepParameters(width=24) if model.windows else StepParameters()
+    """Windows rule out most places beside a customer, so more are tried.
+
+    A region of long routes has few of them in any one place, so a step must reach further.
+    """
+    if model.windows:
+        return StepParameters(width=24)
+    if model.free < model.customers:
+        return StepParameters(removed=11, split=64, reconnect=16, width=8)
+    return StepParameters()
 
 
 @inlined
@@ -40,10 +47,13 @@ def _remove_string(
     span, backward = 1, below(key, 3, length + kept)
     while span < length + kept:
         before, after = routes.node[first].pred, routes.node[last].succ
-        if before <= model.customers and (span <= backward or after > model.customers):
+        if before <= model.free and (span <= backward or after > model.free):
             first = before
-        else:
+        elif after <= model.free:
             last = after
+        else:
+            kept = max(span - length, 0)  # a region's fixed stretches hem it in
+            break
         span += 1
     touch(routes, wide(routes.node[first].route), wide(routes.node[first].pred))
     gap = 1 + below(key, 4, length - 1)
@@ -63,6 +73,8 @@ def _reconnect(model: Model, routes: Routes, key: int) -> None:
     kind = below(key, 0, 4) if routes.state[0].touched > 1 else 0
     one, other = routes.touched[0], routes.touched[1 if kind else 0]
     start, other_start = start_of(model, wide(one.route)), start_of(model, wide(other.route))
+    if min(one.route, other.route) < model.pinned:
+        return
     left, right = wide(one.cut), start + 1
     other_left, other_right = wide(other.cut), other_start + 1
     if kind == 0:
@@ -96,7 +108,7 @@ def ruin(
     for k in range(-1, model.neighbours.shape[1]):
         customer = model.neighbours[centre, k] if k >= 0 else centre
         totals = routes.route[routes.node[customer].route]
-        if totals.touched:
+        if totals.touched or customer > model.free:
             continue
         string_key = draw(key, 17 + k)
         length = 1 + below(string_key, 0, min(totals.stops, longest, MAX_REMOVED - count))

@@ -24,6 +24,11 @@ from gpuaco.search.routes import (
 from gpuaco.search.splice import Move, apply, no_splice
 
 MAX_WIDTH = 30  # two anchors a neighbour, and two more, fill a 64-bit mask
+_SWAP_STAR_WIDTH = 4
+_CUSTOMERS_A_CALL = 8000  # swept between two looks at the clock
+
+# Scratch by route: the routes that it is to be tried with, and a bit for each that it has been.
+PAIRING = np.dtype([("partner", "i8"), ("listed_for", "i8"), ("met", "i8")], align=True)
 
 
 @called
@@ -106,7 +111,7 @@ def _worth_trying(
     return bits
 
 
-@compiled
+@called
 def sweep(
     model: Model,
     routes: Routes,
@@ -137,7 +142,7 @@ def sweep(
     return improved
 
 
-@compiled
+@called
 def swap_star(
     model: Model, routes: Routes, spans: Spans, openings: Records, one: int, other: int
 ) -> int:
@@ -161,6 +166,57 @@ def swap_star(
     if best < 0:
         make(model, routes, spans, best_move)
     return best
+
+
+@inlined
+def _swap_stars(
+    model: Model, routes: Routes, spans: Spans, tried: Records, openings: Records, pairs: Records
+) -> bool:
+    """SWAP* between each changed customer's route and the routes of its nearest neighbours."""
+    began, improved = spans.place[0].changed, False
+    for pairing in pairs:
+        pairing.listed_for, pairing.met = -1, 0
+    for one in range(routes.state[0].slots):
+        node, count = start_of(model, one), 0
+        for _ in range(routes.route[one].stops):
+            node = wide(routes.node[node].succ)
+            if spans.place[node].changed > tried[node]:
+                for near in model.neighbours[node, :_SWAP_STAR_WIDTH]:
+                    other = wide(routes.node[near].route)
+                    if other != one and pairs[other].listed_for != one:
+                        pairs[other].listed_for, pairs[count].partner = one, other
+                        count += 1
+        for k in range(count):
+            other = pairs[k].partner
+            # Past 64 routes two share a bit, and so a pair is now and then passed over.
+            if not pairs[other].met >> (one & 63) & 1:
+                pairs[one].met |= 1 << (other & 63)
+                improved |= swap_star(model, routes, spans, openings, one, other) < 0
+    for customer in range(len(tried)):
+        tried[customer] = began
+    return improved
+
+
+@compiled
+def _descend(
+    model: Model,
+    routes: Routes,
+    spans: Spans,
+    tried: Records,
+    openings: Records,
+    pairs: Records,
+    kinds: Records,
+    width: int,
+    prune: bool,
+    sweeps: int,
+) -> bool:
+    """Whether so many sweeps reach a local optimum. Without `pairs` there is no SWAP*."""
+    for _ in range(sweeps):
+        if sweep(model, routes, spans, tried[0], kinds, width, prune):
+            continue
+        if not len(pairs) or not _swap_stars(model, routes, spans, tried[1], openings, pairs):
+            return True
+    return False
 
 
 class LocalSearch:
@@ -189,27 +245,16 @@ class LocalSearch:
 
         With a `focus`, other customers are looked at only once a route near them has changed.
         """
-        changed = self.spans.place["changed"]
-        tried = np.full(self.model.customers + 1, changed[0])
-        tried[slice(None) if focus is None else focus] = 0
-        starred = tried.copy()
+        model = self.model
+        tried = np.zeros((2, model.customers + 1), np.int64)  # by sweeps, and by SWAP*
+        if focus is not None:
+            tried[:] = self.spans.place["changed"][0]
+            tried[:, focus] = 0
+        openings, pairs = new_openings(model), np.empty(model.fleet if star else 0, PAIRING)
+        work = model, self.routes, self.spans, tried, openings, pairs, kinds, self.width, self.prune
         while not stop():
-            if not sweep(self.model, self.routes, self.spans, tried, kinds, self.width, self.prune):
-                due = np.flatnonzero(changed[1 : len(tried)] > starred[1:]) + 1
-                starred[:] = changed[0]
-                if not (star and self._swap_stars(due)):
-                    return
-
-    def _swap_stars(self, customers: Records) -> bool:
-        model, route = self.model, self.routes.node["route"].astype(np.int64)
-        one, other = route[customers, None], route[model.neighbours[customers, :4]]
-        pairs = np.minimum(one, other) * model.fleet + np.maximum(one, other)
-        openings = new_openings(model)
-        changes = [
-            swap_star(model, self.routes, self.spans, openings, *divmod(pair, model.fleet))
-            for pair in sorted(set(pairs[one != other].tolist()))
-        ]
-        return any(changes)
+            if _descend(*work, max(1, _CUSTOMERS_A_CALL // model.customers)):
+                return
 
     @property
     def cost(self) -> int:

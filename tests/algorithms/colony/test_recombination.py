@@ -4,20 +4,29 @@ import math
 
 import numpy as np
 import pytest
+from numba import njit
 
 import gpuaco
-from gpuaco.algorithms.colony.individual import blended_routes, individual_of
-from gpuaco.algorithms.colony.route_pool import Column, RoutePool
+from gpuaco.algorithms.colony.individual import blended_tour, individual_of
+from gpuaco.algorithms.colony.route_pool import Columns, RoutePool
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.algorithms.colony.set_partitioning import recombine
+from gpuaco.search.annealing.route_table import new_route_table, note_route
+from gpuaco.search.model import routes_of, tour_of
 from gpuaco.search.scaling import Scaled
 from tests.support import random_problem
 
+
+def columns(*routes_and_distances):
+    routes, distances = zip(*routes_and_distances, strict=True)
+    return Columns(RouteSet(tour_of(routes)), np.array(distances))
+
+
 # Its relaxation takes the three pairs at a half each, for 15; the best partition costs 17.
-COLUMNS = [
-    *(Column([stop], distance, 0) for stop, distance in ((1, 9), (2, 8), (3, 7))),
-    *(Column(pair, 10, 0) for pair in ([1, 2], [2, 3], [3, 1])),
-    Column([1, 2, 3], 18, 0),
-]
+COLUMNS = columns(
+    *(([1], 9), ([2], 8), ([3], 7)), *(([1, 2], 10), ([2, 3], 10), ([3, 1], 10)), ([1, 2, 3], 18)
+)
+TWO_PAIRS = Scaled(gpuaco.Problem(coords=[[0, 0], [9, 0], [9, 1], [-9, 0], [-9, 1]]))
 
 
 @pytest.mark.parametrize(
@@ -25,31 +34,55 @@ COLUMNS = [
     [((1, 3), 0, [[1, 2], [3]]), ((1, 3), 5, [[1, 2, 3]]), ((3, 3), 0, None)],
 )
 def test_set_partitioning_worked_by_hand(fleet, vehicle_cost, expected):
-    found = recombine(COLUMNS, 3, fleet, vehicle_cost, math.inf, bool).routes
-    assert (found and sorted(found)) == expected
+    found = recombine(COLUMNS, 3, fleet, vehicle_cost, math.inf, bool).tour
+    assert (None if found is None else sorted(routes_of(found))) == expected
 
 
 def test_recombination_gives_up_when_time_is_over_or_the_run_stops():
     random = np.random.RandomState(0)
-    columns = [Column([stop], 100, 0) for stop in range(1, 61)]
-    columns += [
-        Column((random.choice(60, 6, False) + 1).tolist(), 150 + k % 37, 0) for k in range(900)
-    ]
-    assert recombine(columns, 60, (1, 60), 0, 0, bool) == (None, [])
-    assert recombine(columns, 60, (1, 60), 0, math.inf, lambda: True) == (None, [])
+    many = columns(
+        *(([stop], 100) for stop in range(1, 61)),
+        *(((random.choice(60, 6, False) + 1).tolist(), 150 + k % 37) for k in range(900)),
+    )
+    assert recombine(many, 60, (1, 60), 0, 0, bool) == (None, None)
+    assert recombine(many, 60, (1, 60), 0, math.inf, lambda: True) == (None, None)
+
+
+@njit
+def _note(table, stops, start, length, cost, plan_cost):
+    note_route(table, stops, start, length, cost, plan_cost)
+
+
+def found(model, *routes):
+    """A chain's table of routes, each given with its distance and its plan's cost."""
+    table = new_route_table(model, len(routes))
+    for stops, distance, plan_cost in routes:
+        _note(table, np.array(stops), 0, len(stops), distance, plan_cost)
+    return table
 
 
 def test_the_pool_keeps_the_shortest_order_and_offers_only_routes_inside():
-    pool = RoutePool(10)
-    pool.add([([1, 2], 9, 50), ([2, 1], 7, 60), ([1], 4, 70), ([2, 3], 1, 1)])
-    assert pool.columns_for([[1, 2]], 5) == [([2, 1], 7, 50), ([1], 4, 70)]
+    model = TWO_PAIRS.whole()
+    pool, plan = RoutePool(model, 10), individual_of(model, tour_of([[1, 2], [3, 4]]), 0)
+    pool.add_plan(plan, 50)
+    pool.add_found(found(model, ([1], 4, 70), ([2, 1], 7, 60), ([2, 3], 1, 1), ([2], 1, 99)), 80)
+    offered = pool.columns_for(plan, np.array([True, False]), 5)
+    assert routes_of(offered.routes.tour) == [[1, 2], [2, 1], [1]]
+    assert offered.distances.tolist() == [plan.distances[0], 7, 4]
+
+
+def test_a_full_pool_drops_the_routes_of_the_dearer_plans():
+    model = TWO_PAIRS.whole()
+    pool, plan = RoutePool(model, 2), individual_of(model, tour_of([[1, 2, 3, 4]]), 0)
+    pool.add_found(found(model, *(([stop], 1, 50 - stop) for stop in (1, 2, 3, 4))), 80)
+    assert routes_of(pool.columns_for(plan, np.array([True]), 9).routes.tour)[1:] == [[4], [3]]
 
 
 def test_blending_takes_the_cheaper_routes_of_each_part():
-    coords = [[0, 0], [9, 0], [9, 1], [-9, 0], [-9, 1]]
-    model = Scaled(gpuaco.Problem(coords=coords)).whole()
-    plans = [individual_of(model, plan, 0) for plan in ([[1, 2], [3], [4]], [[1], [2], [3, 4]])]
-    assert blended_routes(*plans, 0) == [[1, 2], [3, 4]]
+    plans = [[[1, 2], [3], [4]], [[1], [2], [3, 4]], [[1], [2], [3], [4]]]
+    one, other, worst = (individual_of(TWO_PAIRS.whole(), tour_of(plan), 0) for plan in plans)
+    assert routes_of(blended_tour(one, other, 0)) == [[1, 2], [3, 4]]
+    assert blended_tour(one, worst, 0) is None
 
 
 def test_recombination_repeats_under_iterations(monkeypatch):

@@ -7,6 +7,10 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.generated import with_short_routes
+from gpuaco.algorithms.colony import region_solver
+from gpuaco.algorithms.colony.task import run_on_cpu
+from gpuaco.runtime.pipeline import Pipeline
 from tests.support import VARIANTS, random_problem
 
 REGIONAL = {"region": 20, "founding": 100}
@@ -33,11 +37,18 @@ def test_a_tight_fleet_in_regions(stops_a_route):
     assert result.cost < result.history[0][1]
 
 
-def test_under_a_stall_limit_colonies_work_in_the_regions():
-    problem = random_problem("simultaneous", 130)
-    result = gpuaco.solve(problem, parameters=REGIONAL | {"steps": 10}, stall=1)
-    assert (result.feasible, result.stopped_by) == (True, "stall")
-    assert result.iterations > 2
+def test_under_a_stall_limit_colonies_work_in_the_regions(monkeypatch):
+    children = []
+    monkeypatch.setattr(
+        region_solver, "run_on_cpu", lambda *a: children.append(1) or run_on_cpu(*a)
+    )
+    problem, parameters = with_short_routes(130, seed=1), {"region": 20, "workers": 1}
+    one, two = (
+        gpuaco.solve(problem, parameters=parameters | {"steps": 10}, stall=2, threads=k)
+        for k in (1, 2)
+    )
+    assert (one.feasible, one.stopped_by, one.routes) == (True, "stall", two.routes)
+    assert children
 
 
 def test_a_large_problem_never_gets_a_square_array():
@@ -56,7 +67,8 @@ def test_regions_run_on_the_device_too(cupy):
     result = gpuaco.solve(
         random_problem("mixed", 130), parameters=parameters, iterations=2, device="cuda"
     )
-    assert (result.feasible, result.device, cupy.launches["load_tours"]) == (True, "cuda", 2)
+    assert (result.feasible, result.device) == (True, "cuda")
+    assert cupy.launches["load_tours"] >= 2
 
 
 @pytest.mark.parametrize("switch", ["pheromone", "recombination", "local_search", "subproblems"])
@@ -64,3 +76,24 @@ def test_each_part_can_be_switched_off(switch):
     parameters = REGIONAL | {switch: False, "steps": 10}
     result = gpuaco.solve(random_problem("capacity", 60), parameters=parameters, iterations=3)
     assert (result.feasible, result.parameters[switch]) == (True, False)
+
+
+@pytest.mark.parametrize("customers", [280, 1600])
+@pytest.mark.parametrize("stops_a_route", [5, 800])
+def test_there_is_work_for_sixteen_at_once(monkeypatch, customers, stops_a_route):
+    under_way, finish_next = [], Pipeline.finish_next
+    coords = np.random.RandomState(1).uniform(size=(customers + 1, 2))
+    problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
+    monkeypatch.setattr(
+        Pipeline, "finish_next", lambda self: under_way.append(len(self)) or finish_next(self)
+    )
+    assert gpuaco.solve(problem, iterations=30, parameters={"founding": 50, "steps": 5}).feasible
+    assert np.median(under_way) >= 16
+
+
+@pytest.mark.parametrize("variant", ["capacity", "fleet", "windows+duration+mixed"])
+@pytest.mark.parametrize("customers", [40, 300, 1600])
+def test_many_threads_by_the_clock(variant, customers):
+    result = gpuaco.solve(random_problem(variant, customers), threads=24, time_limit=0.5)
+    assert (result.feasible, result.stopped_by) == (True, "time")
+    assert result.history[-1][1] == pytest.approx(result.cost)

@@ -18,8 +18,8 @@ from gpuaco.algorithms.papers import (
 )
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import Update, candidate_arcs, new_rule, share
+from gpuaco.search.construction.savings import merged_tour
 from gpuaco.search.model import UNLIMITED, routes_of
-from gpuaco.search.savings import merged_tour
 from gpuaco.search.scaling import Scaled
 from tests.support import BOX, random_problem
 
@@ -103,4 +103,4 @@ def test_the_sweep_draws_its_own_map_from_a_matrix():
 def test_savings_merge_ends_within_capacity():
     scaled = Scaled(Problem(coords=[*BOX, [9, 9]], delivery=1, capacity=3))
     arcs = np.array([[2, 2, 4, 4], [3, 1, 2, 1]])
-    assert routes_of(merged_tour(scaled, *arcs, np.array([9, 8, 7, 6]))) == [[3, 2, 1], [4]]
+    assert routes_of(merged_tour(scaled.sparse, *arcs, np.array([9, 8, 7, 6]))) == [[3, 2, 1], [4]]

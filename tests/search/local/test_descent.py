@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 
 from gpuaco.algorithms.papers.neighbourhoods import descend_in_turn, phases_of
 from gpuaco.search.annealing.calibration import calibrate
@@ -16,6 +17,11 @@ from gpuaco.search.model import UNLIMITED, routes_of, tour_of
 from gpuaco.search.scaling import Scaled
 from tests.search.support import recomputed, shuffled_search
 from tests.support import VARIANTS, random_problem
+
+
+@njit
+def compiled_swap_star(model, routes, spans, openings, one, other):
+    return swap_star(model, routes, spans, openings, one, other)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -68,7 +74,7 @@ def test_moves_worked_by_hand(kind, u, v, expected):
 def test_swap_star_changes_the_cost_as_predicted(variant, seed):
     search, prices = shuffled_search(variant, 13, seed)
     model, before = search.model, search.cost
-    change = swap_star(model, search.routes, search.spans, new_openings(model), 0, 1)
+    change = compiled_swap_star(model, search.routes, search.spans, new_openings(model), 0, 1)
     assert before + change == recomputed(model, search.tour, *prices)
 
 
@@ -86,7 +92,7 @@ def test_swap_star_finds_the_best_trade(seed):
 
     best = min(with_guest(one, u, v) + with_guest(other, v, u) for u in one for v in other)
     expected = min(best, search.cost)
-    swap_star(search.model, search.routes, search.spans, new_openings(search.model), 0, 1)
+    compiled_swap_star(search.model, search.routes, search.spans, new_openings(search.model), 0, 1)
     assert search.cost == expected
 
 

@@ -1,0 +1,99 @@
+"""One large plan under search: it gives out regions as tasks, and takes their results back."""
+
+import math
+
+import numpy as np
+
+from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
+from gpuaco.runtime.run import Run
+from gpuaco.search.annealing.calibration import STARTING
+from gpuaco.search.annealing.cooling import Pricing
+from gpuaco.search.model import Tour
+from gpuaco.search.nearby import Nearby
+from gpuaco.search.penalties import Prices
+from gpuaco.search.regions.cut import Cutter, Extent
+from gpuaco.search.regions.plan import linked_plan, plan_tour
+from gpuaco.search.regions.stitch import stitch
+from gpuaco.search.sparse import SparseModel
+
+_EFFORT_IF_BROKEN = 1 / 8  # so that regions return to a broken route sooner
+
+_STRICT = Pricing(swing=12)
+_LENIENT = Pricing(swing=12, feasible_share=0.1, lowest_load_price=0.25, highest_load_price=4)
+_FINE_LOADS = 30  # typical loads that fill a vehicle
+
+
+def _pricing_for(sparse: SparseModel) -> Pricing:
+    """Fine loads are easy to even out, so cheap overload lets customers flow between full routes.
+
+    A high price would there only open a new route, which takes long to get rid of.
+    """
+    loads = sparse.visits["peak"].astype(float)
+    are_fine = sparse.capacity * loads.sum() >= _FINE_LOADS * (loads @ loads)
+    return _LENIENT if are_fine and not sparse.timed else _STRICT
+
+
+class RegionalPlan:
+    """Only the run's own thread may use it."""
+
+    def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
+        self._run = run
+        self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet)
+        self._cutter = Cutter(self._plan, nearby)
+        # Regions keep changing, so each customer carries its prices: as logs of fair prices.
+        self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
+        self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0
+        self.regions_out = 0
+
+    @property
+    def routes(self) -> int:
+        return int(self._plan.totals["routes"][0])
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self._plan.totals["broken"][0]
+
+    def tour(self) -> Tour:
+        return plan_tour(self._plan)
+
+    def offer(self) -> None:
+        """Give the run this plan. It is written out only if it is the best so far."""
+        incumbent, (length, routes, broken) = self._run.incumbent, self._plan.totals.item()
+        if not broken and incumbent.objective_of(routes, length) < incumbent.objective:
+            incumbent.offer(self.tour(), self._plan.totals["length"].item())
+
+    def next_task(
+        self, extent: Extent, key: int, heat: float, steps_each: float, is_warm: bool
+    ) -> RegionTask | None:
+        """A region, with some of the spare vehicles. None if other regions hold nearly all."""
+        run, cut = self._run, self._cutter.cut(extent, key)
+        if cut is None:
+            return None
+        extra = 0
+        if not run.problem.fewest_vehicles or run.best is None:
+            spare = run.scaled.fleet - self.routes - self._vehicles_lent
+            extra = min(spare, 2 + len(cut.routes) // 8)
+        self._vehicles_lent += extra
+        self.regions_out += 1
+        load, time = self._log_prices.take(cut.stops[cut.stops > 0], 0).sum(axis=0) / cut.free
+        is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())
+        return RegionTask(
+            cut=cut,
+            fleet=len(cut.routes) + extra,
+            key=key,
+            heat=heat,
+            steps=math.ceil(steps_each * cut.free),
+            is_warm=is_warm,
+            prices=Prices(math.exp(load), math.exp(time)),
+            pricing=_STRICT if is_broken else self._pricing,
+            is_broken=is_broken,
+        )
+
+    def take_back(self, result: RegionResult) -> None:
+        cut = result.task.cut
+        stitch(self._run.scaled.sparse, self._plan, result.region, result.tour)
+        self._vehicles_lent -= result.task.fleet - len(cut.routes)
+        self.regions_out -= 1
+        free = cut.stops[cut.stops > 0]
+        self._log_prices[free] = (self._log_prices.take(free, 0) + np.log(result.prices)) / 2
+        self._cutter.effort[free] += _EFFORT_IF_BROKEN if result.task.is_broken else 1

@@ -1,0 +1,1 @@
+"""Quick first plans for problems that are too large for a matrix."""

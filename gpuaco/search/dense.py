@@ -1,0 +1,146 @@
+"""Make a dense model of some of a problem's nodes: its matrices and its lists of neighbours."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.model import (
+    FORBIDDEN,
+    LONGEST_ARC,
+    UNLIMITED,
+    Matrix,
+    Model,
+    Nodes,
+    Records,
+    Tour,
+    wide,
+)
+from gpuaco.search.sparse import SparseModel, leg
+
+NEIGHBOURS = 64
+_SHORTCUT_WIDTH = 12
+_NODE_BITS = 16
+
+
+def dense_model(
+    sparse: SparseModel,
+    entries: Tour,
+    exits: Tour,
+    visits: Records,
+    fleet: int,
+    free: int,
+    discount: float = 0.0,
+) -> Model:
+    """A model whose node i is entered at `entries[i]` and left at `exits[i]`.
+
+    In choosing neighbours, `discount` is the share left out of a way to or from the depot.
+    """
+    nodes, symmetric = len(visits), sparse.roads.symmetric and exits is entries
+    distance = np.empty((nodes, nodes), np.int32)
+    duration = np.empty_like(distance) if sparse.timed else distance
+    ranks, count = np.empty((nodes, nodes), np.int64), max(0, min(NEIGHBOURS, nodes - 2))
+    _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
+    symmetric = symmetric or np.array_equal(distance, distance.T)
+    arriving = distance if symmetric else np.ascontiguousarray(distance.T)
+    _rank_by_proximity(distance, arriving, duration, visits, sparse.windows, ranks, discount)
+    ranks.partition(count)
+    ranks[:, :count].sort()
+    neighbours = ranks[:, :count].astype(np.uint16).astype(np.uint32)
+
+    shortcut = _largest_shortcut(distance, neighbours, free)
+    has_own_times = sparse.timed and len(sparse.roads.durations)
+    if has_own_times and _largest_shortcut(duration, neighbours, free) > FORBIDDEN // 2000:
+        shortcut = FORBIDDEN
+    return Model(
+        distance=distance,
+        arriving=arriving,
+        duration=duration,
+        visits=visits,
+        neighbours=neighbours,
+        customers=nodes - 1,
+        free=free,
+        fleet=min(fleet, nodes - 1),
+        pinned=0,
+        capacity=sparse.capacity,
+        max_duration=sparse.max_duration,
+        vehicle_cost=sparse.vehicle_cost,
+        shortcut=shortcut,
+        timed=sparse.timed,
+        ordered=sparse.ordered,
+        windows=sparse.windows,
+    )
+
+
+@compiled
+def _fill_matrices(
+    sparse: SparseModel,
+    entries: Tour,
+    exits: Tour,
+    symmetric: bool,
+    distance: Matrix,
+    duration: Matrix,
+) -> None:
+    """`duration` may be the same array as `distance`, so it is written first."""
+    for row in range(len(distance)):
+        for column in range(row if symmetric else len(distance)):
+            step = leg(sparse, wide(exits[row]), wide(entries[column]))
+            duration[row, column], distance[row, column] = step.ticks, step.distance
+            if symmetric:
+                duration[column, row], distance[column, row] = step.ticks, step.distance
+        duration[row, row] = distance[row, row] = 0
+
+
+@compiled
+def _rank_by_proximity(
+    distance: Matrix,
+    arriving: Matrix,
+    duration: Matrix,
+    visits: Records,
+    windows: bool,
+    ranks: NDArray[Any],
+    discount: float,
+) -> None:
+    """Numbers that sort each row's customers from near to far, and end in the customer's own.
+
+    With windows an arc also counts the waiting and lateness that it forces (Vidal et al. 2013).
+    """
+    nodes, length, time = len(distance), 0, 0
+    for node in range(nodes):
+        length, time = length + min(distance[0, node], LONGEST_ARC), time + duration[0, node]
+    speed = length / max(time, 1)
+    for row in range(nodes):
+        here = visits[row]
+        if windows:
+            for column in range(nodes):
+                there, reach = visits[column], here.duration + duration[row, column]
+                wait = max(there.earliest - reach - here.latest, 0)
+                late = max(here.earliest + reach - there.latest, 0)
+                apart = min(distance[row, column] + speed * (0.2 * wait + late), 4.0 * FORBIDDEN)
+                ranks[row, column] = wide(apart) << _NODE_BITS | column
+        else:
+            for column in range(nodes):
+                apart = min(distance[row, column], arriving[row, column])
+                apart -= wide(discount * abs(distance[0, row] - distance[0, column]))
+                ranks[row, column] = wide(apart) << _NODE_BITS | column
+    for row in range(nodes):
+        for column in range(row if windows else 0):
+            apart = min(ranks[row, column], ranks[column, row]) >> _NODE_BITS << _NODE_BITS
+            ranks[row, column], ranks[column, row] = apart | column, apart | row
+    for row in range(nodes):
+        ranks[row, 0] = ranks[row, row] = UNLIMITED
+
+
+@compiled
+def _largest_shortcut(matrix: Matrix, neighbours: Nodes, free: int) -> int:
+    """The worst break of the triangle inequality around any free customer, the depot included."""
+    largest, width = 0, min(neighbours.shape[1], _SHORTCUT_WIDTH)
+    for via in range(1, free + 1):
+        for i in range(-1, width):
+            origin = neighbours[via, i] if i >= 0 else 0
+            for j in range(-1, width):
+                target = neighbours[via, j] if j >= 0 else 0
+                saved = matrix[origin, target] - matrix[origin, via] - matrix[via, target]
+                largest = max(largest, saved)
+    return largest

@@ -1,0 +1,114 @@
+"""A large plan that changes a few routes at a time, and knows which region holds what.
+
+A region either holds a route alone, or shares it with others. In a shared route it moves only
+its own free customers, and the fixed customers beside them are anchors that nobody may move.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import called, compiled
+from gpuaco.search.model import Records, Tour, wide
+from gpuaco.search.sparse import SparseModel, drive
+
+STOP = np.dtype(
+    [
+        ("succ", "i4"),  # 0 at the end of a route
+        ("route", "i4"),
+        ("free_in", "i4"),  # the number of the region that may move it, or 0
+        ("anchors", "i4"),  # how many sides of it are another region's
+    ],
+    align=True,
+)
+ROUTE = np.dtype(
+    [
+        ("length", "f8"),
+        ("first", "i4"),
+        ("stops", "i4"),
+        ("is_broken", "i4"),
+        ("holders", "i4"),  # the regions that share it, or ALONE
+        ("lent_to", "i4"),  # the one region that may use its spare capacity and duration
+        ("freed", "i4"),  # scratch: its free customers in the region being cut
+    ],
+    align=True,
+)
+TOTALS = np.dtype([("length", "f8"), ("routes", "i8"), ("broken", "i8")], align=True)
+
+ALONE = -1
+
+
+class LinkedPlan(NamedTuple):
+    stop: Records
+    route: Records
+    totals: Records
+    numbers: Tour  # those of the unused routes, from place `routes` on
+
+
+def linked_plan(sparse: SparseModel, tour: Tour, fleet: int) -> LinkedPlan:
+    """`fleet` is the most routes that the plan will ever have."""
+    routes = max(fleet, int(np.count_nonzero(tour == 0)))
+    stop, route = np.zeros(len(sparse.visits), STOP), np.zeros(routes, ROUTE)
+    plan = LinkedPlan(stop, route, np.zeros(1, TOTALS), np.arange(routes, dtype=np.int32))
+    _load(sparse, plan, tour)
+    return plan
+
+
+def plan_tour(plan: LinkedPlan) -> Tour:
+    tour = np.empty(len(plan.stop) - 1 + int(plan.totals["routes"][0]), np.int32)
+    _store(plan, tour)
+    return tour
+
+
+@called
+def set_route(
+    sparse: SparseModel, plan: LinkedPlan, number: int, stops: Tour, start: int, end: int
+) -> None:
+    """Make `stops[start:end]` the route of this number."""
+    route, totals, driven = plan.route[number], plan.totals[0], drive(sparse, stops, start, end)
+    totals.length += driven.length - route.length
+    totals.broken += wide(driven.is_broken) - route.is_broken
+    route.length, route.is_broken = driven.length, driven.is_broken
+    route.first, route.stops = stops[start], end - start
+    for place in range(start, end):
+        stop = plan.stop[stops[place]]
+        stop.succ, stop.route = stops[place + 1], number
+
+
+@called
+def drop_route(plan: LinkedPlan, number: int) -> None:
+    route, totals = plan.route[number], plan.totals[0]
+    totals.length -= route.length
+    totals.broken -= route.is_broken
+    totals.routes -= 1
+    plan.numbers[totals.routes] = number
+    route.length = route.is_broken = route.first = route.stops = 0
+
+
+@called
+def add_routes(sparse: SparseModel, plan: LinkedPlan, tour: Tour) -> None:
+    totals, start = plan.totals[0], wide(0)
+    for end in range(len(tour)):
+        if not tour[end]:
+            if start < end:
+                set_route(sparse, plan, wide(plan.numbers[totals.routes]), tour, start, end)
+                totals.routes += 1
+            start = end + 1
+
+
+@compiled
+def _load(sparse: SparseModel, plan: LinkedPlan, tour: Tour) -> None:
+    add_routes(sparse, plan, tour)
+
+
+@compiled
+def _store(plan: LinkedPlan, tour: Tour) -> None:
+    """This also adds the length up afresh, to be rid of the rounding errors of many changes."""
+    place, plan.totals[0].length = 0, 0.0
+    for route in plan.route:
+        customer = route.first
+        while customer:
+            tour[place], customer, place = customer, plan.stop[customer].succ, place + 1
+        if route.stops:
+            tour[place], place = 0, place + 1
+            plan.totals[0].length += route.length

@@ -1,0 +1,112 @@
+"""A region as a small dense model: a node for each free customer, then the fixed stretches.
+
+Where a stretch could be driven either way, it gets a node at each end and a bond between them:
+an arc so cheap that no search breaks it. It can then be turned round like any part of a route.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.search.dense import dense_model
+from gpuaco.search.model import FORBIDDEN, Model, Records, Tour, wide
+from gpuaco.search.regions.cut import Cut
+from gpuaco.search.segment import NEVER, SEGMENT, Segment, join, read, write
+from gpuaco.search.sparse import SparseModel, drive, leg
+
+# A node stands for the places from `first` to `last` of the cut's stops, which may run backwards.
+SPAN = np.dtype([("first", "i4"), ("last", "i4"), ("mate", "i4")], align=True)
+
+BOND = -FORBIDDEN // 4
+
+# A route drives out and home anyway, so stops along that line are nearer than they look.
+_RADIAL_DISCOUNT = 0.7
+
+
+class Region(NamedTuple):
+    cut: Cut
+    spans: Records  # by node
+    model: Model
+    tour: Tour  # the routes as they were cut
+
+
+def region_of(sparse: SparseModel, cut: Cut, fleet: int) -> Region:
+    most = 1 + cut.free + 2 * min(cut.free + len(cut.routes), len(cut.stops) - cut.free)
+    spans, visits = np.zeros(most, SPAN), np.empty(most, SEGMENT)
+    entries, exits, tour = np.zeros((3, most + len(cut.routes)), np.int32)
+    can_turn = sparse.reversible and not sparse.ordered
+    nodes = _lay_out(sparse, cut, can_turn, spans, visits, entries, exits, tour)
+    if can_turn or nodes == cut.free + 1:
+        exits = entries
+    model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, _RADIAL_DISCOUNT)
+    if can_turn and nodes > cut.free + 1:
+        _bond(model, spans)
+    tour = tour[: nodes - 1 + len(cut.routes)]
+    return Region(cut, spans, model._replace(pinned=cut.shared), tour)
+
+
+@compiled
+def _bond(model: Model, spans: Records) -> None:
+    for node in range(model.free + 1, model.customers + 1):
+        mate = wide(spans[node].mate)
+        if mate:
+            model.duration[node, mate], model.distance[node, mate] = 0, BOND
+
+
+@compiled
+def _lay_out(
+    sparse: SparseModel,
+    cut: Cut,
+    can_turn: bool,
+    spans: Records,
+    visits: Records,
+    entries: Tour,
+    exits: Tour,
+    tour: Tour,
+) -> int:
+    """Number the nodes, and return how many there are, with the depot."""
+    stops, free, nodes, first, length = cut.stops, 0, cut.free + 1, wide(0), 0
+    visits[0] = sparse.visits[0]
+    for route in range(len(cut.routes)):
+        start, owes_spare = first, not cut.has_spare[route]
+        while stops[first]:
+            last, visit = first, read(sparse.visits[abs(stops[first])])
+            while stops[last] < 0 and stops[last + 1] < 0:
+                travel = leg(sparse, -wide(stops[last]), -wide(stops[last + 1])).ticks
+                last += 1
+                visit = join(True, visit, travel, read(sparse.visits[-stops[last]]))
+            if stops[first] > 0:
+                node = free = free + 1
+            else:
+                node, nodes = nodes, nodes + 1
+                if owes_spare:
+                    visit, owes_spare = _with_all_spare(sparse, stops, start, visit), False
+            write(visits[node], visit, True)
+            spans[node].first, spans[node].last = first, last
+            entries[node], exits[node] = abs(stops[first]), abs(stops[last])
+            tour[length], length = node, length + 1
+            if can_turn and first < last:
+                write(visits[nodes], Segment(0, 0, 0, 0, 0, 0, NEVER), True)
+                spans[nodes].first, spans[nodes].last = last, first
+                spans[node].mate, spans[nodes].mate, entries[nodes] = nodes, node, exits[node]
+                tour[length], length, nodes = nodes, length + 1, nodes + 1
+            first = last + 1
+        first, length = first + 1, length + 1
+    return nodes
+
+
+@inlined
+def _with_all_spare(sparse: SparseModel, stops: Tour, start: int, stretch: Segment) -> Segment:
+    """The stretch, as if it used up the spare capacity and duration of the route from `start`."""
+    end = start
+    while stops[end]:
+        end += 1
+    whole = drive(sparse, stops, start, end).whole
+    load, time = max(sparse.capacity - whole.peak, 0), 0
+    if sparse.timed and not sparse.windows:
+        time = max(sparse.max_duration - whole.duration, 0)
+    duration, delivery, pickup, peak, warp, earliest, latest = stretch
+    return Segment(
+        duration + time, delivery + load, pickup + load, peak + load, warp, earliest, latest
+    )

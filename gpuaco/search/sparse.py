@@ -1,0 +1,182 @@
+"""A whole problem as compiled code sees it without matrices: each arc is worked out when asked.
+
+`leg` is the compiled twin of `Problem.distance` and `Problem.duration`, which the checker uses.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco import metrics
+from gpuaco.metrics import Floats
+from gpuaco.problem import Problem
+from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.search.model import FORBIDDEN, Records, Tour, unsigned, wide
+from gpuaco.search.segment import Segment, join, overtime, read
+
+_EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
+_METRICS = {
+    "euclidean": _EUCLIDEAN,
+    "great-circle": _SPHERE,
+    "tsplib-geo": _SPHERE,
+    "manhattan": _MANHATTAN,
+    "chebyshev": _CHEBYSHEV,
+    "tsplib-att": _ATT,
+}
+
+# Every rounding is floor(length * step + offset) / step. A negative step rounds up.
+_STEPS_AND_OFFSETS = {
+    "none": (0, 0.0),
+    "nearest": (1, 0.5 + metrics.NUDGE),
+    "up": (-1, metrics.NUDGE),
+    "down": (1, metrics.NUDGE),
+    "truncate": (1, metrics.NUDGE),
+    "next": (1, 1.0),
+}
+
+
+class Roads(NamedTuple):
+    """What the length and the time of an arc follow from."""
+
+    points: Floats  # three coordinates a node; places on the globe lie on a unit sphere
+    distances: Floats  # empty unless the problem has the matrix
+    durations: Floats
+    collects: NDArray[np.bool_]  # by node; empty unless backhauls come last
+    metric: int
+    radius: float
+    rounding_step: float
+    rounding_offset: float
+    pace: float  # the time for a unit of distance
+    open: bool
+    symmetric: bool
+
+
+class SparseModel(NamedTuple):
+    roads: Roads
+    visits: Records  # each node as a segment
+    per_distance: float
+    per_time: float
+    capacity: int
+    max_duration: int
+    vehicle_cost: int
+    timed: bool
+    ordered: bool
+    windows: bool
+    reversible: bool  # whether a route is as long and as quick backwards
+
+
+class Leg(NamedTuple):
+    length: float  # in the problem's own unit
+    distance: int  # FORBIDDEN where there is no road, or the backhaul order bars it
+    ticks: int
+
+
+class Driven(NamedTuple):
+    """A route, from the depot back to the depot."""
+
+    whole: Segment
+    length: float
+    is_broken: bool
+
+
+def roads_of(problem: Problem) -> Roads:
+    matrices = problem.distances, problem.durations
+    has_backhauls = problem.backhauls == "last" and bool(problem.pickup.any())
+    rule = problem.rounding.rstrip("0123456789")
+    step, offset = _STEPS_AND_OFFSETS[rule]
+    distances, durations = (_read_only(np.zeros((0, 0)) if m is None else m) for m in matrices)
+    return Roads(
+        points=_points(problem),
+        distances=distances,
+        durations=durations,
+        collects=problem.pickup > 0 if has_backhauls else np.zeros(0, bool),
+        metric=_METRICS[problem.metric] if problem.distances is None else _MATRIX,
+        radius=metrics.EARTH_RADIUS_KM if problem.on_globe else metrics.TSPLIB_RADIUS_KM,
+        rounding_step=float(step * 10 ** int(problem.rounding.removeprefix(rule) or 0)),
+        rounding_offset=offset,
+        pace=60 / problem.speed if problem.speed else 1.0,
+        open=problem.open,
+        symmetric=not (problem.open or has_backhauls)
+        and all(np.array_equal(matrix, matrix.T) for matrix in (distances, durations)),
+    )
+
+
+def _read_only(matrix: Floats) -> Floats:
+    """numba would compile once more for each layout of an array, and for a writable one."""
+    view = np.ascontiguousarray(matrix).view()
+    view.flags.writeable = False
+    return view
+
+
+def _points(problem: Problem) -> Floats:
+    points = np.zeros((problem.customers + 1, 3))
+    if problem.distances is not None:
+        return points
+    assert problem.coords is not None
+    if problem.metric == "great-circle":
+        lon, lat = np.radians(problem.coords).T
+    elif problem.metric == "tsplib-geo":
+        lat, lon = metrics.tsplib_radians(problem.coords).T
+    else:
+        points[:, : problem.coords.shape[1]] = problem.coords
+        return points
+    points.T[:] = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+    return points
+
+
+@inlined
+def _unrounded(roads: Roads, origin: int, target: int) -> float:
+    if roads.metric == _MATRIX:
+        return roads.distances[origin, target]
+    x: float = abs(roads.points[origin, 0] - roads.points[target, 0])
+    y: float = abs(roads.points[origin, 1] - roads.points[target, 1])
+    z: float = abs(roads.points[origin, 2] - roads.points[target, 2])
+    if roads.metric == _MANHATTAN:
+        return x + y + z
+    if roads.metric == _CHEBYSHEV:
+        return max(x, y, z)
+    straight = math.sqrt(x * x + y * y + z * z)
+    if roads.metric == _SPHERE:
+        return 2 * roads.radius * math.asin(min(straight / 2, 1.0))
+    return straight / math.sqrt(10) if roads.metric == _ATT else straight
+
+
+@inlined
+def leg(sparse: SparseModel, origin: int, target: int) -> Leg:
+    roads, origin, target = sparse.roads, unsigned(origin), unsigned(target)
+    if origin == target or (roads.open and not target):
+        return Leg(0.0, wide(0), wide(0))
+    length = _unrounded(roads, origin, target)
+    if roads.rounding_step:
+        length = np.floor(length * roads.rounding_step + roads.rounding_offset)
+        length = abs(length / roads.rounding_step)
+    time = roads.durations[origin, target] if len(roads.durations) else length * roads.pace
+    distance = wide(np.rint(min(length * sparse.per_distance, FORBIDDEN / 2)))
+    if length == math.inf or (time == math.inf and len(roads.durations)):
+        distance = FORBIDDEN
+    if len(roads.collects) and target:
+        collects = roads.collects[target]
+        if (roads.collects[origin] and not collects) if origin else collects:
+            distance = FORBIDDEN
+    # Times round up, so a route that keeps its limit here keeps it in the checker too.
+    ticks = wide(np.ceil(min(time * sparse.per_time, FORBIDDEN) - 1e-6)) if sparse.timed else 0
+    return Leg(length, distance, ticks)
+
+
+@inlined
+def within_limits(sparse: SparseModel, whole: Segment) -> bool:
+    return whole.peak <= sparse.capacity and not overtime(whole, sparse.max_duration)
+
+
+@called
+def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
+    """The route through `stops[start:end]`, whatever their signs."""
+    whole, length, longest, at = read(sparse.visits[0]), 0.0, 0, wide(0)
+    for place in range(start, end + 1):
+        target = abs(wide(stops[place])) if place < end else 0
+        step = leg(sparse, at, target)
+        whole = join(True, whole, step.ticks, read(sparse.visits[target]))
+        length, longest, at = length + step.length, max(longest, step.distance), target
+    return Driven(whole, length, longest >= FORBIDDEN or not within_limits(sparse, whole))
