@@ -23,13 +23,18 @@ def _take_a_core(cores):
     os.sched_setaffinity(0, [cores.get()])
 
 
-def _by_the_clock(case, seed, threads):
-    problem = case.read()
+def _by_the_clock(case, seed, workers):
+    """Threads that share a core get stopped with the GIL in hand, so the GIL has a run of its own.
+
+    There one thread does the tasks that are laid out for all the workers.
+    """
+    problem, options = case.read(), {"seed": seed, "device": "cpu", "time_limit": case.budget}
     with gil_share() as gil, traced() as trace:
-        result = gpuaco.solve(
-            problem, seed=seed, threads=threads, device="cpu", time_limit=case.budget
-        )
-    return trace.work / trace.critical_path(threads), gil["percent"], case.gap(result.routes)
+        result = gpuaco.solve(problem, threads=1, parameters={"workers": workers}, **options)
+    if workers > 1:
+        with traced() as trace:
+            result = gpuaco.solve(problem, threads=workers, **options)
+    return trace.work / trace.critical_path(workers), gil["percent"], case.gap(result.routes)
 
 
 @click.group(context_settings={"show_default": True})

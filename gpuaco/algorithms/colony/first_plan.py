@@ -23,6 +23,9 @@ _WEDGE_SECONDS = 2e-7  # for each customer and each stop of its route; a rough g
 _WEDGE_SHARE = 0.1  # the most of a time limit that wedges may be expected to take
 _SPARE_ROUTES = 1.02  # times those of savings; wedges that need more have run out of time
 
+# With time to anneal, the many short routes of savings end better than the few of insertion.
+_LARGEST_SAVED_WITH_WINDOWS = 1500
+
 
 class Candidate(NamedTuple):
     """The better plan sorts first."""
@@ -58,7 +61,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
         return run.best is not None and run.stopping()
 
     if stops_a_route <= _LONGEST_INSERTED:
-        if run.initial is None and (sparse.windows or _wedges_pay(run, stops_a_route)):
+        if run.initial is None and _insertion_pays(run, stops_a_route):
             (other,) = run.map(inserted, [UNLIMITED])
             if other and preference.in_order and other.routes <= _SPARE_ROUTES * best.routes:
                 best = other if other.faults <= best.faults else best
@@ -84,7 +87,9 @@ def _preference(has_windows: bool, stops_a_route: float) -> Preference:
     return Preference(radial=radial, first_met=30, met_a_stop=1, far_bonus=0.0, in_order=True)
 
 
-def _wedges_pay(run: Run, stops_a_route: float) -> bool:
+def _insertion_pays(run: Run, stops_a_route: float) -> bool:
+    if run.scaled.windows:
+        return run.problem.customers > _LARGEST_SAVED_WITH_WINDOWS
     seconds = _WEDGE_SECONDS * run.problem.customers * stops_a_route
     is_affordable = not run.by_the_clock or seconds < _WEDGE_SHARE * (run.deadline - clock())
     return stops_a_route >= _SHORTEST_WEDGE and is_affordable

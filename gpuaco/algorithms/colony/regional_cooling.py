@@ -12,7 +12,9 @@ _AMPLE = 1500  # steps a customer at which annealing can afford to start hot
 _HOTTEST = 4.0  # times `hot`
 _LEAST_COOLING = 8  # from hot to cold
 _VISITS, _LEAST_VISITS = 40, 9  # how often a customer should be in a region
-_STEPS_A_TASK, _MOST_STEPS_EACH = 14_000, 200
+_MOST_STEPS_EACH = 200
+# So that the Python round a task is a small part of it. Ordered steps take four times as long.
+_STEPS_A_TASK, _ORDERED_STEPS_A_TASK = 14_000, 3500
 _SPEED = 200_000  # steps a second on a core, until the run has measured its own
 _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
 
@@ -32,7 +34,9 @@ class RegionalCooling:
         seconds: float,
         rounds: float,
     ) -> None:
-        self._run, self._parameters, self._size = run, parameters, layout.extent.free
+        self._run, self._parameters = run, parameters
+        steps_a_task = _ORDERED_STEPS_A_TASK if run.scaled.ordered else _STEPS_A_TASK
+        self._least_steps_each = steps_a_task / layout.extent.free
         self._customers = run.problem.customers * layout.plans
         self._route_length = run.problem.customers / routes
         self._started, self._seconds = clock(), max(seconds, 1e-9)
@@ -48,7 +52,7 @@ class RegionalCooling:
     def next_chain(self) -> tuple[float, float, bool]:
         """Its heat, its steps for each free customer, and whether the plan is still warm."""
         parameters, budget = self._parameters, self._budget()
-        steps = max(min(budget / _VISITS, _MOST_STEPS_EACH), _STEPS_A_TASK / self._size)
+        steps = max(min(budget / _VISITS, _MOST_STEPS_EACH), self._least_steps_each)
         steps = max(min(steps, budget / _LEAST_VISITS), min(budget, 10), 1)
         # The less work there is to give, the cooler the start: a hot plan needs time to settle.
         hot = parameters.hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
