@@ -33,7 +33,7 @@ class Pipeline:
     def __init__(self, run: Run, workers: int) -> None:
         self._run, self.depth = run, depth_for(run, workers)
         self._jobs: list[_Job] = []
-        self._ended: SimpleQueue[_Job] = SimpleQueue()
+        self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
         self._submitted = self._room_taken = 0
 
     def __enter__(self) -> Self:
@@ -64,7 +64,8 @@ class Pipeline:
         self._submitted, self._room_taken = self._submitted + 1, self._room_taken + takes_room
         heapq.heappush(self._jobs, job)
         if self._run.by_the_clock:
-            future.add_done_callback(lambda _: self._ended.put(job))
+            # A callback that named the job would form a cycle, and keep its matrices in memory.
+            future.add_done_callback(self._ended.put)
 
     def finish_next(self) -> None:
         """Wait for one task, and hand its answer to its `finish`."""
@@ -84,6 +85,7 @@ class Pipeline:
     def _first_to_end(self) -> _Job:
         while True:
             with suppress(Empty):
-                job = self._ended.get(timeout=self._run.patience())
+                ended = self._ended.get(timeout=self._run.patience())
+                job = next(job for job in self._jobs if job.future is ended)
                 self._jobs.remove(job)
                 return job

@@ -1,6 +1,8 @@
 """The stream of tasks that keeps threads busy."""
 
+import gc
 import threading
+import weakref
 from contextlib import closing, contextmanager
 
 import pytest
@@ -61,3 +63,15 @@ def test_a_tasks_error_reaches_the_runs_own_thread(limits):
         pipeline.submit(lambda: 1 / 0, print)
         with pytest.raises(ZeroDivisionError):
             pipeline.finish_next()
+
+
+def test_an_answer_is_freed_without_the_garbage_collector():
+    answers = []
+    gc.disable()
+    try:
+        with pipeline_for(Limits(time_limit=600)) as (_, pipeline):
+            pipeline.submit(threading.Event, lambda answer: answers.append(weakref.ref(answer)))
+            pipeline.finish_next()
+        assert [answer() for answer in answers] == [None]
+    finally:
+        gc.enable()
