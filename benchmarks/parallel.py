@@ -74,8 +74,8 @@ def model(sets, seeds, counts, jobs):
 @click.option("--seeds", default=3)
 @click.option("--threads", default=2, help="Real threads, timed against one.")
 @click.option("--workers", default=16, help="For the model, which replays the run on one thread.")
-@click.option("--rounds", default=12, help="Iterations above 1,500 customers.")
-@click.option("--generations", default=80, help="Iterations up to that size.")
+@click.option("--rounds", default=10, help="Iterations above 1,500 customers.")
+@click.option("--generations", default=60, help="Iterations up to that size.")
 def fixed(sets, seeds, threads, workers, rounds, generations):
     """The same work on one thread and on several. The machine must be otherwise idle."""
     load_once("colony", "cpu")
