@@ -28,13 +28,14 @@ _LARGEST_SAVED_WITH_WINDOWS = 1500
 
 
 class Candidate(NamedTuple):
-    """The better plan sorts first."""
-
     faults: int  # routes that break a rule, and routes beyond the fleet
     objective: tuple[float, float]
-    number: int
     routes: int
     tour: Tour
+
+
+def _better(one: Candidate, other: Candidate | None) -> Candidate:
+    return other if other and (other.faults, other.objective) < (one.faults, one.objective) else one
 
 
 def first_plan(run: Run) -> tuple[Tour, Nearby]:
@@ -46,7 +47,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     customers = np.arange(1, problem.customers + 1, dtype=np.int32)
     (nearby,) = run.map(partial(nearby_among, sparse.roads), [customers])
     tour = savings_tour(sparse, nearby, run.map) if run.initial is None else run.initial
-    best, fleet = _offered(run, tour, 0), run.scaled.fleet
+    best, fleet = _offered(run, tour), run.scaled.fleet
     if problem.fewest_vehicles:
         fleet = min(fleet, vehicles_needed(problem)[0])
     stops_a_route = problem.customers / min(best.routes, fleet)
@@ -55,7 +56,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     def inserted(waste: int) -> Candidate | None:
         seeds = customers[np.argsort(-problem.distance(0, customers), kind="stable")]
         tour = insertion_tour(sparse, seeds, preference, waste, gives_up)
-        return None if tour is None else _offered(run, tour, 1)
+        return None if tour is None else _offered(run, tour)
 
     def gives_up() -> bool:
         return run.best is not None and run.stopping()
@@ -65,11 +66,11 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
             (other,) = run.map(inserted, [UNLIMITED])
             if other and preference.in_order and other.routes <= _SPARE_ROUTES * best.routes:
                 best = other if other.faults <= best.faults else best
-            elif other:
-                best = min(best, other)
+            else:
+                best = _better(best, other)
         if best.routes > fleet:
             (other,) = run.map(inserted, [_room_to_waste(run, fleet)])
-            best = min(best, other._replace(number=2)) if other else best
+            best = _better(best, other)
     if stops_a_route >= _SHORTEST_WEDGE and not sparse.windows:
         (nearby,) = run.map(partial(nearby_among, sparse.roads, customers), [_REGION_RADIAL])
     return _within_fleet(best.tour, run.scaled.fleet), nearby
@@ -95,12 +96,12 @@ def _insertion_pays(run: Run, stops_a_route: float) -> bool:
     return stops_a_route >= _SHORTEST_WEDGE and is_affordable
 
 
-def _offered(run: Run, tour: Tour, number: int) -> Candidate:
+def _offered(run: Run, tour: Tour) -> Candidate:
     length, routes, broken = linked_plan(run.scaled.sparse, tour, 0).totals.item()
     faults = broken + max(routes - run.scaled.fleet, 0)
     if not faults:
         run.incumbent.offer(tour, length)
-    return Candidate(faults, run.incumbent.objective_of(routes, length), number, routes, tour)
+    return Candidate(faults, run.incumbent.objective_of(routes, length), routes, tour)
 
 
 def _room_to_waste(run: Run, fleet: int) -> int:
