@@ -30,12 +30,16 @@ def long_routes(variant, customers=90):
 def shaken(region, key):
     """A feasible tour from a hot chain, which has no reason to be like the first."""
     model, calibration = region.model, calibrate(region.model)
-    cooling = Cooling(calibration, 400, 30, 30, forget_at=0.9)
+    cooling = Cooling(calibration, 400, 30, 30, forget_at=0.97)
     result = annealed(
         model, region.tour, cooling, calibration.prices(50), free_customers(model), key
     )
     assert result.feasible
     return result.tour
+
+
+def change(model, before, after):
+    return recomputed(model, after, 0, 0) - recomputed(model, before, 0, 0)
 
 
 @pytest.mark.parametrize("extent", [ALONE, SHARING])
@@ -44,31 +48,31 @@ def test_a_region_prices_a_change_as_the_whole_does(variant, extent):
     problem, routes = long_routes(variant)
     scaled, changes = Scaled(problem), 0
     (plan, cutter), whole = plan_and_cutter(scaled, routes), scaled.whole()
-    for key in range(8):
+    for key in range(16):
         before, cut = plan_tour(plan), cutter.cut(extent, key)
         region = region_of(scaled.sparse, cut, len(cut.routes))
         tour = shaken(region, key)
         assert stitch(scaled.sparse, plan, region, tour)
-        expected = recomputed(region.model, tour, 0, 0) - recomputed(
-            region.model, region.tour, 0, 0
-        )
-        after = plan_tour(plan)
-        assert recomputed(whole, after, 0, 0) - recomputed(whole, before, 0, 0) == expected
+        expected, after = change(region.model, region.tour, tour), plan_tour(plan)
+        assert change(whole, before, after) == expected
         assert gpuaco.check(problem, routes_of(after)).feasible
         changes += expected != 0
     assert changes
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_regions_that_share_routes_come_back_in_any_order(variant):
+def test_regions_that_share_routes_come_back_in_any_order_and_their_changes_add_up(variant):
     problem, routes = long_routes(variant)
     scaled, random = Scaled(problem), np.random.RandomState(0)
-    plan, cutter = plan_and_cutter(scaled, routes)
+    (plan, cutter), whole = plan_and_cutter(scaled, routes), scaled.whole()
     out, most_holders, accepted = [], 0, []
 
     def take_one_back():
-        region = out.pop(random.randint(len(out)))
-        accepted.append(stitch(scaled.sparse, plan, region, shaken(region, len(accepted))))
+        before, region = plan_tour(plan), out.pop(random.randint(len(out)))
+        tour = shaken(region, len(accepted))
+        accepted.append(stitch(scaled.sparse, plan, region, tour))
+        expected = change(region.model, region.tour, tour) if accepted[-1] else 0
+        assert change(whole, before, plan_tour(plan)) == expected
 
     for key in range(50):
         if cut := cutter.cut(SHARING._replace(fixed=random.choice([0, 10])), key):
@@ -86,7 +90,7 @@ def test_regions_that_share_routes_come_back_in_any_order(variant):
     assert most_holders > 1
     # Only spare load and duration are shared out exactly; order and odd roads can still clash.
     may_clash = scaled.ordered or problem.distances is not None or problem.durations is not None
-    assert np.mean(accepted) > (0.7 if may_clash else 0.97)
+    assert np.mean(accepted) > (0.7 if may_clash else 0.95)  # a hot chain can break a bond
     assert not any(plan.stop[field].any() for field in ("free_in", "anchors"))
     assert not any(plan.route[field].any() for field in ("holders", "lent_to", "freed"))
 
@@ -122,6 +126,16 @@ def test_two_changes_that_break_a_shared_route_only_together_are_not_both_taken(
     answers = [stitch(scaled.sparse, plan, *each) for each in zip(regions, swapped, strict=True)]
     assert answers == [True, False]
     assert routes_of(plan_tour(plan)) == [[2, 1, 3, 4, 5, 6, 7]]
+
+
+@pytest.mark.parametrize("route", [[1, 2, 3, 4, 5], [2, 3, 4, 5, 1]])
+def test_a_shared_route_takes_no_stop_between_the_depot_and_a_stretch(route):
+    scaled = Scaled(gpuaco.Problem(coords=[[k, 0] for k in range(6)]))
+    plan, cutter = plan_and_cutter(scaled, [[1, 2, 3, 4, 5]])
+    cutter.effort[:] = np.arange(6) != 3
+    region = region_of(scaled.sparse, cutter.cut(SHARING._replace(free=1), 1), 1)
+    assert region.tour.tolist() == [2, 3, 1, 4, 5, 0]
+    assert not stitch(scaled.sparse, plan, region, tour_of([route]))
 
 
 def test_a_tour_that_splits_a_stretch_is_refused():

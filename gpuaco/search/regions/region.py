@@ -40,18 +40,32 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int) -> Region:
     if can_turn or nodes == cut.free + 1:
         exits = entries
     model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, _RADIAL_DISCOUNT)
-    if can_turn and nodes > cut.free + 1:
-        _bond(model, spans)
-    tour = tour[: nodes - 1 + len(cut.routes)]
-    return Region(cut, spans, model._replace(pinned=cut.shared), tour)
+    model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
+    if nodes > cut.free + 1:
+        _bond(model, spans, tour)
+    return Region(cut, spans, model, tour)
 
 
 @compiled
-def _bond(model: Model, spans: Records) -> None:
+def _bond(model: Model, spans: Records, tour: Tour) -> None:
+    """Bond the two ends of each stretch, and the outer stretches of a shared route to the depot.
+
+    The customer next to the depot is no anchor. Another region may move it, and a stop that was
+    put beside it would then be left on a detour.
+    """
     for node in range(model.free + 1, model.customers + 1):
         mate = wide(spans[node].mate)
         if mate:
             model.duration[node, mate], model.distance[node, mate] = 0, BOND
+    place = 0
+    for _ in range(model.pinned):
+        if tour[place] > model.free:
+            model.distance[0, tour[place]] = BOND
+        while tour[place]:
+            place += 1
+        if tour[place - 1] > model.free:
+            model.distance[tour[place - 1], 0] = BOND
+        place += 1
 
 
 @compiled

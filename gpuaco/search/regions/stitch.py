@@ -26,7 +26,7 @@ def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) ->
 def _stitch(
     sparse: SparseModel, plan: LinkedPlan, cut: Cut, spans: Records, tour: Tour, stops: Tour
 ) -> bool:
-    is_accepted = _keeps_bonds(spans, tour)
+    is_accepted = _keeps_bonds(cut, spans, tour)
     if is_accepted:
         place = length = wide(0)
         was_broken = is_broken = False
@@ -54,7 +54,7 @@ def _stitch(
 
 
 @inlined
-def _keeps_bonds(spans: Records, tour: Tour) -> bool:
+def _keeps_bonds(cut: Cut, spans: Records, tour: Tour) -> bool:
     """The price of a broken rule can rise without limit, and so past the worth of a bond."""
     place = 0
     while place < len(tour):
@@ -62,6 +62,17 @@ def _keeps_bonds(spans: Records, tour: Tour) -> bool:
         if mate and tour[place + 1] != mate:
             return False
         place += 2 if mate else 1
+    place = source = 0
+    for _ in range(cut.shared):
+        if cut.stops[source] < 0 and tour[place] <= cut.free:
+            return False
+        while tour[place]:
+            place += 1
+        while cut.stops[source]:
+            source += 1
+        if cut.stops[source - 1] < 0 and tour[place - 1] <= cut.free:
+            return False
+        place, source = place + 1, source + 1
     return True
 
 
