@@ -19,6 +19,8 @@ _SHARE_OF_TIME = 0.07  # of all the threads' time
 _PERIOD, _DELAY = 4, 96  # in iterations and in tasks, where no clock decides
 _SIZES = (150, 300, 600)  # customers in a part
 _COLUMNS_A_STOP = 8
+# Long routes make a dense program, which takes seconds. Their parts shrink, but no further.
+_MOST_ENTRIES, _SMALLEST_SHRUNK = 32_000, 200
 _LONGEST, _LONGEST_ON_MANY_THREADS = 0.04, 0.2  # of the time limit, for one part
 _MARGIN = 0.15  # seconds by which HiGHS may pass its own limit
 
@@ -38,7 +40,9 @@ class Recombination:
         run, model, random = self._context.run, self._context.model, self._random
         plan = self._population.best
         order = plan.routes.around(model, random.randint(model.customers) + 1)
-        part = plan.routes.mask(order[: plan.routes.enough(order, random.choice(_SIZES))])
+        entries_a_stop = _COLUMNS_A_STOP * len(plan.tour) // len(plan.routes)
+        size = min(random.choice(_SIZES), max(_MOST_ENTRIES // entries_a_stop, _SMALLEST_SHRUNK))
+        part = plan.routes.mask(order[: plan.routes.enough(order, size)])
         stops, inside = plan.routes.only(part), int(part.sum())
         loads = model.visits["delivery"][stops], model.visits["pickup"][stops]
         least = vehicles_to_carry(model.capacity, *loads)

@@ -7,10 +7,11 @@ import pytest
 from numba import njit
 
 import gpuaco
+from gpuaco.algorithms.colony import recombination
 from gpuaco.algorithms.colony.individual import blended_tour, individual_of
 from gpuaco.algorithms.colony.route_pool import Columns, RoutePool
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.algorithms.colony.set_partitioning import recombine
+from gpuaco.algorithms.colony.set_partitioning import Recombined, recombine
 from gpuaco.search.annealing.route_table import new_route_table, note_route
 from gpuaco.search.model import routes_of, tour_of
 from gpuaco.search.scaling import Scaled
@@ -95,3 +96,18 @@ def test_recombination_repeats_under_iterations(monkeypatch):
     one, two = (gpuaco.solve(problem, parameters=quick, iterations=9, threads=k) for k in (1, 2))
     assert calls
     assert one.routes == two.routes
+
+
+@pytest.mark.parametrize(("stops_a_route", "largest"), [(4, 400), (20, 200)])
+def test_long_routes_are_recombined_in_smaller_parts(monkeypatch, stops_a_route, largest):
+    sizes = []
+
+    def note_size(columns, current, *_):
+        sizes.append(columns.routes.stops[:current].sum())
+        return Recombined(None, None)
+
+    monkeypatch.setattr(recombination, "recombine", note_size)
+    coords = np.random.RandomState(0).uniform(size=(401, 2))
+    problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
+    gpuaco.solve(problem, iterations=40, parameters={"founding": 10, "steps": 1, "workers": 1})
+    assert largest <= max(sizes) < largest + stops_a_route
