@@ -28,6 +28,7 @@ _FIXED_WORKERS = 16  # where the number of threads must not matter
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
 # The shares of a plan's customers that its regions free, and that they keep from one another.
+# Keeping more breaks later regions up. It pays on small plans, and where shared routes can clash.
 _FREE_AT_ONCE, _HELD_AT_ONCE = 0.55, 0.9
 
 _FIRST_GENERATION_SHARE, _REGIONAL_START_SHARE = 0.4, 0.7  # of the time left
@@ -88,8 +89,9 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     customers, smallest = run.problem.customers, min(parameters.region, _SMALLEST_REGION)
     plans = math.ceil(depth / max(_FREE_AT_ONCE * customers / smallest, 1))
     each = customers * plans / depth
+    held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
     size = round(min(parameters.region, max(_FREE_AT_ONCE * each, smallest)))
-    fixed = customers if depth == plans else round(max(_HELD_AT_ONCE * each - size, 0))
+    fixed = customers if depth == plans else round(max(held * each - size, 0))
     return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed))
 
 
