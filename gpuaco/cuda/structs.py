@@ -26,7 +26,8 @@ PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
 CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
 STEP_PARAMETERS = _struct(**dict.fromkeys(StepParameters._fields, "i4"))
-STAGE = _struct(**{name: chain.STAGE[name].str for name in (chain.STAGE.names or ())[:-2]})
+_HOST_ONLY = ("collecting", "forgetting")
+STAGE = _struct(**{n: chain.STAGE[n].str for n in chain.STAGE.names or () if n not in _HOST_ONLY})
 
 
 def packed(layout: np.dtype[Any], source: Any, **others: int) -> NDArray[Any]:

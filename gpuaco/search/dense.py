@@ -22,6 +22,7 @@ from gpuaco.search.sparse import SparseModel, leg
 NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12
 _NODE_BITS = 16
+_NODE_MASK = (1 << _NODE_BITS) - 1
 
 
 def dense_model(
@@ -47,7 +48,7 @@ def dense_model(
     _rank_by_proximity(distance, arriving, duration, visits, sparse.windows, ranks, discount)
     ranks.partition(count)
     ranks[:, :count].sort()
-    neighbours = ranks[:, :count].astype(np.uint16).astype(np.uint32)
+    neighbours = np.bitwise_and(ranks[:, :count], _NODE_MASK, dtype=np.uint32, casting="unsafe")
 
     shortcut = _largest_shortcut(distance, neighbours, free)
     has_own_times = sparse.timed and len(sparse.roads.durations)

@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuaco.algorithms.colony.route_set import RouteSet
+from gpuaco.ants.rule import Integers
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import Model, Tour
-
-Integers = NDArray[np.int64]
 
 
 class Individual(NamedTuple):

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
+from gpuaco.metrics import Floats
+from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Pricing
@@ -75,7 +77,6 @@ class RegionalPlan:
             extra = min(spare, 2 + len(cut.routes) // 8)
         self._vehicles_lent += extra
         self.regions_out += 1
-        load, time = self._log_prices.take(cut.stops[cut.stops > 0], 0).sum(axis=0) / cut.free
         is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())
         return RegionTask(
             cut=cut,
@@ -84,7 +85,7 @@ class RegionalPlan:
             heat=heat,
             steps=math.ceil(steps_each * cut.free),
             is_warm=is_warm,
-            prices=Prices(math.exp(load), math.exp(time)),
+            prices=Prices(*_mean_prices(self._log_prices, cut.stops)),
             pricing=_STRICT if is_broken else self._pricing,
             is_broken=is_broken,
         )
@@ -94,6 +95,27 @@ class RegionalPlan:
         stitch(self._run.scaled.sparse, self._plan, result.region, result.tour)
         self._vehicles_lent -= result.task.fleet - len(cut.routes)
         self.regions_out -= 1
-        free = cut.stops[cut.stops > 0]
-        self._log_prices[free] = (self._log_prices.take(free, 0) + np.log(result.prices)) / 2
-        self._cutter.effort[free] += _EFFORT_IF_BROKEN if result.task.is_broken else 1
+        effort = _EFFORT_IF_BROKEN if result.task.is_broken else 1.0
+        _record(self._log_prices, self._cutter.effort, cut.stops, *result.prices, effort)
+
+
+@compiled
+def _mean_prices(log_prices: Floats, stops: Tour) -> tuple[float, float]:
+    """The geometric means over the free customers."""
+    load = time = free = 0.0
+    for stop in stops:
+        if stop > 0:
+            load, time, free = load + log_prices[stop, 0], time + log_prices[stop, 1], free + 1
+    return math.exp(load / free), math.exp(time / free)
+
+
+@compiled
+def _record(
+    log_prices: Floats, efforts: Floats, stops: Tour, load: float, time: float, effort: float
+) -> None:
+    """Move the free customers' prices halfway to these, and count the effort spent on them."""
+    for stop in stops:
+        if stop > 0:
+            log_prices[stop, 0] = (log_prices[stop, 0] + math.log(load)) / 2
+            log_prices[stop, 1] = (log_prices[stop, 1] + math.log(time)) / 2
+            efforts[stop] += effort

@@ -55,10 +55,10 @@ class Cooling:
         size = max(1, min(self.steps // count, longest))
         started, done, share, pace = clock(), 0, 0.0, size / self.steps
         batch = -(-self.steps // size) if self.steps <= steps_a_batch else 1
-        forget_at = self.forget_at
+        forget_at, settings = self.forget_at, self._settings()
         while share < 1:
             stages = np.empty(min(batch, max(math.ceil((1 - share) / pace - 1e-9), 1)), STAGE)
-            _fill(stages, size, share, pace, forget_at, self._settings())
+            _fill(stages, size, share, pace, forget_at, settings)
             yield stages
             if share + pace * (len(stages) - 1) >= forget_at:
                 forget_at = math.inf
@@ -71,13 +71,36 @@ class Cooling:
                 batch = min(batch, int(_BATCH_SHARE / pace))
             batch = max(batch, 1)
 
-    def _settings(self) -> tuple[float, ...]:
+    def _settings(self) -> "_Settings":
         edge, fair, top = self.calibration
-        swing, kept, lowest, highest = self.pricing
-        load = min(lowest * fair.load, top.load), min(highest * fair.load, top.load)
-        time = min(_LOWEST_PRICE * fair.time, top.time), top.time
-        heats = self.hot, self.cold, self.collect_below
-        return tuple(map(float, (edge, *heats, swing, kept, *load, *time)))
+        pricing = self.pricing
+        return _Settings(
+            edge=float(edge),
+            hot=float(self.hot),
+            cold=float(self.cold),
+            collect_below=float(self.collect_below),
+            swing=float(pricing.swing),
+            feasible_share=pricing.feasible_share,
+            lowest_load_price=min(pricing.lowest_load_price * fair.load, top.load),
+            highest_load_price=min(pricing.highest_load_price * fair.load, top.load),
+            lowest_time_price=min(_LOWEST_PRICE * fair.time, top.time),
+            highest_time_price=top.time,
+        )
+
+
+class _Settings(NamedTuple):
+    """A cooling as compiled code takes it. All are floats, so that it compiles once."""
+
+    edge: float
+    hot: float
+    cold: float
+    collect_below: float
+    swing: float
+    feasible_share: float
+    lowest_load_price: float
+    highest_load_price: float
+    lowest_time_price: float
+    highest_time_price: float
 
 
 @compiled
@@ -87,19 +110,21 @@ def _fill(
     share: float,
     pace: float,
     forget_at: float,
-    settings: tuple[float, ...],
+    settings: _Settings,
 ) -> None:
     """Stages of so many steps, each `pace` further through the cooling, from `share` on."""
-    edge, hot, cold, collect_below, swing, kept = settings[:6]
-    drift = min(swing * pace * PRICE_PERIOD / steps, 0.5)
+    hot, cold, kept = settings.hot, settings.cold, settings.feasible_share
+    drift = min(settings.swing * pace * PRICE_PERIOD / steps, 0.5)
     for k in range(len(stages)):
         stage, reached = stages[k], share + k * pace
         heat = hot * (cold / hot) ** reached
         urgency = 4 if reached > 0.9 else 1  # end on a feasible plan
-        stage.steps, stage.temperature = steps, int(heat * edge)
+        stage.steps, stage.temperature = steps, int(heat * settings.edge)
         stage.rise, stage.fall = math.exp(drift * kept * urgency), math.exp(-drift * (1 - kept))
-        stage.lowest_load_price, stage.highest_load_price = settings[6:8]
-        stage.lowest_time_price, stage.highest_time_price = settings[8:]
-        stage.collecting, stage.forgetting = heat < collect_below, reached >= forget_at
+        stage.lowest_load_price = settings.lowest_load_price
+        stage.highest_load_price = settings.highest_load_price
+        stage.lowest_time_price = settings.lowest_time_price
+        stage.highest_time_price = settings.highest_time_price
+        stage.collecting, stage.forgetting = heat < settings.collect_below, reached >= forget_at
         if stage.forgetting:
             forget_at = math.inf

@@ -183,7 +183,7 @@ def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
             _retrace(sparse, route, stops)
             for other in candidates[:count]:
                 other.after = -1
-                for place in range(after, after + 2):
+                for place in range(after, after if in_order else after + 2):
                     detour = _between(sparse, route, other.customer, place, place + 1).detour
                     other.detour = min(other.detour, detour)
 
