@@ -36,7 +36,7 @@ class RegionalCooling:
     ) -> None:
         self._run, self._parameters = run, parameters
         steps_a_task = _ORDERED_STEPS_A_TASK if run.scaled.ordered else _STEPS_A_TASK
-        self._least_steps_each = steps_a_task / layout.extent.free
+        self._least_steps_each = steps_a_task / min(layout.extent.free, parameters.region)
         self._customers = run.problem.customers * layout.plans
         self._route_length = run.problem.customers / routes
         self._started, self._seconds = clock(), max(seconds, 1e-9)
@@ -62,7 +62,7 @@ class RegionalCooling:
         if self._run.initial is not None:
             hot = min(hot, parameters.warm)
         cold = min(parameters.cold, hot / _LEAST_COOLING)
-        heat = hot * (cold / hot) ** min(self.progress, 1) ** 1.0
+        heat = hot * (cold / hot) ** min(self.progress, 1)
         return heat, steps, heat > 2.0 * cold
 
     def _budget(self) -> float:

@@ -59,7 +59,7 @@ class Decomposition:
         tour, nearby = first_plan(run)
         self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
         self._extent, routes = layout.extent, self.plans[0].routes
-        self._cooling = RegionalCooling(run, parameters, layout, routes, *length(run))
+        self._cooling = RegionalCooling(run, parameters, layout, routes, *length(run, layout))
         self._cuts = self._rounds = 0
         self._device_is_idle = run.gpu is not None
         self.offer()

@@ -27,6 +27,11 @@ _LONG_ROUTE = 10  # customers
 _FIXED_WORKERS = 16  # where the number of threads must not matter
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
+# Many copies mostly repeat one another's work, so they serve to give the colony varied parents:
+# their regions stay larger, and the colony takes over sooner.
+_FEW_COPIES, _SMALLEST_REGION_OF_MANY_COPIES, _START_SHARE_OF_MANY_COPIES = 2, 150, 0.4
+# In a plan of more regions than this a customer gets few turns, so regions grow to reach further.
+_GROW_ABOVE, _MOST_GROWTH = 40, 1.5
 # The shares of a plan's customers that its regions free, and that they keep from one another.
 # Keeping more breaks later regions up. It pays on small plans, and where shared routes can clash.
 _FREE_AT_ONCE, _HELD_AT_ONCE = 0.55, 0.9
@@ -50,12 +55,12 @@ class Regime(Enum):
     REGIONS = auto()  # no matrix of the whole problem is ever made
 
 
-Length = Callable[[Run], tuple[float, float]]
-
-
 class Layout(NamedTuple):
     plans: int  # copies of the plan, which cool side by side
     extent: Extent  # of a region
+
+
+Length = Callable[[Run, Layout], tuple[float, float]]
 
 
 def default_limits(problem: Problem) -> Limits:
@@ -86,13 +91,22 @@ def regime_for(run: Run, parameters: Parameters) -> Regime:
 
 def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     """Regions shrink until `depth` of them fit at once. Past the smallest, the plan is copied."""
-    customers, smallest = run.problem.customers, min(parameters.region, _SMALLEST_REGION)
-    plans = math.ceil(depth / max(_FREE_AT_ONCE * customers / smallest, 1))
+    customers, region = run.problem.customers, parameters.region
+    largest = region * min(max(customers / (_GROW_ABOVE * region), 1) ** (1 / 3), _MOST_GROWTH)
+    smallest = min(region, _SMALLEST_REGION)
+    plans = _copies(customers, smallest, depth)
+    if plans > _FEW_COPIES and regime_for(run, parameters) is Regime.REGIONS_THEN_WHOLE:
+        smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
+        plans = _copies(customers, smallest, depth)
     each = customers * plans / depth
+    size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
-    size = round(min(parameters.region, max(_FREE_AT_ONCE * each, smallest)))
     fixed = customers if depth == plans else round(max(held * each - size, 0))
     return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed))
+
+
+def _copies(customers: int, region: int, depth: int) -> int:
+    return math.ceil(depth / max(_FREE_AT_ONCE * customers / region, 1))
 
 
 def first_generation_size(run: Run, parameters: Parameters) -> int:
@@ -121,13 +135,14 @@ def restart_is_due(run: Run) -> bool:
     return is_small and run.stale % _RESTART_PERIOD == _RESTART_PERIOD - 1
 
 
-def regional_start_length(run: Run) -> tuple[float, float]:
+def regional_start_length(run: Run, layout: Layout) -> tuple[float, float]:
     """The seconds and the rounds in regions before the colony takes over. One is infinite."""
     rounds = math.inf if run.by_the_clock else _REGIONAL_START_ROUNDS
-    return _share_of_time_left(run, _REGIONAL_START_SHARE), rounds
+    share = _START_SHARE_OF_MANY_COPIES if layout.plans > _FEW_COPIES else _REGIONAL_START_SHARE
+    return _share_of_time_left(run, share), rounds
 
 
-def regional_search_length(run: Run) -> tuple[float, float]:
+def regional_search_length(run: Run, _: Layout) -> tuple[float, float]:
     """The seconds and the rounds of cooling when regions are the whole search. One is infinite."""
     rounds = math.inf if run.by_the_clock else run.limits.iterations or 1
     return _share_of_time_left(run, 1), rounds
