@@ -16,6 +16,7 @@ Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 # Less work than this is not worth handing to another thread.
 _STEPS_A_TASK = 4000
+_LEAST_STEPS = 50  # an ant that is given nearly all its routes still has to copy them
 _NOT_BUILT = np.iinfo(np.int64).min  # a region's tour can cost less than nothing
 
 
@@ -45,7 +46,8 @@ class CpuColony(Colony):
         model = self.model._replace(fleet=fleet or self.model.fleet)
         tours = np.zeros((ants, model.customers + model.fleet), np.int32)
         costs = np.full(ants, _NOT_BUILT)
-        size = max(1, _STEPS_A_TASK // model.customers)
+        steps = max(model.customers - len(given), min(model.customers, _LEAST_STEPS))
+        size = max(1, _STEPS_A_TASK // steps)
 
         def build_from(first: int) -> None:
             if first and self._stop():

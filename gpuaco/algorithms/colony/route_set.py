@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.model import Model, Tour
 
 Mask = NDArray[np.bool_]
@@ -14,14 +15,11 @@ class RouteSet:
     """Padding and empty routes are dropped. A route's places include the 0 that ends it."""
 
     def __init__(self, tour: Tour) -> None:
-        is_kept = tour > 0
-        is_kept[1:] |= tour[:-1] > 0
-        self.tour: Tour = tour[is_kept]
-        ends = (self.tour == 0).nonzero()[0]
-        self.starts = np.zeros_like(ends)
-        self.starts[1:] = ends[:-1] + 1
-        self.stops = ends - self.starts
-        self.route_at = np.arange(len(ends)).repeat(self.stops + 1)  # by place
+        kept, table = np.empty(len(tour), np.int32), np.empty((3, len(tour)), np.int64)
+        places, routes = _index(tour, kept, table)
+        self.tour: Tour = kept[:places]
+        self.starts, self.stops = table[0, :routes], table[1, :routes]
+        self.route_at = table[2, :places]
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -58,3 +56,17 @@ class RouteSet:
         chosen = np.zeros(len(self), bool)
         chosen[routes] = True
         return chosen
+
+
+@compiled
+def _index(tour: Tour, kept: Tour, table: NDArray[np.int64]) -> tuple[int, int]:
+    """Fill in each route's start and stops, and each place's route. Count places and routes."""
+    places = routes = start = 0
+    for stop in tour:
+        if stop or places > start:
+            kept[places], table[2, places] = stop, routes
+            places += 1
+            if not stop:
+                table[0, routes], table[1, routes] = start, places - start - 1
+                routes, start = routes + 1, places
+    return places, routes
