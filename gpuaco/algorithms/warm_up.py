@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from gpuaco.algorithms import MODULES
-from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.interface import algorithm_named
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import Update
@@ -30,8 +29,6 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of
-from gpuaco.search.regions.cut import Cutter, Extent
-from gpuaco.search.regions.plan import linked_plan
 from gpuaco.search.scaling import Scaled
 
 _QUICK = {"founding": 10, "steps": 10}
@@ -120,6 +117,11 @@ def _rest_compiling_elsewhere() -> Iterator[None]:
 
 
 def _compile_first_plan() -> None:
+    # Imported late, as a run of one of the papers needs none of these.
+    from gpuaco.algorithms.colony.first_plan import first_plan
+    from gpuaco.search.regions.cut import Cutter, Extent
+    from gpuaco.search.regions.plan import linked_plan
+
     run = Run(_tiny_problem(70, stops_a_route=35), Limits(), seed=1, threads=1, started=clock())
     with closing(run):
         tour, nearby = first_plan(run)

@@ -1,6 +1,6 @@
 """What a route pays for overload and overtime. The search prices them and does not forbid them."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.model import Model
@@ -28,6 +28,16 @@ def route_penalty(model: Model, prices: Prices, whole: Segment) -> int:
     return total
 
 
+class RouteLimits(Protocol):
+    """What a dense model and a sparse one both say of every route."""
+
+    @property
+    def capacity(self) -> int: ...
+
+    @property
+    def max_duration(self) -> int: ...
+
+
 @inlined
-def keeps_limits(model: Model, whole: Segment) -> bool:
+def keeps_limits(model: RouteLimits, whole: Segment) -> bool:
     return whole.peak <= model.capacity and not overtime(whole, model.max_duration)

@@ -14,7 +14,8 @@ from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.jit import called, inlined
 from gpuaco.search.model import FORBIDDEN, Records, Tour, unsigned, wide
-from gpuaco.search.segment import Segment, join, overtime, read
+from gpuaco.search.penalties import keeps_limits
+from gpuaco.search.segment import Segment, join, read
 
 _EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
 _METRICS = {
@@ -165,11 +166,6 @@ def leg(sparse: SparseModel, origin: int, target: int) -> Leg:
     return Leg(length, distance, ticks)
 
 
-@inlined
-def within_limits(sparse: SparseModel, whole: Segment) -> bool:
-    return whole.peak <= sparse.capacity and not overtime(whole, sparse.max_duration)
-
-
 @called
 def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
     """The route through `stops[start:end]`, whatever their signs."""
@@ -179,4 +175,4 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
         step = leg(sparse, at, target)
         whole = join(True, whole, step.ticks, read(sparse.visits[target]))
         length, longest, at = length + step.length, max(longest, step.distance), target
-    return Driven(whole, length, longest >= FORBIDDEN or not within_limits(sparse, whole))
+    return Driven(whole, length, longest >= FORBIDDEN or not keeps_limits(sparse, whole))

@@ -20,8 +20,9 @@ from gpuaco.search.nearby import (
     set_present,
     start_walk,
 )
+from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import SEGMENT, join, read, write
-from gpuaco.search.sparse import SparseModel, leg, within_limits
+from gpuaco.search.sparse import SparseModel, leg
 
 PLACE = np.dtype(
     [
@@ -135,7 +136,7 @@ def _between(
         detour -= route[place].distance
     whole = join(True, read(route[left].head), inward.ticks, read(sparse.visits[customer]))
     whole = join(True, whole, outward.ticks, read(route[right].tail))
-    fits = detour < FORBIDDEN // 2 and within_limits(sparse, whole)
+    fits = detour < FORBIDDEN // 2 and keeps_limits(sparse, whole)
     return Insertion(detour if fits else UNLIMITED, whole.peak)
 
 

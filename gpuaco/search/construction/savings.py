@@ -17,8 +17,9 @@ from gpuaco.search.nearby import (
     next_nearest,
     start_walk,
 )
+from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import SEGMENT, join, read, write
-from gpuaco.search.sparse import SparseModel, leg, within_limits
+from gpuaco.search.sparse import SparseModel, leg
 
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 
@@ -137,7 +138,7 @@ def _merge(sparse: SparseModel, ends: Records, joints: Joints, tour: Tour) -> No
             continue
         forward = join(True, read(ends[first].onward), travel, read(right.onward))
         whole = join(True, depot, leg(sparse, wide(0), first).ticks, forward)
-        if within_limits(sparse, join(True, whole, leg(sparse, last, wide(0)).ticks, depot)):
+        if keeps_limits(sparse, join(True, whole, leg(sparse, last, wide(0)).ticks, depot)):
             backward = join(True, read(ends[last].onward), travel, read(left.onward))
             left.links, right.links = left.links ^ target, right.links ^ origin
             left.other = right.other = left.leads = right.leads = ends[last].leads = 0
