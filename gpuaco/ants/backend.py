@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gpuaco.ants.rule import Integers, Rule, Update
+from gpuaco.ants.rule import Rule, Update
 from gpuaco.search.annealing.calibration import calibrate
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Integers, Model, Tour
 
 NO_ROUTES: Tour = np.zeros(0, np.int32)
 

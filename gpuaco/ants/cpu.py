@@ -8,9 +8,9 @@ import numpy as np
 
 from gpuaco.ants.backend import NO_ROUTES, AntBatch, Colony, stacked
 from gpuaco.ants.construct import construct, price_tours
-from gpuaco.ants.rule import Integers, Rule, Update
+from gpuaco.ants.rule import Rule, Update
 from gpuaco.ants.trails import deposit, evaporate, weigh
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Integers, Model, Tour
 
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 

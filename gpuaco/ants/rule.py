@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuaco.metrics import Floats
-from gpuaco.search.model import Model, Nodes
-
-Integers = NDArray[np.int64]
+from gpuaco.search.model import Integers, Model, Nodes
 
 # A weight is at most 2**48, so a row of up to 2**14 candidates sums without overflow.
 FULL_TRAIL = 1 << 20

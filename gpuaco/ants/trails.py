@@ -1,8 +1,8 @@
 """Pheromone on candidate arcs, on the CPU. kernels/trails.cu is its twin."""
 
-from gpuaco.ants.rule import POWER_BITS, SHARE_BITS, Integers, Rule, Update
+from gpuaco.ants.rule import POWER_BITS, SHARE_BITS, Rule, Update
 from gpuaco.runtime.compiling.jit import compiled, inlined
-from gpuaco.search.model import Tour, wide
+from gpuaco.search.model import Integers, Tour, wide
 
 
 @compiled

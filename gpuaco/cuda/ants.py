@@ -7,10 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from gpuaco.ants.backend import NO_ROUTES, AntBatch, Colony, stacked
-from gpuaco.ants.rule import Integers, Rule, Update
+from gpuaco.ants.rule import Rule, Update
 from gpuaco.cuda.gpu import BLOCK, WARP, DeviceArray, DeviceFullError, Gpu
 from gpuaco.cuda.structs import CHOICE_OPTIONS, PRICES, UPDATE, DeviceModel, packed
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Integers, Model, Tour
 
 Made = TypeVar("Made")
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gpuaco.runtime.compiling.jit import inlined
 
 Records = NDArray[Any]
+Integers = NDArray[np.int64]
 Nodes = NDArray[np.uint32]  # unsigned, so that numba drops its check for negative indices
 Matrix = NDArray[np.int32]
 

@@ -12,7 +12,7 @@ from gpuaco.search.annealing.improve import annealed
 from gpuaco.search.model import free_customers, routes_of, tour_of
 from gpuaco.search.regions.cut import Extent
 from gpuaco.search.regions.plan import plan_tour
-from gpuaco.search.regions.region import region_of
+from gpuaco.search.regions.region import BOND, region_of
 from gpuaco.search.regions.stitch import stitch
 from gpuaco.search.scaling import Scaled
 from tests.search.support import plan_and_cutter, recomputed
@@ -36,6 +36,10 @@ def shaken(region, key):
     )
     assert result.feasible
     return result.tour
+
+
+def bonds(model, tour):
+    return np.count_nonzero(model.distance[np.r_[0, tour[:-1]], tour] == BOND)
 
 
 def change(model, before, after):
@@ -66,11 +70,15 @@ def test_regions_that_share_routes_come_back_in_any_order_and_their_changes_add_
     scaled, random = Scaled(problem), np.random.RandomState(0)
     (plan, cutter), whole = plan_and_cutter(scaled, routes), scaled.whole()
     out, most_holders, accepted = [], 0, []
+    # Only spare load and duration are shared out exactly; order and odd roads can still clash.
+    may_clash = scaled.ordered or problem.distances is not None or problem.durations is not None
 
     def take_one_back():
         before, region = plan_tour(plan), out.pop(random.randint(len(out)))
         tour = shaken(region, len(accepted))
         accepted.append(stitch(scaled.sparse, plan, region, tour))
+        keeps_bonds = bonds(region.model, tour) == bonds(region.model, region.tour)
+        assert accepted[-1] == keeps_bonds or (keeps_bonds and may_clash)
         expected = change(region.model, region.tour, tour) if accepted[-1] else 0
         assert change(whole, before, plan_tour(plan)) == expected
 
@@ -88,8 +96,6 @@ def test_regions_that_share_routes_come_back_in_any_order_and_their_changes_add_
     while out:
         take_one_back()
     assert most_holders > 1
-    # Only spare load and duration are shared out exactly; order and odd roads can still clash.
-    may_clash = scaled.ordered or problem.distances is not None or problem.durations is not None
     assert np.mean(accepted) > (0.7 if may_clash else 0.95)  # a hot chain can break a bond
     assert not any(plan.stop[field].any() for field in ("free_in", "anchors"))
     assert not any(plan.route[field].any() for field in ("holders", "lent_to", "freed"))

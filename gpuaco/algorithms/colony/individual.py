@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.ants.rule import Integers
 from gpuaco.runtime.compiling.jit import compiled, inlined
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Integers, Model, Tour
 
 
 class Individual(NamedTuple):

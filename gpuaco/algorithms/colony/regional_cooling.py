@@ -3,7 +3,7 @@
 import math
 
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.schedule import Layout
+from gpuaco.algorithms.colony.schedule import Layout, cooling_length
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Run
@@ -20,21 +20,14 @@ _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
 
 
 class RegionalCooling:
-    """It ends after so many `seconds` or `rounds`, whichever comes first.
+    """It ends after the layout's share of the time, or its number of rounds.
 
     A round is a tenth of `founding` steps for each customer of each copy of the plan.
     """
 
-    def __init__(
-        self,
-        run: Run,
-        parameters: Parameters,
-        layout: Layout,
-        routes: int,
-        seconds: float,
-        rounds: float,
-    ) -> None:
+    def __init__(self, run: Run, parameters: Parameters, layout: Layout, routes: int) -> None:
         self._run, self._parameters = run, parameters
+        seconds, rounds = cooling_length(run, layout)
         steps_a_task = _ORDERED_STEPS_A_TASK if run.scaled.ordered else _STEPS_A_TASK
         self._least_steps_each = steps_a_task / min(layout.extent.free, parameters.region)
         self._customers = run.problem.customers * layout.plans

@@ -114,8 +114,9 @@ def _record(
     log_prices: Floats, efforts: Floats, stops: Tour, load: float, time: float, effort: float
 ) -> None:
     """Move the free customers' prices halfway to these, and count the effort spent on them."""
+    log_load, log_time = math.log(load), math.log(time)
     for stop in stops:
         if stop > 0:
-            log_prices[stop, 0] = (log_prices[stop, 0] + math.log(load)) / 2
-            log_prices[stop, 1] = (log_prices[stop, 1] + math.log(time)) / 2
+            log_prices[stop, 0] = (log_prices[stop, 0] + log_load) / 2
+            log_prices[stop, 1] = (log_prices[stop, 1] + log_time) / 2
             efforts[stop] += effort

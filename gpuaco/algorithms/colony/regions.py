@@ -27,7 +27,7 @@ def annealed_in_regions(
     run: Run, parameters: Parameters, pipeline: Pipeline
 ) -> tuple[Tour, list[Tour]]:
     """A plan for the colony to repair if it has to, and the feasible plans for it to start from."""
-    decomposition = Decomposition(run, parameters, pipeline, schedule.regional_start_length)
+    decomposition = Decomposition(run, parameters, pipeline)
     while not decomposition.has_cooled and not run.stopping():
         decomposition.round()
     pipeline.finish_all()
@@ -38,7 +38,7 @@ def annealed_in_regions(
 
 def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
     """Cool the plan over the run, a round an iteration. If the run goes on, colonies take over."""
-    decomposition = Decomposition(run, parameters, pipeline, schedule.regional_search_length)
+    decomposition = Decomposition(run, parameters, pipeline)
     for _ in run.iterations():
         decomposition.round(goes_on_cold=not run.limits.iterations)
         if run.is_last_iteration:
@@ -51,15 +51,13 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
 class Decomposition:
     """Keeps the pipeline full of regions, from one plan or, for many workers, a few copies."""
 
-    def __init__(
-        self, run: Run, parameters: Parameters, pipeline: Pipeline, length: schedule.Length
-    ) -> None:
+    def __init__(self, run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
         self._run, self._parameters, self._pipeline = run, parameters, pipeline
         layout = schedule.layout_for(run, parameters, pipeline.depth)
         tour, nearby = first_plan(run)
         self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
         self._extent, routes = layout.extent, self.plans[0].routes
-        self._cooling = RegionalCooling(run, parameters, layout, routes, *length(run, layout))
+        self._cooling = RegionalCooling(run, parameters, layout, routes)
         self._cuts = self._rounds = 0
         self._device_is_idle = run.gpu is not None
         self.offer()

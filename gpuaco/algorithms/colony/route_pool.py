@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_set import Mask, RouteSet
-from gpuaco.ants.rule import Integers
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table, note_route
-from gpuaco.search.model import Model, Tour, wide
+from gpuaco.search.model import Integers, Model, Tour, wide
 
 _STOPS_A_ROUTE = 48  # the room that is kept, on average
 

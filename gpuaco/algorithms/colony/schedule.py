@@ -5,7 +5,6 @@ so that a seed gives the same routes on any number of threads.
 """
 
 import math
-from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -58,9 +57,8 @@ class Regime(Enum):
 class Layout(NamedTuple):
     plans: int  # copies of the plan, which cool side by side
     extent: Extent  # of a region
-
-
-Length = Callable[[Run, Layout], tuple[float, float]]
+    seconds_share: float  # the share of the time left that the cooling takes, by the clock
+    rounds: int  # what it takes in any other run
 
 
 def default_limits(problem: Problem) -> Limits:
@@ -95,14 +93,18 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     largest = region * min(max(customers / (_GROW_ABOVE * region), 1) ** (1 / 3), _MOST_GROWTH)
     smallest = min(region, _SMALLEST_REGION)
     plans = _copies(customers, smallest, depth)
-    if plans > _FEW_COPIES and regime_for(run, parameters) is Regime.REGIONS_THEN_WHOLE:
-        smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
-        plans = _copies(customers, smallest, depth)
+    share, rounds = 1.0, run.limits.iterations or 1
+    if regime_for(run, parameters) is Regime.REGIONS_THEN_WHOLE:
+        share, rounds = _REGIONAL_START_SHARE, _REGIONAL_START_ROUNDS
+        if plans > _FEW_COPIES:
+            smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
+            plans = _copies(customers, smallest, depth)
+            share = _START_SHARE_OF_MANY_COPIES if plans > _FEW_COPIES else share
     each = customers * plans / depth
     size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
     fixed = customers if depth == plans else round(max(held * each - size, 0))
-    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed))
+    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds)
 
 
 def _copies(customers: int, region: int, depth: int) -> int:
@@ -135,17 +137,10 @@ def restart_is_due(run: Run) -> bool:
     return is_small and run.stale % _RESTART_PERIOD == _RESTART_PERIOD - 1
 
 
-def regional_start_length(run: Run, layout: Layout) -> tuple[float, float]:
-    """The seconds and the rounds in regions before the colony takes over. One is infinite."""
-    rounds = math.inf if run.by_the_clock else _REGIONAL_START_ROUNDS
-    share = _START_SHARE_OF_MANY_COPIES if layout.plans > _FEW_COPIES else _REGIONAL_START_SHARE
-    return _share_of_time_left(run, share), rounds
-
-
-def regional_search_length(run: Run, _: Layout) -> tuple[float, float]:
-    """The seconds and the rounds of cooling when regions are the whole search. One is infinite."""
-    rounds = math.inf if run.by_the_clock else run.limits.iterations or 1
-    return _share_of_time_left(run, 1), rounds
+def cooling_length(run: Run, layout: Layout) -> tuple[float, float]:
+    """The seconds and the rounds for which the plan cools in regions. One is infinite."""
+    rounds = math.inf if run.by_the_clock else layout.rounds
+    return _share_of_time_left(run, layout.seconds_share), rounds
 
 
 def _share_of_time_left(run: Run, share: float) -> float:

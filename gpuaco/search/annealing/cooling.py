@@ -74,18 +74,19 @@ class Cooling:
     def _settings(self) -> "_Settings":
         edge, fair, top = self.calibration
         pricing = self.pricing
-        return _Settings(
-            edge=float(edge),
-            hot=float(self.hot),
-            cold=float(self.cold),
-            collect_below=float(self.collect_below),
-            swing=float(pricing.swing),
+        settings = _Settings(
+            edge=edge,
+            hot=self.hot,
+            cold=self.cold,
+            collect_below=self.collect_below,
+            swing=pricing.swing,
             feasible_share=pricing.feasible_share,
             lowest_load_price=min(pricing.lowest_load_price * fair.load, top.load),
             highest_load_price=min(pricing.highest_load_price * fair.load, top.load),
             lowest_time_price=min(_LOWEST_PRICE * fair.time, top.time),
             highest_time_price=top.time,
         )
+        return _Settings._make(map(float, settings))
 
 
 class _Settings(NamedTuple):

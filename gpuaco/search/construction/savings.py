@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Records, Tour, wide
+from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records, Tour, wide
 from gpuaco.search.nearby import (
     Frontier,
     Nearby,
@@ -44,7 +44,7 @@ class Joints(NamedTuple):
 
     origins: Tour
     targets: Tour
-    ranks: NDArray[np.int64]  # minus the saving, with the arc's place in the lower half
+    ranks: Integers  # minus the saving, with the arc's place in the lower half
 
 
 def savings_tour(sparse: SparseModel, everyone: Nearby, spread: Spread) -> Tour:

@@ -1,0 +1,59 @@
+"""How a large plan is laid out in regions and copies."""
+
+import math
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+import gpuaco
+from gpuaco.algorithms.colony import schedule
+from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
+
+REGION, BY_THE_CLOCK = Parameters().region, Limits(time_limit=1e6)
+
+
+def laid_out(customers, depth, limits=BY_THE_CLOCK):
+    """The layout for routes of 20 stops, and the seconds and rounds of its cooling."""
+    coords = np.random.RandomState(0).rand(customers + 1, 2)
+    problem = gpuaco.Problem(coords=coords, delivery=[0] + [1] * customers, capacity=20)
+    with closing(Run(problem, limits, seed=1, threads=1, started=clock())) as run:
+        layout = schedule.layout_for(run, Parameters(), depth)
+        return layout, schedule.cooling_length(run, layout)
+
+
+@pytest.mark.parametrize(("regions", "growth"), [(8, 1), (40, 1), (80, 1.26), (400, 1.5)])
+def test_regions_grow_a_little_in_the_largest_plans(regions, growth):
+    layout, _ = laid_out(regions * REGION, depth=1)
+    assert (layout.plans, layout.extent.free) == (1, round(growth * REGION))
+
+
+@pytest.mark.parametrize("depth", [1, 2, 3, 5, 9, 18, 72])
+@pytest.mark.parametrize("customers", [450, 1000, 1600, 7000])
+def test_all_the_regions_under_way_fit_into_the_copies(customers, depth):
+    layout, _ = laid_out(customers, depth)
+    assert layout.extent.free >= 100
+    assert depth * layout.extent.free <= layout.plans * customers
+
+
+def test_regions_shrink_before_the_plan_is_copied():
+    shrunk, copied = (laid_out(2000, depth)[0] for depth in (10, 18))
+    assert (shrunk.plans, shrunk.extent.free) == (1, 110)
+    assert copied.plans == 2
+
+
+def test_many_copies_keep_larger_regions_and_leave_the_colony_more_time():
+    few, (seconds_of_few, _) = laid_out(600, depth=6)
+    many, (seconds_of_many, _) = laid_out(600, depth=18)
+    assert (few.plans, few.extent.free) == (2, 110)
+    assert (many.plans, many.extent.free) == (9, 165)
+    assert (seconds_of_few, seconds_of_many) == pytest.approx((0.7e6, 0.4e6), rel=1e-3)
+
+
+@pytest.mark.parametrize("depth", [1, 72])
+def test_a_plan_that_no_colony_takes_over_cools_for_the_whole_run(depth):
+    assert laid_out(2000, depth)[1] == pytest.approx((1e6, math.inf), rel=1e-3)
+    assert laid_out(2000, depth, Limits(iterations=7))[1] == (math.inf, 7)
