@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import (
     FORBIDDEN,
     LONGEST_ARC,
@@ -121,9 +121,12 @@ def _rank_by_proximity(
                 apart = min(distance[row, column] + speed * (0.2 * wait + late), 4.0 * FORBIDDEN)
                 ranks[row, column] = wide(apart) << _NODE_BITS | column
         else:
+            radius = _from_depot(distance, arriving, row)
             for column in range(nodes):
                 apart = min(distance[row, column], arriving[row, column])
-                apart -= wide(discount * abs(distance[0, row] - distance[0, column]))
+                other = _from_depot(distance, arriving, column)
+                if max(radius, other) < FORBIDDEN:
+                    apart -= wide(discount * min(abs(radius - other), apart))
                 ranks[row, column] = wide(apart) << _NODE_BITS | column
     for row in range(nodes):
         for column in range(row if windows else 0):
@@ -131,6 +134,12 @@ def _rank_by_proximity(
             ranks[row, column], ranks[column, row] = apart | column, apart | row
     for row in range(nodes):
         ranks[row, 0] = ranks[row, row] = UNLIMITED
+
+
+@inlined
+def _from_depot(distance: Matrix, arriving: Matrix, node: int) -> int:
+    """The way out, or the way home where no route may start at the node, as at a backhaul."""
+    return wide(distance[0, node] if distance[0, node] < FORBIDDEN else arriving[0, node])
 
 
 @compiled

@@ -73,7 +73,8 @@ def _axes(roads: Roads, customers: Tour, radial: float) -> Floats:
     """Three rows of coordinates. For a matrix, the first has the part of a spoke to leave out."""
     axes = np.ascontiguousarray((roads.points[customers] - roads.points[0]).T)
     if len(roads.distances):
-        axes[0] = (1 - radial) * np.nan_to_num(roads.distances[0, customers], posinf=0)
+        out, home = roads.distances[0, customers], roads.distances[customers, 0]
+        axes[0] = (1 - radial) * np.nan_to_num(np.where(out < np.inf, out, home), posinf=0)
         return axes
     axes /= np.abs(axes).max() or 1  # the frontier keeps distances in single precision
     if radial != 1:

@@ -58,6 +58,13 @@ def test_a_way_to_the_depot_can_count_for_less(as_matrix):
     assert walk(everyone(problem, radial=0.2), 1, 2)[0] == [3, 2]
 
 
+def test_the_way_home_stands_in_for_a_forbidden_way_out():
+    coords = np.array([[0, 0], [100, 0], [100, 3], [92, 0]])
+    matrix = np.linalg.norm(coords[:, None] - coords, axis=2)
+    matrix[0, 3] = np.inf
+    assert walk(everyone(gpuaco.Problem(distances=matrix), radial=0.2), 1, 2)[0] == [3, 2]
+
+
 def test_many_stops_at_one_place_do_not_open_the_whole_tree():
     found, still_queued = walk(everyone(gpuaco.Problem(coords=np.ones((5000, 2)))), 77, 20)
     assert len(set(found) - {0, 77}) == 20

@@ -154,3 +154,21 @@ def test_a_tour_that_splits_a_stretch_is_refused():
     region = region_of(scaled.sparse, cutter.cut(ALONE._replace(free=1), 1), 1)
     assert stitch(scaled.sparse, plan, region, tour_of([[1, 3, 2]]))
     assert routes_of(plan_tour(plan)) == [[1, 5, 4, 3, 2]]
+
+
+@pytest.mark.parametrize("variant", ["capacity", "backhauls", "no way out", "no way at all"])
+def test_neighbours_in_a_region_are_near_whatever_arcs_the_depot_lacks(variant):
+    problem = random_problem("backhauls" if variant == "backhauls" else "capacity", 200)
+    straight = np.linalg.norm(problem.coords[:, None] - problem.coords, axis=2)
+    if variant.startswith("no way"):
+        roads = straight.copy()
+        roads[0, 1::3] = np.inf
+        if variant == "no way at all":
+            roads[1::3, 0] = np.inf
+        problem = dataclasses.replace(problem, distances=roads)
+    scaled = Scaled(problem)
+    _, cutter = plan_and_cutter(scaled, np.arange(1, 201).reshape(50, 4).tolist())
+    cut = cutter.cut(Extent(free=200, whole=4, fixed=0), 1)
+    model = region_of(scaled.sparse, cut, 50).model
+    assert model.customers == model.free == 200
+    assert calibrate(model).edge < 1.4 * calibrate(scaled.whole()).edge
