@@ -18,17 +18,34 @@ LIMITS = {10_000: 4, 100_000: 20, 1_000_000: 60}  # seconds, by customers
 SEEDS = (1, 2, 3)
 
 
-def from_the_command_line(customers, limit, folder):
-    path = os.path.join(folder, f"{customers}.vrp")
-    subprocess.run([*GPUACO, "generate", "--customers", str(customers), "-o", path], check=True)
+def run_command(customers, limit, seed, folder):
+    """The seconds to the first plan, if any; the peak megabytes; and the seconds to the exit."""
+    path, seeded = os.path.join(folder, f"{customers}-{seed}.vrp"), ["--seed", str(seed)]
+    generate = [*GPUACO, "generate", "--customers", str(customers), *seeded, "-o", path]
+    subprocess.run(generate, check=True)
     options = ["--time-limit", str(limit), "--threads", "1", "--device", "cpu", "--json", "--quiet"]
     started = time.perf_counter()
-    process = subprocess.Popen([*GPUACO, "solve", path, *options], stdout=subprocess.PIPE)
+    process = subprocess.Popen([*GPUACO, "solve", path, *seeded, *options], stdout=subprocess.PIPE)
     printed = process.stdout.read()
     megabytes, seconds = os.wait4(process.pid, 0)[2].ru_maxrss / 1024, time.perf_counter() - started
     result = json.loads(printed)
-    first = f"{result['history'][0][0]:.1f} s" if result["feasible"] else "none"
-    return f"{customers:,}", first, f"{megabytes:.0f} MB", f"{limit} s", f"{seconds:.1f} s"
+    return result["history"][0][0] if result["feasible"] else None, megabytes, seconds
+
+
+def mean_first_plan(seconds):
+    return "not for every seed" if None in seconds else f"{mean(seconds):.1f} s"
+
+
+def from_the_command_line(customers, limit, folder):
+    runs = [run_command(customers, limit, seed, folder) for seed in SEEDS]
+    firsts, megabytes, seconds = zip(*runs, strict=True)
+    return (
+        f"{customers:,}",
+        mean_first_plan(firsts),
+        f"{max(megabytes):.0f} MB",
+        f"{limit} s",
+        f"{max(seconds):.1f} s",
+    )
 
 
 def from_python(title, make, limit, has_strips=False):
@@ -37,13 +54,12 @@ def from_python(title, make, limit, has_strips=False):
         problem, started = make(seed), time.perf_counter()
         result = gpuaco.solve(problem, seed=seed, threads=1, device="cpu", time_limit=limit)
         seconds.append(time.perf_counter() - started)
-        firsts += [at for at, _ in result.history[:1]]
+        firsts.append(result.history[0][0] if result.history else None)
         if has_strips:
             ratios.append(result.cost / gpuaco.check(problem, generated.strips(problem)).cost)
-    first = f"{mean(firsts):.1f} s" if len(firsts) == len(SEEDS) else "not for every seed"
     return (
         title,
-        first,
+        mean_first_plan(firsts),
         f"{limit} s",
         f"{max(seconds):.2f} s",
         f"{mean(ratios):.2f}" if ratios else "",
@@ -54,7 +70,7 @@ def main():
     load_once("colony", "cpu")
     with tempfile.TemporaryDirectory() as folder:
         rows = [from_the_command_line(*size, folder) for size in LIMITS.items()]
-    head = "customers", "first feasible plan", "peak memory", "time limit", "start to exit"
+    head = "customers", "first feasible plan", "peak memory", "time limit", "longest run"
     print(markdown([head, *rows]), end="\n\n")
     rows = [
         ("problem", "first feasible plan", "time limit", "longest run", "cost against strips"),
