@@ -169,6 +169,6 @@ def test_neighbours_in_a_region_are_near_whatever_arcs_the_depot_lacks(variant):
     scaled = Scaled(problem)
     _, cutter = plan_and_cutter(scaled, np.arange(1, 201).reshape(50, 4).tolist())
     cut = cutter.cut(Extent(free=200, whole=4, fixed=0), 1)
-    model = region_of(scaled.sparse, cut, 50).model
+    model = region_of(scaled.sparse, cut, 50, radial_discount=0.7).model
     assert model.customers == model.free == 200
     assert calibrate(model).edge < 1.4 * calibrate(scaled.whole()).edge

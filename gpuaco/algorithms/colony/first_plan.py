@@ -17,7 +17,7 @@ from gpuaco.search.nearby import Nearby, nearby_among
 from gpuaco.search.regions.plan import linked_plan
 
 # Routes of so many customers start as wedges. The longest would take too long to insert.
-_SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
+SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
 _REGION_RADIAL = 0.4  # the regions of such routes are longer than wide, too
 _WEDGE_SECONDS = 2e-7  # for each customer and each stop of its route; a rough guess is enough
 _WEDGE_SHARE = 0.1  # the most of a time limit that wedges may be expected to take
@@ -71,7 +71,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
         if best.routes > fleet:
             (other,) = run.map(inserted, [_room_to_waste(run, fleet)])
             best = _better(best, other)
-    if stops_a_route >= _SHORTEST_WEDGE and not sparse.windows:
+    if stops_a_route >= SHORTEST_WEDGE and not sparse.windows:
         (nearby,) = run.map(partial(nearby_among, sparse.roads, customers), [_REGION_RADIAL])
     return _within_fleet(best.tour, run.scaled.fleet), nearby
 
@@ -93,7 +93,7 @@ def _insertion_pays(run: Run, stops_a_route: float) -> bool:
         return run.problem.customers > _LARGEST_SAVED_WITH_WINDOWS
     seconds = _WEDGE_SECONDS * run.problem.customers * stops_a_route
     is_affordable = not run.by_the_clock or seconds < _WEDGE_SHARE * (run.deadline - clock())
-    return stops_a_route >= _SHORTEST_WEDGE and is_affordable
+    return stops_a_route >= SHORTEST_WEDGE and is_affordable
 
 
 def _offered(run: Run, tour: Tour) -> Candidate:

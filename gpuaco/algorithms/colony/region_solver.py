@@ -31,6 +31,7 @@ _KEEP_FROM = 0.9  # of a warm chain's steps; an earlier plan would undo the heat
 class RegionTask(NamedTuple):
     cut: Cut
     fleet: int
+    radial_discount: float  # in choosing neighbours; see `dense_model`
     key: int
     heat: float
     steps: int
@@ -95,7 +96,7 @@ def anneal_region_on_device(run: Run, parameters: Parameters, task: RegionTask) 
 
 def _modelled(run: Run, parameters: Parameters, task: RegionTask) -> tuple[Region, ColonyContext]:
     """A region's tours are no plans of the whole problem, so they are offered to nobody."""
-    region = region_of(run.scaled.sparse, task.cut, task.fleet)
+    region = region_of(run.scaled.sparse, task.cut, task.fleet, task.radial_discount)
     calibration = calibrate(region.model)
     return region, ColonyContext(run, region.model, calibration, parameters, lambda _: None)
 

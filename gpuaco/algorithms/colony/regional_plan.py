@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled
@@ -19,6 +20,10 @@ from gpuaco.search.regions.stitch import stitch
 from gpuaco.search.sparse import SparseModel
 
 _EFFORT_IF_BROKEN = 1 / 8  # so that regions return to a broken route sooner
+
+# A long route drives out and home anyway, so stops along that line are nearer than they look.
+# Shorter routes do better with their true neighbours.
+_RADIAL_DISCOUNT = 0.7
 
 _STRICT = Pricing(swing=12)
 _LENIENT = Pricing(swing=12, feasible_share=0.1, lowest_load_price=0.25, highest_load_price=4)
@@ -45,6 +50,8 @@ class RegionalPlan:
         # Regions keep changing, so each customer carries its prices: as logs of fair prices.
         self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
         self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0
+        has_long_routes = run.problem.customers >= SHORTEST_WEDGE * self.routes
+        self._radial_discount = _RADIAL_DISCOUNT if has_long_routes else 0.0
         self.regions_out = 0
 
     @property
@@ -81,6 +88,7 @@ class RegionalPlan:
         return RegionTask(
             cut=cut,
             fleet=len(cut.routes) + extra,
+            radial_discount=self._radial_discount,
             key=key,
             heat=heat,
             steps=math.ceil(steps_each * cut.free),

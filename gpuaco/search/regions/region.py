@@ -20,9 +20,6 @@ SPAN = np.dtype([("first", "i4"), ("last", "i4"), ("mate", "i4")], align=True)
 
 BOND = -FORBIDDEN // 4
 
-# A route drives out and home anyway, so stops along that line are nearer than they look.
-_RADIAL_DISCOUNT = 0.7
-
 
 class Region(NamedTuple):
     cut: Cut
@@ -31,7 +28,7 @@ class Region(NamedTuple):
     tour: Tour  # the routes as they were cut
 
 
-def region_of(sparse: SparseModel, cut: Cut, fleet: int) -> Region:
+def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float = 0.0) -> Region:
     most = 1 + cut.free + 2 * min(cut.free + len(cut.routes), len(cut.stops) - cut.free)
     spans, visits = np.zeros(most, SPAN), np.empty(most, SEGMENT)
     entries, exits, tour = np.zeros((3, most + len(cut.routes)), np.int32)
@@ -39,7 +36,7 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int) -> Region:
     nodes = _lay_out(sparse, cut, can_turn, spans, visits, entries, exits, tour)
     if can_turn or nodes == cut.free + 1:
         exits = entries
-    model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, _RADIAL_DISCOUNT)
+    model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount)
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:
         _bond(model, spans, tour)

@@ -97,3 +97,15 @@ def test_many_threads_by_the_clock(variant, customers):
     result = gpuaco.solve(random_problem(variant, customers), threads=24, time_limit=0.5)
     assert (result.feasible, result.stopped_by) == (True, "time")
     assert result.history[-1][1] == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize(("stops_a_route", "discount"), [(20, 0.0), (50, 0.7)])
+def test_only_long_routes_discount_the_way_to_the_depot(monkeypatch, stops_a_route, discount):
+    discounts, region_of = set(), region_solver.region_of
+    monkeypatch.setattr(
+        region_solver, "region_of", lambda *given: discounts.add(given[-1]) or region_of(*given)
+    )
+    coords = np.random.RandomState(1).uniform(size=(201, 2))
+    problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
+    assert gpuaco.solve(problem, parameters=REGIONAL, iterations=1).feasible
+    assert discounts == {discount}
