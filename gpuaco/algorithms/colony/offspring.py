@@ -86,7 +86,7 @@ class Breeder:
             start = partial_plans.with_gap(model, parent, centre, size)
         else:
             start = partial_plans.crossover(model, parent, donor, centre, size)
-        steps = min(schedule.child_steps(model, parameters, _REBUILT), self.most_child_steps)
+        steps = min(parameters.steps * min(_REBUILT, model.customers), self.most_child_steps)
         return Task(self._key(), model, start, self._cooling(steps, parameters.warm), self._prices)
 
     def _key(self) -> int:

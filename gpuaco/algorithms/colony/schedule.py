@@ -15,7 +15,6 @@ from gpuaco.proofs import vehicles_needed
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
-from gpuaco.search.model import Model
 from gpuaco.search.regions.cut import Extent
 from gpuaco.validation import MAX_MATRIX_NODES
 
@@ -41,10 +40,6 @@ _REGIONAL_START_ROUNDS = 20  # where the clock does not set them
 
 # At least this many children must fit into the time that the first generation took.
 _LEAST_CHILDREN, _LEAST_CHILD_STEPS = 32, 2000
-
-# The Python round a child grows with the plan, and holds the GIL. Above this many customers a
-# child anneals so many times as long, unless its steps are the slow, ordered ones.
-_LONGER_CHILDREN_ABOVE, _LONGER_CHILDREN = 250, 1.4
 
 # Up to this many customers, every third iteration without a better plan is a restart.
 _LARGEST_RESTARTED, _RESTART_PERIOD = 250, 3
@@ -128,12 +123,6 @@ def first_generation_seconds(run: Run) -> float:
     if run.limits.stall and run.problem.customers <= _LARGEST_SETTLED:
         return math.inf
     return _share_of_time_left(run, _FIRST_GENERATION_SHARE)
-
-
-def child_steps(model: Model, parameters: Parameters, rebuilt: int) -> int:
-    is_longer = model.customers > _LONGER_CHILDREN_ABOVE and not model.ordered
-    steps = parameters.steps * min(rebuilt, model.customers)
-    return round(_LONGER_CHILDREN * steps) if is_longer else steps
 
 
 def most_child_steps(run: Run, first_generation_steps: int) -> float:

@@ -1,4 +1,4 @@
-"""How a large plan is laid out in regions and copies, and how long its tasks are."""
+"""How a large plan is laid out in regions and copies."""
 
 import math
 from contextlib import closing
@@ -12,8 +12,6 @@ from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
-from gpuaco.search.scaling import Scaled
-from tests.support import random_problem
 
 REGION, BY_THE_CLOCK = Parameters().region, Limits(time_limit=1e6)
 
@@ -59,12 +57,3 @@ def test_many_copies_keep_larger_regions_and_leave_the_colony_more_time():
 def test_a_plan_that_no_colony_takes_over_cools_for_the_whole_run(depth):
     assert laid_out(2000, depth)[1] == pytest.approx((1e6, math.inf), rel=1e-3)
     assert laid_out(2000, depth, Limits(iterations=7))[1] == (math.inf, 7)
-
-
-@pytest.mark.parametrize(
-    ("variant", "customers", "steps"),
-    [("capacity", 40, 400), ("capacity", 250, 700), ("capacity", 251, 980), ("windows", 251, 700)],
-)
-def test_children_of_a_large_plan_take_more_steps_if_steps_are_fast(variant, customers, steps):
-    model = Scaled(random_problem(variant, customers)).whole()
-    assert schedule.child_steps(model, Parameters(steps=10), rebuilt=70) == steps
