@@ -124,9 +124,10 @@ def _rank_by_proximity(
             radius = _from_depot(distance, arriving, row)
             for column in range(nodes):
                 apart = min(distance[row, column], arriving[row, column])
-                other = _from_depot(distance, arriving, column)
-                if max(radius, other) < FORBIDDEN:
-                    apart -= wide(discount * min(abs(radius - other), apart))
+                if discount and radius < FORBIDDEN:
+                    other = _from_depot(distance, arriving, column)
+                    if other < FORBIDDEN:
+                        apart -= wide(discount * min(abs(radius - other), apart))
                 ranks[row, column] = wide(apart) << _NODE_BITS | column
     for row in range(nodes):
         for column in range(row if windows else 0):

@@ -99,7 +99,7 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
         if plans > _FEW_COPIES:
             smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
             plans = _copies(customers, smallest, depth)
-            share = _START_SHARE_OF_MANY_COPIES if plans > _FEW_COPIES else share
+            share = _START_SHARE_OF_MANY_COPIES
     each = customers * plans / depth
     size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
