@@ -26,7 +26,7 @@ class RegionalCooling:
     """
 
     def __init__(self, run: Run, parameters: Parameters, layout: Layout, routes: int) -> None:
-        self._run, self._parameters = run, parameters
+        self._run, self._parameters, self._hot = run, parameters, layout.hot
         seconds, rounds = cooling_length(run, layout)
         steps_a_task = _ORDERED_STEPS_A_TASK if run.scaled.ordered else _STEPS_A_TASK
         self._least_steps_each = steps_a_task / min(layout.extent.free, parameters.region)
@@ -48,7 +48,7 @@ class RegionalCooling:
         steps = max(min(budget / _VISITS, _MOST_STEPS_EACH), self._least_steps_each)
         steps = max(min(steps, budget / _LEAST_VISITS), min(budget, 10), 1)
         # The less work there is to give, the cooler the start: a hot plan needs time to settle.
-        hot = parameters.hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
+        hot = self._hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
         # Long routes keep a poor layout unless they start hotter, if there is time to settle.
         factor = min((self._route_length - 12) / 13, budget / 30)
         hot = min(hot * max(factor, 1), _HOTTEST * parameters.hot)

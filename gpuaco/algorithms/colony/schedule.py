@@ -27,8 +27,8 @@ _FIXED_WORKERS = 16  # where the number of threads must not matter
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
 # Many copies mostly repeat one another's work, so they serve to give the colony varied parents:
-# their regions stay larger, and the colony takes over sooner.
-_FEW_COPIES, _SMALLEST_REGION_OF_MANY_COPIES, _START_SHARE_OF_MANY_COPIES = 2, 150, 0.4
+# their regions stay larger, and they start hotter, so that they grow apart.
+_FEW_COPIES, _SMALLEST_REGION_OF_MANY_COPIES, _HEAT_OF_MANY_COPIES = 2, 150, 2.0
 # In a plan of more regions than this a customer gets few turns, so regions grow to reach further.
 _GROW_ABOVE, _MOST_GROWTH = 40, 1.5
 # The shares of a plan's customers that its regions free, and that they keep from one another.
@@ -59,6 +59,7 @@ class Layout(NamedTuple):
     extent: Extent  # of a region
     seconds_share: float  # the share of the time left that the cooling takes, by the clock
     rounds: int  # what it takes in any other run
+    hot: float  # the heat at which it starts, given ample time
 
 
 def default_limits(problem: Problem) -> Limits:
@@ -93,18 +94,18 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     largest = region * min(max(customers / (_GROW_ABOVE * region), 1) ** (1 / 3), _MOST_GROWTH)
     smallest = min(region, _SMALLEST_REGION)
     plans = _copies(customers, smallest, depth)
-    share, rounds = 1.0, run.limits.iterations or 1
+    share, rounds, hot = 1.0, run.limits.iterations or 1, parameters.hot
     if regime_for(run, parameters) is Regime.REGIONS_THEN_WHOLE:
         share, rounds = _REGIONAL_START_SHARE, _REGIONAL_START_ROUNDS
         if plans > _FEW_COPIES:
             smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
             plans = _copies(customers, smallest, depth)
-            share = _START_SHARE_OF_MANY_COPIES
+            hot *= _HEAT_OF_MANY_COPIES
     each = customers * plans / depth
     size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
     fixed = customers if depth == plans else round(max(held * each - size, 0))
-    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds)
+    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot)
 
 
 def _copies(customers: int, region: int, depth: int) -> int:

@@ -45,12 +45,13 @@ def test_regions_shrink_before_the_plan_is_copied():
     assert copied.plans == 2
 
 
-def test_many_copies_keep_larger_regions_and_leave_the_colony_more_time():
+def test_many_copies_keep_larger_regions_and_start_hotter():
     few, (seconds_of_few, _) = laid_out(600, depth=6)
     many, (seconds_of_many, _) = laid_out(600, depth=18)
     assert (few.plans, few.extent.free) == (2, 110)
     assert (many.plans, many.extent.free) == (9, 165)
-    assert (seconds_of_few, seconds_of_many) == pytest.approx((0.7e6, 0.4e6), rel=1e-3)
+    assert (few.hot, many.hot) == (1, 2)
+    assert (seconds_of_few, seconds_of_many) == pytest.approx((0.7e6, 0.7e6), rel=1e-3)
 
 
 @pytest.mark.parametrize("depth", [1, 72])
