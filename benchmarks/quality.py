@@ -1,4 +1,4 @@
-"""gpuaco beside PyVRP and HGS-CVRP: python -m benchmarks.quality --help"""
+"""gpuaco beside AILS-II, HGS-CVRP and PyVRP: python -m benchmarks.quality --help"""
 
 import math
 from statistics import mean
@@ -9,7 +9,7 @@ from benchmarks.cases import load_cases
 from benchmarks.peers import can_solve
 from benchmarks.runs import Trial, markdown, run_trials
 
-TITLES = {"colony": "gpuaco", "pyvrp": "PyVRP", "hgs": "HGS-CVRP"}
+TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "pyvrp": "PyVRP"}
 
 
 def cell(gaps):
