@@ -40,7 +40,12 @@ load_tours(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, const int *t
         }
         routes.state->slots = routes.state->used;
     });
-    share_out(routes, routes.state->slots, [&](int r) { return settle(model, routes, r); });
+    share_out(routes, model.fleet, [&](int r) {
+        bool is_used = r < routes.state->slots;
+        if (model.ordered && is_used) retrace(model, routes, model.start_of(r), model.start_of(r) + 1);
+        if (model.windows) retime(model, routes, r);
+        return is_used ? reprice(model, routes, r) : 0;
+    });
 }
 
 struct Excesses {

@@ -8,7 +8,7 @@ constexpr i64 UNLIMITED = 1ll << 60;
 struct Sizes {
     i64 capacity, max_duration, vehicle_cost, shortcut;
     u32 customers, free, fleet, pinned;
-    int neighbour_count, timed, ordered, windows;
+    int neighbour_count, timed, ordered, windows, needs_segments;
 };
 
 struct Prices {
@@ -18,13 +18,15 @@ struct Prices {
 // Arrays are arguments of their own, so that each launch can be checked against its signature.
 #define MODEL_PARAMETERS                                                      \
     Sizes sizes, const int *distance, const int *arriving, const int *duration, \
-        const Segment *visits, const u32 *neighbours
-#define MODEL_VIEW Model{sizes, distance, arriving, duration, visits, neighbours}
+        const Segment *visits, const u32 *neighbours, const u32 *predecessors,   \
+        const u32 *successors
+#define MODEL_VIEW \
+    Model{sizes, distance, arriving, duration, visits, neighbours, predecessors, successors}
 
 struct Model : Sizes {
     const int *distance, *arriving, *duration;
     const Segment *visits;
-    const u32 *neighbours;
+    const u32 *neighbours, *predecessors, *successors;
 
     __device__ u32 site(u32 node) const { return node <= customers ? node : 0; }
     __device__ u32 cell(u32 row, u32 column) const {
@@ -39,6 +41,10 @@ struct Model : Sizes {
     __device__ Segment visit(u32 node) const { return visits[site(node)]; }
     __device__ u32 neighbour(u32 node, int k) const {
         return __ldg(neighbours + node * neighbour_count + k);
+    }
+    // The k-th neighbour to go after, or with `ahead` to go before.
+    __device__ u32 neighbour_beside(u32 node, int k, bool ahead) const {
+        return __ldg((ahead ? successors : predecessors) + node * neighbour_count + k);
     }
     __device__ u32 start_of(u32 route) const { return customers + 1 + 2 * route; }
     __device__ u32 tour_length() const { return customers + fleet; }

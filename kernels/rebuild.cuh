@@ -1,4 +1,4 @@
-// Reinsertion, a lane a place; the twin of gpuaco/search/annealing/rebuild.py.
+// Reinsertion, a lane a place; the twin of rebuild.py and places.py in gpuaco/search/annealing.
 #pragma once
 #include "ruin.cuh"
 
@@ -23,14 +23,27 @@ __device__ inline i64 penalty_with(const Model &model, const Routes &routes, u32
     return penalty(model, routes.prices(), whole) - totals.penalty;
 }
 
+__device__ inline i64 added_lateness(const Model &model, const Routes &routes, u32 customer, u32 before) {
+    u32 after = routes.node[before].succ;
+    Segment visit = model.visit(customer);
+    i64 leave = routes.times[before].leave, latest = routes.times[after].latest;
+    i64 arrival = leave + model.travel(before, customer);
+    i64 next = start_within(visit, arrival) + visit.duration - visit.warp + model.travel(customer, after);
+    return most(arrival - visit.latest, 0ll) + most(next - latest, 0ll) -
+           most(leave + routes.times[before].drive - latest, 0ll);
+}
+
 __device__ inline Choice place_after(const Model &model, const Routes &routes, u32 customer,
                                      u32 before, u32 blink) {
     if ((before & BLINK_MASK) == blink) return {2 * UNLIMITED, 0};
     Node node = routes.node[before];
     i64 detour = model.arc_into(before, customer) + model.arc(customer, node.succ) - node.leg;
     i64 rise = priced(overflow(routes, node.route, model.visit(customer)), routes.state->load_price);
-    if (model.ordered || model.timed) rise = most(rise, penalty_with(model, routes, customer, before));
-    return {most(detour, -model.shortcut) + rise, before};
+    if (model.windows) rise += priced(added_lateness(model, routes, customer, before), routes.state->time_price);
+    else detour = most(detour, -model.shortcut);
+    if (model.needs_segments || (model.timed && !model.windows))
+        rise = most(rise, penalty_with(model, routes, customer, before));
+    return {detour + rise, before};
 }
 
 // Lanes take places in the order of the CPU's scan, so that ties fall alike.
@@ -58,9 +71,10 @@ __device__ inline Choice best_place(const Model &model, const Routes &routes,
         int k = base + lane();
         Choice offer = nowhere;
         if (k < places) {
-            u32 near = model.neighbour(customer, k / 2);
+            u32 near = model.neighbour_beside(customer, k / 2, k % 2);
             Node node = routes.node[near];
-            if (overflow(routes, node.route, model.visit(customer)) <= affordable)
+            if (model.windows ? node.route != model.fleet
+                              : overflow(routes, node.route, model.visit(customer)) <= affordable)
                 offer = place_after(model, routes, customer, k % 2 ? node.pred : near, blink);
         }
         best = cheapest(best, offer);
@@ -106,7 +120,7 @@ __device__ inline bool rebuild(const Model &model, const Routes &routes, StepPar
     rank(model, removed, count, draw(key, 0));
     for (int left = count; left; --left) {
         u32 next = highest_ranked(removed, left), customer = removed[next].customer;
-        i64 budget = limit - routes.state->cost + (left - 1) * model.shortcut;
+        i64 budget = limit - routes.state->cost + (i64)(left - 1) * parameters.saving;
         u32 blink = draw(key, left) & BLINK_MASK;
         u32 before = best_place(model, routes, parameters, customer, blink, budget, ruined).node;
         if (!before) return false;
@@ -115,7 +129,7 @@ __device__ inline bool rebuild(const Model &model, const Routes &routes, StepPar
             u32 route = routes.node[before].route;
             touch(routes, route, before);
             link(model, routes, customer, before);
-            retrace(model, routes, before, routes.node[customer].succ);
+            refresh(model, routes, before, routes.node[customer].succ);
             routes.state->cost += reprice(model, routes, route);
         });
     }

@@ -17,7 +17,7 @@ struct Route {
 struct State {
     i64 cost, used, slots;
     double load_price, time_price;
-    i64 edits, touched;
+    i64 edits, touched, retimed;
 };
 struct Edit {
     u32 node;
@@ -26,6 +26,10 @@ struct Edit {
 struct Touch {
     u32 route, cut;
     Route was;
+};
+struct Times {
+    i64 leave, latest;
+    int drive, is_saved;
 };
 
 struct Routes {
@@ -36,14 +40,15 @@ struct Routes {
     Edit *edits;
     Touch *touched;
     u32 *moving;
+    Times *times;
 
     __device__ Prices prices() const { return {state->load_price, state->time_price}; }
 };
 
 #define ROUTES_PARAMETERS                                                               \
     Node *node, Route *route, Segment *head, Segment *tail, State *state, Edit *edits, \
-        Touch *touched, u32 *moving
-#define ROUTES_VIEW routes_of(model, {node, route, head, tail, state, edits, touched, moving})
+        Touch *touched, u32 *moving, Times *times
+#define ROUTES_VIEW routes_of(model, {node, route, head, tail, state, edits, touched, moving, times})
 
 // This warp's part of arrays that hold every ant.
 __device__ inline Routes routes_of(const Model &model, Routes all) {
@@ -56,7 +61,8 @@ __device__ inline Routes routes_of(const Model &model, Routes all) {
             all.state + ant,
             all.edits + ant * 6 * (model.customers + MAX_REMOVED),
             all.touched + ant * 2 * MAX_REMOVED,
-            all.moving + ant * model.customers};
+            all.moving + ant * model.customers,
+            all.times + ant * (model.windows ? nodes : 0)};
 }
 
 __device__ inline void touch(const Routes &routes, u32 route, u32 cut) {
@@ -67,6 +73,7 @@ __device__ inline void touch(const Routes &routes, u32 route, u32 cut) {
 }
 
 __device__ inline i64 detour_time(const Model &model, u32 before, u32 customer, u32 after) {
+    if (model.ordered) return 0;  // the route is traced afterwards
     return model.travel(before, customer) + model.travel(customer, after) - model.travel(before, after);
 }
 
@@ -111,7 +118,6 @@ __device__ inline void link(const Model &model, const Routes &routes, u32 custom
 
 // Rebuild the heads after node `first` and the tails before node `last` of one route.
 __device__ inline void retrace(const Model &model, const Routes &routes, u32 first, u32 last) {
-    if (!model.ordered) return;
     u32 route = routes.node[first].route, start = model.start_of(route);
     Segment run = routes.head[first];
     for (u32 node = first, after; node != start + 1; node = after) {
@@ -128,6 +134,39 @@ __device__ inline void retrace(const Model &model, const Routes &routes, u32 fir
     }
 }
 
+__device__ inline i64 start_within(Segment visit, i64 wanted) {
+    return least(most(wanted, visit.earliest), visit.latest);
+}
+
+// The twin of annealing/timetable.py, which follows a change only as far as it has an effect.
+__device__ inline void retime(const Model &model, const Routes &routes, u32 route) {
+    u32 start = model.start_of(route), node = start;
+    Segment visit = model.visit(0);
+    i64 leave = visit.earliest + visit.duration, warp = 0;
+    while (node != start + 1) {
+        u32 after = routes.node[node].succ;
+        i64 drive = model.travel(node, after);
+        routes.times[node].leave = leave;
+        routes.times[node].drive = (int)drive;
+        visit = model.visit(node = after);
+        warp += visit.warp + most(leave + drive - visit.latest, 0ll);
+        leave = start_within(visit, leave + drive) + visit.duration - visit.warp;
+    }
+    routes.route[route].whole.warp = warp;
+    i64 latest = routes.times[node].latest = visit.latest;
+    while ((node = routes.node[node].pred) != start) {
+        visit = model.visit(node);
+        latest = start_within(visit, latest - routes.times[node].drive - visit.duration + visit.warp);
+        routes.times[node].latest = latest;
+    }
+}
+
+// Bring times and segments up to date after edits between two nodes of one route.
+__device__ inline void refresh(const Model &model, const Routes &routes, u32 first, u32 last) {
+    if (model.windows) retime(model, routes, routes.node[first].route);
+    if (model.needs_segments) retrace(model, routes, first, last);
+}
+
 // Returns the change in cost, which the caller adds up.
 __device__ inline i64 reprice(const Model &model, const Routes &routes, u32 route) {
     Route &totals = routes.route[route];
@@ -139,7 +178,7 @@ __device__ inline i64 reprice(const Model &model, const Routes &routes, u32 rout
 }
 
 __device__ inline i64 settle(const Model &model, const Routes &routes, u32 route) {
-    retrace(model, routes, model.start_of(route), model.start_of(route) + 1);
+    refresh(model, routes, model.start_of(route), model.start_of(route) + 1);
     return reprice(model, routes, route);
 }
 
@@ -169,7 +208,7 @@ __device__ inline void undo(const Model &model, const Routes &routes, i64 cost, 
     for (int k = lane(); k < routes.state->touched; k += WARP) {
         u32 route = routes.touched[k].route;
         routes.route[route] = routes.touched[k].was;
-        retrace(model, routes, model.start_of(route), model.start_of(route) + 1);
+        refresh(model, routes, model.start_of(route), model.start_of(route) + 1);
     }
     commit(routes);
 }

@@ -4,7 +4,7 @@
 #include "routes.cuh"
 
 struct StepParameters {
-    int removed, longest, split, reconnect, width;
+    int removed, longest, split, reconnect, width, saving;
 };
 
 struct Removed {

@@ -23,6 +23,7 @@ VARIANTS = (
     "capacity",
     *FEATURES,
     "open+simultaneous+duration+asymmetric+fleet",
+    "windows+asymmetric",
     "windows+duration+mixed",
     "windows+duration+loading",
 )

@@ -23,6 +23,9 @@ _FIRST_LAUNCH_STEPS = 8
 WARPS_A_MULTIPROCESSOR = RESIDENT_BLOCKS * BLOCK // WARP
 _SHARE_OF_MEMORY = 0.5
 
+# The kernels work a route's times out again to undo a step, so they need no journal of them.
+_ROUTE_ARRAYS = tuple(name for name in Routes._fields if name != "retimed")
+
 
 def _layout(model: Model) -> dict[str, tuple[int, Any]]:
     """One ant's arrays, in the order of the kernel's arguments."""
@@ -31,7 +34,7 @@ def _layout(model: Model) -> dict[str, tuple[int, Any]]:
         "best": (model.customers + model.fleet, np.int32),
         "removed": (MAX_REMOVED, REMOVED),
     }
-    return layout_of(model) | chain
+    return {name: layout_of(model)[name] for name in _ROUTE_ARRAYS} | chain
 
 
 def bytes_an_ant(model: Model) -> int:
@@ -60,7 +63,7 @@ class DeviceChains:
         self._problem = colony.device_model.arguments(model)
         self._choices = gpu.upload(centres), np.int32(len(centres)), gpu.upload(THRESHOLDS)
         self._launch_steps = _FIRST_LAUNCH_STEPS
-        state = [self._arrays[name] for name in (*Routes._fields, "progress")]
+        state = [self._arrays[name] for name in (*_ROUTE_ARRAYS, "progress")]
         self._launch(
             "load_tours", *state, batch.device_tours, packed(PRICES, prices), np.int64(key)
         )

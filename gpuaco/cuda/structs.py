@@ -20,12 +20,21 @@ def _struct(**fields: str) -> np.dtype[Any]:
 SIZES = _struct(
     **dict.fromkeys(("capacity", "max_duration", "vehicle_cost", "shortcut"), "i8"),
     **dict.fromkeys(("customers", "free", "fleet", "pinned"), "u4"),
-    **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows"), "i4"),
+    **dict.fromkeys(("neighbour_count", "timed", "ordered", "windows", "needs_segments"), "i4"),
 )
 PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
 CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
 STEP_PARAMETERS = _struct(**dict.fromkeys(StepParameters._fields, "i4"))
+_MODEL_ARRAYS = (
+    "distance",
+    "arriving",
+    "duration",
+    "visits",
+    "neighbours",
+    "predecessors",
+    "successors",
+)
 _HOST_ONLY = ("collecting", "forgetting")
 STAGE = _struct(**{n: chain.STAGE[n].str for n in chain.STAGE.names or () if n not in _HOST_ONLY})
 
@@ -40,12 +49,11 @@ def packed(layout: np.dtype[Any], source: Any, **others: int) -> NDArray[Any]:
 
 class DeviceModel:
     def __init__(self, gpu: Gpu, model: Model) -> None:
-        distance = gpu.upload(model.distance)
-        others = [
-            distance if matrix is model.distance else gpu.upload(matrix)
-            for matrix in (model.arriving, model.duration)
-        ]
-        self._arrays = distance, *others, gpu.upload(model.visits), gpu.upload(model.neighbours)
+        arrays = [getattr(model, name) for name in _MODEL_ARRAYS]
+        # Several are often one array, which is then uploaded once.
+        distinct = {id(array): array for array in arrays}
+        uploaded = {key: gpu.upload(array) for key, array in distinct.items()}
+        self._arrays = [uploaded[id(array)] for array in arrays]
 
     def arguments(self, model: Model) -> tuple[DeviceArray, ...]:
         """MODEL_PARAMETERS. `model` may differ from the uploaded one in its fleet."""

@@ -20,7 +20,7 @@ from gpuaco.runtime.cores import usable_cores
 from gpuaco.search.annealing.calibration import STARTING, calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.ruin import step_parameters_for
 
 _PACKAGES = ("numpy", "numba", "llvmlite", "highspy", "cupy", "cupy-cuda12x", "cupy-cuda13x")
 _CUSTOMERS, _STEPS, _SECONDS = 100, 128, 0.3
@@ -75,7 +75,7 @@ def _trials(gpu: Gpu) -> Iterator[tuple[str, str]]:
     stage = next(cooling.batches(_STEPS))[0]
     rates = (
         _rate(
-            lambda: chains.advance(StepParameters(), stage, lambda: False),
+            lambda: chains.advance(step_parameters_for(model), stage, lambda: False),
             chains.ants * stage["steps"],
         ),
         _rate(lambda: annealed(model, tour, cooling, prices, centres, 1), 20_000),

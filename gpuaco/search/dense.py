@@ -43,12 +43,18 @@ def dense_model(
     duration = np.empty_like(distance) if sparse.timed else distance
     ranks, count = np.empty((nodes, nodes), np.int64), max(0, min(NEIGHBOURS, nodes - 2))
     _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
-    symmetric = symmetric or np.array_equal(distance, distance.T)
-    arriving = distance if symmetric else np.ascontiguousarray(distance.T)
+    arriving = arriving_duration = distance if symmetric else _transposed(distance)
+    if sparse.timed:
+        arriving_duration = duration if symmetric else _transposed(duration)
     _rank_by_proximity(distance, arriving, duration, visits, sparse.windows, ranks, discount)
-    ranks.partition(count)
-    ranks[:, :count].sort()
-    neighbours = np.bitwise_and(ranks[:, :count], _NODE_MASK, dtype=np.uint32, casting="unsafe")
+    if sparse.windows:
+        inward = np.bitwise_and(ranks.T, ~_NODE_MASK, order="C")
+        inward |= np.arange(nodes)
+        inward[0], inward[:, 0] = ranks[0], UNLIMITED
+        neighbours = _nearest(np.minimum(ranks, inward), count)
+        predecessors, successors = _nearest(inward, count), _nearest(ranks, count)
+    else:
+        neighbours = predecessors = successors = _nearest(ranks, count)
 
     shortcut = _largest_shortcut(distance, neighbours, free)
     has_own_times = sparse.timed and len(sparse.roads.durations)
@@ -58,8 +64,11 @@ def dense_model(
         distance=distance,
         arriving=arriving,
         duration=duration,
+        arriving_duration=arriving_duration,
         visits=visits,
         neighbours=neighbours,
+        predecessors=predecessors,
+        successors=successors,
         customers=nodes - 1,
         free=free,
         fleet=min(fleet, nodes - 1),
@@ -71,7 +80,20 @@ def dense_model(
         timed=sparse.timed,
         ordered=sparse.ordered,
         windows=sparse.windows,
+        needs_segments=sparse.needs_segments,
     )
+
+
+def _nearest(ranks: NDArray[Any], count: int) -> Nodes:
+    """The customers of each row's lowest ranks. It reorders `ranks`."""
+    ranks.partition(count)
+    ranks[:, :count].sort()
+    nearest: Nodes = np.bitwise_and(ranks[:, :count], _NODE_MASK, dtype=np.uint32, casting="unsafe")
+    return nearest
+
+
+def _transposed(matrix: Matrix) -> Matrix:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 
 @compiled
@@ -105,7 +127,8 @@ def _rank_by_proximity(
 ) -> None:
     """Numbers that sort each row's customers from near to far, and end in the customer's own.
 
-    With windows an arc also counts the waiting and lateness that it forces (Vidal et al. 2013).
+    With windows an arc also counts the waiting and lateness that it forces (Vidal et al. 2013),
+    and the numbers are for the way from the row's node only.
     """
     nodes, length, time = len(distance), 0, 0
     for node in range(nodes):
@@ -129,11 +152,6 @@ def _rank_by_proximity(
                     if other < FORBIDDEN:
                         apart -= wide(discount * min(abs(radius - other), apart))
                 ranks[row, column] = wide(apart) << _NODE_BITS | column
-    for row in range(nodes):
-        for column in range(row if windows else 0):
-            apart = min(ranks[row, column], ranks[column, row]) >> _NODE_BITS << _NODE_BITS
-            ranks[row, column], ranks[column, row] = apart | column, apart | row
-    for row in range(nodes):
         ranks[row, 0] = ranks[row, row] = UNLIMITED
 
 

@@ -30,8 +30,11 @@ class Model(NamedTuple):
     distance: Matrix
     arriving: Matrix  # the transpose, so that all arcs at a customer lie in two rows
     duration: Matrix
+    arriving_duration: Matrix  # its transpose
     visits: Records  # each node as a segment
     neighbours: Nodes  # the nearest customers, nearest first
+    predecessors: Nodes  # those best visited just before, which differ only with windows
+    successors: Nodes
     customers: int
     free: int  # later customers stand for a region's fixed stretches, and are never removed
     fleet: int
@@ -43,6 +46,17 @@ class Model(NamedTuple):
     timed: bool  # whether durations matter
     ordered: bool  # whether the order of stops matters beyond their arcs
     windows: bool
+    needs_segments: bool  # whether order matters for more than the windows, as for a mixed load
+
+
+_RULES_FROM = Model._fields.index("timed")
+
+
+@inlined
+def with_rules(model: Model, timed: bool, ordered: bool, windows: bool, segments: bool) -> Model:
+    """Given constants, this lets the compiler drop the code of the rules that are off."""
+    rules = timed, ordered, windows, segments
+    return Model(*(model[:_RULES_FROM] + rules))  # type: ignore[arg-type]
 
 
 @inlined

@@ -54,13 +54,24 @@ STATE = np.dtype(
         ("slots", "i8"),  # no route from here on has been used
         ("load_price", "f8"),  # penalty for a unit of overload
         ("time_price", "f8"),  # and of overtime
-        ("edits", "i8"),  # the journal's lengths: node edits, and routes touched
+        ("edits", "i8"),  # the journal's lengths: node edits, routes touched, and nodes retimed
         ("touched", "i8"),
+        ("retimed", "i8"),
     ],
     align=True,
 )
 EDIT = np.dtype([("node", "u4"), ("was", NODE)], align=True)
 TOUCH = np.dtype([("route", "u4"), ("cut", "u4"), ("was", ROUTE)], align=True)
+TIMES = np.dtype(
+    [
+        ("leave", "i8"),  # the earliest departure
+        ("latest", "i8"),  # the last arrival that makes the rest of the route no later
+        ("drive", "i4"),  # to the next node
+        ("is_saved", "i4"),  # in the journal
+    ],
+    align=True,
+)
+RETIMED = np.dtype([("node", "u4"), ("was", TIMES)], align=True)
 
 MAX_REMOVED = 64
 
@@ -74,6 +85,8 @@ class Routes(NamedTuple):
     edits: Records
     touched: Records
     moving: Nodes  # scratch for customers on their way to another place
+    times: Records  # kept only by annealing, and only with windows
+    retimed: Records
 
 
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
@@ -89,6 +102,8 @@ def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
         "edits": (6 * (model.customers + MAX_REMOVED), EDIT),
         "touched": (2 * MAX_REMOVED, TOUCH),
         "moving": (model.customers, np.uint32),
+        "times": (nodes if model.windows else 0, TIMES),
+        "retimed": (nodes + 1 if model.windows else 0, RETIMED),
     }
 
 
@@ -132,6 +147,9 @@ def _save(routes: Routes, node: int) -> None:
 
 @inlined
 def detour_time(model: Model, before: int, customer: int, after: int) -> int:
+    """Where order matters it is left out, as the route is traced afterwards."""
+    if model.ordered:
+        return 0
     there = travel(model, before, customer) + travel(model, customer, after)
     return there - travel(model, before, after)
 
@@ -240,7 +258,7 @@ def undo(model: Model, routes: Routes, cost: int, used: int) -> None:
     for k in range(state.touched):
         entry = routes.touched[k]
         routes.route[entry.route] = entry.was
-        if model.ordered:
+        if model.needs_segments:
             retrace(
                 model,
                 routes,

@@ -57,8 +57,8 @@ class Scaled:
         self.visits["earliest"], self.visits["latest"] = np.minimum(opens, closes), closes
         self.visits["duration"][opens > closes] += 1
         has_both = loads.delivery.any() and loads.pickup.any()
-        self.ordered = bool(has_both and problem.capacity and problem.backhauls == "mixed")
-        self.ordered |= self.windows
+        loads_mix = bool(has_both and problem.capacity and problem.backhauls == "mixed")
+        self.ordered = loads_mix or self.windows
 
         roads = roads_of(problem)
         self.sparse = SparseModel(
@@ -72,6 +72,7 @@ class Scaled:
             timed=self.timed,
             ordered=self.ordered,
             windows=self.windows,
+            needs_segments=loads_mix or (self.windows and self.max_duration < UNLIMITED),
             reversible=roads.symmetric and not self.windows,
         )
 

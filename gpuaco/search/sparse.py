@@ -65,6 +65,7 @@ class SparseModel(NamedTuple):
     timed: bool
     ordered: bool
     windows: bool
+    needs_segments: bool
     reversible: bool  # whether a route is as long and as quick backwards
 
 

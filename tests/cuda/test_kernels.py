@@ -11,7 +11,7 @@ from gpuaco.cuda import annealing, gpu, structs
 from gpuaco.cuda.gpu import KERNELS, kernel_source
 from gpuaco.search import model, routes, segment
 from gpuaco.search.annealing import chain as anneal
-from gpuaco.search.annealing import rebuild
+from gpuaco.search.annealing import places, rebuild
 from tests.emulator.library import gxx
 from tests.emulator.nvrtc import ARCHITECTURES, resources
 
@@ -25,6 +25,7 @@ STRUCTS = {
         "State": routes.STATE,
         "Edit": routes.EDIT,
         "Touch": routes.TOUCH,
+        "Times": routes.TIMES,
         "StepParameters": structs.STEP_PARAMETERS,
         "Removed": rebuild.REMOVED,
         "Progress": anneal.PROGRESS,
@@ -71,7 +72,7 @@ def test_structs_and_constants_match_the_host(file):
                 )
     ours = {
         k: v
-        for each in (gpu, rule, anneal, model, rebuild, routes, segment)
+        for each in (gpu, rule, anneal, model, places, routes, segment)
         for k, v in vars(each).items()
     }
     shared = set(re.findall(r"constexpr \w+ (\w+)", source)) - {"ALL_LANES"}

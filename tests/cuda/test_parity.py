@@ -45,7 +45,7 @@ def test_every_variant_at_the_warps_edges(gpu_in_order, variant):
         assert differences(gpu, model, plain_rule(model), ants=2, steps=130) == [], customers
 
 
-@pytest.mark.parametrize("variant", ["duration", "windows+duration+mixed"])
+@pytest.mark.parametrize("variant", ["duration", "windows", "windows+duration+mixed"])
 def test_a_region_with_fixed_stretches_and_shared_routes(gpu_in_order, variant):
     scaled = Scaled(dataclasses.replace(random_problem(variant, 90), capacity=200))
     _, cutter = plan_and_cutter(scaled, np.arange(1, 91).reshape(6, 15).tolist())

@@ -13,7 +13,7 @@ _HOTTEST = 4.0  # times `hot`
 _LEAST_COOLING = 8  # from hot to cold
 _VISITS, _LEAST_VISITS = 40, 9  # how often a customer should be in a region
 _MOST_STEPS_EACH = 200
-# So that the Python round a task is a small part of it. Ordered steps take four times as long.
+# So that the Python round a task is a small part of it. Ordered steps take 2 to 4 times as long.
 _STEPS_A_TASK, _ORDERED_STEPS_A_TASK = 14_000, 3500
 _SPEED = 200_000  # steps a second on a core, until the run has measured its own
 _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts

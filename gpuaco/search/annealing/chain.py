@@ -9,7 +9,8 @@ from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.annealing.rebuild import REMOVED, rebuild
 from gpuaco.search.annealing.route_table import RouteTable, collect_routes
 from gpuaco.search.annealing.ruin import StepParameters, ruin
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide
+from gpuaco.search.annealing.timetable import keep_times, restore_times, retime_route
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide, with_rules
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import (
     MAX_REMOVED,
@@ -18,7 +19,8 @@ from gpuaco.search.routes import (
     excesses,
     on_real_roads,
     reprice,
-    settle,
+    retrace,
+    start_of,
     store_tour,
     undo,
 )
@@ -93,6 +95,16 @@ def _keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
 
 
 @inlined
+def _settle(model: Model, routes: Routes, route: int) -> None:
+    """Like `routes.settle`, but it keeps segments only where the timetable is not enough."""
+    if model.windows:
+        retime_route(model, routes, route)
+    if model.needs_segments:
+        retrace(model, routes, start_of(model, route), start_of(model, route) + 1)
+    reprice(model, routes, route)
+
+
+@inlined
 def _take_steps(
     model: Model,
     routes: Routes,
@@ -112,11 +124,15 @@ def _take_steps(
         centre = wide(chain.centres[below(key, 1, len(chain.centres))])
         count = ruin(model, routes, parameters, chain.removed, centre, draw(key, 2))
         for k in range(state.touched):
-            settle(model, routes, wide(routes.touched[k].route))
+            _settle(model, routes, wide(routes.touched[k].route))
         changed = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
         if changed:
             commit(routes)
+            if model.windows:
+                keep_times(routes)
         else:
+            if model.windows:
+                restore_times(routes)
             undo(model, routes, cost, used)
         progress.step += 1
         if progress.step % PRICE_PERIOD == 0:
@@ -138,13 +154,22 @@ def anneal(
     stages: Records,
 ) -> None:
     """Run the stages, or as much of them as is done when the chain's `halt` is raised."""
+    if model.windows:
+        for route in range(model.fleet):
+            retime_route(model, routes, route)
+        keep_times(routes)
     for stage in stages:
         if stage.forgetting:
             chain.progress[0].best_cost = UNLIMITED
-        # Each branch inlines its own copy with the flag known, so one has no trace of windows.
-        if model.windows:
-            _take_steps(model, routes, chain, route_table, parameters, stage)
+        # Each branch inlines its own copy, without the code of the rules that are off.
+        if not model.timed and not model.ordered:
+            plain = with_rules(model, False, False, False, False)
+            _take_steps(plain, routes, chain, route_table, parameters, stage)
+        elif model.windows:
+            with_windows = with_rules(model, True, True, True, model.needs_segments)
+            _take_steps(with_windows, routes, chain, route_table, parameters, stage)
         else:
-            _take_steps(model, routes, chain, route_table, parameters, stage)
+            no_windows = with_rules(model, model.timed, model.ordered, False, model.ordered)
+            _take_steps(no_windows, routes, chain, route_table, parameters, stage)
         if chain.halt[0]:
             return

@@ -1,142 +1,16 @@
-"""Put removed customers back, each at its cheapest place. A few places are skipped at random."""
-
-from typing import NamedTuple
+"""Put removed customers back, each at its cheapest place."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.annealing.places import BLINK_MASK, best_place
 from gpuaco.search.annealing.ruin import StepParameters
-from gpuaco.search.model import UNLIMITED, Model, Records, site, travel, wide
-from gpuaco.search.penalties import priced
+from gpuaco.search.annealing.timetable import added_lateness, retime_around
+from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import (
-    Routes,
-    detour_time,
-    empty_route,
-    link,
-    penalty,
-    reprice,
-    retrace,
-    start_of,
-    touch,
-)
-from gpuaco.search.segment import Segment, adjust, join, read
+from gpuaco.search.routes import Routes, link, reprice, retrace, touch
 
 REMOVED = np.dtype([("customer", "u4"), ("rank", "i8")], align=True)
-
-# One place in 64 is skipped: those whose node matches a random number in these bits.
-BLINK_MASK = 63
-
-
-class Place(NamedTuple):
-    cost: int
-    before: int  # the node to follow; 0 is nowhere
-
-
-@inlined
-def _least_penalty(routes: Routes, route: int, visit: Segment) -> int:
-    """A floor on the rise in a route's penalty; exact when only capacity binds."""
-    totals = routes.route[route]
-    over = max(visit.delivery - totals.delivery_room, visit.pickup - totals.pickup_room)
-    return priced(over, routes.state[0].load_price)
-
-
-@inlined
-def _penalty_with(model: Model, routes: Routes, customer: int, before: int) -> int:
-    node, visit = routes.node[before], read(model.visits[customer])
-    totals = routes.route[node.route]
-    if model.ordered:
-        whole = join(
-            model.windows, read(routes.head[before]), travel(model, before, customer), visit
-        )
-        whole = join(
-            model.windows,
-            whole,
-            travel(model, customer, wide(node.succ)),
-            read(routes.tail[node.succ]),
-        )
-    else:
-        whole = adjust(
-            read(totals), visit, 1, detour_time(model, before, customer, wide(node.succ))
-        )
-    return penalty(model, routes, whole) - totals.penalty
-
-
-@inlined
-def _try_place(
-    model: Model, routes: Routes, customer: int, before: int, floor: int, blink: int, best: Place
-) -> Place:
-    node = routes.node[before]
-    inward = model.arriving[customer, site(model, before)]
-    cost = floor + inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
-    if cost >= best.cost or before & BLINK_MASK == blink:
-        return best
-    cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
-    if model.ordered or model.timed:
-        cost += max(_penalty_with(model, routes, customer, before) - floor, 0)
-    return Place(cost, before) if cost < best.cost else best
-
-
-@inlined
-def _with_room(
-    model: Model, routes: Routes, parameters: StepParameters, customer: int, budget: int
-) -> int:
-    """A bit for each neighbour whose route could take the customer within the budget.
-
-    Most routes are full, so this is the hottest loop of all. It adds booleans to avoid a branch.
-    """
-    visit = model.visits[customer]
-    affordable = int(min(max(budget, 0) / routes.state[0].load_price, UNLIMITED))
-    delivery, pickup = visit.delivery - affordable, visit.pickup - affordable
-    lacking, width = 0, min(parameters.width, model.neighbours.shape[1])
-    for k in range(width):
-        totals = routes.route[routes.node[model.neighbours[customer, k]].route]
-        lacking += lacking + ((totals.delivery_room - delivery | totals.pickup_room - pickup) < 0)
-    return ~lacking << (64 - width) if width else 0
-
-
-@inlined
-def _best_place(
-    model: Model,
-    routes: Routes,
-    parameters: StepParameters,
-    customer: int,
-    blink: int,
-    budget: int,
-    ruined: int,
-) -> Place:
-    """Try at the cuts and ends of ruined routes, beside the customer's neighbours, and alone."""
-    state, visit = routes.state[0], read(model.visits[customer])
-    best = Place(budget, 0)
-    for k in range(ruined):
-        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
-        floor = _least_penalty(routes, route, visit)
-        if floor - model.shortcut < best.cost and routes.route[route].stops:
-            start = start_of(model, route)
-            last = wide(routes.node[np.uint32(start + 1)].pred)
-            best = _try_place(model, routes, customer, cut, floor, blink, best)
-            best = _try_place(model, routes, customer, start, floor, blink, best)
-            best = _try_place(model, routes, customer, last, floor, blink, best)
-    with_room = _with_room(model, routes, parameters, customer, best.cost + model.shortcut)
-    while with_room:
-        k = leading_zeros(with_room)
-        with_room ^= 1 << (63 - k)
-        near = wide(model.neighbours[customer, np.uint32(k)])
-        floor = _least_penalty(routes, wide(routes.node[near].route), visit)
-        best = _try_place(model, routes, customer, near, floor, blink, best)
-        best = _try_place(model, routes, customer, wide(routes.node[near].pred), floor, blink, best)
-    if state.used < model.fleet:
-        cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
-        if cost < best.cost and blink != 0:
-            depot = read(model.visits[0])
-            alone = join(model.windows, depot, travel(model, 0, customer), visit)
-            cost += penalty(
-                model, routes, join(model.windows, alone, travel(model, customer, 0), depot)
-            )
-            if cost < best.cost:
-                best = Place(cost, start_of(model, empty_route(routes)))
-    return best
 
 
 @inlined
@@ -180,16 +54,20 @@ def rebuild(
     _rank(model, removed, count, draw(key, 0))
     for left in range(count, 0, -1):
         customer = _take_next(removed, left)
-        budget = limit - state.cost + (left - 1) * model.shortcut
-        place = _best_place(
+        budget = limit - state.cost + (left - 1) * parameters.saving
+        place = best_place(
             model, routes, parameters, customer, draw(key, left) & BLINK_MASK, budget, ruined
         )
         if not place.before:
             return False
         route = wide(routes.node[place.before].route)
         touch(routes, route, place.before)
+        if model.windows:
+            routes.route[route].warp += added_lateness(model, routes, customer, place.before)
         link(model, routes, customer, place.before)
-        if model.ordered:
+        if model.windows:
+            retime_around(model, routes, customer)
+        if model.needs_segments:
             retrace(model, routes, place.before, wide(routes.node[customer].succ))
         reprice(model, routes, route)
     return state.cost < limit

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.model import Model, Records, wide
+from gpuaco.search.model import LONGEST_ARC, Model, Records, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import MAX_REMOVED, Routes, start_of, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
@@ -17,18 +17,21 @@ class StepParameters(NamedTuple):
     split: int = 128  # share of strings that leave some customers in their middle
     reconnect: int = 28  # share of steps that also swap tails or turn a route round
     width: int = 12  # neighbours beside which an insertion is tried
+    saving: int = 0  # what each insertion still to come is hoped to save, in distance
 
 
 def step_parameters_for(model: Model) -> StepParameters:
     """Windows rule out most places beside a customer, so more are tried.
 
+    Such steps are dear, so they give up sooner, and count on no shortcut but round a missing road.
     A region of long routes has few of them in any one place, so a step must reach further.
     """
     if model.windows:
-        return StepParameters(width=24)
+        saving = model.shortcut if model.shortcut > LONGEST_ARC else 0
+        return StepParameters(width=14, saving=saving)
     if model.free < model.customers:
-        return StepParameters(removed=11, split=64, reconnect=16, width=8)
-    return StepParameters()
+        return StepParameters(removed=11, split=64, reconnect=16, width=8, saving=model.shortcut)
+    return StepParameters(saving=model.shortcut)
 
 
 @inlined

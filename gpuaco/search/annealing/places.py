@@ -1,0 +1,194 @@
+"""Find the cheapest place for a removed customer. A few places are skipped at random.
+
+It is tried at the cuts and ends of the ruined routes, beside its neighbours, and alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
+
+from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.timetable import added_lateness
+from gpuaco.search.model import UNLIMITED, Model, site, travel, wide
+from gpuaco.search.penalties import priced
+from gpuaco.search.routes import Routes, detour_time, empty_route, penalty, start_of
+from gpuaco.search.segment import Segment, adjust, join, read
+
+# One place in 64 is skipped: those whose node matches a random number in these bits.
+BLINK_MASK = 63
+
+
+class Place(NamedTuple):
+    cost: int
+    before: int  # the node to follow; 0 is nowhere
+
+
+@inlined
+def _least_penalty(routes: Routes, route: int, visit: Segment) -> int:
+    """A floor on the rise in a route's penalty; exact when only capacity binds."""
+    totals = routes.route[route]
+    over = max(visit.delivery - totals.delivery_room, visit.pickup - totals.pickup_room)
+    return priced(over, routes.state[0].load_price)
+
+
+@inlined
+def _penalty_with(model: Model, routes: Routes, customer: int, before: int) -> int:
+    node, visit = routes.node[before], read(model.visits[customer])
+    totals = routes.route[node.route]
+    if model.ordered:
+        whole = join(
+            model.windows, read(routes.head[before]), travel(model, before, customer), visit
+        )
+        whole = join(
+            model.windows,
+            whole,
+            travel(model, customer, wide(node.succ)),
+            read(routes.tail[node.succ]),
+        )
+    else:
+        whole = adjust(
+            read(totals), visit, 1, detour_time(model, before, customer, wide(node.succ))
+        )
+    return penalty(model, routes, whole) - totals.penalty
+
+
+@inlined
+def _try_place(
+    model: Model, routes: Routes, customer: int, before: int, floor: int, blink: int, best: Place
+) -> Place:
+    node = routes.node[before]
+    inward = model.arriving[customer, site(model, before)]
+    cost = floor + inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
+    if cost >= best.cost or before & BLINK_MASK == blink:
+        return best
+    cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
+    if model.ordered or model.timed:
+        cost += max(_penalty_with(model, routes, customer, before) - floor, 0)
+    return Place(cost, before) if cost < best.cost else best
+
+
+@inlined
+def _with_room(
+    model: Model, routes: Routes, parameters: StepParameters, customer: int, budget: int
+) -> int:
+    """A bit for each neighbour whose route could take the customer within the budget.
+
+    Most routes are full, so this is the hottest loop of all. It adds booleans to avoid a branch.
+    """
+    visit = model.visits[customer]
+    affordable = int(min(max(budget, 0) / routes.state[0].load_price, UNLIMITED))
+    delivery, pickup = visit.delivery - affordable, visit.pickup - affordable
+    lacking, width = 0, min(parameters.width, model.neighbours.shape[1])
+    for k in range(width):
+        totals = routes.route[routes.node[model.neighbours[customer, k]].route]
+        lacking += lacking + ((totals.delivery_room - delivery | totals.pickup_room - pickup) < 0)
+    return ~lacking << (64 - width) if width else 0
+
+
+@inlined
+def _best_with_room(
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    customer: int,
+    blink: int,
+    budget: int,
+    ruined: int,
+) -> Place:
+    """Without windows it is the load that rules out most places, so that is tested first."""
+    visit = read(model.visits[customer])
+    best = Place(budget, 0)
+    for k in range(ruined):
+        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
+        floor = _least_penalty(routes, route, visit)
+        if floor - model.shortcut < best.cost and routes.route[route].stops:
+            start = start_of(model, route)
+            last = wide(routes.node[np.uint32(start + 1)].pred)
+            best = _try_place(model, routes, customer, cut, floor, blink, best)
+            best = _try_place(model, routes, customer, start, floor, blink, best)
+            best = _try_place(model, routes, customer, last, floor, blink, best)
+    with_room = _with_room(model, routes, parameters, customer, best.cost + model.shortcut)
+    while with_room:
+        k = leading_zeros(with_room)
+        with_room ^= 1 << (63 - k)
+        near = wide(model.neighbours[customer, np.uint32(k)])
+        floor = _least_penalty(routes, wide(routes.node[near].route), visit)
+        best = _try_place(model, routes, customer, near, floor, blink, best)
+        best = _try_place(model, routes, customer, wide(routes.node[near].pred), floor, blink, best)
+    return best
+
+
+@inlined
+def _try_in_time(
+    model: Model, routes: Routes, customer: int, before: int, blink: int, best: Place
+) -> Place:
+    node = routes.node[before]
+    inward = model.arriving[customer, site(model, before)]
+    cost = inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
+    if cost >= best.cost or node.route == model.fleet or before & BLINK_MASK == blink:
+        return best
+    floor = _least_penalty(routes, wide(node.route), read(model.visits[customer]))
+    floor += priced(added_lateness(model, routes, customer, before), routes.state[0].time_price)
+    cost += floor
+    if model.needs_segments and cost < best.cost:
+        cost += max(_penalty_with(model, routes, customer, before) - floor, 0)
+    return Place(cost, before) if cost < best.cost else best
+
+
+@inlined
+def _best_in_time(
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    customer: int,
+    blink: int,
+    budget: int,
+    ruined: int,
+) -> Place:
+    """With windows a neighbour often fits on one side only, so each side has its own list."""
+    best = Place(budget, 0)
+    for k in range(ruined):
+        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
+        if routes.route[route].stops:
+            start = start_of(model, route)
+            last = wide(routes.node[np.uint32(start + 1)].pred)
+            best = _try_in_time(model, routes, customer, cut, blink, best)
+            best = _try_in_time(model, routes, customer, start, blink, best)
+            best = _try_in_time(model, routes, customer, last, blink, best)
+    for k in range(min(parameters.width, model.predecessors.shape[1])):
+        before = wide(model.predecessors[customer, k])
+        best = _try_in_time(model, routes, customer, before, blink, best)
+        after = routes.node[model.successors[customer, k]]
+        if after.route != model.fleet:
+            best = _try_in_time(model, routes, customer, wide(after.pred), blink, best)
+    return best
+
+
+@inlined
+def best_place(
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    customer: int,
+    blink: int,
+    budget: int,
+    ruined: int,
+) -> Place:
+    """The cheapest place that adds less than `budget`."""
+    if model.windows:
+        best = _best_in_time(model, routes, parameters, customer, blink, budget, ruined)
+    else:
+        best = _best_with_room(model, routes, parameters, customer, blink, budget, ruined)
+    if routes.state[0].used < model.fleet:
+        cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
+        if cost < best.cost and blink != 0:
+            depot, visit = read(model.visits[0]), read(model.visits[customer])
+            alone = join(model.windows, depot, travel(model, 0, customer), visit)
+            cost += penalty(
+                model, routes, join(model.windows, alone, travel(model, customer, 0), depot)
+            )
+            if cost < best.cost:
+                best = Place(cost, start_of(model, empty_route(routes)))
+    return best
