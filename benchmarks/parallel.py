@@ -1,26 +1,20 @@
 """How the search scales with workers: python -m benchmarks.parallel --help"""
 
-import multiprocessing
-import os
 import time
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean
 
 import click
 
 import gpuaco
 from benchmarks.cases import load_cases
+from benchmarks.cores import pinned_pool, usable_cores
 from benchmarks.critical_path import traced
 from benchmarks.gil import gil_share
 from benchmarks.runs import markdown
 from gpuaco.algorithms.warm_up import load_once
 
 DEFAULT_CASES = ("belgium/Antwerp2", "x-wide/X-n573-k30")
-
-
-def _take_a_core(cores):
-    load_once("colony", "cpu")
-    os.sched_setaffinity(0, [cores.get()])
 
 
 def _by_the_clock(case, seed, workers):
@@ -49,13 +43,9 @@ def main():
 @click.option("--jobs", default=1, help="Runs at once, a core each.")
 def model(sets, seeds, counts, jobs):
     """A model of many cores: the workers share one core for the usual budget."""
-    context = multiprocessing.get_context("spawn")
-    cores = context.Queue()
-    for core in sorted(os.sched_getaffinity(0)):
-        cores.put(core)
-    load_once("colony", "cpu")
-    runs = {}
-    with ProcessPoolExecutor(min(jobs, cores.qsize()), context, _take_a_core, [cores]) as pool:
+    warm_up, runs = partial(load_once, "colony", "cpu"), {}
+    warm_up()
+    with pinned_pool(min(jobs, len(usable_cores())), 1, warm_up) as pool:
         for case in load_cases(sets or DEFAULT_CASES):
             for seed in range(1, seeds + 1):
                 for workers in counts:

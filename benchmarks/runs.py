@@ -1,15 +1,15 @@
 """Run solvers on public instances in worker processes, and recheck every plan."""
 
 import json
-import multiprocessing
-import os
 import time
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import gpuaco
 from benchmarks.cases import Case
+from benchmarks.cores import pinned_pool
 from benchmarks.peers import PEERS
 
 
@@ -59,21 +59,6 @@ def _run(trial):
     return {"key": trial.key, "gap": trial.case.gap(routes), "history": gaps} | times
 
 
-def _start_worker(solvers, cores):
-    """A worker keeps to its own cores, or Java's compiler would borrow another's."""
-    if own := cores.get():
-        os.sched_setaffinity(0, own)
-    _warm_up(solvers)
-
-
-def _cores_for(jobs, threads):
-    """Each worker's cores. They are left open where there are too few, or no way to set them."""
-    cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
-    if len(cores) < jobs * threads:
-        cores = []
-    return [cores[job::jobs] if threads > 1 else cores[job : job + 1] for job in range(jobs)]
-
-
 def _warm_up(solvers):
     problem = gpuaco.Problem(coords=[[k % 8, k // 8] for k in range(64)], delivery=1, capacity=8)
     for solver in solvers:
@@ -92,11 +77,8 @@ def run_trials(trials, jobs, log=None):
         return [(trial, done[json.dumps(trial.key)]) for trial in trials]
     solvers = sorted({trial.solver for trial in missing})
     _warm_up(solvers)
-    context = multiprocessing.get_context("spawn")
-    cores = context.Queue()
-    for own in _cores_for(jobs, max(trial.threads for trial in missing)):
-        cores.put(own)
-    with ProcessPoolExecutor(jobs, context, _start_worker, [solvers, cores]) as pool:
+    threads = max(trial.threads for trial in missing)
+    with pinned_pool(jobs, threads, partial(_warm_up, solvers)) as pool:
         # Longest first, and each instance's solvers side by side, so all meet the same noise.
         missing.sort(
             key=lambda trial: (trial.seed, -(trial.seconds or trial.case.budget), trial.case.name)
