@@ -29,12 +29,13 @@ _ROUTE_ARRAYS = tuple(name for name in Routes._fields if name != "retimed")
 
 def _layout(model: Model) -> dict[str, tuple[int, Any]]:
     """One ant's arrays, in the order of the kernel's arguments."""
+    routes = layout_of(model)
     chain = {
         "progress": (1, PROGRESS),
         "best": (model.customers + model.fleet, np.int32),
         "removed": (MAX_REMOVED, REMOVED),
     }
-    return {name: layout_of(model)[name] for name in _ROUTE_ARRAYS} | chain
+    return {name: routes[name] for name in _ROUTE_ARRAYS} | chain
 
 
 def bytes_an_ant(model: Model) -> int:

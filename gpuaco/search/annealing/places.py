@@ -55,12 +55,25 @@ def _penalty_with(model: Model, routes: Routes, customer: int, before: int) -> i
 
 
 @inlined
+def _detour(model: Model, routes: Routes, customer: int, before: int) -> int:
+    node = routes.node[before]
+    inward = model.arriving[customer, site(model, before)]
+    return wide(inward + model.distance[customer, site(model, wide(node.succ))] - node.leg)
+
+
+@inlined
+def _cut_and_ends(model: Model, routes: Routes, k: int) -> tuple[int, int, int]:
+    """The nodes to follow in the k-th ruined route: its cut, its start and its last stop."""
+    entry = routes.touched[k]
+    start = start_of(model, wide(entry.route))
+    return wide(entry.cut), start, wide(routes.node[np.uint32(start + 1)].pred)
+
+
+@inlined
 def _try_place(
     model: Model, routes: Routes, customer: int, before: int, floor: int, blink: int, best: Place
 ) -> Place:
-    node = routes.node[before]
-    inward = model.arriving[customer, site(model, before)]
-    cost = floor + inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
+    cost = floor + _detour(model, routes, customer, before)
     if cost >= best.cost or before & BLINK_MASK == blink:
         return best
     cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
@@ -101,11 +114,10 @@ def _best_with_room(
     visit = read(model.visits[customer])
     best = Place(budget, 0)
     for k in range(ruined):
-        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
+        route = wide(routes.touched[k].route)
         floor = _least_penalty(routes, route, visit)
         if floor - model.shortcut < best.cost and routes.route[route].stops:
-            start = start_of(model, route)
-            last = wide(routes.node[np.uint32(start + 1)].pred)
+            cut, start, last = _cut_and_ends(model, routes, k)
             best = _try_place(model, routes, customer, cut, floor, blink, best)
             best = _try_place(model, routes, customer, start, floor, blink, best)
             best = _try_place(model, routes, customer, last, floor, blink, best)
@@ -124,9 +136,7 @@ def _best_with_room(
 def _try_in_time(
     model: Model, routes: Routes, customer: int, before: int, blink: int, best: Place
 ) -> Place:
-    node = routes.node[before]
-    inward = model.arriving[customer, site(model, before)]
-    cost = inward + model.distance[customer, site(model, wide(node.succ))] - node.leg
+    node, cost = routes.node[before], _detour(model, routes, customer, before)
     if cost >= best.cost or node.route == model.fleet or before & BLINK_MASK == blink:
         return best
     floor = _least_penalty(routes, wide(node.route), read(model.visits[customer]))
@@ -150,10 +160,8 @@ def _best_in_time(
     """With windows a neighbour often fits on one side only, so each side has its own list."""
     best = Place(budget, 0)
     for k in range(ruined):
-        route, cut = wide(routes.touched[k].route), wide(routes.touched[k].cut)
-        if routes.route[route].stops:
-            start = start_of(model, route)
-            last = wide(routes.node[np.uint32(start + 1)].pred)
+        if routes.route[routes.touched[k].route].stops:
+            cut, start, last = _cut_and_ends(model, routes, k)
             best = _try_in_time(model, routes, customer, cut, blink, best)
             best = _try_in_time(model, routes, customer, start, blink, best)
             best = _try_in_time(model, routes, customer, last, blink, best)
