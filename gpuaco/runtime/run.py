@@ -25,6 +25,9 @@ Answer = TypeVar("Answer")
 Callback = Callable[[Progress], bool | None]
 
 _REPORT_PERIOD = 0.1
+# Waking takes the GIL, so a run with no callback sleeps for a share of the time left. It is
+# capped, since on Windows Ctrl-C does not end a wait.
+_SLEEP_SHARE, _LONGEST_SLEEP = 1 / 8, 0.5
 
 # Time kept back for checking and writing the plan, and the least that a search gets even
 # when starting up has used the whole limit.
@@ -150,9 +153,13 @@ class Run:
 
     def patience(self) -> float:
         """Check the limits and report, and say how many seconds may pass before the next time."""
+        sleep = _REPORT_PERIOD / 2
         if self.stopping():
-            return _REPORT_PERIOD / 2
-        return min(_REPORT_PERIOD / 2, max(self.deadline - clock(), 0))
+            return sleep
+        left = max(self.deadline - clock(), 0)
+        if not self._callback:
+            sleep = max(sleep, min(_SLEEP_SHARE * left, _LONGEST_SLEEP))
+        return min(sleep, left)
 
     def close(self) -> None:
         self.stop("finished")
@@ -161,6 +168,8 @@ class Run:
 
     def _report(self) -> None:
         self._reported = clock()
+        if not self._callback or self.stopped_by == "callback":
+            return
         progress = Progress(
             iteration=self.iteration,
             seconds=self.seconds,
@@ -169,5 +178,5 @@ class Run:
             cost=self.incumbent.cost,
             routes=self.incumbent.routes,
         )
-        if self._callback and self.stopped_by != "callback" and self._callback(progress):
+        if self._callback(progress):
             self.stop("callback")

@@ -1,10 +1,13 @@
 """A run's limits and its reports of progress."""
 
 import threading
+from contextlib import closing
 
 import pytest
 
 from gpuaco import solve
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
 from tests.support import random_problem
 
 
@@ -33,3 +36,17 @@ def test_an_error_in_the_callback_reaches_the_caller_and_leaves_no_thread():
 @pytest.mark.parametrize(("limit", "reason"), [("stall", "stall"), ("time_limit", "time")])
 def test_limits_stop_the_run(limit, reason):
     assert solve(random_problem("capacity", 8), **{limit: 1}).stopped_by == reason
+
+
+@pytest.mark.parametrize(
+    ("seconds_left", "reports", "sleep"),
+    [(600, False, 0.5), (2, False, 0.25), (0.2, False, 0.05), (0.02, False, 0.02), (9, True, 0.05)],
+)
+def test_a_run_wakes_often_only_to_report_or_near_its_end(
+    monkeypatch, seconds_left, reports, sleep
+):
+    callback = (lambda progress: None) if reports else None
+    problem = random_problem("capacity", 3)
+    with closing(Run(problem, Limits(900), seed=1, threads=1, started=0, callback=callback)) as run:
+        monkeypatch.setattr("gpuaco.runtime.run.clock", lambda: run.deadline - seconds_left)
+        assert run.patience() == pytest.approx(sleep)
