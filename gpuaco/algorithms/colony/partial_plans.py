@@ -6,8 +6,9 @@ import numpy as np
 
 from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_pool import Relaxation
-from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.search.model import Model, Nodes, Tour, free_customers, tour_of
+from gpuaco.algorithms.colony.route_set import Mask, RouteSet
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.model import Integers, Model, Nodes, Tour, free_customers, tour_of
 
 _LEAST_CENTRES = 30
 
@@ -69,14 +70,26 @@ def _within_fleet(model: Model, tour: Tour) -> RouteSet:
 
 
 def _partial_plan(model: Model, tour: Tour, parent: Individual, centre: int) -> PartialPlan:
-    routes, is_new = _within_fleet(model, tour), np.ones(model.customers + 1, bool)
-    if len(routes):
-        were_in = parent.route_of[routes.tour]
-        first_was_in = were_in[routes.starts]
-        together = routes.sums(were_in == first_was_in[routes.route_at])
-        is_old = (together == routes.stops) & (together == parent.routes.stops[first_was_in])
-        is_new[routes.only(is_old)] = False
-    is_new[0] = False
-    if np.count_nonzero(is_new) < _LEAST_CENTRES:
+    routes, is_new = _within_fleet(model, tour), np.empty(model.customers + 1, bool)
+    if _mark_new(routes.tour, parent.route_of, parent.routes.stops, is_new) < _LEAST_CENTRES:
         is_new[centre] = is_new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
     return PartialPlan(routes.tour, is_new.nonzero()[0].astype(np.uint32))
+
+
+@compiled
+def _mark_new(tour: Tour, parent_route_of: Integers, parent_stops: Integers, is_new: Mask) -> int:
+    """Mark and count the customers that the tour does not serve on a route of the parent."""
+    for node in range(len(is_new)):
+        is_new[node] = node > 0
+    count, start, is_together = len(is_new) - 1, 0, True
+    for place in range(len(tour)):
+        route = parent_route_of[tour[start]]
+        if tour[place]:
+            is_together &= parent_route_of[tour[place]] == route
+            continue
+        if is_together and place - start == parent_stops[route]:
+            count -= place - start
+            for old in range(start, place):
+                is_new[tour[old]] = False
+        start, is_together = place + 1, True
+    return count

@@ -32,7 +32,7 @@ class Population:
 
     def select(self, random: np.random.RandomState) -> Individual:
         """A random individual, the better ones more often."""
-        return self.individuals[int(len(self.individuals) * random.uniform() ** 2)]
+        return self.individuals[int(len(self.individuals) * random.random_sample() ** 2)]
 
     def admit(self, offspring: list[Offspring]) -> None:
         """Add the feasible offspring, and pool the good routes that all of them passed through."""

@@ -48,7 +48,7 @@ class Recombination:
         least = vehicles_to_carry(model.capacity, *loads)
         most = inside if run.problem.fewest_vehicles else model.fleet - len(part) + inside
         # Fixing the number of routes tightens the relaxation, but hides plans with another.
-        fleet = (inside, inside) if random.uniform() < 0.5 else (least, most)
+        fleet = (inside, inside) if random.random_sample() < 0.5 else (least, most)
         wanted = _COLUMNS_A_STOP * (len(stops) - inside)
         columns = self._population.pool.columns_for(plan, part, wanted)
         work = partial(self._recombine, columns, inside, fleet, plan.routes.only(~part))

@@ -1,12 +1,11 @@
-"""Some routes in one array, so that work on all of them takes a few calls to NumPy."""
-
-from typing import Any
+"""Some routes in one array, so that work on all of them takes few calls from Python."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.model import Integers, Model, Tour
+from gpuaco.search.model import Integers, Matrix, Model, Tour
 
 Mask = NDArray[np.bool_]
 
@@ -27,26 +26,11 @@ class RouteSet:
     def only(self, routes: Mask) -> Tour:
         return self.tour[routes[self.route_at]]
 
-    def sums(self, by_place: NDArray[Any]) -> Integers:
-        return np.add.reduceat(by_place, self.starts, dtype=np.int64)
-
-    def distances(self, model: Model) -> Integers:
-        origins = np.zeros_like(self.tour)
-        origins[1:] = self.tour[:-1]
-        return self.sums(model.distance[origins, self.tour])
-
-    def route_of(self, model: Model) -> Integers:
-        """Each node's route, or -1."""
-        routes = np.full(model.customers + 1, -1)
-        routes[self.tour] = self.route_at
-        routes[0] = -1
-        return routes
-
     def around(self, model: Model, centre: int) -> Integers:
         """The routes' numbers, nearest to the centre first."""
-        apart = np.minimum(model.distance[centre], model.arriving[centre])
-        apart[0] = 0
-        return (self.sums(apart[self.tour]) / self.stops).argsort(kind="stable")
+        means = np.empty(len(self))
+        _mean_distances(self.tour, model.distance, centre, means)
+        return means.argsort(kind="stable")
 
     def enough(self, order: Integers, customers: int) -> int:
         """How many of the routes, in this order, hold so many customers."""
@@ -70,3 +54,15 @@ def _index(tour: Tour, kept: Tour, table: Integers) -> tuple[int, int]:
                 table[0, routes], table[1, routes] = start, places - start - 1
                 routes, start = routes + 1, places
     return places, routes
+
+
+@compiled
+def _mean_distances(tour: Tour, distance: Matrix, centre: int, means: Floats) -> None:
+    """How far each route's stops are from the centre, by the shorter way."""
+    route = stops = total = 0
+    for stop in tour:
+        if stop:
+            total, stops = total + min(distance[centre, stop], distance[stop, centre]), stops + 1
+        else:
+            means[route] = total / stops
+            route, stops, total = route + 1, 0, 0

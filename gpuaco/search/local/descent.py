@@ -67,7 +67,8 @@ def make_move(
 
 
 @compiled
-def index_all(model: Model, routes: Routes, spans: Spans) -> None:
+def _load(model: Model, routes: Routes, spans: Spans, tour: Tour) -> None:
+    load_tour(model, routes, tour)
     for route in range(model.fleet):
         index_route(model, routes, spans, route)
 
@@ -231,8 +232,7 @@ class LocalSearch:
         self.spans = new_spans(model, self.routes)
 
     def load(self, tour: Tour) -> None:
-        load_tour(self.model, self.routes, tour)
-        index_all(self.model, self.routes, self.spans)
+        _load(self.model, self.routes, self.spans, tour)
 
     def descend(
         self,

@@ -41,7 +41,8 @@ class Spans(NamedTuple):
 def new_spans(model: Model, routes: Routes) -> Spans:
     nodes, levels = len(routes.node), (model.customers + 1).bit_length()
     order = np.zeros(model.customers + 2, np.uint32)
-    return Spans(np.zeros(nodes, PLACE), np.zeros((2, levels, nodes), JOINT), order)
+    # The table is filled before it is read, and clearing a megabyte would hold the GIL.
+    return Spans(np.zeros(nodes, PLACE), np.empty((2, levels, nodes), JOINT), order)
 
 
 @called

@@ -84,6 +84,7 @@ def test_blending_takes_the_cheaper_routes_of_each_part():
     one, other, worst = (individual_of(TWO_PAIRS.whole(), tour_of(plan), 0) for plan in plans)
     assert routes_of(blended_tour(one, other, 0)) == [[1, 2], [3, 4]]
     assert blended_tour(one, worst, 0) is None
+    assert blended_tour(worst, one, 0) is None
 
 
 def test_recombination_repeats_under_iterations(monkeypatch):
