@@ -5,7 +5,7 @@ import os
 from concurrent.futures import ProcessPoolExecutor
 
 
-def usable_cores():
+def pinnable_cores():
     """Empty where the system has no way to keep a process to a core."""
     return sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
@@ -15,7 +15,7 @@ def pinned_pool(jobs, threads, warm_up):
 
     Without cores of its own, a job's helper threads, such as Java's compiler, borrow another's.
     """
-    context, cores = multiprocessing.get_context("spawn"), usable_cores()
+    context, cores = multiprocessing.get_context("spawn"), pinnable_cores()
     if len(cores) < jobs * threads:
         cores = []
     shares = context.Queue()

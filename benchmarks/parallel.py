@@ -8,7 +8,7 @@ import click
 
 import gpuaco
 from benchmarks.cases import load_cases
-from benchmarks.cores import pinned_pool, usable_cores
+from benchmarks.cores import pinnable_cores, pinned_pool
 from benchmarks.critical_path import traced
 from benchmarks.gil import gil_share
 from benchmarks.runs import markdown
@@ -45,7 +45,7 @@ def model(sets, seeds, counts, jobs):
     """A model of many cores: the workers share one core for the usual budget."""
     warm_up, runs = partial(load_once, "colony", "cpu"), {}
     warm_up()
-    with pinned_pool(min(jobs, len(usable_cores())), 1, warm_up) as pool:
+    with pinned_pool(min(jobs, len(pinnable_cores())), 1, warm_up) as pool:
         for case in load_cases(sets or DEFAULT_CASES):
             for seed in range(1, seeds + 1):
                 for workers in counts:
