@@ -8,38 +8,34 @@
 #include <typeinfo>
 #include <utility>
 
+#include "emulator.h"
+
 #define __global__
 #define __device__
-#define __shared__
+#define __shared__ __attribute__((const))
+#define __align__(bytes)
 #define __launch_bounds__(...)
-// Turns the kernels' `extern __shared__ u32 shared_words[]` into a pointer to guarded memory.
-#define shared_words (*emulated_shared)
+// Turns the kernels' `extern __shared__ u32 shared_words[]` into a function that gives guarded memory.
+#define shared_words (*emulated_shared())
+#define UNWATCHED __attribute__((no_sanitize_thread))
 
-struct Index {
-    unsigned x;
-};
-extern Index threadIdx, blockIdx, blockDim, gridDim;
+// To one fibre these never change. Being constant, they count as no access to memory.
+extern const emulator::Index threadIdx, blockIdx, blockDim, gridDim;
 
 namespace emulator {
-// Waits for the warp (or the block), and returns the value that each lane of the warp brought.
-const long long *meet(int site, unsigned mask, long long value, bool whole_block = false);
-const char *run(void (*thread)(void **), void **arguments, unsigned grid, unsigned block,
-                void *shared, unsigned shared_bytes, unsigned order);
-
 inline int lane() { return threadIdx.x % 32; }
 
 template <class T> T shuffle(int site, unsigned mask, T value, int source) {
-    long long bits = 0;
-    std::memcpy(&bits, &value, sizeof value);
-    std::memcpy(&value, meet(site, mask, bits) + (source & 31), sizeof value);
-    return value;
+    static_assert(std::is_integral_v<T> && sizeof(T) >= 4);
+    return (T)meet(site, SHUFFLE, mask, value, source & 31);
 }
 
-inline unsigned ballot(int site, unsigned mask, bool flag) {
-    const long long *flags = meet(site, mask, flag);
-    unsigned bits = 0;
-    for (int k = 0; k < 32; ++k) bits |= (unsigned)flags[k] << k;
-    return bits;
+// Fibres switch only at meetings, so a plain update is atomic.
+template <class T, class Change> UNWATCHED T update(T *place, Change change) {
+    note_atomic(place, sizeof(T));
+    T old = *place;
+    *place = change(old);
+    return old;
 }
 
 // "*i4" is a pointer to 4-byte integers, "f8" a double, and "s64:Route" a struct.
@@ -55,7 +51,7 @@ template <class T> std::string describe() {
 template <class... T> std::string signature(void (*)(T...)) { return (describe<T>() + ...); }
 
 template <class... T, std::size_t... K>
-void call(void (*kernel)(T...), void **arguments, std::index_sequence<K...>) {
+UNWATCHED void call(void (*kernel)(T...), void **arguments, std::index_sequence<K...>) {
     kernel(*static_cast<T *>(arguments[K])...);
 }
 template <class... T> void call(void (*kernel)(T...), void **arguments) {
@@ -63,29 +59,33 @@ template <class... T> void call(void (*kernel)(T...), void **arguments) {
 }
 }  // namespace emulator
 
-#define __syncthreads() emulator::meet(__COUNTER__, ~0u, 0, true)
-#define __syncwarp() emulator::meet(__COUNTER__, ~0u, 0)
+#define __syncthreads_or(flag) (emulator::meet(__COUNTER__, emulator::BLOCK_BARRIER, ~0u, flag) != 0)
+#define __syncthreads() (void)__syncthreads_or(0)
+#define __syncwarp() (void)emulator::meet(__COUNTER__, emulator::WARP_BARRIER, ~0u, 0)
 #define __shfl_sync(mask, value, source) emulator::shuffle(__COUNTER__, mask, value, source)
 #define __shfl_xor_sync(mask, value, bits) __shfl_sync(mask, value, emulator::lane() ^ (bits))
 #define __shfl_up_sync(mask, value, gap) \
     __shfl_sync(mask, value, emulator::lane() - (emulator::lane() >= (gap) ? (gap) : 0))
-#define __ballot_sync(mask, flag) emulator::ballot(__COUNTER__, mask, flag)
+#define __ballot_sync(mask, flag) (unsigned)emulator::meet(__COUNTER__, emulator::VOTE, mask, flag)
 #define __any_sync(mask, flag) (__ballot_sync(mask, flag) != 0)
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs
 #define __ldg(pointer) (*(pointer))
 
-// Fibres switch only at meetings, so a plain update is atomic.
-template <class T> T atomicAdd(T *place, T value) { return std::exchange(*place, *place + value); }
-template <class T> T atomicOr(T *place, T value) { return std::exchange(*place, *place | value); }
+template <class T> T atomicAdd(T *place, T value) {
+    return emulator::update(place, [=](T old) { return old + value; });
+}
+template <class T> T atomicOr(T *place, T value) {
+    return emulator::update(place, [=](T old) { return old | value; });
+}
 
 #define EXPORT_KERNEL(name)                                                                      \
     extern "C" const char *signature_##name() {                                                  \
         static std::string text = emulator::signature(name);                                     \
         return text.c_str();                                                                     \
     }                                                                                            \
-    extern "C" const char *launch_##name(void **arguments, unsigned grid, unsigned block,        \
-                                         void *shared, unsigned shared_bytes, unsigned order) {  \
+    extern "C" const char *launch_##name(void **arguments, const emulator::Launch *launch,       \
+                                         emulator::Counts *counts) {                             \
         auto thread = [](void **given) { emulator::call(name, given); };                         \
-        return emulator::run(thread, arguments, grid, block, shared, shared_bytes, order);       \
+        return emulator::run(thread, arguments, launch, counts);                                 \
     }

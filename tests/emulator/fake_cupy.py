@@ -11,6 +11,10 @@ import numpy as np
 from tests.emulator.library import compiled, guarded
 
 _ONE_LAUNCH_AT_A_TIME = threading.Lock()
+COUNTS = (
+    *("shared_loads", "shared_stores", "global_loads", "global_stores"),
+    *("shuffles", "warp_barriers", "block_barriers", "critical_path"),
+)
 
 
 class LaunchError(RuntimeError):
@@ -35,6 +39,7 @@ class FakeCupy:
         self.order, self.free = order, memory
         self.before_launch = lambda name, arguments: None
         self.launches, self.downloaded = Counter(), 0
+        self.counts = Counter()  # of all launches; see Counts in emulator.h
         properties = {"name": b"Emulator", "major": 7, "minor": 5, "multiProcessorCount": 1}
         runtime = SimpleNamespace(
             getDeviceProperties=lambda device: properties,
@@ -96,9 +101,13 @@ class _Kernel:
         values = [self._value(k, argument) for k, argument in enumerate(args)]
         pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
         shared = guarded((shared_mem,), np.uint8, self.cupy.order % 2)
+        launch = (ctypes.c_size_t * 5)(
+            *grid, *block, self.cupy.order, shared_mem, shared.ctypes.data
+        )
+        counts = (ctypes.c_longlong * len(COUNTS))()
         with _ONE_LAUNCH_AT_A_TIME:
-            address = ctypes.c_void_p(shared.ctypes.data)
-            fault = self.entry(pointers, *grid, *block, address, shared_mem, self.cupy.order)
+            fault = self.entry(pointers, launch, counts)
+            self.cupy.counts.update(dict(zip(COUNTS, counts, strict=True)))
         if fault:
             raise LaunchError(f"{self.name}: {fault.decode()}")
 

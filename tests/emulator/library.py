@@ -12,7 +12,12 @@ from pathlib import Path
 import numpy as np
 
 HERE = Path(__file__).parent
-_FLAGS = ["-std=c++17", "-O2", "-fPIC", "-U_FORTIFY_SOURCE", "-fno-strict-aliasing", "-I", HERE]
+_FLAGS = ["-std=c++17", "-O2", "-fPIC", "-fno-semantic-interposition", "-fno-strict-aliasing"]
+_FLAGS += ["-U_FORTIFY_SOURCE", "-I", HERE]
+# These make g++ report each access to memory.cpp. A struct is copied whole, as on a GPU.
+_WATCHED = ["-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0", "-fno-exceptions"]
+_WATCHED += ["-fno-tree-sra", "-fno-ipa-sra", "-fno-tree-loop-distribute-patterns"]
+_RUNTIME = ("scheduler", "memory")
 _LIBC = ctypes.CDLL(None)
 
 
@@ -27,7 +32,8 @@ def gxx(*arguments, source=None):
 @functools.cache
 def _workshop():
     folder = tempfile.TemporaryDirectory()
-    gxx("-c", HERE / "scheduler.cpp", "-o", Path(folder.name, "scheduler.o"))
+    for name in _RUNTIME:
+        gxx("-c", HERE / f"{name}.cpp", "-o", Path(folder.name, f"{name}.o"))
     return folder
 
 
@@ -36,10 +42,11 @@ def compiled(code):
     names = re.findall(r"__global__ void(?: __launch_bounds__\(.*?\))?\s+(\w+)\(", code)
     source = "\n".join(['#include "cuda_on_cpu.h"', code, *(f"EXPORT_KERNEL({n})" for n in names)])
     folder = Path(_workshop().name)
-    target = folder / f"{len(list(folder.iterdir()))}.so"
+    target = Path(tempfile.mkdtemp(dir=folder), "kernels.so")
+    objects = [target.with_suffix(".o"), *(folder / f"{name}.o" for name in _RUNTIME)]
+    gxx(*_WATCHED, "-c", "-o", objects[0], "-x", "c++", "-", source=source)
     # -Bsymbolic keeps a kernel's name from meeting one of libc's.
-    link = ["-shared", "-Wl,-Bsymbolic", "-o", target, folder / "scheduler.o"]
-    gxx(*link, "-x", "c++", "-", source=source)
+    gxx("-shared", "-Wl,-Bsymbolic", "-Wl,--no-undefined", "-o", target, *objects)
     return ctypes.CDLL(str(target))
 
 
