@@ -330,6 +330,11 @@ def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
             route += 1
     state.slots = state.used
     for route in range(state.slots):
+        # `link` reads `arriving`, which lacks a region's bonds to the depot.
+        start = routes.node[start_of(model, route)]
+        leg = arc(model, 0, wide(start.succ))
+        state.cost += leg - start.leg
+        start.leg = leg
         settle(model, routes, route)
 
 

@@ -14,6 +14,7 @@ from gpuaco.search.regions.cut import Extent
 from gpuaco.search.regions.plan import plan_tour
 from gpuaco.search.regions.region import BOND, region_of
 from gpuaco.search.regions.stitch import stitch
+from gpuaco.search.routes import load_tour, new_routes
 from gpuaco.search.scaling import Scaled
 from tests.search.support import plan_and_cutter, recomputed
 from tests.support import VARIANTS, random_problem
@@ -142,6 +143,17 @@ def test_a_shared_route_takes_no_stop_between_the_depot_and_a_stretch(route):
     region = region_of(scaled.sparse, cutter.cut(SHARING._replace(free=1), 1), 1)
     assert region.tour.tolist() == [2, 3, 1, 4, 5, 0]
     assert not stitch(scaled.sparse, plan, region, tour_of([route]))
+
+
+@pytest.mark.parametrize("variant", ["capacity", "asymmetric"])
+def test_a_chain_starts_with_every_bond_in_its_cost(variant):
+    scaled = Scaled(dataclasses.replace(random_problem(variant, 90), capacity=500))
+    _, cutter = plan_and_cutter(scaled, np.arange(1, 91).reshape(3, 30).tolist())
+    _, _, model, tour = region_of(scaled.sparse, cutter.cut(SHARING, 1), 3)
+    assert BOND in model.distance[0]
+    routes = new_routes(model, 0.0, 0.0)
+    load_tour(model, routes, tour)
+    assert routes.state["cost"][0] == recomputed(model, tour, 0, 0)
 
 
 def test_a_tour_that_splits_a_stretch_is_refused():
