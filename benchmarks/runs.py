@@ -51,7 +51,7 @@ def _solve(trial, problem):
     return result.routes, result.history
 
 
-def _run(trial):
+def run_trial(trial):
     problem, started, used = trial.case.read(), time.perf_counter(), time.process_time()
     routes, history = _solve(trial, problem)
     times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - used}
@@ -59,7 +59,7 @@ def _run(trial):
     return {"key": trial.key, "gap": trial.case.gap(routes), "history": gaps} | times
 
 
-def _warm_up(solvers):
+def load_solvers(solvers):
     problem = gpuaco.Problem(coords=[[k % 8, k // 8] for k in range(64)], delivery=1, capacity=8)
     for solver in solvers:
         if solver in PEERS:
@@ -68,7 +68,7 @@ def _warm_up(solvers):
             gpuaco.solve(problem, algorithm=solver, iterations=8, device="cpu")
 
 
-def run_trials(trials, jobs, log=None):
+def run_trials(trials, jobs, log=None, run=run_trial, warm_up=load_solvers):
     """Each trial with its record. Records already in the `log` file are not run again."""
     lines = Path(log).read_text().splitlines() if log and Path(log).exists() else []
     done = {json.dumps(record["key"]): record for record in map(json.loads, lines)}
@@ -76,14 +76,14 @@ def run_trials(trials, jobs, log=None):
     if not missing:
         return [(trial, done[json.dumps(trial.key)]) for trial in trials]
     solvers = sorted({trial.solver for trial in missing})
-    _warm_up(solvers)
+    warm_up(solvers)
     threads = max(trial.threads for trial in missing)
-    with pinned_pool(jobs, threads, partial(_warm_up, solvers)) as pool:
+    with pinned_pool(jobs, threads, partial(warm_up, solvers)) as pool:
         # Longest first, and each instance's solvers side by side, so all meet the same noise.
         missing.sort(
             key=lambda trial: (trial.seed, -(trial.seconds or trial.case.budget), trial.case.name)
         )
-        for job in as_completed([pool.submit(_run, trial) for trial in missing]):
+        for job in as_completed([pool.submit(run, trial) for trial in missing]):
             record = job.result()
             done[json.dumps(record["key"])] = record
             if log:

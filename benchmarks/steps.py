@@ -11,7 +11,7 @@ from benchmarks.runs import markdown
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.warm_up import load_once
 from gpuaco.ants.cpu import CpuColony
-from gpuaco.cuda.parity import plain_rule
+from gpuaco.cuda.samples import plain_rule
 from gpuaco.search.annealing.calibration import STARTING, calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed

@@ -9,8 +9,8 @@ from typing import Any
 from gpuaco.algorithms.interface import Algorithm, ParameterSet, algorithm_named
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.checker import as_routes, check, coverage_faults
-from gpuaco.cuda.devices import choose_gpu
 from gpuaco.cuda.gpu import DeviceError
+from gpuaco.device_choice import gpu_for
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.problem import Problem
@@ -74,7 +74,7 @@ def run_search(
         warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
         compile_once(settings.algorithm)
-    gpu = choose_gpu(settings.device)
+    gpu = gpu_for(problem, settings, limits)
     run = Run(
         problem,
         limits,

@@ -1,115 +1,171 @@
-// Ruin and rebuild under annealing, a warp an ant; the twin of gpuaco/search/annealing/chain.py.
+// Ruin and rebuild under annealing, a block a chain; the twin of search/annealing/rounds.py.
+//
+// Most steps leave the plan as it was, and most others change a few arcs. So in a round each warp
+// tries one step on its own copy of the plan, and every change that still fits is then kept.
+#include "patch.cuh"
 #include "rebuild.cuh"
+#include "whole_plan.cuh"
 
 constexpr int PRICE_PERIOD = 64;
-
-struct Progress {
-    i64 key, step, best_cost;
-};
+// The larger variants need more than the 128 registers that 16 warps leave a thread.
+constexpr int MOST_WARPS = 16 - 4 * WIDE - 4 * (WINDOWS && SEGMENTS);
 
 struct Stage {
     i64 steps, temperature;
     double rise, fall;
     double lowest_load_price, highest_load_price, lowest_time_price, highest_time_price;
+    bool collecting, forgetting;
 };
 
-// The routes' arrays must be zeroed, and each tour must fit the fleet.
-extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
-load_tours(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, const int *tours, Prices prices,
-           i64 key, int ants) {
-    if (warp_number() >= ants) return;
-    const Model model = MODEL_VIEW;
-    const Routes routes = ROUTES_VIEW;
-    for (u32 r = lane(); r < model.fleet; r += WARP) {
-        u32 start = model.start_of(r);
-        routes.node[start] = routes.node[start + 1] = {start, start + 1, r, 0};
-        routes.route[r].whole = model.visit(0);
-        if (model.ordered) routes.head[start] = routes.tail[start + 1] = model.visit(0);
+// What a chain carries from launch to launch, beside its successors.
+struct Progress {
+    i64 key, step, cost, best_cost;
+    Prices prices;
+};
+
+struct Chain {
+    Layout layout;
+    StepParameters parameters;
+    Progress progress;
+};
+
+// A change that is WHOLE is too large for a patch, and is kept only if it goes first.
+enum Kind { UNCHANGED, PATCH, WHOLE };
+
+struct alignas(16) Outcome {
+    i64 cost;
+    int used, kind;
+};
+
+struct Trial {
+    Outcome outcome;
+    Patch patch;
+    i64 limit;
+};
+
+__device__ inline Trial try_step(const ChainModel &model, const Plan &plan, const Plan &own,
+                                 const StepParameters &parameters, Prices prices, int used,
+                                 const int *thresholds, i64 temperature, i64 key) {
+    Trial trial = {};
+    trial.limit = 1 + ((temperature * __ldg(thresholds + below(key, 0, 1024))) >> 10);
+    u32 centre = model.listed(model.centres, 0, below(key, 1, model.centre_count));
+    copy(plan, own, lane(), WARP);
+    __syncwarp();
+    Step step = ruin(model, own, parameters, prices, used, centre, draw(key, 2));
+    if (!rebuild(model, own, parameters, prices, step, trial.limit, draw(key, 3))) return trial;
+    Change change = {step.change, step.used - used};
+    Kind kind = change.cost ? WHOLE : UNCHANGED;
+    if (!step.reconnects && step.ruined + step.removed <= WARP) {
+        trial.patch = patch_between(model, plan, own, prices, step, change);
+        kind = trial.patch.routes ? PATCH : UNCHANGED;
     }
-    on_leader([&] {
-        progress[warp_number()] = {draw(key, warp_number()), 0, UNLIMITED};
-        routes.state->load_price = prices.load;
-        routes.state->time_price = prices.time;
-        routes.route[model.fleet].delivery_room = -2 * UNLIMITED;
-        routes.route[model.fleet].touched = 1;
-        const int *tour = tours + warp_number() * model.tour_length();
-        for (u32 k = 0, r = 0; k < model.tour_length(); ++k) {
-            if (tour[k]) link(model, routes, tour[k], routes.node[model.start_of(r) + 1].pred);
-            else if (routes.route[r].stops && r + 1 < model.fleet) ++r;
-            routes.state->edits = 0;
+    trial.outcome = {change.cost, change.used, kind};
+    return trial;
+}
+
+// The whole block. One warp's plan replaces the chain's, and then the others merge theirs in turn.
+// `outcomes` has two rows, so that no warp writes one that another has yet to read.
+__device__ inline bool keep_changes(const ChainModel &model, const Plan &plan, const Trial &trial,
+                                    Outcome *outcomes, Progress &progress, int &used) {
+    const int warp = threadIdx.x / WARP;
+    if (lane() == 0) outcomes[warp] = trial.outcome;
+    __syncthreads();
+    Outcome outcome = {};
+    if (lane() < blockDim.x / WARP) outcome = outcomes[lane()];
+    u32 patches = __ballot_sync(ALL_LANES, outcome.kind == PATCH);
+    int first = first_lane(outcome.kind == WHOLE);
+    if (first < 0) first = __ffs(patches) - 1, patches &= patches - 1;
+    if (first >= 0) {
+        copy(plan.later(first), plan, threadIdx.x, blockDim.x);
+        progress.cost += from_lane(outcome.cost, first), used += from_lane(outcome.used, first);
+    }
+    __syncthreads();
+    for (; patches; patches &= patches - 1) {
+        Outcome &merged = outcomes[MOST_WARPS + __ffs(patches) - 1];
+        if (warp == __ffs(patches) - 1) {
+            Change change = merge(model, plan, plan.later(warp), progress.prices, trial.patch, trial.limit);
+            if (lane() == 0) merged = {change.cost, change.used, PATCH};
         }
-        routes.state->slots = routes.state->used;
-    });
-    share_out(routes, model.fleet, [&](int r) {
-        bool is_used = r < routes.state->slots;
-        if (model.ordered && is_used) retrace(model, routes, model.start_of(r), model.start_of(r) + 1);
-        if (model.windows) retime(model, routes, r);
-        return is_used ? reprice(model, routes, r) : 0;
-    });
-}
-
-struct Excesses {
-    bool overloaded, late;
-};
-
-__device__ inline Excesses excesses(const Model &model, const Routes &routes) {
-    bool overloaded = false, late = false;
-    for (int r = lane(); r < routes.state->slots; r += WARP) {
-        overloaded |= routes.route[r].whole.peak > model.capacity;
-        late |= overtime(routes.route[r].whole, model.max_duration) > 0;
+        __syncthreads();
+        outcome = merged;
+        progress.cost += outcome.cost, used += outcome.used;
     }
-    return {__any_sync(ALL_LANES, overloaded) != 0, __any_sync(ALL_LANES, late) != 0};
+    return first >= 0;
 }
 
-__device__ inline void adapt_prices(const Model &model, const Routes &routes, const Stage &stage) {
-    Excesses broken = excesses(model, routes);
-    on_leader([&] {
-        State &state = *routes.state;
-        double price = state.load_price * (broken.overloaded ? stage.rise : stage.fall);
-        state.load_price = least(most(price, stage.lowest_load_price), stage.highest_load_price);
-        price = state.time_price * (broken.late ? stage.rise : stage.fall);
-        state.time_price = least(most(price, stage.lowest_time_price), stage.highest_time_price);
-    });
-    share_out(routes, routes.state->slots, [&](int r) { return reprice(model, routes, r); });
+__device__ inline void adapt_prices(const ChainModel &model, const Plan &plan, const Stage &stage,
+                                    Progress &progress) {
+    Excesses broken = excesses(model, plan);
+    Prices &prices = progress.prices;
+    progress.cost -= penalties_of(model, plan, prices);
+    double price = prices.load * (broken.overloaded ? stage.rise : stage.fall);
+    prices.load = least(most(price, stage.lowest_load_price), stage.highest_load_price);
+    price = prices.time * (broken.late ? stage.rise : stage.fall);
+    prices.time = least(most(price, stage.lowest_time_price), stage.highest_time_price);
+    progress.cost += penalties_of(model, plan, prices);
 }
 
-__device__ inline void keep_if_best(const Model &model, const Routes &routes, Progress &progress,
-                                    int *best) {
-    if (routes.state->cost >= progress.best_cost) return;
-    Excesses broken = excesses(model, routes);
-    if (broken.overloaded || broken.late) return;
-    auto no_road = [&](int node) { return routes.node[node].leg >= FORBIDDEN; };
-    if (first_where(model.start_of((u32)routes.state->slots), no_road) >= 0) return;
-    store_tour(model, routes, best);
-    on_leader([&] { progress.best_cost = routes.state->cost; });
-}
+extern __shared__ __align__(16) u32 shared_words[];
 
-extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_BLOCKS)
-anneal(MODEL_PARAMETERS, ROUTES_PARAMETERS, Progress *progress, int *best, Removed *removed,
-       const u32 *centres, int centre_count, const i64 *thresholds, StepParameters parameters,
-       Stage stage, int ants) {
-    if (warp_number() >= ants) return;
-    const Model model = MODEL_VIEW;
-    const Routes routes = ROUTES_VIEW;
-    Progress &mine = progress[warp_number()];
-    best += warp_number() * model.tour_length();
-    removed += warp_number() * MAX_REMOVED;
+// Each chain has `stage_count` stages, and takes their rounds from `first_round` up to `end_round`.
+// It has two rows of `successors`: its plan, and its best feasible plan or zeros.
+//
+// Shared memory holds two outcomes for each warp, and then the chain's `workspace`: the best plan's
+// successors, the plan, and each warp's copy. A WIDE kernel may be given `global_words` for each
+// workspace in `global_workspaces` instead.
+extern "C" __global__ void __launch_bounds__(MOST_WARPS * WARP, 1)
+anneal(Limits limits, Chain *chains, u16 *successors, u32 row_length, const int *matrices,
+       const u32 *lists, const Visit *visits, const int *thresholds, const Stage *stages,
+       int stage_count, i64 first_round, i64 end_round, Word *global_workspaces, u32 global_words) {
+    const ChainModel model = {limits, chains[blockIdx.x].layout, matrices, lists, visits};
+    const StepParameters parameters = chains[blockIdx.x].parameters;
+    Progress progress = chains[blockIdx.x].progress;
+    const int warp = threadIdx.x / WARP, warps = blockDim.x / WARP;
+    successors += (u64)blockIdx.x * 2 * row_length;
+    stages += blockIdx.x * stage_count;
 
-    i64 step = mine.step;
-    for (i64 end = step + stage.steps;;) {
-        keep_if_best(model, routes, mine, best);
-        if (step == end) break;
-        i64 key = draw(mine.key, step), cost = routes.state->cost, used = routes.state->used;
-        i64 limit = cost + 1 + ((stage.temperature * thresholds[below(key, 0, 1024)]) >> 10);
-        u32 centre = centres[below(key, 1, centre_count)];
-        int count = 0;
-        on_leader([&] { count = ruin(model, routes, parameters, removed, centre, draw(key, 2)); });
-        count = (int)from_lane(count, 0);
-        share_out(routes, routes.state->touched,
-                  [&](int k) { return settle(model, routes, routes.touched[k].route); });
-        if (rebuild(model, routes, parameters, removed, count, limit, draw(key, 3))) commit(routes);
-        else undo(model, routes, cost, used);
-        if (++step % PRICE_PERIOD == 0) adapt_prices(model, routes, stage);
+    Outcome *outcomes = (Outcome *)shared_words;
+    Word *workspace = (Word *)(outcomes + 2 * MOST_WARPS);
+    if (WIDE && global_words) workspace = global_workspaces + (u64)blockIdx.x * global_words;
+    u16 *best = (u16 *)workspace;
+    const Plan plan(model, workspace + words_for(model.nodes() * sizeof(u16)));
+
+    for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x)
+        best[node] = successors[row_length + node];
+    load_plan(model, plan, successors);
+    int used = routes_used(model, plan);
+    progress.cost = distance_of(model, plan) + used * model.vehicle_cost +
+                    penalties_of(model, plan, progress.prices);
+
+    // Both count steps from the start of the stage at hand, with each round as a full one.
+    i64 from = first_round * warps, to = end_round * warps;
+    for (const Stage *stage = stages; stage < stages + stage_count; ++stage) {
+        const i64 steps = stage->steps, temperature = stage->temperature;
+        int left = (int)most(least(steps, to) - most(from, 0ll), 0ll);
+        if (left && stage->forgetting && from <= 0) progress.best_cost = UNLIMITED;
+        i64 padded = (steps + warps - 1) / warps * warps;
+        from -= padded, to -= padded;
+        for (bool has_changed = left > 0;;) {
+            if (has_changed && progress.cost < progress.best_cost && is_feasible(model, plan)) {
+                progress.best_cost = progress.cost;
+                for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x)
+                    best[node] = plan.links(node).succ;
+            }
+            if (!left) break;
+            int tried = least(left, warps);
+            Trial trial = {};
+            if (warp < tried)
+                trial = try_step(model, plan, plan.later(warp), parameters, progress.prices, used,
+                                 thresholds, temperature, draw(progress.key, progress.step + warp));
+            has_changed = keep_changes(model, plan, trial, outcomes, progress, used);
+            left -= tried, progress.step += tried;
+            if (progress.step % PRICE_PERIOD < tried) adapt_prices(model, plan, *stage, progress);
+        }
     }
-    on_leader([&] { mine.step = step; });
+
+    for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x) {
+        successors[node] = plan.links(node).succ;
+        successors[row_length + node] = best[node];
+    }
+    if (threadIdx.x == 0) chains[blockIdx.x].progress = progress;
 }

@@ -1,85 +1,159 @@
-// String removal, on one lane; the twin of gpuaco/search/annealing/ruin.py.
+// String removal; the twin of gpuaco/search/annealing/ruin.py. A lane finds each string, and then
+// a lane takes each customer out. Both lists stay in the lanes' registers.
 #pragma once
-#include "rng.cuh"
-#include "routes.cuh"
+#include "reconnect.cuh"
+#include "timetable.cuh"
 
-struct StepParameters {
-    int removed, longest, split, reconnect, width, saving;
+constexpr int MAX_REMOVED = 32;
+
+// What a step has done so far.
+struct Step {
+    i64 change;  // in cost
+    int used;    // routes
+    int ruined, removed;
+    bool reconnects;
+    u32 route, cut;  // of the ruined route with this lane's number
+    u32 customer;    // the removed one with this lane's number
 };
 
-struct Removed {
-    u32 customer;
-    i64 rank;
+struct String {
+    u32 route, around;
+    int place;  // of `around` among the centre's neighbours
+    u32 first;
+    int length, gap, kept;  // it leaves `kept` customers in place after the first `gap`
 };
 
-__device__ inline int remove_string(const Model &model, const Routes &routes, Removed *removed,
-                                    int count, u32 around, int length, int kept, i64 key) {
-    u32 first = around, last = around;
-    int span = 1, backward = below(key, 3, length + kept);
-    for (; span < length + kept; ++span) {
-        u32 before = routes.node[first].pred, after = routes.node[last].succ;
-        if (before <= model.free && (span <= backward || after > model.free)) first = before;
-        else if (after <= model.free) last = after;
-        else break;  // a region's fixed stretches hem it in
-    }
-    kept = most(span - length, 0);
-    touch(routes, routes.node[first].route, routes.node[first].pred);
-    int gap = 1 + below(key, 4, length - 1);
-    for (int k = 0; k < span; ++k) {
-        u32 after = routes.node[first].succ;
-        if (k < gap || k >= gap + kept) {
-            unlink(model, routes, first);
-            removed[count++].customer = first;
+// Give a lane the nearest free customer of each of the first few routes near `centre`.
+__device__ inline int choose_routes(const ChainModel &model, const Plan &plan, u32 centre,
+                                    int wanted, String &string) {
+    int found = 0;
+    for (int base = -1; base < model.neighbour_count && found < wanted; base += WARP) {
+        int k = base + lane();
+        u32 customer = k < 0 ? centre : 0;
+        if (k >= 0 && k < model.neighbour_count) customer = model.listed(model.neighbours, centre, k);
+        u32 route = plan.links(customer).route;
+        bool is_open = customer && customer <= model.free;
+        for (int earlier = 0; earlier < found; ++earlier)
+            is_open &= route != from_lane(string.route, earlier);
+        for (int first; found < wanted && (first = first_lane(is_open)) >= 0; ++found) {
+            u32 chosen = from_lane(route, first), around = from_lane(customer, first);
+            if (lane() == found) string = {chosen, around, base + first};
+            is_open &= route != chosen;
         }
-        first = after;
     }
-    return count;
+    return found;
 }
 
-// Add the customers strictly between two nodes to `routes.moving`.
-__device__ inline int gather(const Routes &routes, int count, u32 left, u32 right, bool flipped) {
-    for (u32 node = flipped ? right : left;;) {
-        node = flipped ? routes.node[node].pred : routes.node[node].succ;
-        if (node == (flipped ? left : right)) return count;
-        routes.moving[count++] = node;
+// Grow a string round its customer, and return the node before it.
+__device__ inline u32 grow(const ChainModel &model, const Plan &plan, const StepParameters &parameters,
+                           int longest, int stops, i64 key, String &string) {
+    int length = 1 + below(key, 0, least(stops, longest)), kept = 0;
+    if (length > 1 && length < stops && below(key, 1, 256) < parameters.split)
+        kept = 1 + below(key, 2, least(stops - length, 2 * longest));
+    Links links = plan.links(string.first = string.around);
+    u32 before = links.pred, after = links.succ;
+    int span = 1;
+    for (int backward = below(key, 3, length + kept); span < length + kept; ++span) {
+        bool goes_back = before <= model.free && (span <= backward || after > model.free);
+        if (!goes_back && after > model.free) break;  // a region's fixed stretches hem it in
+        links = plan.links(goes_back ? before : after);
+        if (goes_back) string.first = before, before = links.pred;
+        else after = links.succ;
     }
+    string.gap = 1 + below(key, 4, length - 1);
+    string.kept = most(span - length, 0);
+    string.length = span - string.kept;
+    return before;
 }
 
-// Turn the first ruined route round, or swap its tail for the tail or the head of the second.
-__device__ inline void reconnect(const Model &model, const Routes &routes, i64 key) {
-    int kind = routes.state->touched > 1 ? below(key, 0, 4) : 0;
-    Touch &one = routes.touched[0], &other = routes.touched[kind ? 1 : 0];
-    if (one.route < model.pinned || other.route < model.pinned) return;
-    u32 start = model.start_of(one.route), other_start = model.start_of(other.route);
-    u32 left = kind ? one.cut : start, other_left = kind > 1 ? other.cut : other_start;
-    u32 other_right = kind == 1 ? routes.node[other.cut].succ : other_start + 1;
-    if (kind == 1) other.cut = other_start;
-    int first_count = gather(routes, 0, other_left, other_right, kind < 2);
-    int count = kind ? gather(routes, first_count, left, start + 1, kind == 1) : first_count;
-    for (int k = 0; k < count; ++k) unlink(model, routes, routes.moving[k]);
-    for (int k = count - 1; k >= 0; --k)
-        link(model, routes, routes.moving[k], k < first_count ? left : other_left);
+// Take all strings out at once, and each one's customers out of its lane's totals.
+__device__ inline void remove_strings(const ChainModel &model, const Plan &plan, const String &string,
+                                      Totals &totals, Step &step) {
+    int end = prefix_sum(string.length), owner = 0;
+    step.removed = from_lane(end, WARP - 1);
+    for (int k = 1; k < step.ruined; ++k) owner += from_lane(end, k - 1) <= lane();
+    int length = from_lane(string.length, owner), k = lane() - (from_lane(end, owner) - length);
+    int gap = from_lane(string.gap, owner), kept = from_lane(string.kept, owner);
+    u32 customer = from_lane(string.first, owner);
+    bool is_removed = lane() < step.removed, is_past_gap = kept && k >= gap;
+
+    Links links = {};
+    for (int hops = is_removed ? k + (is_past_gap ? kept : 0) : -1; hops >= 0; --hops) {
+        links = plan.links(customer);
+        if (hops) customer = links.succ;
+    }
+    // The last customer of each unbroken run closes the hole that the run leaves.
+    u32 before = from_lane((u32)links.pred, lane() - k + (is_past_gap ? gap : 0));
+    __syncwarp();
+    Goods goods = {};
+    Leg saved = {0, 0};
+    if (is_removed) {
+        goods = model.goods(customer);
+        saved = model.leg(links.pred, customer);
+        plan.links(customer).route = model.fleet;
+        if (k == length - 1 || (kept && k == gap - 1)) {
+            saved = saved + model.leg(customer, links.succ) - model.leg(before, links.succ);
+            plan.links(before).succ = links.succ;
+            plan.links(links.succ).pred = before;
+        }
+    }
+    __syncwarp();
+    step.customer = customer;
+    step.change -= saved.distance;
+    int first = end - string.length, last = end - 1;
+    Number delivery = sum_over_lanes(goods.delivery, first, last);
+    Number pickup = sum_over_lanes(goods.pickup, first, last);
+    i64 duration = SUMS_DURATION ? sum_over_lanes(goods.duration + saved.time, first, last) : 0;
+    totals.add(-string.length, -delivery, -pickup, -duration);
 }
 
-__device__ inline int ruin(const Model &model, const Routes &routes, StepParameters parameters,
-                           Removed *removed, u32 centre, i64 key) {
-    int average = (int)model.customers / (int)routes.state->used;
-    int longest = most(1, least(parameters.longest, average));
+// Bring the times and totals of the first lanes' routes up to date. A lane goes forward along its
+// own route, while the lane half a warp away goes backward.
+__device__ inline void settle(const ChainModel &model, const Plan &plan, int routes, u32 route,
+                              Totals &totals) {
+    for (int half = 0; WINDOWS && half * (WARP / 2) < routes; ++half) {
+        int owner = half * (WARP / 2) + lane() % (WARP / 2);
+        u32 start = model.start_of(from_lane(route, owner));
+        bool backward = owner != lane();
+        if (owner < routes) {
+            i64 warp = pass_time_on(model, plan, start + backward, backward);
+            if (!backward) totals.time.warp = warp;
+        }
+    }
+    if (lane() < routes) {
+        if (SEGMENTS) totals = trace(model, plan, route);
+        plan.set_totals(route, totals);
+    }
+    __syncwarp();
+}
+
+// Cut one string from each of a few routes near `centre`, in a plan of `used` routes.
+__device__ inline Step ruin(const ChainModel &model, const Plan &plan, const StepParameters &parameters,
+                            Prices prices, int used, u32 centre, i64 key) {
+    int longest = most(1, least(parameters.longest, (int)model.customers / used));
     int most_strings = most(256, 1024 * parameters.removed / (1 + longest) - 256);
-    int strings = 1 + (below(key, 0, most_strings) >> 8);
-    int count = 0;
-    for (int k = -1; k < model.neighbour_count; ++k) {
-        u32 customer = k >= 0 ? model.neighbour(centre, k) : centre;
-        const Route &totals = routes.route[routes.node[customer].route];
-        if (totals.touched || customer > model.free) continue;
-        i64 string_key = draw(key, 17 + k);
-        int length = 1 + below(string_key, 0, least(least(totals.stops, longest), MAX_REMOVED - count));
-        int kept = 0;
-        if (length > 1 && length < totals.stops && below(string_key, 1, 256) < parameters.split)
-            kept = 1 + below(string_key, 2, least(totals.stops - length, 2 * longest));
-        count = remove_string(model, routes, removed, count, customer, length, kept, string_key);
-        if (routes.state->touched == strings || count == MAX_REMOVED) break;
+    int strings = least(1 + (below(key, 0, most_strings) >> 8), MAX_REMOVED / longest);
+    String string = {};
+    Step step = {};
+    Totals totals = {};
+    step.ruined = choose_routes(model, plan, centre, strings, string);
+    bool has_route = lane() < step.ruined;
+    if (has_route) {
+        totals = plan.totals(step.route = string.route);
+        step.change = -penalty(model, prices, totals);
+        i64 string_key = draw(key, 17 + string.place);
+        step.cut = grow(model, plan, parameters, longest, (int)totals.load.stops, string_key, string);
     }
-    if (below(key, 2, 256) < parameters.reconnect) reconnect(model, routes, draw(key, 3));
-    return count;
+    remove_strings(model, plan, string, totals, step);
+    step.reconnects = below(key, 2, 256) < parameters.reconnect;
+    if (step.reconnects) {
+        int kind = step.ruined > 1 ? below(draw(key, 3), 0, 4) : 0;
+        step.change += reconnect(model, plan, kind, step.route, step.cut, totals);
+    }
+    settle(model, plan, step.ruined, step.route, totals);
+    if (has_route) step.change += penalty(model, prices, totals);
+    int closed = count_lanes(has_route && !totals.load.stops);
+    step.change = warp_sum(step.change) - closed * model.vehicle_cost;
+    step.used = used - closed;
+    return step;
 }

@@ -27,10 +27,3 @@ __device__ inline Segment join(bool windows, Segment first, i64 travel, Segment 
 __device__ inline i64 overtime(Segment whole, i64 max_duration) {
     return whole.warp + most(whole.duration - max_duration, 0ll);
 }
-
-__device__ inline Segment adjust(Segment route, Segment visit, int sign, i64 travel) {
-    i64 delivery = route.delivery + sign * visit.delivery;
-    i64 pickup = route.pickup + sign * visit.pickup;
-    return {route.duration + sign * (visit.duration + travel), delivery, pickup,
-            most(delivery, pickup), route.warp, route.earliest, route.latest};
-}

@@ -4,10 +4,11 @@
 typedef long long i64;
 typedef unsigned long long u64;
 typedef unsigned int u32;
+typedef unsigned short u16;
 
 constexpr int WARP = 32;
-constexpr int BLOCK = 128;
-constexpr int RESIDENT_BLOCKS = 4;  // leaves a thread 128 registers, so that none spills
+[[maybe_unused]] constexpr int BLOCK = 128;
+[[maybe_unused]] constexpr int RESIDENT_BLOCKS = 4;  // leaves a thread 128 registers
 constexpr u32 ALL_LANES = 0xffffffffu;
 
 template <class T> __device__ inline T least(T a, T b) { return b < a ? b : a; }
@@ -24,22 +25,43 @@ template <class Work> __device__ inline void on_leader(Work work) {
     __syncwarp();
 }
 
-__device__ inline i64 prefix_sum(i64 value) {
+template <class T> __device__ inline T prefix_sum(T value) {
     for (int gap = 1; gap < WARP; gap *= 2) {
-        i64 lower = __shfl_up_sync(ALL_LANES, value, gap);
+        T lower = __shfl_up_sync(ALL_LANES, value, gap);
         if (lane() >= gap) value += lower;
     }
     return value;
 }
 
-__device__ inline i64 from_lane(i64 value, int source) {
+template <class T> __device__ inline T from_lane(T value, int source) {
     return __shfl_sync(ALL_LANES, value, source);
 }
 
-__device__ inline i64 warp_sum(i64 value) { return from_lane(prefix_sum(value), WARP - 1); }
+template <class T> __device__ inline T warp_sum(T value) {
+    for (int gap = WARP / 2; gap; gap /= 2) value += __shfl_xor_sync(ALL_LANES, value, gap);
+    return value;
+}
+
+// The sum over the lanes from `first` to `last`, which each lane chooses for itself.
+template <class T> __device__ inline T sum_over_lanes(T value, int first, int last) {
+    T running = prefix_sum(value);
+    T before = from_lane(running - value, first);
+    return from_lane(running, last) - before;
+}
+
+__device__ inline bool in_any_lane(bool flag) { return __any_sync(ALL_LANES, flag); }
+__device__ inline int count_lanes(bool flag) { return __popc(__ballot_sync(ALL_LANES, flag)); }
 
 // The lowest lane whose flag is set, or -1.
 __device__ inline int first_lane(bool flag) { return __ffs(__ballot_sync(ALL_LANES, flag)) - 1; }
+
+// The lowest lane that offers the least cost, if that is under `best`, which it then lowers; or -1.
+__device__ inline int cheapest_lane(i64 &best, i64 offer) {
+    if (!in_any_lane(offer < best)) return -1;
+    best = offer;
+    for (int gap = WARP / 2; gap; gap /= 2) best = least(best, __shfl_xor_sync(ALL_LANES, best, gap));
+    return first_lane(offer == best);
+}
 
 struct Choice {
     i64 cost;
@@ -49,8 +71,7 @@ struct Choice {
 // The cheapest of `best` and the lanes' offers. Ties go to `best` and then to the lowest lane,
 // as they do in a scan on the CPU.
 __device__ inline Choice cheapest(Choice best, Choice offer) {
-    if (!__any_sync(ALL_LANES, offer.cost < best.cost)) return best;
-    i64 cost = offer.cost;
-    for (int gap = WARP / 2; gap; gap /= 2) cost = least(cost, __shfl_xor_sync(ALL_LANES, cost, gap));
-    return {cost, (u32)from_lane(offer.node, first_lane(offer.cost == cost))};
+    int winner = cheapest_lane(best.cost, offer.cost);
+    if (winner >= 0) best.node = from_lane(offer.node, winner);
+    return best;
 }

@@ -41,11 +41,11 @@ def cupy(monkeypatch):
     from gpuaco.cuda.devices import probe
     from tests.emulator.fake_cupy import FakeCupy
 
-    fake = FakeCupy(order=2)
+    fake = FakeCupy(order=2, multiprocessors=2)
     monkeypatch.setitem(sys.modules, "cupy", fake)
     probe.cache_clear()
     assert probe().fault == ""
     fake.launches.clear()
-    fake.downloaded = 0
+    fake.transfers.clear()
     yield fake
     probe.cache_clear()

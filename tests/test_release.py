@@ -36,12 +36,12 @@ FLAGS = {
     "batch": f"{RULES} {SEARCH} column set out seeds time_per_customer jobs scheduler reference "
     "quiet",
     "generate": "kind customers route_size clustered seed output",
-    "doctor": "",
+    "doctor": "benchmark",
 }
 LAYERS = [
     "cli __main__",
     "batch report formats",
-    "solver settings",
+    "solver device_choice settings",
     "algorithms",
     "runtime",
     "cuda",

@@ -6,7 +6,8 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -17,7 +18,8 @@ from gpuaco.algorithms.interface import algorithm_named
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import Update
 from gpuaco.cuda.devices import probe
-from gpuaco.cuda.parity import plain_rule
+from gpuaco.cuda.gpu import Gpu
+from gpuaco.cuda.samples import plain_rule
 from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.ahead import compile_ahead
 from gpuaco.runtime.compiling.clock import clock
@@ -49,6 +51,19 @@ def compile_once(algorithm: str) -> None:
     compile_ahead(f"{algorithm}-{key}", call_every_function)
 
 
+@cache
+def compile_for_device(gpu: Gpu) -> None:
+    """What only a run of the default algorithm with a GPU calls, so that no other compiles it."""
+    key = cache_key(source_key(MODULES["colony"]), source_key(__name__))
+    compile_ahead(f"colony-device-{key}", partial(solve_tiny_problems_on, gpu))
+
+
+def solve_tiny_problems_on(gpu: Gpu) -> None:
+    quick = _QUICK | {"device_ants": 2, "steps": 1, "workers": 1}
+    _solve("colony", _tiny_problem(12), quick, gpu=gpu)
+    _solve("colony", _tiny_problem(70), quick | {"region": 10}, gpu=gpu)
+
+
 def load_once(algorithm: str, device: str) -> None:
     """Load what a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
@@ -76,8 +91,11 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
 
 
 def _build_and_deposit() -> None:
-    """Some algorithms do these only after a success or a stall, which a tiny run may not have."""
-    model = Scaled(_tiny_problem(8)).whole()
+    """Some algorithms do these only after a success or a stall, which a tiny run may not have.
+
+    Its routes are open, since the other problems' matrices are all filled in the quicker way.
+    """
+    model = Scaled(replace(_tiny_problem(8), open=True)).whole()
     CpuColony(model, plain_rule(model), 1).build(key=0, ants=1).reinforce(Update(0), 1)
 
 
@@ -86,9 +104,15 @@ def _tiny_problem(customers: int, vehicles: int | None = None, stops_a_route: in
     return Problem(coords=coords, delivery=1, capacity=stops_a_route, vehicles=vehicles)
 
 
-def _solve(name: str, problem: Problem, parameters: dict[str, int], iterations: int = 3) -> None:
+def _solve(
+    name: str,
+    problem: Problem,
+    parameters: dict[str, int],
+    iterations: int = 3,
+    gpu: Gpu | None = None,
+) -> None:
     algorithm = algorithm_named(name)
-    run = Run(problem, Limits(iterations=iterations), seed=1, threads=1, started=clock())
+    run = Run(problem, Limits(iterations=iterations), seed=1, threads=1, started=clock(), gpu=gpu)
     try:
         algorithm.search(run, algorithm.Parameters.parse(parameters))
     finally:

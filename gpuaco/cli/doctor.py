@@ -5,10 +5,16 @@ import click
 from gpuaco.report.text import printable
 
 
-@click.command(epilog="Example: gpuaco doctor > report.txt")
-def doctor() -> None:
+@click.command(epilog="Example: gpuaco doctor --benchmark > report.txt")
+@click.option(
+    "--benchmark",
+    is_flag=True,
+    help="Also check every kernel, and solve with and without the GPU, in about two minutes. "
+    "[default: no]",
+)
+def doctor(benchmark: bool) -> None:
     """Show which devices work, and why one does not."""
     from gpuaco.report.doctor import findings
 
-    for topic, finding in findings():
+    for topic, finding in findings(benchmark):
         click.echo(f"{topic:<14}{printable(finding)}")

@@ -135,7 +135,7 @@ search_options = _together(
         type=click.Choice(DEVICES),
         default="auto",
         show_default=True,
-        help="Where the ants run; auto takes a GPU that passes a self-check.",
+        help="With cuda a GPU works beside the CPU; auto takes one where it helps.",
     ),
     click.option(
         "--time-limit",

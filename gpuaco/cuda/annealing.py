@@ -1,96 +1,138 @@
-"""Many annealing chains on the device at once, a warp for each."""
+"""Many annealing chains on the device at once, a block for each, of the same model or of others."""
 
-import time
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.cuda.ants import CudaBatch
-from gpuaco.cuda.gpu import BLOCK, RESIDENT_BLOCKS, WARP, DeviceArray, Gpu
-from gpuaco.cuda.structs import PRICES, STAGE, STEP_PARAMETERS, packed
-from gpuaco.search.annealing.chain import PROGRESS, THRESHOLDS, Stage
-from gpuaco.search.annealing.rebuild import REMOVED
-from gpuaco.search.annealing.ruin import StepParameters
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour
+from gpuaco.cuda.chain_kernel import WORD, BlockRoom, block_shape, compile_variant, variant_for
+from gpuaco.cuda.gpu import WARP, Gpu
+from gpuaco.cuda.packing import (
+    ChainStart,
+    DeviceMatrices,
+    Successors,
+    is_wide,
+    packed_chains,
+    tour_from,
+    widened,
+)
+from gpuaco.cuda.structs import CHAIN, LIMITS, packed
+from gpuaco.runtime.compiling.clock import clock
+from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE, THRESHOLDS
+from gpuaco.search.annealing.cooling import Cooling
+from gpuaco.search.model import Records, Tour
 from gpuaco.search.penalties import Prices
-from gpuaco.search.routes import MAX_REMOVED, Routes, layout_of
 
 # Far under the 2 s at which a display GPU kills a launch, and quick to answer Ctrl-C.
-LAUNCH_SECONDS = 0.05
-_FIRST_LAUNCH_STEPS = 8
+LAUNCH_SECONDS = 0.1
+_FIRST_LAUNCH_ROUNDS, _MOST_GROWTH = 32, 8
+_STAGE_STEPS = 4 * PRICE_PERIOD  # by the clock, so that the temperature keeps up with it
 
-WARPS_A_MULTIPROCESSOR = RESIDENT_BLOCKS * BLOCK // WARP
-_SHARE_OF_MEMORY = 0.5
-
-# The kernels work a route's times out again to undo a step, so they need no journal of them.
-_ROUTE_ARRAYS = tuple(name for name in Routes._fields if name != "retimed")
+_THRESHOLDS = THRESHOLDS.astype(np.int32)
+_NO_STAGES = np.zeros(0, STAGE)
 
 
-def _layout(model: Model) -> dict[str, tuple[int, Any]]:
-    """One ant's arrays, in the order of the kernel's arguments."""
-    routes = layout_of(model)
-    chain = {
-        "progress": (1, PROGRESS),
-        "best": (model.customers + model.fleet, np.int32),
-        "removed": (MAX_REMOVED, REMOVED),
-    }
-    return {name: routes[name] for name in _ROUTE_ARRAYS} | chain
+class LaunchPace:
+    """How many rounds a launch may take. A run's batches share what they learn of that."""
+
+    def __init__(
+        self,
+        stop: Callable[[], bool] = bool,
+        deadline: Callable[[], float] = lambda: math.inf,
+        first_rounds: int = _FIRST_LAUNCH_ROUNDS,
+    ) -> None:
+        self.stop, self._deadline = stop, deadline
+        self._most_rounds, self._speed = first_rounds, math.inf
+
+    def next_rounds(self) -> int:
+        """A launch cannot be cut short, so it must also end by the deadline."""
+        seconds = max(min(self._deadline() - clock(), LAUNCH_SECONDS), 1e-9)
+        return max(int(min(self._speed * seconds, self._most_rounds)), 1)
+
+    def learn(self, rounds: int, seconds: float) -> None:
+        self._most_rounds = max(self._most_rounds, _MOST_GROWTH * rounds)
+        self._speed = rounds / max(seconds, 1e-6)
 
 
-def bytes_an_ant(model: Model) -> int:
-    built = 4 * (model.customers + model.fleet) + 8
-    return built + sum(count * np.dtype(kind).itemsize for count, kind in _layout(model).values())
+class ChainEnds(NamedTuple):
+    starts: Sequence[ChainStart]
+    progress: Records  # by chain, as `structs.PROGRESS`
+    successors: Successors
 
+    def last(self, chain: int) -> Tour:
+        return tour_from(self.starts[chain].model, self.successors[chain, 0])
 
-def chains_to_fill(gpu: Gpu, model: Model) -> int:
-    """As many ants as run at once, memory allowing: more would only queue."""
-    room = int(_SHARE_OF_MEMORY * gpu.free_bytes()) // bytes_an_ant(model)
-    return max(1, min(WARPS_A_MULTIPROCESSOR * gpu.multiprocessors, room))
+    def best(self, chain: int) -> Tour | None:
+        """The cheapest feasible plan that the chain kept."""
+        model, successors = self.starts[chain].model, self.successors[chain, 1]
+        return tour_from(model, successors) if successors[1] else None
+
+    def prices(self, chain: int) -> Prices:
+        return Prices(*self.progress["prices"][chain].item())
 
 
 class DeviceChains:
-    """A chain from each ant's tour. That of ant k draws from the key `ant_key(key, k)`."""
+    """A batch of chains. Their models must be of one problem, which gives them their rules.
 
-    def __init__(self, batch: CudaBatch, prices: Prices, centres: Nodes, key: int) -> None:
-        colony, model = batch.colony, batch.model
-        gpu = self._gpu = colony.gpu
-        self._layout = _layout(model)
-        self.ants = len(batch.costs)
-        self._arrays = {
-            name: gpu.zeros((self.ants, count), kind)
-            for name, (count, kind) in self._layout.items()
-        }
-        self._problem = colony.device_model.arguments(model)
-        self._choices = gpu.upload(centres), np.int32(len(centres)), gpu.upload(THRESHOLDS)
-        self._launch_steps = _FIRST_LAUNCH_STEPS
-        state = [self._arrays[name] for name in (*_ROUTE_ARRAYS, "progress")]
-        self._launch(
-            "load_tours", *state, batch.device_tours, packed(PRICES, prices), np.int64(key)
+    By default each may take a whole multiprocessor. `matrices` saves an upload.
+    """
+
+    def __init__(
+        self,
+        gpu: Gpu,
+        starts: Sequence[ChainStart],
+        room: BlockRoom | None = None,
+        matrices: DeviceMatrices | None = None,
+    ) -> None:
+        self._gpu, self.starts, models = gpu, starts, [start.model for start in starts]
+        matrices = matrices or DeviceMatrices(gpu, models)
+        chains, successors, lists, visits = packed_chains(starts, matrices)
+        size = max(model.customers for model in models), max(model.fleet for model in models)
+        variant = variant_for(models[0], is_wide(visits))
+        self.shape = block_shape(variant, *size, room or BlockRoom(gpu.shared_bytes))
+        compile_variant(gpu, self.shape.variant)
+        if self.shape.variant.wide:
+            visits = widened(visits)
+        self._chains, self._successors, *tables = gpu.upload_together(
+            chains, successors, lists, visits, _THRESHOLDS
         )
+        self._inputs = (
+            *(packed(LIMITS, models[0]), self._chains, self._successors),
+            *(np.uint32(successors.shape[2]), matrices.on_device, *tables),
+        )
+        words = self.shape.global_words
+        self._workspaces = gpu.zeros((len(starts) * words * WORD,), np.uint8), np.uint32(words)
 
-    def _launch(self, kernel: str, *arguments: DeviceArray) -> None:
-        self._gpu.launch(kernel, self.ants * WARP, *self._problem, *arguments, np.int32(self.ants))
-        self._gpu.wait()
+    def advance(self, stages: Sequence[Records], pace: LaunchPace) -> None:
+        """Run each chain's stages, in short launches. How they are cut up changes no result."""
+        table = np.zeros((len(stages), max(map(len, stages))), STAGE)
+        for row, own in zip(table, stages, strict=True):
+            row[: len(own)] = own
+        uploaded, done = self._gpu.upload(table), 0
+        variant, warps, shared_bytes, _ = self.shape
+        rounds = int((-(-table["steps"] // warps)).sum(axis=1).max())
+        while done < rounds and not pace.stop():
+            end, started = min(done + pace.next_rounds(), rounds), clock()
+            plan = uploaded, np.int32(table.shape[1]), np.int64(done), np.int64(end)
+            arguments = (*self._inputs, *plan, *self._workspaces)
+            self._gpu.launch_blocks(variant.name, len(table), warps * WARP, arguments, shared_bytes)
+            self._gpu.wait()
+            pace.learn(end - done, clock() - started)
+            done = end
 
-    def advance(self, parameters: StepParameters, stage: Stage, stop: Callable[[], bool]) -> None:
-        """Run a stage in short launches. How it is cut up changes no result."""
-        left = int(stage["steps"])
-        while left and not stop():
-            steps, started = min(left, self._launch_steps), time.perf_counter()
-            plan = packed(STEP_PARAMETERS, parameters), packed(STAGE, stage, steps=steps)
-            self._launch("anneal", *self._arrays.values(), *self._choices, *plan)
-            due = steps * LAUNCH_SECONDS / max(time.perf_counter() - started, 1e-6)
-            self._launch_steps = max(1, min(int(due), 2 * self._launch_steps))
-            left -= steps
+    def cool(self, coolings: Sequence[Cooling], pace: LaunchPace) -> None:
+        """Run each chain's cooling. Equal ones are worked out once."""
+        distinct = {cooling: place for place, cooling in enumerate(dict.fromkeys(coolings))}
+        places = [distinct[cooling] for cooling in coolings]
+        batches = (cooling.batches(_STAGE_STEPS) for cooling in distinct)
+        for stages in zip_longest(*batches, fillvalue=_NO_STAGES):
+            self.advance([stages[place] for place in places], pace)
+            if pace.stop():
+                break
 
-    def fetch(self, name: str) -> Records:
-        """One of the ants' arrays, a row an ant."""
-        kind = np.dtype(self._layout[name][1])
-        return self._gpu.download(self._arrays[name], kind if kind.names else None)
-
-    def best(self, count: int) -> list[Tour]:
-        """The cheapest feasible plans, one of each cost."""
-        costs, ants = np.unique(self.fetch("progress")["best_cost"][:, 0], return_index=True)
-        chosen = ants[costs < UNLIMITED][:count].tolist()
-        return [self._gpu.download(self._arrays["best"][ant]) for ant in chosen]
+    def ends(self) -> ChainEnds:
+        progress = self._gpu.download(self._chains).view(CHAIN)["progress"]
+        successors = self._gpu.download(self._successors).reshape(len(self.starts), 2, -1)
+        return ChainEnds(self.starts, progress, successors)

@@ -9,16 +9,20 @@ import numpy as np
 from gpuaco.ants.backend import NO_ROUTES, AntBatch, Colony, stacked
 from gpuaco.ants.rule import Rule, Update
 from gpuaco.cuda.gpu import BLOCK, WARP, DeviceArray, DeviceFullError, Gpu
-from gpuaco.cuda.structs import CHOICE_OPTIONS, PRICES, UPDATE, DeviceModel, packed
+from gpuaco.cuda.structs import CHOICE_OPTIONS, PRICES, SIZES, UPDATE, packed
 from gpuaco.search.model import Integers, Model, Tour
 
 Made = TypeVar("Made")
+
+_FEW_TOURS = 4
 
 
 class CudaColony(Colony):
     def __init__(self, gpu: Gpu, model: Model, rule: Rule, trail: int | Integers) -> None:
         super().__init__(model, rule)
-        self.gpu, self.device_model = gpu, DeviceModel(gpu, model)
+        self.gpu, distance = gpu, gpu.upload(model.distance)
+        duration = distance if model.duration is model.distance else gpu.upload(model.duration)
+        self._model_arrays = distance, duration, gpu.upload(model.visits)
         self._most_ants = 1 << 30
         self._arcs = len(rule.targets)
         self._candidates = gpu.upload(rule.offsets), gpu.upload(rule.targets)
@@ -30,14 +34,14 @@ class CudaColony(Colony):
 
     def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> "CudaBatch":
         def build_and_leave_room(ants: int) -> CudaBatch:
-            batch = self.build_exactly(key, ants, given, fleet)
+            batch = self._build_exactly(key, ants, given, fleet)
             # As many tours again may be uploaded to lay pheromone while the batch is held.
             self.gpu.zeros(batch.device_tours.shape, np.int64)
             return batch
 
-        return self.with_ants_that_fit(ants, build_and_leave_room)
+        return self._with_ants_that_fit(ants, build_and_leave_room)
 
-    def with_ants_that_fit(self, wanted: int, make: Callable[[int], Made]) -> Made:
+    def _with_ants_that_fit(self, wanted: int, make: Callable[[int], Made]) -> Made:
         """Halve the ants until all that `make` allocates fits. Later calls start there."""
         ants = allowed = min(wanted, self._most_ants)
         while True:
@@ -53,12 +57,12 @@ class CudaColony(Colony):
             logging.getLogger("gpuaco").warning(message)
         return made
 
-    def build_exactly(self, key: int, ants: int, given: Tour, fleet: int) -> "CudaBatch":
+    def _build_exactly(self, key: int, ants: int, given: Tour, fleet: int) -> "CudaBatch":
         """`build`, but it raises DeviceFullError if there is no room for all the ants."""
         gpu, model = self.gpu, self.model._replace(fleet=fleet or self.model.fleet)
         tours = gpu.zeros((ants, model.customers + model.fleet), np.int32)
         costs = gpu.zeros((ants,), np.int64)
-        problem, count = self.device_model.arguments(model), np.int32(ants)
+        problem, count = (packed(SIZES, model), *self._model_arrays), np.int32(ants)
         gpu.launch(
             "construct",
             ants * WARP,
@@ -68,7 +72,7 @@ class CudaColony(Colony):
             shared_bytes=BLOCK // WARP * 4 * (model.customers // 32 + 1),
         )
         gpu.launch("price_tours", ants, *problem, packed(PRICES, self.prices), tours, costs, count)
-        return CudaBatch(self, model, tours, gpu.download(costs))
+        return CudaBatch(self, tours, gpu.download(costs))
 
     def reinforce(self, update: Update, tours: Sequence[Tour], amounts: Sequence[int]) -> None:
         self.lay(update, self.gpu.upload(stacked(tours)), amounts)
@@ -95,13 +99,15 @@ class CudaColony(Colony):
 
 
 class CudaBatch(AntBatch):
-    def __init__(
-        self, colony: CudaColony, model: Model, tours: DeviceArray, costs: Integers
-    ) -> None:
-        self.colony, self.model, self.device_tours, self.costs = colony, model, tours, costs
+    def __init__(self, colony: CudaColony, tours: DeviceArray, costs: Integers) -> None:
+        self.colony, self.device_tours, self.costs = colony, tours, costs
 
     def tours(self, ants: Iterable[int]) -> list[Tour]:
-        return [self.colony.gpu.download(self.device_tours[int(ant)]) for ant in ants]
+        """A transfer costs more than its bytes, so for more than a few tours all come at once."""
+        download, rows = self.colony.gpu.download, list(map(int, ants))
+        if len(rows) > _FEW_TOURS:
+            return list(download(self.device_tours)[rows])
+        return [download(self.device_tours[row]) for row in rows]
 
     def reinforce(self, update: Update, amount: int) -> None:
         self.colony.lay(update, self.device_tours, [amount] * len(self.costs))

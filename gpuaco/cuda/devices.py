@@ -5,10 +5,12 @@ import importlib.util
 import logging
 import os
 import sys
+from collections.abc import Callable
 from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
+from gpuaco.cuda.chain_kernel import VARIANTS, Variant, compile_variant
 from gpuaco.cuda.cupy_cache import import_cupy
 from gpuaco.cuda.gpu import DeviceError, Gpu, device_count
 from gpuaco.errors import InputError
@@ -16,6 +18,7 @@ from gpuaco.runtime.compiling.clock import clock
 
 _INSTALL = "install the extra for your driver, as in pip install '.[cuda13]' or '.[cuda12]'"
 _DRIVER = "install or update the NVIDIA driver, and check it with nvidia-smi"
+_STEPS = 70  # of a self-check: enough for the prices to adapt once
 
 
 class Probe(NamedTuple):
@@ -48,25 +51,49 @@ def probe() -> Probe:
 
 
 def _try_device(cupy: ModuleType) -> Probe:
-    from gpuaco.cuda.parity import differences, plain_rule, sample_model
+    from gpuaco.cuda.parity import ant_differences
+    from gpuaco.cuda.samples import plain_rule, sample_model
 
     try:
         gpu = Gpu(cupy)
     except DeviceError as error:
         return Probe(None, f"CUDA finds no device ({_brief(error)}); {_DRIVER}")
+    model = sample_model(33, VARIANTS[0])
+    return _self_check(gpu, gpu.compile, lambda: ant_differences(gpu, model, plain_rule(model), 2))
+
+
+@cache
+def probe_annealing(gpu: Gpu, narrow: Variant) -> Probe:
+    """Compile and check a variant and its wide form, since a run may come to need either."""
+    from gpuaco.cuda.parity import variant_differences
+
+    variants = narrow, narrow._replace(wide=True)
+
+    def compile_both() -> None:
+        for variant in variants:
+            compile_variant(gpu, variant)
+
+    def differences() -> list[str]:
+        return [name for variant in variants for name in variant_differences(gpu, variant, _STEPS)]
+
+    return _self_check(gpu, compile_both, differences)
+
+
+def _self_check(
+    gpu: Gpu, compile_kernels: Callable[[], object], differences: Callable[[], list[str]]
+) -> Probe:
     try:
         with clock.compiling(announce=False):
-            gpu.compile()
+            compile_kernels()
     except DeviceError as error:
         fault = f"the kernels do not compile for {gpu.name} ({_brief(error)}); {_INSTALL}"
         return Probe(None, f"{fault} (CUDA 13 needs sm_75 or later)", present=True)
-    model = sample_model(33)
     try:
-        wrong = differences(gpu, model, plain_rule(model), ants=2, steps=70)
+        wrong = differences()
     except DeviceError as error:
         return Probe(None, f"{gpu.name} fails a launch ({_brief(error)}); {_DRIVER}", present=True)
     if wrong:
-        fault = f"{gpu.name} differs from the CPU in {', '.join(wrong)}"
+        fault = f"{gpu.name} differs from the CPU in {', '.join(sorted(set(wrong)))}"
         return Probe(None, f"{fault}; please report the output of gpuaco doctor", present=True)
     return Probe(gpu)
 
@@ -87,14 +114,15 @@ def _brief(error: Exception) -> str:
     return " ".join(str(error).split())[:300]
 
 
-def choose_gpu(device: str) -> Gpu | None:
+def choose_gpu(device: str, annealing: Variant | None = None) -> Gpu | None:
+    """A GPU that works, with this variant of `annealing` if the run needs one."""
     if device == "cpu":
         return None
-    found, log = probe(), logging.getLogger("gpuaco")
-    if found.gpu:
-        log.info(f"running on {found.gpu.name} ({found.gpu.capability})")
-    elif device == "cuda":
+    found = probe()
+    if found.gpu and annealing:
+        found = probe_annealing(found.gpu, annealing)
+    if not found.gpu and device == "cuda":
         raise InputError(f"no usable GPU: {found.fault}; or use --device cpu")
-    elif found.present:
-        log.warning(f"running on the CPU: {found.fault}")
+    if found.present:
+        logging.getLogger("gpuaco").warning(f"running on the CPU: {found.fault}")
     return found.gpu

@@ -1,8 +1,9 @@
 """The only module that calls CuPy: memory, kernel launches and their errors."""
 
 import re
+from collections.abc import Callable
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +12,16 @@ from gpuaco.shipped import shipped
 
 WARP, BLOCK, RESIDENT_BLOCKS = 32, 128, 4
 
-KERNELS = {
+ANT_KERNELS = {
     "construct.cu": ("construct", "price_tours"),
     "trails.cu": ("weigh", "deposit", "evaporate"),
-    "anneal.cu": ("load_tours", "anneal"),
 }
 COMPILE_OPTIONS = ("--std=c++17",)
 
+_ALIGNMENT = 32  # bytes; that of the widest struct in an array
+
 DeviceArray = Any
+Answer = TypeVar("Answer")
 
 
 class DeviceError(RuntimeError):
@@ -75,17 +78,48 @@ class Gpu:
         self.name = properties["name"].decode(errors="replace")
         self.capability = f"sm_{properties['major']}{properties['minor']}"
         self.multiprocessors = int(properties["multiProcessorCount"])
+        # Cards before sm_70 have no larger limit to opt in to.
+        limits = properties["sharedMemPerBlock"], properties["sharedMemPerBlockOptin"]
+        self.shared_bytes = int(max(limits))  # for one block
+        self._idle_streams: list[Any] = []
 
     def compile(self) -> None:
-        for file, names in KERNELS.items():
+        """The ants' kernels. Those of annealing depend on the problem, and come by `add_kernel`."""
+        for file, names in ANT_KERNELS.items():
             with _AsDeviceError():
                 module = self._cupy.RawModule(code=kernel_source(file), options=COMPILE_OPTIONS)
                 self._kernels |= {name: module.get_function(name) for name in names}
 
+    def has_kernel(self, name: str) -> bool:
+        return name in self._kernels
+
+    def add_kernel(self, name: str, source: str, function: str) -> None:
+        """Compile a kernel that may use all the shared memory that a block can have."""
+        with _AsDeviceError():
+            module = self._cupy.RawModule(code=source, options=COMPILE_OPTIONS)
+            kernel = module.get_function(function)
+            kernel.max_dynamic_shared_size_bytes = self.shared_bytes
+        self._kernels[name] = kernel
+
+    def on_own_stream(self, work: Callable[[], Answer]) -> Answer:
+        """Do the work beside that of other threads. It must `wait` before it shares an array.
+
+        Streams are reused, since CuPy's pool keeps freed memory apart for each one.
+        """
+        with _AsDeviceError():
+            try:
+                stream = self._idle_streams.pop()
+            except IndexError:
+                stream = self._cupy.cuda.Stream(non_blocking=True)
+        try:
+            with stream:
+                return work()
+        finally:
+            self._idle_streams.append(stream)
+
     def free_bytes(self) -> int:
         with _AsDeviceError():
-            pooled = self._cupy.get_default_memory_pool().free_bytes()
-            return int(self._cupy.cuda.runtime.memGetInfo()[0] + pooled)
+            return int(self._cupy.cuda.runtime.memGetInfo()[0])
 
     def zeros(self, shape: tuple[int, ...], dtype: Any) -> DeviceArray:
         """Records travel as bytes, which every CuPy can hold."""
@@ -100,18 +134,42 @@ class Gpu:
         with _AsDeviceError():
             return self._cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
 
-    def download(self, array: DeviceArray, records: Any = None) -> NDArray[Any]:
+    def upload_together(self, *arrays: NDArray[Any]) -> list[DeviceArray]:
+        """Several arrays in one transfer. Each comes back flat."""
+        places = [0]
+        for array in arrays:
+            places.append(places[-1] + -(-array.nbytes // _ALIGNMENT) * _ALIGNMENT)
+        joined = np.empty(places[-1], np.uint8)
+        parts = [slice(at, at + array.nbytes) for at, array in zip(places, arrays, strict=False)]
+        for part, array in zip(parts, arrays, strict=True):
+            joined[part] = array.ravel().view(np.uint8)
+        uploaded = self.upload(joined)
         with _AsDeviceError():
-            copy = self._cupy.asnumpy(array)
-        return copy if records is None else copy.view(records)[..., 0]
+            return [
+                uploaded[part] if array.dtype.names else uploaded[part].view(array.dtype)
+                for part, array in zip(parts, arrays, strict=True)
+            ]
+
+    def download(self, array: DeviceArray) -> NDArray[Any]:
+        with _AsDeviceError():
+            copy: NDArray[Any] = self._cupy.asnumpy(array)
+        return copy
 
     def launch(self, kernel: str, threads: int, *arguments: Any, shared_bytes: int = 0) -> None:
-        """Numbers must be NumPy scalars: a Python int would arrive as 64 bits, whatever is due."""
+        """So many threads at least, in blocks of the usual size."""
         if threads:
-            grid = (-(-threads // BLOCK),)
-            with _AsDeviceError():
-                self._kernels[kernel](grid, (BLOCK,), arguments, shared_mem=shared_bytes)
+            self.launch_blocks(kernel, -(-threads // BLOCK), BLOCK, arguments, shared_bytes)
+
+    def launch_blocks(
+        self, kernel: str, blocks: int, threads: int, arguments: tuple[Any, ...], shared_bytes: int
+    ) -> None:
+        """Numbers must be NumPy scalars: a Python int would arrive as 64 bits, whatever is due."""
+        with _AsDeviceError():
+            self._kernels[kernel]((blocks,), (threads,), arguments, shared_mem=shared_bytes)
 
     def wait(self) -> None:
+        """Sleep until this thread's stream is done. Other ways to wait would keep a core busy."""
         with _AsDeviceError():
-            self._cupy.cuda.runtime.deviceSynchronize()
+            event = self._cupy.cuda.Event(block=True, disable_timing=True)
+            event.record()
+            event.synchronize()

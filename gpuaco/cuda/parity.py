@@ -1,52 +1,33 @@
 """Run the same work on both back ends, and name what differs. Nothing should, by a single bit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.ants.cpu import CpuColony
-from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
-from gpuaco.cuda.annealing import DeviceChains
-from gpuaco.cuda.ants import CudaBatch, CudaColony
+from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, share
+from gpuaco.cuda.annealing import DeviceChains, LaunchPace
+from gpuaco.cuda.ants import CudaColony
+from gpuaco.cuda.chain_kernel import BlockRoom, Variant
 from gpuaco.cuda.gpu import Gpu
-from gpuaco.problem import Problem
+from gpuaco.cuda.packing import ChainStart, with_spare_vehicles
+from gpuaco.cuda.samples import plain_rule, sample_model
 from gpuaco.search.annealing.calibration import calibrate
-from gpuaco.search.annealing.chain import anneal, new_chain
+from gpuaco.search.annealing.chain import new_chain
 from gpuaco.search.annealing.cooling import Cooling
-from gpuaco.search.annealing.route_table import new_route_table
+from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.ruin import step_parameters_for
-from gpuaco.search.model import Model, Tour, free_customers
-from gpuaco.search.rng import ant_key
+from gpuaco.search.model import Model, Records, Tour, free_customers
 from gpuaco.search.routes import load_tour, new_routes
-from gpuaco.search.scaling import Scaled
+
+_SAMPLE_CUSTOMERS = 65
 
 
-def sample_model(customers: int) -> Model:
-    """A problem that has most of the constraints at once."""
-    random = np.random.RandomState(0)
-    delivery, pickup = np.pad(random.randint(0, 10, (2, customers)), ((0, 0), (1, 0)))
-    problem = Problem(
-        coords=random.uniform(0, 100, (customers + 1, 2)),
-        delivery=delivery,
-        pickup=pickup,
-        service=5,
-        capacity=50,
-        max_duration=320,
-        vehicle_cost=10,
-        earliest=20 * pickup,
-        latest=np.r_[900, 150 + 50 * pickup[1:]],
-    )
-    return Scaled(problem).whole()
-
-
-def plain_rule(model: Model) -> Rule:
-    arcs = candidate_arcs(model, 24, home=True)
-    return new_rule(model, arcs, -2 * np.log1p(model.distance[arcs]), q0=0.3)
-
-
-def differences(
-    gpu: Gpu, model: Model, rule: Rule, ants: int, steps: int, given: Tour = NO_ROUTES
+def ant_differences(
+    gpu: Gpu, model: Model, rule: Rule, ants: int, given: Tour = NO_ROUTES
 ) -> list[str]:
-    """Build, deposit in both ways, build again, and anneal for `steps`."""
+    """Build, deposit in both ways, and build again."""
     found: list[str] = []
     colonies = (
         CpuColony(model, rule, FULL_TRAIL // 9),
@@ -54,8 +35,7 @@ def differences(
     )
     for key in (1, 2):
         ours, theirs = colonies[0].build(key, ants, given), colonies[1].build(key, ants, given)
-        tours = ours.tours(range(ants))
-        if not np.array_equal(tours, theirs.tours(range(ants))):
+        if not np.array_equal(ours.everyone(), theirs.everyone()):
             return [*found, "tours"]
         if not np.array_equal(ours.costs, theirs.costs):
             found.append("costs")
@@ -65,25 +45,52 @@ def differences(
             colony.reinforce(Update(share(0.7), 70_000, FULL_TRAIL // 2), batch.best(3), amounts)
         if not np.array_equal(colonies[0].trails(), colonies[1].trails()):
             found.append("pheromone")
-    return found + (_annealing_differences(theirs, tours, steps) if steps else [])
+    return found
 
 
-def _annealing_differences(batch: CudaBatch, tours: list[Tour], steps: int) -> list[str]:
-    model, parameters, key = batch.model, step_parameters_for(batch.model)._replace(reconnect=64), 3
-    calibration, centres = calibrate(model), free_customers(model)
-    stages = np.concatenate(list(Cooling(calibration, steps, 1, 0.05).batches(count=2)))
-    chains = DeviceChains(batch, calibration.prices(2), centres, key)
-    for stage in stages:
-        chains.advance(parameters, stage, lambda: False)
-    theirs = {name: chains.fetch(name) for name in ("node", "route", "state", "progress", "best")}
-    found = set()
-    for ant, tour in enumerate(tours[: chains.ants]):
-        routes, chain = (
-            new_routes(model, *calibration.prices(2)),
-            new_chain(model, ant_key(key, ant), centres),
-        )
-        load_tour(model, routes, tour)
-        anneal(model, routes, chain, new_route_table(model, 0), parameters, stages)
-        ours = routes._asdict() | chain._asdict()
-        found |= {name for name, rows in theirs.items() if (rows[ant] != ours[name]).any()}
-    return [f"rebuilt plans ({', '.join(sorted(found))})"] if found else []
+def sample_start(model: Model, key: int, tour: Tour | None = None) -> ChainStart:
+    """A chain that often reconnects routes, from this tour or from an ant's."""
+    if tour is None:
+        (tour,) = CpuColony(model, plain_rule(model), 1).build(key, ants=1).best(1)
+    step = step_parameters_for(model)._replace(reconnect=64)
+    model = with_spare_vehicles(model, tour)
+    return ChainStart(model, tour, free_customers(model), key, calibrate(model).prices(2), step)
+
+
+def sample_stages(model: Model, steps: int) -> Records:
+    """A hot stage, and then a cold one that forgets the best plan."""
+    cooling = Cooling(calibrate(model), steps, 1, 0.01, forget_at=0.4)
+    return np.concatenate(list(cooling.batches(count=2)))
+
+
+def chain_differences(
+    gpu: Gpu, starts: Sequence[ChainStart], stages: Sequence[Records], room: BlockRoom | None = None
+) -> list[str]:
+    chains = DeviceChains(gpu, starts, room)
+    chains.advance(stages, LaunchPace())
+    ends, found = chains.ends(), set()
+    for number, start in enumerate(starts):
+        model, theirs, best = start.model, ends.progress[number], ends.best(number)
+        routes, chain = new_routes(model, *start.prices), new_chain(model, start.key, start.centres)
+        chain.progress["best_cost"] = start.best_cost
+        load_tour(model, routes, start.tour)
+        work = new_round(chains.shape.warps)
+        anneal_in_rounds(model, routes, chain, work, start.step, stages[number])
+        (state,), (ours,), links = routes.state, chain.progress, routes.node["succ"]
+        agreements = {
+            "plans": np.array_equal(links, ends.successors[number, 0, : len(links)]),
+            "best plans": not chain.best[0] if best is None else np.array_equal(chain.best, best),
+            "plans' costs": (state["cost"], ours["best_cost"])
+            == (theirs["cost"], theirs["best_cost"]),
+            "prices": (state["load_price"], state["time_price"]) == ends.prices(number),
+            "steps": ours["step"] == theirs["step"],
+        }
+        found |= {name for name, agrees in agreements.items() if not agrees}
+    return sorted(found)
+
+
+def variant_differences(gpu: Gpu, variant: Variant, steps: int) -> list[str]:
+    """Those of two chains on a small problem that needs this variant of the kernel."""
+    model = sample_model(_SAMPLE_CUSTOMERS, variant)
+    starts = [sample_start(model, key) for key in (1, 2)]
+    return chain_differences(gpu, starts, [sample_stages(model, steps)] * len(starts))

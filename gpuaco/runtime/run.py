@@ -28,6 +28,7 @@ _REPORT_PERIOD = 0.1
 # Waking takes the GIL, so a run with no callback sleeps for a share of the time left. It is
 # capped, since on Windows Ctrl-C does not end a wait.
 _SLEEP_SHARE, _LONGEST_SLEEP = 1 / 8, 0.5
+_DEVICE_THREADS = 16  # at most; one for each batch under way, and they mostly sleep
 
 # Time kept back for checking and writing the plan, and the least that a search gets even
 # when starting up has used the whole limit.
@@ -64,7 +65,7 @@ class Run:
         self._callback, self._reported = callback, -math.inf
         self._owner = threading.current_thread()
         self._pool = ThreadPoolExecutor(threads, "gpuaco")
-        self._device_thread = ThreadPoolExecutor(1, "gpuaco-device")
+        self._device_pool = ThreadPoolExecutor(_DEVICE_THREADS, "gpuaco-device")
 
     @property
     def deadline(self) -> float:
@@ -137,8 +138,8 @@ class Run:
                 self.stop("stall")
 
     def submit(self, work: Callable[[], Answer], on_device: bool = False) -> Future[Answer]:
-        """Queue work for the run's threads, or for the one thread that drives the GPU."""
-        return (self._device_thread if on_device else self._pool).submit(work)
+        """Queue work for the run's threads, or for those that drive the GPU."""
+        return (self._device_pool if on_device else self._pool).submit(work)
 
     def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Do the work on the run's threads, and give the answers in the order of the items."""
@@ -163,7 +164,7 @@ class Run:
 
     def close(self) -> None:
         self.stop("finished")
-        for pool in (self._pool, self._device_thread):
+        for pool in (self._pool, self._device_pool):
             pool.shutdown(cancel_futures=True)
 
     def _report(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import (
     FORBIDDEN,
@@ -17,7 +18,7 @@ from gpuaco.search.model import (
     Tour,
     wide,
 )
-from gpuaco.search.sparse import SparseModel, leg
+from gpuaco.search.sparse import SparseModel, are_straight, leg, straight_leg
 
 NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12
@@ -42,7 +43,10 @@ def dense_model(
     distance = np.empty((nodes, nodes), np.int32)
     duration = np.empty_like(distance) if sparse.timed else distance
     ranks, count = np.empty((nodes, nodes), np.int64), max(0, min(NEIGHBOURS, nodes - 2))
-    _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
+    if symmetric and are_straight(sparse.roads):
+        _fill_straight(sparse, sparse.roads.points[entries[:nodes]].T.copy(), distance, duration)
+    else:
+        _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
     arriving = arriving_duration = distance if symmetric else _transposed(distance)
     if sparse.timed:
         arriving_duration = duration if symmetric else _transposed(duration)
@@ -113,6 +117,21 @@ def _fill_matrices(
             if symmetric:
                 duration[column, row], distance[column, row] = step.ticks, step.distance
         duration[row, row] = distance[row, row] = 0
+
+
+@compiled
+def _fill_straight(sparse: SparseModel, axes: Floats, distance: Matrix, duration: Matrix) -> None:
+    """The same, several times as fast. A GPU waits for this, region after region."""
+    x, y, z = axes[0], axes[1], axes[2]
+    for row in range(len(distance)):
+        here, lengths, times = (x[row], y[row], z[row]), distance[row], duration[row]
+        for column in range(len(lengths)):
+            way = x[column] - here[0], y[column] - here[1], z[column] - here[2]
+            length, ticks = straight_leg(sparse, *way)
+            if sparse.timed:
+                times[column] = ticks
+            lengths[column] = length
+        times[row] = lengths[row] = 0
 
 
 @compiled

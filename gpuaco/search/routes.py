@@ -73,7 +73,7 @@ TIMES = np.dtype(
 )
 RETIMED = np.dtype([("node", "u4"), ("was", TIMES)], align=True)
 
-MAX_REMOVED = 64
+MAX_REMOVED = 32  # in one step, so that each lane of a GPU's warp holds one
 
 
 class Routes(NamedTuple):

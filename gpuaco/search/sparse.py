@@ -4,7 +4,8 @@
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,8 @@ _STEPS_AND_OFFSETS = {
     "truncate": (1, metrics.NUDGE),
     "next": (1, 1.0),
 }
+
+_narrow = cast(Callable[[float], int], np.int32)  # a vector unit converts floats to no wider
 
 
 class Roads(NamedTuple):
@@ -146,25 +149,51 @@ def _unrounded(roads: Roads, origin: int, target: int) -> float:
 
 
 @inlined
+def _rounded(roads: Roads, length: float) -> float:
+    if roads.rounding_step:
+        length = np.floor(length * roads.rounding_step + roads.rounding_offset)
+        length = abs(length / roads.rounding_step)
+    return length
+
+
+@inlined
+def _in_units(sparse: SparseModel, length: float) -> int:
+    return _narrow(np.rint(min(length * sparse.per_distance, FORBIDDEN / 2)))
+
+
+@inlined
+def _in_ticks(sparse: SparseModel, time: float) -> int:
+    """Times round up, so a route that keeps its limit here keeps it in the checker too."""
+    return _narrow(np.ceil(min(time * sparse.per_time, FORBIDDEN) - 1e-6))
+
+
+@inlined
 def leg(sparse: SparseModel, origin: int, target: int) -> Leg:
     roads, origin, target = sparse.roads, unsigned(origin), unsigned(target)
     if origin == target or (roads.open and not target):
         return Leg(0.0, wide(0), wide(0))
-    length = _unrounded(roads, origin, target)
-    if roads.rounding_step:
-        length = np.floor(length * roads.rounding_step + roads.rounding_offset)
-        length = abs(length / roads.rounding_step)
+    length = _rounded(roads, _unrounded(roads, origin, target))
     time = roads.durations[origin, target] if len(roads.durations) else length * roads.pace
-    distance = wide(np.rint(min(length * sparse.per_distance, FORBIDDEN / 2)))
+    distance = wide(_in_units(sparse, length))
     if length == math.inf or (time == math.inf and len(roads.durations)):
         distance = FORBIDDEN
     if len(roads.collects) and target:
         collects = roads.collects[target]
         if (roads.collects[origin] and not collects) if origin else collects:
             distance = FORBIDDEN
-    # Times round up, so a route that keeps its limit here keeps it in the checker too.
-    ticks = wide(np.ceil(min(time * sparse.per_time, FORBIDDEN) - 1e-6)) if sparse.timed else 0
-    return Leg(length, distance, ticks)
+    return Leg(length, distance, wide(_in_ticks(sparse, time)) if sparse.timed else 0)
+
+
+def are_straight(roads: Roads) -> bool:
+    """Whether `straight_leg` gives every leg."""
+    return roads.metric == _EUCLIDEAN and roads.symmetric and not len(roads.durations)
+
+
+@inlined
+def straight_leg(sparse: SparseModel, x: float, y: float, z: float) -> tuple[int, int]:
+    """The distance and ticks of `leg`, in a form that the compiler can work on several at once."""
+    length = _rounded(sparse.roads, math.sqrt(x * x + y * y + z * z))
+    return _in_units(sparse, length), _in_ticks(sparse, length * sparse.roads.pace)
 
 
 @called

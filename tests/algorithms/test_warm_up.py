@@ -10,7 +10,9 @@ from tests.support import ROOT
 
 SOLVE_EVERY_KIND = """
 import sys, gpuaco
-from gpuaco.algorithms.warm_up import compile_once, solve_tiny_problems
+from gpuaco.algorithms.warm_up import compile_once, solve_tiny_problems, solve_tiny_problems_on
+from gpuaco.cuda.chain_kernel import VARIANTS as KERNELS
+from gpuaco.cuda.devices import choose_gpu
 from gpuaco.runtime.compiling.cache import entries_in_use
 from tests.emulator.fake_cupy import FakeCupy
 from tests.support import VARIANTS, random_problem
@@ -32,9 +34,15 @@ for variant in VARIANTS:
 if quick:
     solve(random_problem("fleet", 5000), time_limit=0.2)
     solve(random_problem("capacity", 1), iterations=1)
-    sys.modules["cupy"] = FakeCupy()
-    solve(random_problem("windows", 9), "cuda", parameters=quick | {"device_ants": 2}, iterations=2)
-print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))
+missed = entries_in_use - warmed_up
+if quick:
+    sys.modules["cupy"] = FakeCupy(multiprocessors=2)
+    solve_tiny_problems_on(choose_gpu("cuda", KERNELS[0]))
+    assert len(entries_in_use) > len(warmed_up) + 3  # a run without a GPU compiles none of these
+    warmed_up = set(entries_in_use)
+    solve(random_problem("windows", 9), "cuda", parameters=quick, iterations=4)
+    solve(random_problem("windows", 65), "cuda", parameters=quick | {"region": 10}, iterations=1)
+print(len(warmed_up) > 5, sorted(missed | (entries_in_use - warmed_up)))
 """
 
 

@@ -1,23 +1,26 @@
 """The real host code, with only the CuPy module replaced."""
 
 import gc
-import json
-import sys
 
+import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco.algorithms.colony.task import Offspring
-from gpuaco.cuda import annealing, devices
+from benchmarks.device.counts import counts_of
+from gpuaco.algorithms.warm_up import compile_for_device
+from gpuaco.cuda import annealing
+from gpuaco.cuda.annealing import DeviceChains, LaunchPace
+from gpuaco.cuda.chain_kernel import VARIANTS, BlockRoom, block_shape
+from gpuaco.cuda.devices import choose_gpu
 from gpuaco.cuda.gpu import Gpu
-from gpuaco.cuda.parity import sample_model
-from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.genetic.plans import plans_of
-from gpuaco.search.model import tour_of
+from gpuaco.cuda.parity import sample_stages, sample_start
+from gpuaco.cuda.samples import sample_model
+from gpuaco.search.scaling import Scaled
 from tests.emulator.fake_cupy import LaunchError
-from tests.support import optimum, random_problem, vrplib_text
+from tests.support import optimum, random_problem
 
-SMALL = {"device_ants": 4, "steps": 10, "founding": 10}
+SMALL = {"steps": 3, "founding": 10, "ants": 2, "workers": 2}
+PLAIN = VARIANTS[0]
 
 
 def solve(problem, **options):
@@ -26,59 +29,89 @@ def solve(problem, **options):
     )
 
 
+@pytest.fixture
+def ready(cupy):
+    """The emulated GPU, after the launches that come before a first run."""
+    compile_for_device(choose_gpu("cuda", PLAIN))
+    cupy.launches.clear()
+    return cupy
+
+
 @pytest.mark.parametrize("variant", ["capacity", "backhauls", "simultaneous+duration+fewest"])
-def test_a_whole_solve(cupy, variant):
+def test_a_whole_solve(ready, variant):
     problem = random_problem(variant, 6)
-    result = solve(problem)
+    result = solve(problem, parameters=SMALL | {"founding": 50})
     assert (result.device, result.cost) == ("cuda", pytest.approx(optimum(problem)))
-    assert cupy.launches["load_tours"] == 3
-    assert cupy.launches["deposit"] == 2
+    assert all(ready.launches[name] for name in ("construct", "anneal", "deposit"))
 
 
-def test_the_devices_plans_count(cupy, monkeypatch):
-    def find_nothing(context, colony, task):
-        overloaded = plans_of(context.model, [tour_of([list(range(1, 21))])])
-        return Offspring(overloaded, None, new_route_table(task.model, 0), task.prices, 1, 1.0)
-
-    monkeypatch.setattr("gpuaco.algorithms.colony.workers.run_on_cpu", find_nothing)
-    assert solve(random_problem("capacity", 20), iterations=1).feasible
-
-
-def test_only_the_best_ants_cross_to_the_host(cupy):
-    solve(
-        random_problem("capacity", 40),
-        iterations=1,
-        parameters=SMALL | {"device_ants": 16, "founding": 1},
-    )
-    assert 0 < cupy.downloaded <= 16 * (8 + 24) + 4 * 4 * 80
-
-
-def test_a_seed_repeats_on_the_device(cupy):
-    problem = random_problem("mixed", 25)
-    assert solve(problem, threads=1).routes == solve(problem, threads=2).routes
-
-
-def test_a_time_limit_stops_the_device(cupy):
+def test_a_time_limit_stops_the_device(ready):
     result = solve(random_problem("capacity", 20), iterations=None, time_limit=0.5)
     assert (result.feasible, result.stopped_by) == (True, "time")
-    assert cupy.launches["anneal"] > 0
+    assert ready.launches["anneal"] > 0
 
 
-def test_slow_launches_are_cut_short(cupy, monkeypatch):
-    steps = []
-    cupy.before_launch = lambda name, args: name == "anneal" and steps.append(args[-2]["steps"][0])
-    monkeypatch.setattr(annealing, "LAUNCH_SECONDS", 0)
-    solve(random_problem("capacity", 8), iterations=1, parameters=SMALL | {"founding": 30})
-    assert steps[0] > 1
-    assert set(steps[1:]) == {1}
+@pytest.mark.parametrize("count", [1, 12])
+def test_a_batch_takes_five_transfers_and_one_launch_however_many_its_models(cupy, count):
+    starts = [sample_start(sample_model(10 + k, PLAIN), k) for k in range(count)]
+    chains = DeviceChains(Gpu(cupy), starts)
+    chains.advance([sample_stages(start.model, 32) for start in starts], LaunchPace())
+    assert chains.ends().progress["step"].tolist() == [32] * count
+    assert (cupy.transfers, cupy.launches) == ({"up": 3, "down": 2}, {"anneal": 1})
 
 
-def test_the_colony_is_sized_by_multiprocessors_and_memory(cupy):
-    gpu, model = Gpu(cupy), sample_model(50)
-    gpu.multiprocessors = 128
-    assert annealing.chains_to_fill(gpu, model) == 128 * annealing.WARPS_A_MULTIPROCESSOR
-    cupy.free = 20 * annealing.bytes_an_ant(model)
-    assert annealing.chains_to_fill(gpu, model) == 10
+@pytest.mark.parametrize("variant", [PLAIN, VARIANTS[-1]])
+def test_a_step_stores_nothing_in_global_memory(variant):
+    counts, _ = counts_of(sample_start(sample_model(40, variant), 1), heat=0.3, steps=200, warps=16)
+    assert counts["shared_stores"] > 1000
+    assert counts["global_stores"] == 0
+
+
+def test_launches_follow_the_pace_of_the_device_and_the_deadline(monkeypatch):
+    monkeypatch.setattr(annealing, "clock", lambda: 0.0)
+    deadline = [9.0]
+    pace = LaunchPace(deadline=lambda: deadline[0])
+    assert pace.next_rounds() == 32
+    pace.learn(32, seconds=1e-5)
+    assert pace.next_rounds() == 8 * 32
+    pace.learn(256, seconds=0.2)
+    assert pace.next_rounds() == 128
+    deadline[0] = 0.025
+    assert pace.next_rounds() == 32
+    deadline[0] = -1.0
+    assert pace.next_rounds() == 1
+
+
+def test_a_batch_stops_between_launches(cupy):
+    start = sample_start(sample_model(10, PLAIN), 1)
+    chains = DeviceChains(Gpu(cupy), [start])
+    pace = LaunchPace(stop=lambda: cupy.launches["anneal"] > 0, first_rounds=2)
+    chains.advance([sample_stages(start.model, 1000)], pace)
+    assert chains.ends().progress["step"].tolist() == [2 * 16]
+
+
+@pytest.mark.parametrize(
+    ("customers", "kibibytes", "warps"),
+    [(250, 48, 16), (700, 48, 5), (700, 64, 8), (700, 99, 13), (700, 227, 16), (2000, 48, 1)],
+)
+def test_a_block_has_the_warps_that_fit_the_card(customers, kibibytes, warps):
+    shape = block_shape(PLAIN, customers, customers // 20, BlockRoom(kibibytes * 1024))
+    assert (shape.variant, shape.warps, shape.global_words) == (PLAIN, warps, 0)
+    assert shape.shared_bytes <= kibibytes * 1024
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_wide"),
+    [
+        ({"delivery": 10**8, "capacity": 4 * 10**8}, False),
+        ({"delivery": 2 * 10**8, "capacity": 4 * 10**8}, True),  # all on one route would overflow
+        ({"latest": np.full(10, 30.0)}, False),
+        ({"latest": np.r_[np.full(9, 30.0), np.inf]}, True),
+    ],
+)
+def test_numbers_are_wide_only_where_they_must_be(cupy, fields, is_wide):
+    model = Scaled(gpuaco.Problem(coords=[[k, 0] for k in range(10)], **fields)).whole()
+    assert DeviceChains(Gpu(cupy), [sample_start(model, 1)]).shape.variant.wide == is_wide
 
 
 @pytest.fixture
@@ -91,16 +124,15 @@ def no_garbage_collection():
 
 
 @pytest.mark.usefixtures("no_garbage_collection")
-def test_out_of_memory_shrinks_the_colony(cupy, caplog):
-    problem, quick = random_problem("capacity", 8), {"steps": 1, "founding": 1}
-    # The sizes span a doubling of the colony, so some leave next to nothing over.
-    for ants, free in [(4000, 250_000), *((16, free) for free in range(70_000, 130_000, 4000))]:
-        cupy.free = free
+def test_out_of_memory_shrinks_the_colony(ready, caplog):
+    parameters = SMALL | {"ants": 2000, "device_ants": 1, "steps": 1, "founding": 1}
+    for free in range(50_000, 100_000, 10_000):
+        ready.free = free
         caplog.clear()
-        result = solve(problem, parameters=quick | {"device_ants": ants})
+        result = solve(random_problem("capacity", 8), parameters=parameters, iterations=1)
         assert (result.feasible, result.device) == (True, "cuda"), free
-        assert caplog.text.count("colony shrinks") == 1, free
-        assert cupy.free == free
+        assert "colony shrinks" in caplog.text, free
+        assert ready.free == free
 
 
 @pytest.mark.usefixtures("no_garbage_collection")
@@ -113,50 +145,16 @@ def test_a_paper_shrinks_its_colony_and_can_still_lay_pheromone(cupy, caplog):
     assert "colony shrinks" in caplog.text
 
 
-def test_a_device_error_keeps_the_best_plan_and_goes_on(cupy):
+@pytest.mark.parametrize("region", [10, 250])
+def test_a_device_error_keeps_the_best_plan_and_goes_on(ready, region):
     def fail_later(name, arguments):
-        if cupy.launches["load_tours"] == 2:
+        if ready.launches["anneal"] >= 5:
             raise LaunchError("launch timed out")
 
-    cupy.before_launch = fail_later
+    ready.before_launch = fail_later
+    parameters = SMALL | {"region": region, "founding": 100}
     with pytest.warns(gpuaco.GpuacoWarning, match="timed out.*CPU"):
-        result = solve(random_problem("capacity", 20), iterations=4)
-    assert (result.feasible, result.iterations, result.device) == (True, 4, "cuda, then cpu")
+        result = solve(random_problem("capacity", 70), iterations=9, parameters=parameters)
+    assert (result.feasible, result.iterations, result.device) == (True, 9, "cuda, then cpu")
     costs = [cost for _, cost in result.history]
     assert costs == sorted(costs, reverse=True)
-
-
-def test_auto_says_which_device_it_took(cupy, cli, write):
-    flags = [f"--set={name}={value}" for name, value in SMALL.items()]
-    _, out, err = cli("solve", write(vrplib_text()), "--iterations", 1, "--json", *flags)
-    assert json.loads(out)["device"] == "cuda"
-    assert "running on Emulator" in err
-
-
-def test_a_gpu_that_fails_the_self_check_is_not_used(cupy, cli, write):
-    def spoil(name, arguments):
-        if name == "evaporate":
-            arguments[0]["keep"] -= 1
-
-    devices.probe.cache_clear()
-    cupy.before_launch = spoil
-    _, out, err = cli("solve", write(vrplib_text()), "--iterations", 1, "--json")
-    assert json.loads(out)["device"] == "cpu"
-    assert "differs from the CPU" in err
-
-
-def test_cuda_without_a_driver_is_exit_2_with_the_cure(cupy, cli, write, monkeypatch):
-    devices.probe.cache_clear()
-    monkeypatch.delitem(sys.modules, "cupy")
-    monkeypatch.setattr(devices, "_has_driver", lambda: False)
-    status, _, err = cli("solve", write(vrplib_text()), "--device", "cuda")
-    assert status == 2
-    assert "no NVIDIA driver was found; install" in err
-    assert "not usable: no NVIDIA driver" in cli("doctor")[1]
-
-
-def test_doctor_checks_and_times_a_gpu(cupy, cli, monkeypatch):
-    monkeypatch.setattr(annealing, "WARPS_A_MULTIPROCESSOR", 2)
-    status, out, _ = cli("doctor")
-    assert status == 0
-    assert all(text in out for text in ("numba", "cache", "sm_75", "bit for bit", "ants/s built"))

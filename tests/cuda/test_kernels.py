@@ -7,44 +7,37 @@ from operator import attrgetter
 import pytest
 
 from gpuaco.ants import rule
-from gpuaco.cuda import annealing, gpu, structs
-from gpuaco.cuda.gpu import KERNELS, kernel_source
+from gpuaco.cuda import chain_kernel, gpu, structs
+from gpuaco.cuda.chain_kernel import VARIANTS
+from gpuaco.cuda.gpu import ANT_KERNELS, kernel_source
 from gpuaco.search import model, routes, segment
-from gpuaco.search.annealing import chain as anneal
-from gpuaco.search.annealing import places, rebuild
+from gpuaco.search.annealing import chain, places
 from tests.emulator.library import gxx
-from tests.emulator.nvrtc import ARCHITECTURES, resources
+from tests.emulator.nvrtc import ARCHITECTURES, all_resources, resources
 
+NARROW, WIDE = VARIANTS[0], VARIANTS[-1]
+CHAIN_STRUCTS = {"Limits": structs.LIMITS, "Chain": structs.CHAIN, "Stage": chain.STAGE}
 STRUCTS = {
-    "anneal.cu": {
+    NARROW.source: CHAIN_STRUCTS | {"Visit": structs.visit_struct("i4")},
+    WIDE.source: CHAIN_STRUCTS | {"Visit": structs.visit_struct("i8")},
+    kernel_source("construct.cu"): {
         "Segment": segment.SEGMENT,
         "Sizes": structs.SIZES,
         "Prices": structs.PRICES,
-        "Node": routes.NODE,
-        "Route": routes.ROUTE,
-        "State": routes.STATE,
-        "Edit": routes.EDIT,
-        "Touch": routes.TOUCH,
-        "Times": routes.TIMES,
-        "StepParameters": structs.STEP_PARAMETERS,
-        "Removed": rebuild.REMOVED,
-        "Progress": anneal.PROGRESS,
-        "Stage": structs.STAGE,
+        "ChoiceOptions": structs.CHOICE_OPTIONS,
     },
-    "construct.cu": {"ChoiceOptions": structs.CHOICE_OPTIONS},
-    "trails.cu": {"Update": structs.UPDATE},
+    kernel_source("trails.cu"): {"Update": structs.UPDATE},
 }
-C_TYPES = {"i4": "int", "u4": "u32", "i8": "i64", "f8": "double"}
+C_TYPES = {"i4": "int", "u4": "u32", "i8": "i64", "f8": "double", "b1": "bool"}
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize("file", KERNELS)
-def test_nvrtc_compiles_every_kernel_without_spills(file, architecture):
-    report = resources(kernel_source(file), architecture)
-    assert set(report) == set(KERNELS[file])
-    for registers, spilled, stack in report.values():
-        assert (spilled, stack) == (0, 0)
-        assert registers * gpu.WARP * annealing.WARPS_A_MULTIPROCESSOR <= 65_536
+def test_nvrtc_compiles_every_kernel_and_variant_without_spills(architecture):
+    report = all_resources(architecture)
+    assert len(report) == sum(map(len, ANT_KERNELS.values())) + 12
+    for name, (registers, spilled, stack, threads) in report.items():
+        assert (spilled, stack) == (0, 0), name
+        assert registers * threads <= 65_536, name
 
 
 def test_the_spill_check_can_fail():
@@ -56,26 +49,27 @@ def test_the_spill_check_can_fail():
     assert resources(source, "80")["hog"][1] > 0
 
 
-@pytest.mark.parametrize("file", KERNELS)
-def test_structs_and_constants_match_the_host(file):
-    source, claims = kernel_source(file), []
-    for struct, layout in STRUCTS[file].items():
+def members(layout, path="", start=0):
+    """Each number in a struct, however deep: its name, its type and its offset."""
+    for name, (kind, offset) in layout.fields.items():
+        if kind.names:
+            yield from members(kind, f"{path}{name}.", start + offset)
+        else:
+            yield path + name, C_TYPES[kind.str[1:]], start + offset
+
+
+@pytest.mark.parametrize("source", STRUCTS, ids=["narrow", "wide", "construct", "trails"])
+def test_structs_and_constants_match_the_host(source):
+    claims = []
+    for struct, layout in STRUCTS[source].items():
         claims.append(f"sizeof({struct}) == {layout.itemsize}")
-        for name, (kind, offset) in layout.fields.items():
-            member = (
-                f"whole.{name}" if struct == "Route" and name in segment.Segment._fields else name
-            )
+        for member, kind, offset in members(layout):
             claims.append(f"offsetof({struct}, {member}) == {offset}")
-            if not kind.names:
-                claims.append(
-                    f"std::is_same_v<decltype({struct}().{member}), {C_TYPES[kind.str[1:]]}>"
-                )
-    ours = {
-        k: v
-        for each in (gpu, rule, anneal, model, places, routes, segment)
-        for k, v in vars(each).items()
-    }
-    shared = set(re.findall(r"constexpr \w+ (\w+)", source)) - {"ALL_LANES"}
+            claims.append(f"std::is_same_v<decltype({struct}().{member}), {kind}>")
+    modules = gpu, chain_kernel, rule, chain, model, places, routes, segment
+    ours = {name: value for module in modules for name, value in vars(module).items()}
+    ours["MOST_WARPS"] = (WIDE if source == WIDE.source else NARROW).most_warps
+    shared = set(re.findall(r"constexpr (?!bool)\w+ (\w+)", source)) - {"ALL_LANES"}
     claims += [f"{name} == {ours[name]}" for name in shared]
     asserts = "".join(f"static_assert({claim});\n" for claim in claims)
     gxx("-fsyntax-only", "-x", "c++", "-", source=f'#include "cuda_on_cpu.h"\n{source}\n{asserts}')
@@ -91,12 +85,16 @@ def test_the_installed_cupy_has_what_the_host_calls():
         "zeros": ["shape", "dtype"],
         "asarray": ["a"],
         "asnumpy": ["a"],
-        "get_default_memory_pool": [],
-        "cuda.MemoryPool.free_bytes": [],
+        "ndarray.view": ["dtype"],
+        "RawKernel.max_dynamic_shared_size_bytes": ["Can be set"],
+        "cuda.Stream": ["non_blocking"],
+        "cuda.Stream.__enter__": [],
+        "cuda.Event": ["block", "disable_timing"],
+        "cuda.Event.record": [],
+        "cuda.Event.synchronize": [],
         "cuda.runtime.getDeviceProperties": ["device"],
         "cuda.runtime.getDeviceCount": [],
         "cuda.runtime.memGetInfo": [],
-        "cuda.runtime.deviceSynchronize": [],
     }
     assert set(re.findall(r"cupy\.([\w.]+)\(", inspect.getsource(gpu))) <= set(documented)
     for name, parameters in documented.items():
@@ -107,4 +105,6 @@ def test_the_installed_cupy_has_what_the_host_calls():
     for option in ("-ftz=true", "--device-as-default-execution-space"):
         assert f"options += ('{option}',)" in inspect.getsource(cupy.cuda.compiler)
     with open(inspect.getmodule(cupy.cuda.runtime.getDeviceProperties).__file__, "rb") as file:
-        assert b"multiProcessorCount" in file.read()
+        binary = file.read()
+    for name in re.findall(r'properties\["(\w+)"\]', inspect.getsource(gpu)):
+        assert name.encode() in binary

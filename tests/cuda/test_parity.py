@@ -6,11 +6,24 @@ import numpy as np
 import pytest
 
 from gpuaco.ants.rule import candidate_arcs, new_rule
+from gpuaco.cuda import annealing, chain_kernel
 from gpuaco.cuda import gpu as gpu_module
+from gpuaco.cuda.annealing import DeviceChains
+from gpuaco.cuda.chain_kernel import BlockRoom
 from gpuaco.cuda.devices import probe
-from gpuaco.cuda.gpu import Gpu
-from gpuaco.cuda.parity import differences, plain_rule, sample_model
-from gpuaco.search.model import tour_of
+from gpuaco.cuda.gpu import DeviceError, Gpu
+from gpuaco.cuda.packing import ChainStart
+from gpuaco.cuda.parity import (
+    ant_differences,
+    chain_differences,
+    sample_stages,
+    sample_start,
+    variant_differences,
+)
+from gpuaco.cuda.samples import plain_rule, sample_model
+from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.model import free_customers, tour_of
 from gpuaco.search.regions.cut import Extent
 from gpuaco.search.regions.region import region_of
 from gpuaco.search.scaling import Scaled
@@ -19,6 +32,7 @@ from tests.search.support import plan_and_cutter
 from tests.support import VARIANTS, random_problem
 
 SIZES = (1, 31, 32, 33, 65, 200)
+PLAIN, EVERY_RULE = chain_kernel.VARIANTS[0], chain_kernel.VARIANTS[-2]
 
 
 def emulated(order):
@@ -37,30 +51,85 @@ def gpu_in_order(request):
     return lambda order: found.gpu
 
 
+def differences(gpu, starts, steps=200, room=None):
+    return chain_differences(gpu, starts, [sample_stages(s.model, steps) for s in starts], room)
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_variant_at_the_warps_edges(gpu_in_order, variant):
     for order, customers in enumerate(SIZES):
         model = Scaled(random_problem(variant, customers)).whole()
         gpu = gpu_in_order((order + len(variant)) % 4)
-        assert differences(gpu, model, plain_rule(model), ants=2, steps=130) == [], customers
+        assert ant_differences(gpu, model, plain_rule(model), ants=2) == [], customers
+        assert differences(gpu, [sample_start(model, order)]) == [], customers
 
 
-@pytest.mark.parametrize("variant", ["duration", "windows", "windows+duration+mixed"])
-def test_a_region_with_fixed_stretches_and_shared_routes(gpu_in_order, variant):
-    scaled = Scaled(dataclasses.replace(random_problem(variant, 90), capacity=200))
-    _, cutter = plan_and_cutter(scaled, np.arange(1, 91).reshape(6, 15).tolist())
-    cut = cutter.cut(Extent(free=35, whole=0, fixed=20), key=1)
-    region = region_of(scaled.sparse, cut, 8)
-    assert 0 < region.model.pinned < len(cut.routes) - 1
-    rule = plain_rule(region.model._replace(distance=np.abs(region.model.distance)))
-    assert differences(gpu_in_order(1), region.model, rule, 2, 300, region.tour) == []
+@pytest.mark.parametrize("variant", chain_kernel.VARIANTS, ids=lambda variant: variant.name)
+def test_every_form_of_the_kernel(gpu_in_order, variant):
+    gpu, model = gpu_in_order(2), sample_model(65, variant)
+    assert DeviceChains(gpu, [sample_start(model, 1)]).shape.variant == variant
+    assert variant_differences(gpu, variant, 400) == []
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        *("capacity", "asymmetric", "duration", "durations", "backhauls", "mixed"),
+        *("windows", "windows+backhauls", "windows+duration+mixed"),
+    ],
+)
+def test_one_launch_of_unlike_regions_with_stretches_and_shared_routes(gpu_in_order, variant):
+    scaled = Scaled(dataclasses.replace(random_problem(variant, 150), capacity=200))
+    _, cutter = plan_and_cutter(scaled, np.arange(1, 151).reshape(10, 15).tolist())
+    starts = []
+    for key, extent in enumerate([Extent(35, 0, 35), Extent(20, 0, 0), Extent(12, 15, 0)]):
+        cut = cutter.cut(extent, key)
+        _, _, model, tour = region_of(scaled.sparse, cut, len(cut.routes) + 2)
+        prices, step = calibrate(model).prices(2), step_parameters_for(model)._replace(reconnect=64)
+        starts.append(ChainStart(model, tour, free_customers(model), key, prices, step))
+    assert 0 < starts[0].model.pinned < starts[0].model.fleet - 3
+    replica = starts[0]._replace(key=9)
+    stages = [
+        sample_stages(start.model, 300 - 50 * k) for k, start in enumerate([*starts, replica])
+    ]
+    assert chain_differences(gpu_in_order(1), [*starts, replica], stages) == []
+
+
+@pytest.mark.parametrize("warps", [1, 3, 7])
+def test_any_number_of_warps(gpu_in_order, warps):
+    starts = [sample_start(sample_model(40, EVERY_RULE), 1)]
+    assert differences(gpu_in_order(warps % 4), starts, room=BlockRoom(48 * 1024, warps)) == []
+
+
+@pytest.mark.parametrize("variant", [PLAIN, EVERY_RULE])
+def test_a_plan_too_large_for_shared_memory_lies_in_global_memory(gpu_in_order, variant):
+    gpu, room, model = gpu_in_order(2), BlockRoom(1024), sample_model(65, variant)
+    starts = [sample_start(model, key) for key in (1, 2)]
+    assert DeviceChains(gpu, starts, room).shape.global_words
+    assert differences(gpu, starts, room=room) == []
+
+
+@pytest.mark.parametrize("variant", ["capacity", "windows"])
+def test_steps_that_ruin_more_than_half_a_warp_of_routes(gpu_in_order, variant):
+    model = Scaled(dataclasses.replace(random_problem(variant, 70), capacity=9)).whole()
+    start = sample_start(model, 1, tour_of([[stop] for stop in range(1, 71)]))
+    start = start._replace(step=start.step._replace(removed=16))
+    assert differences(gpu_in_order(0), [start]) == []
+
+
+@pytest.mark.parametrize("variant", ["duration", "windows+backhauls"])
+def test_launches_of_one_round_give_the_same_chain(gpu_in_order, monkeypatch, variant):
+    monkeypatch.setattr(annealing, "LAUNCH_SECONDS", 0)
+    model = Scaled(random_problem(variant, 33)).whole()
+    out_of_order = tour_of(np.arange(1, 34).reshape(3, 11).tolist())
+    start = sample_start(model, 1, out_of_order)
+    assert differences(gpu_in_order(0), [start], 1100) == []
 
 
 @pytest.mark.parametrize("order", range(4))
-def test_several_blocks_in_each_order(gpu_in_order, order):
-    model = sample_model(33)
-    given = tour_of([[3, 1, 32], [33]])
-    assert differences(gpu_in_order(order), model, plain_rule(model), 9, 130, given) == []
+def test_several_blocks_of_ants_in_each_order(gpu_in_order, order):
+    model, given = sample_model(33, EVERY_RULE), tour_of([[3, 1, 32], [33]])
+    assert ant_differences(gpu_in_order(order), model, plain_rule(model), 9, given) == []
 
 
 @pytest.mark.parametrize(
@@ -81,7 +150,22 @@ def test_each_rule_on_full_candidate_lists(gpu_in_order, options):
         if "log_boost" in options:
             options = {"log_boost": 4 * np.log1p(model.visits["peak"])}
         rule = new_rule(model, arcs, -np.log1p(model.distance[arcs]), **options)
-        assert differences(gpu_in_order(order), model, rule, ants=3, steps=0) == [], customers
+        assert ant_differences(gpu_in_order(order), model, rule, ants=3) == [], customers
+
+
+@pytest.fixture
+def spoil(monkeypatch):
+    """Replace some text in the kernels' source."""
+    source = gpu_module.kernel_source
+
+    def replace(right, wrong):
+        assert any(right in source(file) for file in (*gpu_module.ANT_KERNELS, "anneal.cu"))
+        for module in (gpu_module, chain_kernel):
+            monkeypatch.setattr(
+                module, "kernel_source", lambda *a: source(*a).replace(right, wrong)
+            )
+
+    return replace
 
 
 @pytest.mark.parametrize(
@@ -89,13 +173,36 @@ def test_each_rule_on_full_candidate_lists(gpu_in_order, options):
     [
         ("first_lane(running > ticket)", "first_lane(running > ticket / 2)", "tours"),
         ("(u64)amounts[ant]", "(u64)amounts[0]", "pheromone"),
-        ("(before & BLINK_MASK) == blink", "(before & 31) == blink", "rebuilt plans"),
     ],
 )
-def test_a_wrong_kernel_is_caught(monkeypatch, right, wrong, expected):
-    source = gpu_module.kernel_source
-    monkeypatch.setattr(gpu_module, "kernel_source", lambda *a: source(*a).replace(right, wrong))
-    model = sample_model(65)
-    assert any(
-        expected in text for text in differences(emulated(0), model, plain_rule(model), 3, 130)
-    )
+def test_wrong_ants_are_caught(spoil, right, wrong, expected):
+    spoil(right, wrong)
+    model = sample_model(65, EVERY_RULE)
+    assert expected in ant_differences(emulated(0), model, plain_rule(model), 3)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("(offer.before & BLINK_MASK)", "(offer.before & 31)"), ("if (cost >= limit) return {};", "")],
+)
+def test_a_wrong_chain_is_caught(spoil, right, wrong):
+    spoil(right, wrong)
+    assert "plans" in variant_differences(Gpu(FakeCupy()), PLAIN, 400)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (
+            "WARP);\n    __syncwarp();\n    Step step",
+            "WARP);\n    in_any_lane(true);\n    Step step",
+        ),
+        ("outcomes[MOST_WARPS + __ffs", "outcomes[__ffs"),
+    ],
+    ids=["a vote for a barrier", "one row of outcomes"],
+)
+def test_a_race_in_the_kernel_is_caught(spoil, right, wrong):
+    """Neither fault would change a result here, where a vote does order memory."""
+    spoil(right, wrong)
+    with pytest.raises(DeviceError, match="a race in shared memory"):
+        variant_differences(Gpu(FakeCupy()), PLAIN, 400)

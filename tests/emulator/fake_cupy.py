@@ -4,6 +4,7 @@ import ctypes
 import threading
 import weakref
 from collections import Counter
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
@@ -22,35 +23,49 @@ class LaunchError(RuntimeError):
 
 
 class DeviceArray:
-    """No arithmetic and no conversion: the host may only pick a row, or copy."""
+    """No arithmetic and no conversion: the host may only pick a part, view it, or copy."""
 
-    def __init__(self, memory):
-        self.memory, self.shape = memory, memory.shape
+    def __init__(self, memory, base=None):
+        self.memory, self.shape, self.base = memory, memory.shape, base
 
-    def __getitem__(self, row):
-        assert type(row) is int
-        return DeviceArray(self.memory[row])
+    def __getitem__(self, part):
+        assert type(part) in (int, slice)
+        return DeviceArray(self.memory[part], self)
+
+    def view(self, dtype):
+        return DeviceArray(self.memory.view(dtype), self)
 
 
 class FakeCupy:
     """`order` is the scheduler's; an odd one also guards the start of arrays, not their end."""
 
-    def __init__(self, order=0, memory=1 << 30):
+    def __init__(self, order=0, memory=1 << 30, multiprocessors=1, shared_bytes=64 * 1024):
         self.order, self.free = order, memory
         self.before_launch = lambda name, arguments: None
-        self.launches, self.downloaded = Counter(), 0
+        self.launches, self.transfers = Counter(), Counter()
         self.counts = Counter()  # of all launches; see Counts in emulator.h
-        properties = {"name": b"Emulator", "major": 7, "minor": 5, "multiProcessorCount": 1}
+        self.properties = {
+            "name": b"Emulator",
+            "major": 7,
+            "minor": 5,
+            "multiProcessorCount": multiprocessors,
+            "sharedMemPerBlock": min(48 * 1024, shared_bytes),
+            "sharedMemPerBlockOptin": shared_bytes,
+        }
         runtime = SimpleNamespace(
-            getDeviceProperties=lambda device: properties,
+            getDeviceProperties=lambda device: self.properties,
             getDeviceCount=lambda: 1,
             memGetInfo=lambda: (self.free, memory),
-            deviceSynchronize=lambda: None,
         )
-        self.cuda = SimpleNamespace(runtime=runtime)
+        event = SimpleNamespace(record=lambda: None, synchronize=lambda: self.synchronize())
+        self.cuda = SimpleNamespace(
+            runtime=runtime,
+            Stream=lambda *, non_blocking: nullcontext(),
+            Event=lambda *, block, disable_timing: event,
+        )
 
-    def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+    def synchronize(self):
+        """An emulated launch is over when its call returns."""
 
     def zeros(self, shape, dtype):
         assert not np.dtype(dtype).names
@@ -71,10 +86,11 @@ class FakeCupy:
         if transposed:
             array.memory = array.memory.T
         array.memory[...] = a
+        self.transfers["up"] += 1
         return array
 
     def asnumpy(self, a):
-        self.downloaded += a.memory.nbytes
+        self.transfers["down"] += 1
         return a.memory.copy()
 
     def RawModule(self, *, code, options=()):
@@ -85,6 +101,7 @@ class FakeCupy:
 class _Kernel:
     def __init__(self, cupy, library, name):
         self.cupy, self.name = cupy, name
+        self.max_dynamic_shared_size_bytes = cupy.properties["sharedMemPerBlock"]
         signature, self.entry = library[f"signature_{name}"], library[f"launch_{name}"]
         signature.restype = self.entry.restype = ctypes.c_char_p
         self.parameters = signature().decode().split()
@@ -96,8 +113,9 @@ class _Kernel:
             raise LaunchError(
                 f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}"
             )
-        if shared_mem > 48 * 1024:
-            raise LaunchError("over 48 KiB of shared memory")
+        allowed = self.max_dynamic_shared_size_bytes
+        if not shared_mem <= allowed <= self.cupy.properties["sharedMemPerBlockOptin"]:
+            raise LaunchError("too much shared memory")
         values = [self._value(k, argument) for k, argument in enumerate(args)]
         pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
         shared = guarded((shared_mem,), np.uint8, self.cupy.order % 2)

@@ -2,8 +2,11 @@
 
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 
-from gpuaco.cuda.gpu import COMPILE_OPTIONS
+from gpuaco.cuda.chain_kernel import VARIANTS
+from gpuaco.cuda.gpu import ANT_KERNELS, BLOCK, COMPILE_OPTIONS, WARP, kernel_source
+from gpuaco.runtime.cores import usable_cores
 
 ARCHITECTURES = ("75", "80", "89", "90", "120")
 
@@ -29,3 +32,15 @@ def resources(source, architecture):
         name: (int(registers), int(stores) + int(loads), int(stack))
         for name, stack, stores, loads, registers in found
     }
+
+
+def all_resources(architecture):
+    """Those of every kernel and variant by name, each with the threads of its largest block."""
+    sources = [*map(kernel_source, ANT_KERNELS), *(variant.source for variant in VARIANTS)]
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        reports = list(pool.map(lambda source: resources(source, architecture), sources))
+    ants, annealing = reports[: len(ANT_KERNELS)], reports[len(ANT_KERNELS) :]
+    found = {name: (*used, BLOCK) for report in ants for name, used in report.items()}
+    for variant, report in zip(VARIANTS, annealing, strict=True):
+        found[variant.name] = (*report["anneal"], variant.most_warps * WARP)
+    return found

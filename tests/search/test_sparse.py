@@ -7,6 +7,7 @@ import gpuaco
 from gpuaco.metrics import METRICS, ROUNDINGS
 from gpuaco.search.model import FORBIDDEN
 from gpuaco.search.scaling import Scaled
+from gpuaco.search.sparse import are_straight
 from tests.support import random_problem
 
 
@@ -28,6 +29,18 @@ def test_every_metric_and_rounding(metric):
     for rounding in ROUNDINGS:
         options = {"metric": metric, "rounding": rounding, "speed": 50, "max_duration": 1e5}
         assert_same_arcs(gpuaco.Problem(coords=coords, **options))
+
+
+@pytest.mark.parametrize("max_duration", [None, 1e5])
+@pytest.mark.parametrize("rounding", ROUNDINGS)
+def test_straight_lines_are_filled_in_as_any_others(monkeypatch, rounding, max_duration):
+    coords = np.random.RandomState(0).randint(-60, 60, (37, 3)) / 2
+    scaled = Scaled(gpuaco.Problem(coords=coords, rounding=rounding, max_duration=max_duration))
+    assert are_straight(scaled.sparse.roads)
+    quick = scaled.whole()
+    monkeypatch.setattr("gpuaco.search.dense.are_straight", lambda _: False)
+    usual = scaled.whole()
+    assert np.array_equal([quick.distance, quick.duration], [usual.distance, usual.duration])
 
 
 @pytest.mark.parametrize("variant", ["durations", "open+duration", "forbidden+duration"])

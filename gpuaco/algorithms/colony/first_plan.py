@@ -21,6 +21,7 @@ SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
 _REGION_RADIAL = 0.4  # the regions of such routes are longer than wide, too
 _WEDGE_SECONDS = 2e-7  # for each customer and each stop of its route; a rough guess is enough
 _WEDGE_SHARE = 0.1  # the most of a time limit that wedges may be expected to take
+_WEDGE_SHARE_WITH_GPU = 0.4  # which can do more with the rest
 _SPARE_ROUTES = 1.02  # times those of savings; wedges that need more have run out of time
 
 # With time to anneal, the many short routes of savings end better than the few of insertion.
@@ -92,7 +93,8 @@ def _insertion_pays(run: Run, stops_a_route: float) -> bool:
     if run.scaled.windows:
         return run.problem.customers > _LARGEST_SAVED_WITH_WINDOWS
     seconds = _WEDGE_SECONDS * run.problem.customers * stops_a_route
-    is_affordable = not run.by_the_clock or seconds < _WEDGE_SHARE * (run.deadline - clock())
+    share = _WEDGE_SHARE_WITH_GPU if run.gpu else _WEDGE_SHARE
+    is_affordable = not run.by_the_clock or seconds < share * (run.deadline - clock())
     return stops_a_route >= SHORTEST_WEDGE and is_affordable
 
 

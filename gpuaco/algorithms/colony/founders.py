@@ -11,6 +11,7 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.price_control import least_prices
 from gpuaco.algorithms.colony.task import QUENCH_AT, Offspring, Task
 from gpuaco.ants.backend import NO_ROUTES
+from gpuaco.runtime.compiling.clock import clock
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Cooling, Pricing
 from gpuaco.search.model import Tour
@@ -59,17 +60,24 @@ class Founders:
         return Prices(*np.exp(np.log(self._prices).mean(axis=0)).tolist())
 
     def next_task(self) -> Task:
+        """A time limit cuts the first ones short, since the speed is only a guess so far."""
+        effort, is_early = self._effort(), not self._prices
+        task = self._task(effort, is_early and effort.seconds < math.inf)
+        return replace(task, seconds=effort.seconds, shows_progress=True) if is_early else task
+
+    def tasks_at_once(self, effort: schedule.FirstGeneration) -> list[Task]:
+        """A whole generation that starts now. By the clock, its tasks all end together."""
+        deadline = min(clock() + effort.seconds, self._context.run.deadline)
+        tasks = [self._task(effort, effort.seconds < math.inf) for _ in range(effort.plans)]
+        return [replace(task, cooling=replace(task.cooling, deadline=deadline)) for task in tasks]
+
+    def forget_prices(self) -> None:
+        """Leave the founders so far out of the mean `prices`."""
+        self._prices.clear()
+
+    def _task(self, effort: schedule.FirstGeneration, until_deadline: bool) -> Task:
+        context, number = self._context, self._begun
         self._begun += 1
-        return self._task(self._begun - 1)
-
-    def device_task(self) -> Task:
-        """One anneal of many ants, which may last as long as the whole generation."""
-        task, run = self._task(0), self._context.run
-        seconds = task.seconds * self._effort().plans / run.threads
-        return replace(task, key=run.key("device"), seconds=seconds)
-
-    def _task(self, number: int) -> Task:
-        context, effort, is_early = self._context, self._effort(), not self._prices
         run, model, parameters = context.run, context.model, context.parameters
         # A few founders have few children, and so no time to mend broken rules.
         are_many = effort.plans >= len(_STYLES)
@@ -80,13 +88,10 @@ class Founders:
             model = model._replace(fleet=min(fleet, model.fleet))
         start = partial_plans.whole(model, self._start if number % 2 == 0 else NO_ROUTES)
         heat = scale * parameters.hot * (_HEAT_WITH_WINDOWS if model.windows else _HEAT)
-        steps, seconds = effort.steps, math.inf
-        if is_early and effort.seconds < math.inf:  # the speed is only a guess so far
-            steps, seconds = steps * 10**6, effort.seconds
         load, time = self._lenient_prices if style.is_lenient else (math.inf, math.inf)
         cooling = Cooling(
             context.calibration,
-            steps,
+            effort.steps * 10**6 if until_deadline else effort.steps,
             parameters.warm if len(start.given) else heat,
             scale * _COLD * parameters.cold,
             run.deadline,
@@ -94,7 +99,7 @@ class Founders:
             quench_at=QUENCH_AT,
         )
         prices = context.calibration.prices(STARTING)
-        return Task(run.key(number), model, start, cooling, prices, seconds, is_early)
+        return Task(run.key(number), model, start, cooling, prices)
 
     def learn_from(self, offspring: Offspring, best_cost: int) -> None:
         (plan,), prices = offspring.plans.totals, offspring.prices

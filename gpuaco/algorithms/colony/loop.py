@@ -1,6 +1,7 @@
 """The default algorithm's main loop. docs/algorithms.md describes each step."""
 
 from gpuaco.algorithms.colony.context import ColonyContext
+from gpuaco.algorithms.colony.device.workers import DeviceWorkers
 from gpuaco.algorithms.colony.founders import Founders
 from gpuaco.algorithms.colony.offspring import Breeder
 from gpuaco.algorithms.colony.parameters import Parameters
@@ -40,9 +41,11 @@ def evolve(
     model = run.scaled.whole()
     context = ColonyContext(run, model, calibrate(model), parameters, run.offer)
     population = Population(context, [run.best, *annealed])
-    pheromone = Pheromone(context)
     breeder = Breeder(context, population, run.key("breeder"))
-    workers = Workers(context, pipeline, population, pheromone)
+    if run.gpu:
+        workers: Workers = DeviceWorkers(context, pipeline, population)
+    else:
+        workers = Workers(context, pipeline, population, Pheromone(context))
     recombination = Recombination(context, population, pipeline)
     if annealed:
         population.stop_growing()
@@ -52,7 +55,7 @@ def evolve(
             workers.next_generation(breeder)
         else:
             workers.first_generation(Founders(context, start))
-        workers.pass_on(pheromone.update(population))
+        workers.pheromone.update(population)
         recombination.start_if_due()
         if run.is_last_iteration:
             pipeline.finish_all()

@@ -12,7 +12,7 @@ from gpuaco.search.annealing.cooling import FIXED_PRICES, Cooling
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.genetic.plans import Plans
-from gpuaco.search.model import Model, Tour
+from gpuaco.search.model import Model, Records, Tour
 from gpuaco.search.rng import numpy_stream
 
 _EXCHANGED = 64  # customers whose routes a child takes from its donor, on average
@@ -34,18 +34,8 @@ class Breeder:
         self._context, self._population, self._random = context, population, numpy_stream(key)
         parameters = context.parameters
         self._steps = schedule.task_steps(parameters, context.model.customers)
-        child_steps = max(min(_CHILD_STEPS, self._steps), self._steps // _MOST_CHILDREN)
-        self._children = self._steps // child_steps
-        cooling = Cooling(
-            context.calibration,
-            child_steps,
-            _CHILD_HEAT * parameters.warm,
-            parameters.cold,
-            collect_below=_CHILD_POOL_BELOW if parameters.recombination else 0.0,
-            pricing=FIXED_PRICES,
-            quench_at=1 - 1 / _CHILD_STAGES,
-        )
-        self._child_stages = np.concatenate(list(cooling.batches(count=_CHILD_STAGES)))
+        self._child_steps = max(min(_CHILD_STEPS, self._steps), self._steps // _MOST_CHILDREN)
+        self._child_stages = dict[int, Records]()
 
     def next_task(self) -> Task | Brood:
         """Ants work the more often, the more room the population has for new plans."""
@@ -63,10 +53,18 @@ class Breeder:
         (row,) = self._population.select(self._random, 1)
         return self._gap_task(self._context.model, self._population.plans.tours[row])
 
+    def wide_brood(self, count: int, length: int) -> Brood:
+        """Children that can anneal side by side, each for `length` times the usual steps."""
+        return self._brood_of(count, 1, length * self._child_steps)
+
     def _brood(self) -> Brood:
+        routes = int(self._population.plans.totals["routes"][0])
+        each = min(max(routes // _ROUTES_A_CHILD, 1), _MOST_CHILDREN_EACH)
+        return self._brood_of(self._steps // self._child_steps, each, self._child_steps)
+
+    def _brood_of(self, count: int, each: int, steps: int) -> Brood:
         context, population, random = self._context, self._population, self._random
-        (tours, totals), count = population.plans, self._children
-        each = min(max(int(totals["routes"][0]) // _ROUTES_A_CHILD, 1), _MOST_CHILDREN_EACH)
+        tours, totals = population.plans
         parents = population.select(random, -(-count // each))
         donors = (parents.repeat(each)[:count] + random.randint(1, len(tours), count)) % len(tours)
         return Brood(
@@ -75,12 +73,27 @@ class Breeder:
             donors=tours[donors],
             children_each=each,
             size=_EXCHANGED,
-            stages=self._child_stages,
+            stages=self._stages_of_child(steps),
             step=step_parameters_for(context.model)._replace(width=_CHILD_WIDTH),
             prices=population.prices,
             highest=context.calibration.highest,
             best_cost=population.best_cost,
         )
+
+    def _stages_of_child(self, steps: int) -> Records:
+        if steps not in self._child_stages:
+            parameters = self._context.parameters
+            cooling = Cooling(
+                self._context.calibration,
+                steps,
+                _CHILD_HEAT * parameters.warm,
+                parameters.cold,
+                collect_below=_CHILD_POOL_BELOW if parameters.recombination else 0.0,
+                pricing=FIXED_PRICES,
+                quench_at=1 - 1 / _CHILD_STAGES,
+            )
+            self._child_stages[steps] = np.concatenate(list(cooling.batches(count=_CHILD_STAGES)))
+        return self._child_stages[steps]
 
     def _gap_task(self, model: Model, tour: Tour) -> Task:
         context, parameters, random = self._context, self._context.parameters, self._random

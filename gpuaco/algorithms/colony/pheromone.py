@@ -16,7 +16,7 @@ _NEAREST_WORTH = 0.05  # the k-th nearest neighbour counts as if it had this sha
 
 
 class Deposit(NamedTuple):
-    """The arguments of `Colony.reinforce`, kept so that the GPU can repeat the update."""
+    """The arguments of `Colony.reinforce`."""
 
     update: Update
     tours: list[Tour]
@@ -44,21 +44,22 @@ class Pheromone:
         self.colony = CpuColony(context.model, choice_rule(context), LOWEST_TRAIL)
         self._arcs = _arcs_of_lists(context.model, self.colony.rule)
 
-    def update(self, population: Population) -> Deposit:
-        """Move each trail toward the share of the population's plans that use its arc."""
+    def update(self, population: Population) -> None:
+        self.colony.reinforce(*self._deposit_of(population))
+        if self._context.parameters.pheromone:
+            self.model = self._listed_by(self.colony.trails())
+
+    def _deposit_of(self, population: Population) -> Deposit:
+        """It moves each trail toward the share of the population's plans that use its arc."""
         parameters, self._updates = self._context.parameters, self._updates + 1
         rho = max(parameters.rho, 1 / self._updates)  # the first trails say nothing
         tours = list(population.plans.tours.copy()) if parameters.pheromone else []
         amounts = [int(rho * FULL_TRAIL / len(population))] * len(tours)
-        deposit = Deposit(Update(share(1 - rho), LOWEST_TRAIL), tours, amounts)
-        self.colony.reinforce(*deposit)
-        if parameters.pheromone:
-            self.model = self._listed_by_trail()
-        return deposit
+        return Deposit(Update(share(1 - rho), LOWEST_TRAIL), tours, amounts)
 
-    def _listed_by_trail(self) -> Model:
+    def _listed_by(self, trails: Integers) -> Model:
         model, lists = self._context.model, dict[str, Any]()
-        trails = np.append(self.colony.trails(), LOWEST_TRAIL)
+        trails = np.append(trails, LOWEST_TRAIL)
         nearness = _NEAREST_WORTH * FULL_TRAIL / np.arange(1, model.neighbours.shape[1] + 1)
         for name, arcs in self._arcs.items():
             laid = trails[arcs].max(axis=0) if self.colony.rule.symmetric else trails[arcs].sum(0)

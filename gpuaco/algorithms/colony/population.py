@@ -76,13 +76,13 @@ class Population:
     def admit(self, offspring: Offspring) -> None:
         """Add the offspring, and pool the good routes that they passed through."""
         self._admit(offspring.plans)
-        if offspring.best is not None and self._keep_if_best(offspring.best):
+        if offspring.best is not None and self.keep_if_best(offspring.best):
             self._admit(plans_of(self._model, [offspring.best]))
         self.pool.add_found(offspring.route_table, int(_POOL_MARGIN * self.best_cost))
 
     def add(self, tour: Tour) -> None:
         """Add a feasible plan."""
-        self._keep_if_best(tour)
+        self.keep_if_best(tour)
         self._admit(plans_of(self._model, [tour]))
 
     def adapt_prices(self, brood: Plans, others_under_way: int) -> None:
@@ -123,7 +123,7 @@ class Population:
         self._mean_apart = self._members.apart[:count, :count].sum() / max(count * (count - 1), 1)
         self._filled_at = schedule.progress(self._context.run)
 
-    def _keep_if_best(self, tour: Tour) -> bool:
+    def keep_if_best(self, tour: Tour) -> bool:
         plan = individual_of(self._model, tour, self._vehicle_cost)
         self.pool.add_plan(plan, self._search_cost(plan))
         if self.best and self.best.cost <= plan.cost:

@@ -1,29 +1,26 @@
-"""Three ways to improve one region: by one chain, by a small colony, or on the GPU.
+"""Two ways to improve one region on the CPU: by one chain, or by a small colony.
 
 A task is plain data, and so is its result. Nothing here touches the plan, so it runs on any thread.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.device_worker import run_on_device
 from gpuaco.algorithms.colony.offspring import Breeder
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.partial_plans import PartialPlan
-from gpuaco.algorithms.colony.pheromone import LOWEST_TRAIL, Pheromone, choice_rule
+from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
-from gpuaco.algorithms.colony.task import Task, run_on_cpu
-from gpuaco.cuda.ants import CudaColony
+from gpuaco.algorithms.colony.task import run_on_cpu
 from gpuaco.runtime.run import Run
-from gpuaco.search.annealing.calibration import PROHIBITIVE, calibrate
+from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration, calibrate
 from gpuaco.search.annealing.cooling import Cooling, Pricing
 from gpuaco.search.annealing.improve import annealed
 from gpuaco.search.model import Tour, free_customers
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.region import Region, region_of
+from gpuaco.search.rng import key_of
 
 _KEEP_FROM = 0.9  # of a warm chain's steps; an earlier plan would undo the heat
 
@@ -40,32 +37,32 @@ class RegionTask(NamedTuple):
     pricing: Pricing
     is_broken: bool  # whether one of its routes breaks a rule
 
+    def replica_keys(self, count: int) -> list[int]:
+        return [self.key, *(key_of(self.key, replica) for replica in range(1, count))]
+
 
 class RegionResult(NamedTuple):
     task: RegionTask
     region: Region
     tour: Tour
     prices: Prices  # as in the task
-
-
-Solve = Callable[[Run, Parameters, RegionTask], RegionResult]
+    cost: int  # by which replicas are compared
 
 
 def anneal_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:
     """One chain at a nearly constant heat. A warm plan is not cooled by local search."""
     region, context = _modelled(run, parameters, task)
     model, calibration = region.model, context.calibration
-    cooling, prices = _cooling_and_prices(context, task)
+    cooling, prices = cooling_and_prices(calibration, task)
     result = annealed(
         model, region.tour, cooling, prices, free_customers(model), task.key, run.halt
     )
     tour = result.tour
     if not model.pinned and not (task.is_warm and result.feasible):
         tour = context.polished(tour)
-    final = (
-        min(p / fair, PROHIBITIVE) for p, fair in zip(result.prices, calibration.fair, strict=True)
+    return RegionResult(
+        task, region, tour, in_fair_prices(calibration, result.prices), result.best_cost
     )
-    return RegionResult(task, region, tour, Prices(*final))
 
 
 def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:
@@ -79,18 +76,7 @@ def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
         pheromone.update(population)
         population.admit(run_on_cpu(context, pheromone.colony, breeder.ant_task()))
     assert population.best
-    return RegionResult(task, region, population.best.tour, task.prices)
-
-
-def anneal_region_on_device(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:
-    """The best of as many chains as the GPU holds."""
-    assert run.gpu
-    region, context = _modelled(run, parameters, task)
-    colony = CudaColony(run.gpu, region.model, choice_rule(context), LOWEST_TRAIL)
-    start = PartialPlan(region.tour, free_customers(region.model))
-    chains = Task(task.key, region.model, start, *_cooling_and_prices(context, task))
-    tour, *_ = *run_on_device(context, colony, chains), region.tour
-    return RegionResult(task, region, tour, task.prices)
+    return RegionResult(task, region, population.best.tour, task.prices, population.best_cost)
 
 
 def _modelled(run: Run, parameters: Parameters, task: RegionTask) -> tuple[Region, ColonyContext]:
@@ -100,8 +86,8 @@ def _modelled(run: Run, parameters: Parameters, task: RegionTask) -> tuple[Regio
     return region, ColonyContext(run, region.model, calibration, parameters, lambda _: None)
 
 
-def _cooling_and_prices(context: ColonyContext, task: RegionTask) -> tuple[Cooling, Prices]:
-    calibration, (load, time) = context.calibration, task.prices
+def cooling_and_prices(calibration: Calibration, task: RegionTask) -> tuple[Cooling, Prices]:
+    load, time = task.prices
     cooling = Cooling(
         calibration,
         task.steps,
@@ -111,3 +97,8 @@ def _cooling_and_prices(context: ColonyContext, task: RegionTask) -> tuple[Cooli
         forget_at=_KEEP_FROM if task.is_warm else math.inf,
     )
     return cooling, Prices(calibration.prices(load).load, calibration.prices(time).time)
+
+
+def in_fair_prices(calibration: Calibration, prices: Prices) -> Prices:
+    pairs = zip(prices, calibration.fair, strict=True)
+    return Prices(*(min(price / fair, PROHIBITIVE) for price, fair in pairs))

@@ -15,6 +15,10 @@ _VISITS, _LEAST_VISITS = 40, 9  # how often a customer should be in a region
 _MOST_STEPS_EACH = 200
 # So that the Python round a task is a small part of it. Ordered steps take 2 to 4 times as long.
 _STEPS_A_TASK, _ORDERED_STEPS_A_TASK = 14_000, 3500
+# With a GPU the host must cut and model regions as fast as they end. So a customer's steps in a
+# chain grow with the free customers of all regions at once, and it may get fewer visits.
+_DEVICE_CUSTOMERS_A_STEP, _LEAST_DEVICE_STEPS = 50, 30
+_DEVICE_VISITS, _LEAST_DEVICE_VISITS = 60, 4
 _SPEED = 200_000  # steps a second on a core, until the run has measured its own
 _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
 
@@ -30,10 +34,16 @@ class RegionalCooling:
         seconds, rounds = cooling_length(run, layout)
         steps_a_task = _ORDERED_STEPS_A_TASK if run.scaled.ordered else _STEPS_A_TASK
         self._least_steps_each = steps_a_task / min(layout.extent.free, parameters.region)
+        self._visits, self._least_visits = _VISITS, _LEAST_VISITS
+        if layout.on_device:
+            at_once = layout.on_device * layout.extent.free
+            self._least_steps_each = max(at_once / _DEVICE_CUSTOMERS_A_STEP, _LEAST_DEVICE_STEPS)
+            self._visits, self._least_visits = _DEVICE_VISITS, _LEAST_DEVICE_VISITS
         self._customers = run.problem.customers * layout.plans
         self._route_length = run.problem.customers / routes
         self._started, self._seconds = clock(), max(seconds, 1e-9)
-        self._guessed_speed = _SPEED * min(run.threads, usable_cores())
+        cores = min(run.threads, usable_cores(), len(layout.on_cpu)) + layout.on_device
+        self._guessed_speed = _SPEED * cores
         self.steps_a_round = self._customers * max(1, parameters.founding // 10)
         self._steps = rounds * self.steps_a_round
         self.steps_begun = self.steps_done = 0
@@ -45,8 +55,8 @@ class RegionalCooling:
     def next_chain(self) -> tuple[float, float, bool]:
         """Its heat, its steps for each free customer, and whether the plan is still warm."""
         parameters, budget = self._parameters, self._budget()
-        steps = max(min(budget / _VISITS, _MOST_STEPS_EACH), self._least_steps_each)
-        steps = max(min(steps, budget / _LEAST_VISITS), min(budget, 10), 1)
+        steps = max(min(budget / self._visits, _MOST_STEPS_EACH), self._least_steps_each)
+        steps = max(min(steps, budget / self._least_visits), min(budget, 10), 1)
         # The less work there is to give, the cooler the start: a hot plan needs time to settle.
         hot = self._hot * min(1, max(budget, 1) / _AMPLE) ** 0.5
         # Long routes keep a poor layout unless they start hotter, if there is time to settle.

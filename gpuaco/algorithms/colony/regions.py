@@ -3,16 +3,20 @@
 from functools import partial
 
 from gpuaco.algorithms.colony import schedule
+from gpuaco.algorithms.colony.device.layout import device_layout_for
+from gpuaco.algorithms.colony.device.regions import RegionBatches
+from gpuaco.algorithms.colony.device.streams import Streams
 from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.region_solver import (
     RegionResult,
+    RegionTask,
     anneal_region,
-    anneal_region_on_device,
     evolve_region,
 )
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
@@ -53,13 +57,22 @@ class Decomposition:
 
     def __init__(self, run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
         self._run, self._parameters, self._pipeline = run, parameters, pipeline
-        layout = schedule.layout_for(run, parameters, pipeline.depth)
         tour, nearby = first_plan(run)
+        routes, streams = len(RouteSet(tour)), run.gpu and Streams(run, parameters, pipeline)
+        if streams:
+            layout = device_layout_for(run, parameters, pipeline.depth, streams.chains, routes)
+        else:
+            layout = schedule.layout_for(run, parameters, pipeline.depth)
         self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
-        self._extent, routes = layout.extent, self.plans[0].routes
-        self._cooling = RegionalCooling(run, parameters, layout, routes)
+        self._extent, self._cooling = (
+            layout.extent,
+            RegionalCooling(run, parameters, layout, routes),
+        )
         self._cuts = self._rounds = 0
-        self._device_is_idle = run.gpu is not None
+        self._idle = list(layout.on_cpu)  # the replicas of each region that the threads could start
+        self._batches = streams and RegionBatches(
+            run.scaled.sparse, streams, layout.on_device, self._cut, self._finish
+        )
         self.offer()
 
     @property
@@ -77,13 +90,10 @@ class Decomposition:
         self._rounds += 1
         goal = max(self._rounds * cooling.steps_a_round, cooling.steps_done + 1)
         while cooling.steps_done < goal and not run.stopping():
-            if goes_on_cold or not self.has_cooled:
-                if self._device_is_idle:
-                    self._device_is_idle = not self._submit(on_device=True)
-                while (
-                    pipeline.has_room and (goes_on_cold or not self.has_cooled) and self._submit()
-                ):
-                    pass
+            while self._idle and (goes_on_cold or not self.has_cooled) and self._submit():
+                pass
+            if self._batches and (goes_on_cold or not self.has_cooled):
+                self._batches.start()
             if not len(pipeline):
                 break
             pipeline.finish_next()
@@ -91,25 +101,39 @@ class Decomposition:
                 self.offer()
         self.offer()
 
-    def _submit(self, on_device: bool = False) -> bool:
-        """Cut a region from the plan that has fewest out. False if there is no room for one."""
-        run, plan = self._run, min(self.plans, key=lambda plan: plan.regions_out)
+    def _submit(self) -> bool:
+        """Give the threads a region. Of its replicas, the best goes back into the plan."""
+        solve = evolve_region if self.has_cooled else anneal_region
+        if not (cut := self._cut()):
+            return False
+        (plan, task), replicas, results = cut, self._idle.pop(), list[RegionResult]()
+
+        def finish(result: RegionResult) -> None:
+            results.append(result)
+            if len(results) == replicas:
+                self._idle.append(replicas)
+                self._finish(plan, min(results, key=lambda result: result.cost))
+
+        for key in task.replica_keys(replicas):
+            work = partial(solve, self._run, self._parameters, task._replace(key=key))
+            self._pipeline.submit(work, finish)
+        return True
+
+    def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:
+        """Cut a region from the plan that has fewest out. None if there is no room for one."""
+        plan = min(self.plans, key=lambda plan: plan.regions_out)
         self._cuts += 1
-        key, solve = key_of(run.seed, "region", self._cuts), anneal_region
+        key = key_of(self._run.seed, "region", self._cuts)
         if self.has_cooled:
             extent = self._extent._replace(free=self._extent.free // 2)
             task = plan.next_task(extent, key, _SETTLED_HEAT, _SETTLED_STEPS, is_warm=False)
-            solve = evolve_region
         else:
             task = plan.next_task(self._extent, key, *self._cooling.next_chain())
         if task is None:
-            return False
+            return None
         self._cooling.steps_begun += task.steps
-        work = partial(anneal_region_on_device if on_device else solve, run, self._parameters, task)
-        self._pipeline.submit(work, partial(self._finish, plan, on_device), on_device=on_device)
-        return True
+        return plan, task
 
-    def _finish(self, plan: RegionalPlan, on_device: bool, result: RegionResult) -> None:
+    def _finish(self, plan: RegionalPlan, result: RegionResult) -> None:
         plan.take_back(result)
         self._cooling.steps_done += result.task.steps
-        self._device_is_idle |= on_device

@@ -20,7 +20,7 @@ from gpuaco.validation import MAX_MATRIX_NODES
 # The sizes above which each regime applies, counted in regions.
 _START_IN_REGIONS, _START_WINDOWS_IN_REGIONS, _ONLY_IN_REGIONS = 2.8, 4.4, 6
 
-_FIXED_WORKERS = 16  # where the number of threads must not matter
+FIXED_WORKERS = 16  # where the number of threads must not matter
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
 # Many copies mostly repeat one another's work, so they serve to give the colony varied parents:
@@ -65,6 +65,8 @@ class Layout(NamedTuple):
     seconds_share: float  # the share of the time left that the cooling takes, by the clock
     rounds: int  # what it takes in any other run
     hot: float  # the heat at which it starts, given ample time
+    on_cpu: list[int]  # for each region that the threads have at once, its replicas
+    on_device: int = 0  # the regions that a GPU has at once
 
 
 class FirstGeneration(NamedTuple):
@@ -81,7 +83,7 @@ def default_limits(problem: Problem) -> Limits:
 
 def workers_for(run: Run, parameters: Parameters) -> int:
     """The number of workers that the run's tasks are laid out for."""
-    return parameters.workers or (run.threads if run.by_the_clock else _FIXED_WORKERS)
+    return parameters.workers or (run.threads if run.by_the_clock else FIXED_WORKERS)
 
 
 def regime_for(run: Run, parameters: Parameters) -> Regime:
@@ -114,7 +116,9 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
     fixed = customers if depth == plans else round(max(held * each - size, 0))
-    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot)
+    return Layout(
+        plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, [1] * depth
+    )
 
 
 def _copies(customers: int, region: int, depth: int) -> int:
@@ -126,7 +130,7 @@ def first_generation(run: Run, parameters: Parameters, speed: float | None) -> F
     customers, limits = run.problem.customers, run.limits
     largeness = max(customers / _MANY_CUSTOMERS, 1) ** 0.5
     if run.by_the_clock and not (limits.stall and customers <= _LARGEST_SETTLED):
-        speed = speed or (_ORDERED_SPEED if run.scaled.ordered else _SPEED)
+        speed = speed or guessed_speed(run)
         budget = speed * run.threads * max(run.deadline - run.started, 0) / customers
         founding = max(_FOUNDING_SHARE * largeness * budget, _FEW_STEPS)
         founding = min(founding, _MOST_FOUNDING_SHARE * budget)
@@ -142,6 +146,10 @@ def first_generation(run: Run, parameters: Parameters, speed: float | None) -> F
     plans = parameters.elite or min(plans, MOST_PLANS)
     steps = max(int(founding * customers / plans), 1)
     return FirstGeneration(plans, steps, steps / speed if speed else math.inf)
+
+
+def guessed_speed(run: Run) -> float:
+    return _ORDERED_SPEED if run.scaled.ordered else _SPEED
 
 
 def task_steps(parameters: Parameters, customers: int) -> int:
@@ -164,8 +172,8 @@ def progress(run: Run) -> float:
 def cooling_length(run: Run, layout: Layout) -> tuple[float, float]:
     """The seconds and the rounds for which the plan cools in regions. One is infinite."""
     rounds = math.inf if run.by_the_clock else layout.rounds
-    return _share_of_time_left(run, layout.seconds_share), rounds
+    return share_of_time_left(run, layout.seconds_share), rounds
 
 
-def _share_of_time_left(run: Run, share: float) -> float:
+def share_of_time_left(run: Run, share: float) -> float:
     return share * max(run.deadline - clock(), 0) if run.by_the_clock else math.inf

@@ -1,14 +1,13 @@
-"""Deals tasks out to the CPU's threads and to the GPU, and admits their offspring as they come."""
+"""Deals tasks out to the CPU's threads, and admits their offspring as they come."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.device_worker import DeviceWorker
 from gpuaco.algorithms.colony.founders import Founders
 from gpuaco.algorithms.colony.offspring import Breeder
-from gpuaco.algorithms.colony.pheromone import Deposit, Pheromone
+from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.task import Offspring, Task, breed_on_cpu, run_on_cpu
 from gpuaco.runtime.pipeline import Pipeline
@@ -26,20 +25,29 @@ class Workers:
         pheromone: Pheromone,
     ) -> None:
         self._context, self._run, self._pipeline = context, context.run, pipeline
-        self._population, self._pheromone = population, pheromone
-        colony = pheromone.colony
-        self._device = DeviceWorker(context, pipeline, colony) if context.run.gpu else None
+        self._population, self.pheromone = population, pheromone
         self._under_way = self._finished = 0
 
     def first_generation(self, founders: Founders) -> None:
         """It has one plan at least, even if the run is already over."""
+        self._found(founders)
+        self._population.prices, self._finished = founders.prices, 0
+        self._population.stop_growing()
 
+    def next_generation(self, breeder: Breeder) -> None:
+        while self._finished < self._context.parameters.foragers:
+            if not self._run.stopping():
+                self._start_tasks(breeder)
+            elif not self._under_way:
+                break
+            self._pipeline.finish_next()
+        self._finished = 0
+
+    def _found(self, founders: Founders) -> None:
         def finish(offspring: Offspring) -> None:
             self._finish(offspring)
             founders.learn_from(offspring, self._population.best_cost)
 
-        if self._device:
-            self._device.start(founders.device_task(), self._population.add, 0)
         self._submit(founders.next_task(), finish)
         while True:
             while self._pipeline.has_room and not (founders.are_all_begun or self._run.stopping()):
@@ -47,35 +55,21 @@ class Workers:
             if not self._under_way:
                 break
             self._pipeline.finish_next()
-        self._population.prices, self._finished = founders.prices, 0
-        self._population.stop_growing()
 
-    def next_generation(self, breeder: Breeder) -> None:
-        run, pipeline, size = self._run, self._pipeline, self._context.parameters.foragers
-        # The last generations of a fixed number start no task that would never be admitted.
+    def _start_tasks(self, breeder: Breeder) -> None:
+        """The last generations of a fixed number start no task that would never be admitted."""
+        run, size = self._run, self._context.parameters.foragers
         needed = ((run.limits.iterations or math.inf) - run.iteration) * size
-        if self._device and self._device.is_idle:
-            self._device.start(breeder.ant_task(), self._population.add, size)
-        while self._finished < size:
-            is_over = run.stopping()
-            while pipeline.has_room and self._under_way + self._finished < needed and not is_over:
-                task = breeder.next_task()
-                self._submit(task, self._finish_brood if isinstance(task, Brood) else self._finish)
-            if not self._under_way and is_over:
-                break
-            pipeline.finish_next()
-        self._finished = 0
-
-    def pass_on(self, deposit: Deposit) -> None:
-        if self._device:
-            self._device.reinforce(deposit)
+        while self._pipeline.has_room and self._under_way + self._finished < needed:
+            task = breeder.next_task()
+            self._submit(task, self._finish_brood if isinstance(task, Brood) else self._finish)
 
     def _submit(self, task: Task | Brood, finish: Callable[[Offspring], None]) -> None:
         self._under_way += 1
         if isinstance(task, Brood):
-            work = partial(breed_on_cpu, self._context, self._pheromone.model, task)
+            work = partial(breed_on_cpu, self._context, self.pheromone.model, task)
         else:
-            work = partial(run_on_cpu, self._context, self._pheromone.colony.snapshot(), task)
+            work = partial(run_on_cpu, self._context, self.pheromone.colony.snapshot(), task)
         self._pipeline.submit(work, finish)
 
     def _finish(self, offspring: Offspring) -> None:

@@ -21,7 +21,7 @@ from gpuaco.runtime.compiling.keys import KEY_LENGTH
 
 KEPT_DAYS = 30  # since an entry was last used
 
-_ENTRY = re.compile(rf"[\w.-]+-[0-9a-f]{{{KEY_LENGTH}}}\.(code|list|lock)")
+_ENTRY = re.compile(rf"[\w.-]+-[0-9a-f]{{{KEY_LENGTH}}}\.(code|list|lock|rates)")
 # gpuaco 0.1.0 kept numba's own files, in a folder for each module.
 _FIRST_RELEASE = ("[0-9a-f]" * 16 + "/*/*.nb[ci]", "[0-9a-f]" * 16 + "-*.compiled")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -74,7 +74,7 @@ def new_chain(model: Model, key: int, centres: Nodes, halt: Flag = NEVER_RAISED)
 
 
 @called
-def _adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
+def adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
     state = routes.state[0]
     overloaded, overtime = excesses(model, routes)
     price = state.load_price * (stage.rise if overloaded else stage.fall)
@@ -86,7 +86,7 @@ def _adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
 
 
 @inlined
-def _keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
+def keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
     if routes.state[0].cost < chain.progress[0].best_cost:
         overloaded, overtime = excesses(model, routes)
         if not overloaded and not overtime and on_real_roads(model, routes):
@@ -95,13 +95,66 @@ def _keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
 
 
 @inlined
-def _settle(model: Model, routes: Routes, route: int) -> None:
+def settle_route(model: Model, routes: Routes, route: int) -> None:
     """Like `routes.settle`, but it keeps segments only where the timetable is not enough."""
     if model.windows:
         retime_route(model, routes, route)
     if model.needs_segments:
         retrace(model, routes, start_of(model, route), start_of(model, route) + 1)
     reprice(model, routes, route)
+
+
+class Trial(NamedTuple):
+    is_accepted: bool
+    allowance: int  # it is accepted if it adds less than this to the cost
+    ruined: int  # routes
+    removed: int  # customers, whom the chain's `removed` lists
+
+
+@inlined
+def try_step(
+    model: Model,
+    routes: Routes,
+    chain: Chain,
+    parameters: StepParameters,
+    temperature: int,
+    key: int,
+) -> Trial:
+    """Ruin and rebuild, in the journal. `end_step` must follow."""
+    state = routes.state[0]
+    allowance = 1 + ((temperature * THRESHOLDS[below(key, 0, 1024)]) >> 10)
+    limit, centre = state.cost + allowance, wide(chain.centres[below(key, 1, len(chain.centres))])
+    count = ruin(model, routes, parameters, chain.removed, centre, draw(key, 2))
+    ruined = state.touched
+    for k in range(ruined):
+        settle_route(model, routes, wide(routes.touched[k].route))
+    is_accepted = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
+    return Trial(is_accepted, allowance, ruined, count)
+
+
+@inlined
+def end_step(model: Model, routes: Routes, is_kept: bool, cost: int, used: int) -> None:
+    """Keep the journal's edits, or go back to the plan of this cost and so many routes."""
+    if is_kept:
+        commit(routes)
+        if model.windows:
+            keep_times(routes)
+    else:
+        if model.windows:
+            restore_times(routes)
+        undo(model, routes, cost, used)
+
+
+@inlined
+def start_timetable(model: Model, routes: Routes) -> None:
+    """Also state each peak load as a step would, so that the totals depend on the links alone."""
+    for route in range(model.fleet):
+        retime_route(model, routes, route)
+        totals = routes.route[route]
+        if totals.stops and not model.needs_segments:
+            totals.peak = max(totals.delivery, totals.pickup)
+            reprice(model, routes, route)
+    keep_times(routes)
 
 
 @inlined
@@ -117,31 +170,18 @@ def _take_steps(
     changed = True
     for _ in range(stage.steps):
         if changed:
-            _keep_if_best(model, routes, chain)
-        key = draw(progress.key, progress.step)
-        cost, used = state.cost, state.used
-        limit = cost + 1 + ((stage.temperature * THRESHOLDS[below(key, 0, 1024)]) >> 10)
-        centre = wide(chain.centres[below(key, 1, len(chain.centres))])
-        count = ruin(model, routes, parameters, chain.removed, centre, draw(key, 2))
-        for k in range(state.touched):
-            _settle(model, routes, wide(routes.touched[k].route))
-        changed = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
-        if changed:
-            commit(routes)
-            if model.windows:
-                keep_times(routes)
-        else:
-            if model.windows:
-                restore_times(routes)
-            undo(model, routes, cost, used)
+            keep_if_best(model, routes, chain)
+        key, cost, used = draw(progress.key, progress.step), state.cost, state.used
+        changed = try_step(model, routes, chain, parameters, stage.temperature, key).is_accepted
+        end_step(model, routes, changed, cost, used)
         progress.step += 1
         if progress.step % PRICE_PERIOD == 0:
             if stage.collecting:
                 collect_routes(model, routes, route_table)
-            _adapt_prices(model, routes, stage)
+            adapt_prices(model, routes, stage)
             if chain.halt[0]:
                 break
-    _keep_if_best(model, routes, chain)
+    keep_if_best(model, routes, chain)
 
 
 @compiled
@@ -155,9 +195,7 @@ def anneal(
 ) -> None:
     """Run the stages, or as much of them as is done when the chain's `halt` is raised."""
     if model.windows:
-        for route in range(model.fleet):
-            retime_route(model, routes, route)
-        keep_times(routes)
+        start_timetable(model, routes)
     for stage in stages:
         if stage.forgetting:
             chain.progress[0].best_cost = UNLIMITED

@@ -77,6 +77,12 @@ class Cooling:
                 batch = min(batch, int(_BATCH_SHARE / pace))
             batch = max(batch, 1)
 
+    def stages(self, count: int) -> Records:
+        """All of it at once, in so many stages, whatever the deadline."""
+        stages, size = np.empty(count, STAGE), -(-self.steps // count)
+        _fill(stages, size, 0.0, 1 / count, self.forget_at - 1e-9, self._settings())
+        return stages
+
     def _settings(self) -> "_Settings":
         edge, fair, top = self.calibration
         pricing = self.pricing

@@ -19,6 +19,7 @@ _SHOWN_APART = 40_000  # steps
 class ChainResult(NamedTuple):
     tour: Tour  # the best feasible plan, or failing that the last
     feasible: bool
+    best_cost: int  # UNLIMITED if no plan was feasible since the chain last forgot
     last: Tour
     prices: Prices
     steps: int
@@ -52,6 +53,7 @@ def annealed(
     return ChainResult(
         tour=chain.best if feasible else last,
         feasible=feasible,
+        best_cost=cost,
         last=last,
         prices=Prices(routes.state["load_price"].item(), routes.state["time_price"].item()),
         steps=steps,

@@ -35,6 +35,7 @@ def _take_next(removed: Records, left: int) -> int:
         chosen, highest = (k if rank > highest else chosen), max(rank, highest)
     customer = removed[chosen].customer
     removed[chosen] = removed[left - 1]
+    removed[left - 1].customer = customer  # so that the list still names everyone in the end
     return wide(customer)
 
 

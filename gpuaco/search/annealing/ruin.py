@@ -95,6 +95,12 @@ def _reconnect(model: Model, routes: Routes, key: int) -> None:
 
 
 @inlined
+def reconnects(parameters: StepParameters, key: int) -> bool:
+    """Whether the ruin with this key goes on to reconnect routes."""
+    return below(key, 2, 256) < parameters.reconnect
+
+
+@inlined
 def ruin(
     model: Model,
     routes: Routes,
@@ -106,7 +112,7 @@ def ruin(
     """Cut one string from each of a few routes near `centre`; return how many left."""
     longest = max(1, min(parameters.longest, model.customers // routes.state[0].used))
     most_strings = max(256, 1024 * parameters.removed // (1 + longest) - 256)
-    strings = 1 + (below(key, 0, most_strings) >> 8)
+    strings = min(1 + (below(key, 0, most_strings) >> 8), MAX_REMOVED // longest)
     count = 0
     for k in range(-1, model.neighbours.shape[1]):
         customer = model.neighbours[centre, k] if k >= 0 else centre
@@ -114,13 +120,13 @@ def ruin(
         if totals.touched or customer > model.free:
             continue
         string_key = draw(key, 17 + k)
-        length = 1 + below(string_key, 0, min(totals.stops, longest, MAX_REMOVED - count))
+        length = 1 + below(string_key, 0, min(totals.stops, longest))
         kept = 0
         if length > 1 and length < totals.stops and below(string_key, 1, 256) < parameters.split:
             kept = 1 + below(string_key, 2, min(totals.stops - length, 2 * longest))
         count = _remove_string(model, routes, removed, count, customer, length, kept, string_key)
-        if routes.state[0].touched == strings or count == MAX_REMOVED:
+        if routes.state[0].touched == strings:
             break
-    if below(key, 2, 256) < parameters.reconnect:
+    if reconnects(parameters, key):
         _reconnect(model, routes, draw(key, 3))
     return count

@@ -52,7 +52,7 @@ def bred(
 
 
 @inlined
-def _most_promising(children: Plans, prices: Prices, best_cost: int) -> int:
+def most_promising(children: Plans, prices: Prices, best_cost: int) -> int:
     """The infeasible child that is cheapest with its penalties, if it beats the best; or -1."""
     chosen, least = -1, float(best_cost)
     for row in range(len(children.totals)):
@@ -63,7 +63,7 @@ def _most_promising(children: Plans, prices: Prices, best_cost: int) -> int:
 
 
 @inlined
-def _list_broken(model: Model, routes: Routes, customers: Nodes) -> int:
+def list_broken(model: Model, routes: Routes, customers: Nodes) -> int:
     """List and count the customers on a route that breaks a rule, or beside a missing road."""
     count = 0
     for customer in range(1, model.customers + 1):
@@ -82,8 +82,20 @@ def _customer_on_broken_route(
 ) -> int:
     """A random one, or 0 if the plan is feasible."""
     load_tour(model, routes, tour)
-    count = _list_broken(model, routes, work.changed)
+    count = list_broken(model, routes, work.changed)
     return wide(work.changed[below(key, 0, count)]) if count else 0
+
+
+@inlined
+def cross_child(
+    model: Model, routes: Routes, brood: Brood, number: int, parent: Tour, work: Crossover
+) -> int:
+    """Load the brood's child of this number, and count the customers that `work.changed` lists."""
+    key, centre = draw(brood.key, 1 + number), 0
+    size = brood.size // 4 + below(key, 0, 3 * brood.size // 2)
+    if below(key, 2, _MENDING_PERIOD) == 0:
+        centre = _customer_on_broken_route(model, routes, parent, work, draw(key, 3))
+    return cross(model, routes, parent, brood.donors[number], work, centre, size, draw(key, 1))
 
 
 @compiled
@@ -101,8 +113,6 @@ def _breed(
     parent, parent_cost = brood.parents.tours[0], 0.0
     for turn in range(count + len(_REPAIR_FACTORS)):
         if turn < count:
-            key = draw(brood.key, 1 + turn)
-            size = brood.size // 4 + below(key, 0, 3 * brood.size // 2)
             if turn % brood.children_each == 0:
                 row = turn // brood.children_each
                 parent = brood.parents.tours[row]
@@ -110,21 +120,18 @@ def _breed(
             elif priced_cost(children.totals[turn - 1], brood.prices) < parent_cost:
                 parent = children.tours[turn - 1]
                 parent_cost = priced_cost(children.totals[turn - 1], brood.prices)
-            centre, donor = 0, brood.donors[turn]
-            if below(key, 2, _MENDING_PERIOD) == 0:
-                centre = _customer_on_broken_route(model, routes, parent, work, draw(key, 3))
-            changed = cross(model, routes, parent, donor, work, centre, size, draw(key, 1))
+            changed = cross_child(model, routes, brood, turn, parent, work)
         else:
             row = count
             if turn == count:
-                row = _most_promising(children, brood.prices, chain.progress[0].best_cost)
+                row = most_promising(children, brood.prices, chain.progress[0].best_cost)
             if row < 0 or children.totals[row].is_feasible:
                 return
             factor = _REPAIR_FACTORS[turn - count]
             state.load_price = min(factor * brood.prices.load, brood.highest.load)
             state.time_price = min(factor * brood.prices.time, brood.highest.time)
             load_tour(model, routes, children.tours[row])
-            changed = _list_broken(model, routes, work.changed)
+            changed = list_broken(model, routes, work.changed)
         if changed:
             around = Chain(
                 chain.progress, work.changed[:changed], chain.best, chain.removed, chain.halt

@@ -62,15 +62,6 @@ def test_a_large_problem_never_gets_a_square_array():
     assert peak < 12_000**2
 
 
-def test_regions_run_on_the_device_too(cupy):
-    parameters = REGIONAL | {"device_ants": 2, "steps": 5}
-    result = gpuaco.solve(
-        random_problem("mixed", 130), parameters=parameters, iterations=2, device="cuda"
-    )
-    assert (result.feasible, result.device) == (True, "cuda")
-    assert cupy.launches["load_tours"] >= 2
-
-
 @pytest.mark.parametrize("switch", ["pheromone", "recombination", "local_search", "subproblems"])
 def test_each_part_can_be_switched_off(switch):
     parameters = REGIONAL | {switch: False, "steps": 10}

@@ -1,0 +1,1 @@
+"""The GPU's share of the default algorithm: batches of founders, of children and of regions."""

@@ -1,0 +1,58 @@
+"""How the default algorithm divides its effort when it has a GPU."""
+
+import math
+from typing import NamedTuple
+
+from gpuaco.algorithms.colony import schedule
+from gpuaco.algorithms.colony.device.streams import shares_of
+from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.schedule import FirstGeneration, Layout, Regime
+from gpuaco.runtime.run import Run
+
+# Few good regions with many replicas beat many ragged ones. So regions free at most this
+# share of a plan, and each has about so many routes to itself, whose tails it may then swap.
+_MOST_FREE, _ROUTES_A_REGION = 0.5, 10
+_LEAST_REGIONS = 3  # one for the CPU, and one to run while the host is busy with another
+
+_FOUNDING_SHARE, _TRIAL_SHARE = 0.35, 0.12  # of the time; and of that share
+_BREEDING_WORTH = 0.12  # a chain's, in cores: the host limits the number of children
+
+
+class DeviceGeneration(NamedTuple):
+    trial: FirstGeneration
+    main: FirstGeneration
+    kept: int  # plans, of the many that it anneals
+
+
+def device_generation(run: Run, parameters: Parameters, chains: int) -> DeviceGeneration:
+    """Each chain of the GPU and each thread anneals one founder briefly, and then one in full."""
+    speed = schedule.guessed_speed(run) * (1 + _BREEDING_WORTH * chains / run.threads)
+    usual = schedule.first_generation(run, parameters, speed)
+    seconds, on_cpu = math.inf, min(usual.plans, schedule.FIXED_WORKERS)
+    if usual.seconds < math.inf:
+        seconds, on_cpu = schedule.share_of_time_left(run, _FOUNDING_SHARE), run.threads
+    trial, main = (
+        FirstGeneration(on_cpu + chains, math.ceil(share * usual.steps), share * seconds)
+        for share in (_TRIAL_SHARE, 1 - _TRIAL_SHARE)
+    )
+    return DeviceGeneration(trial, main, usual.plans)
+
+
+def device_layout_for(
+    run: Run, parameters: Parameters, depth: int, chains: int, routes: int
+) -> Layout:
+    """For `depth` tasks on the CPU, the GPU's chains, and a plan of so many routes.
+
+    The plan is copied to fill the card if a colony will use the copies. Else replicas fill it.
+    """
+    regions, on_cpu = depth + chains, depth
+    if schedule.regime_for(run, parameters) is Regime.REGIONS:
+        size = schedule.layout_for(run, parameters, 1).extent.free
+        room = min(_MOST_FREE * run.problem.customers / size, routes / _ROUTES_A_REGION)
+        regions = min(max(round(room), _LEAST_REGIONS), regions)
+        on_cpu = max(regions * depth // (depth + chains), 1)
+    # Where a seed must repeat its routes, the number of threads may not shape the work.
+    threads = run.threads if run.by_the_clock else 0
+    layout = schedule.layout_for(run, parameters, regions)
+    replicas = shares_of(max(threads, on_cpu), on_cpu)
+    return layout._replace(on_cpu=replicas, on_device=regions - on_cpu)
