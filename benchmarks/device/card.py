@@ -104,7 +104,7 @@ class Card(FakeCupy):
             # The twin takes each round's first change twice.
             step_seconds = done["seconds"] / max(done["steps"] + min(rounds, done["found"]), 1)
             seconds.append(self._price * length * step_seconds)
-            self.tally.update(done, rounds=rounds)
+            self.tally.update(done, rounds=int(rounds))
         self.run_blocks(MOST_WARPS, seconds)  # a block has its multiprocessor to itself
         self.tally["launches"] += 1
         _store(twins, chains.memory.view(CHAIN)["progress"], successors.memory)

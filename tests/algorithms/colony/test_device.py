@@ -1,5 +1,6 @@
 """The default algorithm with a GPU: on the emulator, and on the model of a card in benchmarks/."""
 
+import json
 from contextlib import closing
 
 import numpy as np
@@ -42,7 +43,7 @@ def test_the_kernels_and_their_twin_find_the_same_routes(cupy, regime, variant):
     emulated = gpuaco.solve(problem, device="cuda", threads=2, **options)
     modelled, work = solve_on_card(problem, multiprocessors=2, **options)
     assert (emulated.feasible, emulated.device) == (True, "cuda")
-    assert work["kept"] > 0
+    assert json.loads(json.dumps(work))["kept"] > 0  # as the benchmark's log stores it
     assert emulated.routes == modelled.routes
 
 
