@@ -12,6 +12,8 @@ from pathlib import Path
 
 import gpuaco
 
+FLEET_SETS = ("mixed-fleet", "depots", "depots-windows", "site-dependent", "prizes")
+
 
 @dataclass(frozen=True)
 class Case:
@@ -42,36 +44,53 @@ class Case:
         with warnings.catch_warnings(action="ignore", category=gpuaco.GpuacoWarning):
             return gpuaco.read(self.path, **self.options)
 
+    def refereed(self, routes):
+        """The independent referee's cost and faults, if there is one beside the instances."""
+        is_fleet = self.set in FLEET_SETS
+        referee = load_referee(self.path.parents[1], "referee_fleet" if is_fleet else "referee")
+        if not referee:
+            return None
+        about = [self.rounding] if is_fleet else [self.variant, self.rounding]
+        return referee.judge(referee.load(self.path, *about), routes)
+
     def gap(self, routes):
         """Percent above the reference, or inf unless both the checker and the referee pass it."""
         plan = gpuaco.check(self.read(), routes)
-        if referee := load_referee(self.path.parents[1]):
-            cost, faults = referee.judge(
-                referee.load(self.path, self.variant, self.rounding), routes
-            )
+        if verdict := self.refereed(routes):
+            cost, faults = verdict
             if faults or not math.isclose(cost, plan.cost):
                 return math.inf
         return 100 * (round(plan.cost, 2) / self.reference - 1) if plan.feasible else math.inf
 
 
 @cache
-def load_referee(folder):
-    """The referee.py beside the instances, if there is one."""
-    path = folder.parent / "referee.py"
+def load_referee(folder, name="referee"):
+    """The referee of this name beside the instances, if there is one."""
+    path = folder.parent / f"{name}.py"
     if not path.exists():
         return None
-    spec = importlib.util.spec_from_file_location("referee", path)
-    module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
+    spec = importlib.util.spec_from_file_location(name, path)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
 
 
 def load_cases(wanted=()):
-    """Every case, or those of the `wanted` sets and SET/NAME entries."""
+    """Every case with one kind of vehicle, or those of the `wanted` sets and SET/NAME entries.
+
+    The instances with fleets lie in the folder `fleets`, beside that of the others.
+    """
     if not os.environ.get("GPUACO_BENCHMARKS"):
         print("Skipped: set GPUACO_BENCHMARKS to the folder of public instances.")
         sys.exit(0)
     folder = Path(os.environ["GPUACO_BENCHMARKS"]).resolve()
+    cases = _cases_in(folder, wanted)
+    if any(name.partition("/")[0] in FLEET_SETS for name in wanted):
+        cases += _cases_in(folder.parent / "fleets", wanted)
+    return cases
+
+
+def _cases_in(folder, wanted):
     with open(folder / "reference.csv", newline="") as file:
         return [
             Case(

@@ -5,6 +5,8 @@ import time
 
 import numpy as np
 
+from benchmarks.pyvrp_fleet import pyvrp_fleet_routes
+
 
 def _matrix(arcs, problem):
     nodes = np.arange(problem.customers + 1)
@@ -29,6 +31,8 @@ def _backhaul_order(problem, distances):
 def pyvrp_routes(problem, seed, seconds):
     import pyvrp
 
+    if problem.has_fleet:
+        return pyvrp_fleet_routes(problem, seed, seconds)
     started, distances, loads = (
         time.perf_counter(),
         _matrix(problem.distance, problem),

@@ -10,19 +10,18 @@ from benchmarks.cases import load_cases
 from benchmarks.runs import markdown
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.warm_up import load_once
-from gpuaco.ants.cpu import CpuColony
-from gpuaco.cuda.samples import plain_rule
+from gpuaco.cuda.parity import sample_start
 from gpuaco.search.annealing.calibration import STARTING, calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
+from gpuaco.search.fleet_scaling import scaled_for
 from gpuaco.search.model import free_customers
-from gpuaco.search.scaling import Scaled
 
 
 def steps_a_second(model, steps, seed):
     """One whole cooling of an ant's tour, since hot steps and cold ones differ in cost."""
     calibration, defaults = calibrate(model), Parameters()
-    (tour,) = CpuColony(model, plain_rule(model), 1).build(seed, ants=1).best(1)
+    tour = sample_start(model, seed).tour
     cooling = Cooling(calibration, steps, defaults.hot, defaults.cold)
     started = time.process_time()
     result = annealed(
@@ -40,7 +39,7 @@ def main(sets, seeds, steps):
     load_once("colony", "cpu")
     rates = {}
     for case in load_cases(sets):
-        model = Scaled(case.read()).whole()
+        model = scaled_for(case.read()).whole()
         rate = np.median([steps_a_second(model, steps, seed) for seed in range(1, seeds + 1)])
         rates.setdefault(case.set, []).append(rate)
     rows = [

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gpuaco.problem import Problem
     from gpuaco.solution import Plan, Progress, Result, Trip
     from gpuaco.solver import solve
+    from gpuaco.vehicle import Vehicle
 
 __version__ = "0.1.0"
 
@@ -21,6 +22,7 @@ __all__ = [
     "Progress",
     "Result",
     "Trip",
+    "Vehicle",
     "check",
     "read",
     "solve",
@@ -35,6 +37,7 @@ _HOMES = {
     "Progress": "solution",
     "Result": "solution",
     "Trip": "solution",
+    "Vehicle": "vehicle",
     "check": "checker",
     "read": "formats.reading",
     "solve": "solver",

@@ -3,49 +3,53 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice
-from typing import Any
 
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.escaping import one_line
 from gpuaco.figures import rounded_apart
+from gpuaco.fleet import Kind
+from gpuaco.obstacles import reasons_for
 from gpuaco.problem import Problem
+from gpuaco.reach import is_late
 from gpuaco.solution import Plan, Trip
-
-# Float sums of travel times may pass a limit by this share of it.
-TIME_TOLERANCE = 1e-11
 
 
 def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
-    """Judge `routes`, each a list of customers 1..n with the depot left out."""
-    listed = as_routes(routes)
-    violations = coverage_faults(problem, listed)
-    known = [[stop for stop in route if 1 <= stop <= problem.customers] for route in listed]
-    # One call for all arcs: a call a route would take seconds on the largest plans.
-    path = [0, *(node for stops in known if stops for node in (*stops, 0))]
-    arcs = np.array(path[:-1], int), np.array(path[1:], int)
-    legs, travel = (
-        iter(measure(*arcs).tolist()) for measure in (problem.distance, problem.duration)
-    )
+    """Judge `routes`, each a list of customers with the depots left out.
+
+    Where the problem tells vehicles apart, route k is driven by vehicle k and may be empty.
+    """
+    listed, fleet = as_routes(routes), problem.resolved_fleet
+    violations, customers = coverage_faults(problem, listed), _customers(problem)
+    known = ([stop for stop in route if stop in customers] for route in listed)
+    driven = {number: stops for number, stops in enumerate(known, 1) if stops}
+    # A route beyond the fleet is a fault, and is measured as the last vehicle would drive it.
+    kinds = {number: fleet.kind_of(min(number, fleet.size)) for number in driven}
+    legs, travel = _arcs(problem, [(fleet.kinds[kinds[k]], stops) for k, stops in driven.items()])
     trips = []
-    for number, stops in enumerate(known, 1):
-        if stops:
-            count = len(stops) + 1
-            trip, faults = _drive(
-                problem, stops, list(islice(legs, count)), list(islice(travel, count))
-            )
-            trips.append(trip)
-            violations += [f"route {number} {fault}" for fault in faults]
+    for number, stops in driven.items():
+        arcs = (list(islice(each, len(stops) + 1)) for each in (legs, travel))
+        trip, faults = _drive(problem, number, kinds[number], stops, *arcs)
+        trips.append(trip)
+        name = f" ({one_line(trip.vehicle)})" if fleet.kinds[kinds[number]].name else ""
+        violations += [f"route {number}{name} {fault}" for fault in faults]
     if problem.vehicles and len(trips) > problem.vehicles:
         violations.append(f"the plan has {len(trips)} routes for a fleet of {problem.vehicles}")
+    left_out = sorted(customers.difference(*driven.values())) if problem.has_fleet else []
     distance = math.fsum(trip.distance for trip in trips)
+    cost = distance + problem.vehicle_cost * len(trips)
+    if problem.has_fleet:
+        cost = math.fsum([*(trip.cost for trip in trips), *problem.prize[left_out]])
     return Plan(
-        cost=distance + problem.vehicle_cost * len(trips),
+        cost=cost,
         distance=distance,
         trips=tuple(trips),
         violations=tuple(violations),
+        unserved=reasons_for(problem, left_out),
     )
 
 
@@ -56,76 +60,176 @@ def as_routes(routes: Iterable[Iterable[int]]) -> list[list[int]]:
         raise InputError("routes must be lists of whole customer numbers") from None
 
 
+def _customers(problem: Problem) -> set[int]:
+    return set(range(problem.nodes)).difference(problem.depots)
+
+
 def coverage_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
-    visits = Counter(stop for route in routes for stop in route)
-    customers = range(1, problem.customers + 1)
+    visits, customers = Counter(stop for route in routes for stop in route), _customers(problem)
+    first, last = min(customers, default=1), max(customers, default=0)
     faults = [
-        f"there is no customer {stop}; customers run from 1 to {problem.customers}"
+        f"stop {stop} is {problem.label(stop)}, and routes list customers only"
+        if stop in problem.depots and problem.depots[1:]
+        else f"there is no customer {stop}; customers run from {first} to {last}"
         for stop in visits
         if stop not in customers
     ]
-    if missing := [stop for stop in customers if stop not in visits]:
+    required = np.flatnonzero(problem.is_required).tolist()
+    if missing := [stop for stop in required if stop not in visits]:
         faults.append(f"no route visits {problem.describe(missing)}")
-    if repeated := [stop for stop in customers if visits[stop] > 1]:
+    if repeated := sorted(stop for stop in customers if visits[stop] > 1):
         faults.append(f"the plan repeats {problem.describe(repeated)}")
+    size = problem.resolved_fleet.size
+    if problem.numbers_vehicles and (extra := [k for k, r in enumerate(routes[size:], 1) if r]):
+        faults.append(f"route {size + extra[0]} has no vehicle, since the fleet has {size}")
     return faults
 
 
+def _nodes_of(kind: Kind, stops: list[int]) -> list[int]:
+    """An open end repeats the stop beside it, which makes an empty leg."""
+    first = stops[0] if kind.start is None else kind.start
+    return [first, *stops, stops[-1] if kind.end is None else kind.end]
+
+
+def _arcs(
+    problem: Problem, routes: list[tuple[Kind, list[int]]]
+) -> tuple[Iterator[float], Iterator[float]]:
+    """The length and time of each leg. A call a route would take seconds on the largest plans."""
+    paths = [_nodes_of(kind, stops) for kind, stops in routes]
+    origins = np.array([node for path in paths for node in path[:-1]], int)
+    targets = np.array([node for path in paths for node in path[1:]], int)
+    speeds = np.repeat([kind.speed or 0 for kind, _ in routes], [len(path) - 1 for path in paths])
+    times = np.empty(len(origins))
+    for speed in {kind.speed or 0 for kind, _ in routes}:
+        own = speeds == speed
+        times[own] = problem.duration(origins[own], targets[own], speed)
+    return iter(problem.distance(origins, targets).tolist()), iter(times.tolist())
+
+
 def _drive(
-    problem: Problem, stops: list[int], legs: list[float], travel: list[float]
+    problem: Problem,
+    number: int,
+    kind_index: int,
+    stops: list[int],
+    legs: list[float],
+    travel: list[float],
 ) -> tuple[Trip, list[str]]:
-    origins, targets = [0, *stops], [*stops, 0]
+    fleet = problem.resolved_fleet
+    kind = fleet.kinds[kind_index]
+    nodes = _nodes_of(kind, stops)
     faults = [
         f"goes from {problem.label(origin)} to {problem.label(target)}, where there is no road"
-        for origin, target, leg, time in zip(origins, targets, legs, travel, strict=True)
+        for origin, target, leg, time in zip(nodes, nodes[1:], legs, travel, strict=False)
         if math.isinf(leg + time)
     ]
-
-    loads = problem.loads
-    delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
-    on_board = list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))
-    if (peak := max(on_board)) > loads.capacity and problem.capacity:
-        load, capacity = rounded_apart(peak / loads.scale, problem.capacity)
-        faults.append(
-            f"carries {load} on leaving {problem.label(origins[on_board.index(peak)])}, "
-            f"over the capacity of {capacity}"
-        )
+    on_board, overloads = _carry(problem, kind_index, nodes)
+    faults += overloads + _access_faults(problem, kind_index, stops)
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
 
-    departures, arrivals, waits = _timetable(problem, targets, travel)
-    for target, arrival in zip(targets, arrivals, strict=True):
-        if problem.has_windows and arrival < math.inf and is_late(arrival, problem.latest[target]):
-            late, due = problem.times_apart(arrival, problem.latest[target])
-            faults.append(f"reaches {problem.label(target)} at {late}, after it closes at {due}")
+    departures, arrivals, waits = _timetable(problem, kind, stops, travel)
+    distance, duration = math.fsum(legs), kind.loading + arrivals[-1] - departures[0]
+    charges = ((kind.distance_cost, distance), (kind.time_cost, duration))
     trip = Trip(
         stops=tuple(stops),
         legs=tuple(legs),
-        loads=tuple(load / loads.scale for load in on_board),
+        loads=on_board.pop(problem.load_name),
         arrivals=tuple(arrivals),
         departures=tuple(departures),
         waits=tuple(waits),
-        loading=problem.loading,
+        loading=kind.loading,
+        vehicle=fleet.name_of(number) if number <= fleet.size else f"vehicle {number}",
+        number=number if problem.numbers_vehicles else 0,
+        start=kind.start,
+        end=None if problem.open else kind.end,
+        cost=kind.fixed_cost + sum(rate * amount for rate, amount in charges if rate),
+        other_loads=on_board,
     )
-    limit = problem.max_duration
-    if limit and is_late(trip.arrivals[-1], trip.departures[0] - trip.loading + limit):
-        faults.append("lasts {}, over the limit of {}".format(*rounded_apart(trip.duration, limit)))
-    return trip, faults
+    if problem.has_windows:
+        faults += _lateness(problem, kind, trip)
+    return trip, faults + _limit_faults(kind, trip)
 
 
-def is_late(time: Any, deadline: Any) -> Any:
-    return time > deadline * (1 + TIME_TOLERANCE)
+def _carry(
+    problem: Problem, kind_index: int, nodes: list[int]
+) -> tuple[dict[str, tuple[float, ...]], list[str]]:
+    """What is on board on each leg, by load, and the loads of which that is too much."""
+    carried, faults, stops = {}, [], nodes[1:-1]
+    for loads in problem.whole_loads:
+        delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
+        on_board = list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))
+        carried[loads.name] = tuple(load / loads.scale for load in on_board)
+        if (peak := max(on_board)) > (limit := loads.capacities[kind_index]):
+            if math.isinf(problem.resolved_fleet.kinds[kind_index].capacities[len(carried) - 1]):
+                continue  # a plan that repeats stops can carry more than all the goods
+            load, capacity = rounded_apart(peak / loads.scale, limit / loads.scale)
+            what = f" of {one_line(loads.name)}" if problem.other_loads else ""
+            faults.append(
+                f"carries {load}{what} on leaving {problem.label(nodes[on_board.index(peak)])}, "
+                f"over the capacity of {capacity}"
+            )
+    return carried, faults
+
+
+def _access_faults(problem: Problem, kind_index: int, stops: list[int]) -> list[str]:
+    if not problem.has_fleet:
+        return []
+    fleet, faults = problem.resolved_fleet, []
+    for stop in stops:
+        if not fleet.skilled[kind_index, stop]:
+            skills = " and ".join(fleet.missing_skills(fleet.kinds[kind_index], stop))
+            faults.append(f"serves {problem.label(stop)} without the skill {one_line(skills)}")
+        if not fleet.permitted[kind_index, stop]:
+            pin = problem.pinned[stop] if problem.pinned else ""
+            reason = f", which is pinned to {one_line(pin)}" if pin else ""
+            faults.append(f"may not serve {problem.label(stop)}{reason}")
+    return faults
+
+
+def _lateness(problem: Problem, kind: Kind, trip: Trip) -> list[str]:
+    faults = []
+    closes = [*problem.latest[list(trip.stops)].tolist(), kind.latest]
+    for target, arrival, closing in zip(
+        (*trip.stops, kind.end), trip.arrivals, closes, strict=True
+    ):
+        if arrival < math.inf and is_late(arrival, closing):
+            late, due = problem.times_apart(arrival, closing)
+            if target is None or closing < problem.latest[target]:
+                faults.append(f"ends at {late}, after its shift ends at {due}")
+            else:
+                faults.append(
+                    f"reaches {problem.label(target)} at {late}, after it closes at {due}"
+                )
+    return faults
+
+
+def _limit_faults(kind: Kind, trip: Trip) -> list[str]:
+    faults = []
+    if is_late(trip.arrivals[-1], trip.departures[0] - trip.loading + kind.max_duration):
+        figures = rounded_apart(trip.duration, kind.max_duration)
+        faults.append("lasts {}, over the limit of {}".format(*figures))
+    if is_late(trip.distance, kind.max_distance):
+        figures = rounded_apart(trip.distance, kind.max_distance)
+        faults.append("drives {}, over the limit of {}".format(*figures))
+    if len(trip.stops) > kind.max_stops:
+        faults.append(f"has {len(trip.stops)} stops, over the limit of {kind.max_stops}")
+    return faults
 
 
 def _timetable(
-    problem: Problem, targets: list[int], travel: list[float]
+    problem: Problem, kind: Kind, stops: list[int], travel: list[float]
 ) -> tuple[list[float], list[float], list[float]]:
     """A route's departures, arrivals and waits.
 
     The vehicle leaves as early as it can without more waiting than a punctual route needs.
     """
     opens, closes, stays = (
-        each[targets].tolist() for each in (problem.earliest, problem.latest, problem.service)
+        [*each[stops].tolist(), at_end]
+        for each, at_end in (
+            (problem.earliest, 0),
+            (problem.latest, kind.latest),
+            (problem.service, 0),
+        )
     )
 
     def drive(start: float) -> tuple[list[float], list[float], list[float]]:
@@ -136,16 +240,16 @@ def _timetable(
             departures.append(max(arrivals[-1], opening) + stay)
         return departures[:-1], arrivals, waits
 
-    departures, arrivals, waits = drive(float(problem.earliest[0]) + problem.loading)
+    departures, arrivals, waits = drive(kind.earliest + kind.loading)
     if not any(waits) or math.isinf(arrivals[-1]):
         return departures, arrivals, waits
     waited = zip(accumulate(waits, initial=0.0), arrivals, closes, strict=False)
     slack = min(before + max(closing - arrival, 0) for before, arrival, closing in waited)
-    return drive(departures[0] + min(slack, sum(waits)))
+    return drive(departures[0] + min(slack, sum(waits), kind.latest_start - kind.earliest))
 
 
 def _backhaul_faults(problem: Problem, stops: list[int]) -> list[str]:
-    collects = (problem.pickup[stops] > 0).tolist()
+    collects = problem.collects[stops].tolist()
     faults = [f"starts with a pickup, at {problem.label(stops[0])}"] if collects[0] else []
     return faults + [
         f"delivers to {problem.label(stop)} after a pickup"

@@ -3,7 +3,7 @@
 import datetime
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -146,6 +146,17 @@ def as_texts(field: str, values: Sequence[Any], nodes: int) -> tuple[str, ...]:
     if set(map(type, values)) == {str}:
         return tuple(values)
     return tuple("" if is_missing(value) else str(value) for value in values)
+
+
+def as_words(field: str, given: Any) -> frozenset[str]:
+    """A collection of names, or one text that lists them between commas or semicolons."""
+    if isinstance(given, str):
+        given = given.replace(";", ",").split(",")
+    elif not isinstance(given, Iterable):
+        given = [] if is_missing(given) else [given]
+    if isinstance(given, Mapping):
+        raise InputError(f"{field} must be a list of names, not a mapping")
+    return frozenset(filter(None, (" ".join(str(word).split()) for word in given)))
 
 
 def _labels(values: Any) -> list[str]:

@@ -11,7 +11,7 @@ from gpuaco.errors import InputError
 from gpuaco.problem import Problem
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
-from gpuaco.search.scaling import Scaled
+from gpuaco.search.fleet_scaling import scaled_for
 from gpuaco.settings import Settings
 
 # Smaller problems are soon solved on the CPU, and a shorter run would go on starting CUDA.
@@ -28,7 +28,7 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
     if (is_auto and not _may_help(problem, settings, limits)) or not choose_gpu(settings.device):
         return None
     anneals = settings.algorithm == "colony"
-    variant = variant_for(Scaled(problem).sparse, wide=False) if anneals else None
+    variant = variant_for(scaled_for(problem).sparse, wide=False) if anneals else None
     if not (gpu := choose_gpu(settings.device, variant)):
         return None
     try:
@@ -36,7 +36,7 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
             log.info(f"running on the CPU: {gpu.name} {reason}; --device cuda takes it anyway")
             return None
         if anneals:
-            compile_for_device(gpu)
+            compile_for_device(gpu, problem.has_fleet)
     except DeviceError as error:
         if not is_auto:
             raise InputError(f"no usable GPU: {error}; or use --device cpu") from error

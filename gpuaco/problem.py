@@ -18,35 +18,32 @@ from gpuaco.conversions import (
     as_numbers,
     as_switch,
     as_texts,
+    as_words,
     holds_times,
     in_order_of,
-    is_real,
     lengths_in_minutes,
     windows_in_minutes,
 )
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.escaping import one_line
 from gpuaco.figures import rounded, rounded_apart, time_with_seconds
+from gpuaco.fleet import Fleet, Mask
+from gpuaco.loads import Load, Loads, in_whole_numbers, named_loads
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
 from gpuaco.validation import (
     MAX_CUSTOMERS,
-    MAX_VALUE,
     valid_amounts,
     valid_coords,
+    valid_cost,
+    valid_depots,
+    valid_limit,
     valid_matrix,
     valid_windows,
 )
+from gpuaco.vehicle import Vehicle
 
-LOAD_DIGITS = 12
-
-
-class Loads(NamedTuple):
-    """Loads as whole numbers of `1 / scale`, so that their sums are exact."""
-
-    delivery: NDArray[np.int64]
-    pickup: NDArray[np.int64]
-    capacity: int
-    scale: float
+if TYPE_CHECKING:
+    from gpuaco.obstacles import Prospects
 
 
 class Source(NamedTuple):
@@ -64,7 +61,7 @@ _ZEROS, _UNBOUNDED = cast(Floats, 0), cast(Floats, math.inf)
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Problem:
-    """A routing problem. Row 0 of every array is the depot; rows 1..n are the customers.
+    """A routing problem. Row 0 of every array is a depot; rows not in `depots` are the customers.
 
     Give `coords`, `distances` or both; with both, the coordinates only draw the map.
     docs/python.md describes each field. Arrays are copied, and the copies are read-only.
@@ -93,6 +90,17 @@ class Problem:
     names: Sequence[str] | None = None
     extras: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
     source: Source | None = None
+    fleet: Sequence[Vehicle] = ()
+    depots: Sequence[int] = (0,)
+    load_name: str = ""  # of `delivery`, `pickup` and `capacity`
+    other_loads: Sequence[Load] = ()
+    skills: Sequence[frozenset[str]] | None = None
+    pinned: Sequence[str] | None = None
+    prize: Floats = _ZEROS
+    priority: Floats = _ZEROS
+    partial: bool = False
+    time_cost: float = 0.0
+    balance: bool = False
 
     if TYPE_CHECKING:
         # The fields above are what a problem holds. It can be made from much more than that.
@@ -102,13 +110,13 @@ class Problem:
             coords: ArrayLike | None = None,
             distances: ArrayLike | None = None,
             durations: Lengths | None = None,
-            delivery: ArrayLike = 0,
-            pickup: ArrayLike = 0,
+            delivery: ArrayLike | Mapping[str, ArrayLike] = 0,
+            pickup: ArrayLike | Mapping[str, ArrayLike] = 0,
             service: Lengths = 0,
             loading: Length = 0.0,
             earliest: PointsInTime = 0,
             latest: PointsInTime = math.inf,
-            capacity: float | None = None,
+            capacity: float | Mapping[str, float] | None = None,
             vehicles: int | None = None,
             max_duration: Length | None = None,
             open: bool = False,
@@ -122,11 +130,23 @@ class Problem:
             names: Collection[object] | None = None,
             extras: Mapping[str, Collection[object]] = ...,
             source: Source | None = None,
+            fleet: Sequence[Vehicle] = (),
+            depots: Sequence[int] = (0,),
+            load_name: str = "",
+            other_loads: Sequence[Load] = (),
+            skills: Collection[Collection[str] | None] | None = None,
+            pinned: Collection[object] | None = None,
+            prize: ArrayLike = 0,
+            priority: ArrayLike = 0,
+            partial: bool = False,
+            time_cost: float = 0.0,
+            balance: bool = False,
         ) -> None: ...
 
     def __post_init__(self) -> None:
         given = {field: getattr(self, field) for field in ("distances", "durations")}
         self._convert_times()
+        self._name_loads()
         self._check_settings()
         if self.coords is None and self.distances is None:
             raise InputError("a problem needs coords or distances")
@@ -141,21 +161,56 @@ class Problem:
                 self._freeze(field, valid_matrix(field, matrix, nodes))
         if self.coords is not None:
             self._freeze("coords", valid_coords(self.coords, nodes, self.metric))
-        for field in ("delivery", "pickup", "service"):
-            self._freeze(field, valid_amounts(field, getattr(self, field), nodes))
+        object.__setattr__(self, "depots", valid_depots(self.depots, nodes))
+        for field in ("delivery", "pickup", "service", "prize", "priority"):
+            self._freeze(field, valid_amounts(field, getattr(self, field), nodes, self.depots))
+        object.__setattr__(self, "other_loads", tuple(map(self._valid_load, self.other_loads)))
         earliest, latest = valid_windows(self.earliest, self.latest, nodes)
         self._freeze("earliest", earliest)
         self._freeze("latest", latest)
-        if not self.has_clock and (self.max_duration or self.has_windows):
-            raise InputError(
-                "distances are kilometres, so a limit on time needs --speed or --durations"
-            )
-        both = np.flatnonzero((self.delivery > 0) & (self.pickup > 0))
+        self._check_fleet()
+        both = np.flatnonzero(self.delivers & self.collects)
         if self.backhauls == "last" and both.size:
             raise InputError(
                 "with backhauls last, no customer may have both a delivery and a pickup; "
                 f"use --backhauls mixed, or split {self.describe(both)}"
             )
+
+    def _name_loads(self) -> None:
+        """Of loads that are given by name, the first takes the plain fields."""
+        given: tuple[Any, ...] = self.delivery, self.pickup, self.capacity
+        if any(isinstance(each, Mapping) for each in given):
+            first, *others = named_loads(*given)
+            fields = "load_name", "delivery", "pickup", "capacity", "other_loads"
+            for field, value in zip(fields, (*first, others), strict=True):
+                object.__setattr__(self, field, value)
+
+    def _valid_load(self, load: Load) -> Load:
+        name, delivery, pickup, capacity = load
+        amounts = [
+            valid_amounts(f"{field}[{name!r}]", values, self.nodes, self.depots)
+            for field, values in (("delivery", delivery), ("pickup", pickup))
+        ]
+        for array in amounts:
+            array.flags.writeable = False
+        return Load(name, amounts[0], amounts[1], valid_limit(f"capacity[{name!r}]", capacity))
+
+    def _check_fleet(self) -> None:
+        given: Any = self.fleet
+        if not isinstance(given, list | tuple) or not all(isinstance(v, Vehicle) for v in given):
+            raise InputError("fleet must be a list of gpuaco.Vehicle; a number goes in vehicles")
+        object.__setattr__(self, "fleet", tuple(self.fleet))
+        kinds = self.resolved_fleet.kinds
+        if len({kind.speed is None for kind in kinds}) > 1:
+            raise InputError("some vehicles have a speed and others none; give --speed for those")
+        if not self.has_clock and self.is_timed:
+            what = "a cost or a balance of time" if self._weighs_time else "a limit on time"
+            raise InputError(f"distances are kilometres, so {what} needs --speed or --durations")
+        is_counted = self.fleet and all(vehicle.count is not None for vehicle in self.fleet)
+        if self.balance and not (self.vehicles or is_counted):
+            raise InputError("--balance needs a number of vehicles: give --vehicles or --fleet")
+        if self.balance and self.fewest_vehicles:
+            raise InputError("--balance uses every vehicle, so it rules out --fewest-vehicles")
 
     def _convert_times(self) -> None:
         """Timedeltas, times of day and datetimes become minutes."""
@@ -183,32 +238,29 @@ class Problem:
             object.__setattr__(self, "names", names)
         extras = {str(title): as_texts(title, cells, nodes) for title, cells in self.extras.items()}
         object.__setattr__(self, "extras", extras)
+        if self.pinned is not None:
+            pins = tuple(pin.strip() for pin in as_texts("pinned", self.pinned, nodes))
+            object.__setattr__(self, "pinned", pins if any(pins) else None)
+        if self.skills is not None:
+            if len(self.skills) != nodes:
+                raise InputError(f"skills has {len(self.skills)} entries for {nodes} nodes")
+            skills = tuple(as_words("skills", needed) for needed in self.skills)
+            object.__setattr__(self, "skills", skills if any(skills) else None)
         if self.source and len(self.source.rows) != nodes:  # a copy that was given other stops
             object.__setattr__(self, "source", None)
 
     def _check_settings(self) -> None:
-        for field in ("open", "fewest_vehicles"):
+        for field in ("open", "fewest_vehicles", "partial", "balance"):
             object.__setattr__(self, field, as_switch(field, getattr(self, field)))
         choices = {"backhauls": ("mixed", "last"), "metric": METRICS, "rounding": ROUNDINGS}
         for field, allowed in choices.items():
             if (value := getattr(self, field)) not in allowed:
                 raise InputError(f"{field} must be one of {', '.join(allowed)}, not {value!r}")
         for field in ("capacity", "vehicles", "max_duration", "speed"):
-            value = getattr(self, field)
-            if value is None or (value == math.inf and field != "speed"):
-                object.__setattr__(self, field, None)
-            elif not is_real(value) or not 0 < float(value) <= MAX_VALUE:
-                raise InputError(f"{field} must be above 0 and at most 1e15, not {value!r}")
-            elif field == "vehicles" and float(value) % 1:
-                raise InputError(f"vehicles must be a whole number, not {value!r}")
-            else:
-                kind = int if field == "vehicles" else float
-                object.__setattr__(self, field, kind(float(value)))
-        for field in ("vehicle_cost", "loading"):
-            value = getattr(self, field)
-            if not is_real(value) or not 0 <= float(value) <= MAX_VALUE:
-                raise InputError(f"{field} must be from 0 to 1e15, not {value!r}")
-            object.__setattr__(self, field, float(value))
+            limit = valid_limit(field, getattr(self, field), field == "vehicles", field != "speed")
+            object.__setattr__(self, field, limit)
+        for field in ("vehicle_cost", "loading", "time_cost"):
+            object.__setattr__(self, field, valid_cost(field, getattr(self, field)))
         if self.speed and self.durations is not None:
             raise InputError("give a speed or a matrix of durations, not both")
 
@@ -216,16 +268,90 @@ class Problem:
         array.flags.writeable = False
         object.__setattr__(self, field, array)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields, and its derived values are stale."""
+        names = {field.name for field in dataclasses.fields(self)}
+        zeros = np.zeros(len(state["delivery"]))
+        zeros.flags.writeable = False
+        kept = {name: value for name, value in state.items() if name in names}
+        vars(self).update({"prize": zeros, "priority": zeros} | kept)
+
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.customers} customers>"
 
     @property
+    def nodes(self) -> int:
+        return len(self.delivery)
+
+    @property
     def customers(self) -> int:
-        return len(self.delivery) - 1
+        return self.nodes - len(self.depots)
+
+    @cached_property
+    def is_depot(self) -> Mask:
+        return np.isin(np.arange(self.nodes), self.depots)
+
+    @cached_property
+    def is_required(self) -> Mask:
+        return ~self.is_depot & (self.prize == 0) & (not self.partial)
+
+    @cached_property
+    def delivers(self) -> Mask:
+        return np.asarray(np.any([load.delivery > 0 for load in self.all_loads], axis=0))
+
+    @cached_property
+    def collects(self) -> Mask:
+        return np.asarray(np.any([load.pickup > 0 for load in self.all_loads], axis=0))
+
+    @cached_property
+    def resolved_fleet(self) -> Fleet:
+        return Fleet(self)
+
+    @cached_property
+    def prospects(self) -> "Prospects":
+        from gpuaco.obstacles import prospects_of  # late, as it imports this module
+
+        return prospects_of(self)
+
+    @property
+    def numbers_vehicles(self) -> bool:
+        """Whether it matters which vehicle drives a route, so that route k is vehicle k's."""
+        return bool(self.fleet or self.pinned or len(self.depots) > 1)
+
+    @cached_property
+    def fleet_rules(self) -> tuple[str, ...]:
+        """The rules that it has beyond those of one depot, one kind of vehicle and one load."""
+        rules = {
+            "kinds of vehicle": self.fleet,
+            "several depots": self.depots[1:],
+            "several loads": self.other_loads,
+            "skills": self.skills,
+            "pinned stops": self.pinned,
+            "prizes": self.prize.any(),
+            "--partial": self.partial,
+            "--time-cost": self.time_cost,
+            "--balance": self.balance,
+        }
+        return tuple(rule for rule, is_used in rules.items() if is_used)
+
+    @property
+    def has_fleet(self) -> bool:
+        return bool(self.fleet_rules)
 
     @cached_property
     def has_windows(self) -> bool:
-        return bool(self.earliest.any() or np.isfinite(self.latest).any())
+        has_shifts = any(vehicle.shift not in (None, (0, math.inf)) for vehicle in self.fleet)
+        return bool(has_shifts or self.earliest.any() or np.isfinite(self.latest).any())
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether any rule or cost depends on time."""
+        has_limit = any(kind.max_duration < math.inf for kind in self.resolved_fleet.kinds)
+        return has_limit or self.has_windows or self._weighs_time
+
+    @property
+    def _weighs_time(self) -> bool:
+        return self.balance or any(kind.time_cost for kind in self.resolved_fleet.kinds)
 
     @property
     def on_globe(self) -> bool:
@@ -239,7 +365,8 @@ class Problem:
 
     @property
     def in_minutes(self) -> bool:
-        return bool(self.speed) or (self.on_globe and self.durations is not None)
+        has_speed = self.speed or any(vehicle.speed for vehicle in self.fleet)
+        return bool(has_speed) or (self.on_globe and self.durations is not None)
 
     def time_text(self, time: float) -> str:
         """A time of day where windows are in minutes; else the plain number."""
@@ -256,11 +383,15 @@ class Problem:
         return time_with_seconds(math.ceil(60 * late)), time_with_seconds(math.floor(60 * due))
 
     def path_of(self, stops: Sequence[int]) -> list[int]:
-        """The nodes that a route drives through."""
+        """The nodes that a route from the first depot drives through; `Trip.path` serves any."""
         return [0, *stops] if self.open else [0, *stops, 0]
 
     def name_of(self, node: int) -> str:
-        return one_line(self.names[node]) if self.names else str(node) if node else "depot"
+        if self.names:
+            return one_line(self.names[node])
+        if node not in self.depots:
+            return str(node)
+        return f"depot {node}" if self.depots[1:] else "depot"
 
     def distance(self, origin: ArrayLike, target: ArrayLike) -> Floats:
         """Rounded lengths of arcs, given as node arrays that broadcast; inf is no road."""
@@ -272,36 +403,35 @@ class Problem:
             length = METRICS[self.metric](self.coords[origin], self.coords[target])
         return np.where(self._free(origin, target), 0.0, ROUNDINGS[self.rounding](length))
 
-    def duration(self, origin: ArrayLike, target: ArrayLike) -> Floats:
+    def duration(self, origin: ArrayLike, target: ArrayLike, speed: float | None = None) -> Floats:
         """Travel times of arcs: from `durations`, else minutes at `speed`, else the distance."""
         if self.durations is None:
-            distance = self.distance(origin, target)
-            return distance * (60 / self.speed) if self.speed else distance
+            distance, speed = self.distance(origin, target), speed or self.speed
+            return distance * (60 / speed) if speed else distance
         origin, target = np.asarray(origin), np.asarray(target)
         return np.where(self._free(origin, target), 0.0, self.durations[origin, target])
 
     def _free(self, origin: NDArray[Any], target: NDArray[Any]) -> NDArray[np.bool_]:
-        return (origin == target) | (target == 0) if self.open else origin == target
+        return (origin == target) | self.is_depot[target] if self.open else origin == target
+
+    @property
+    def all_loads(self) -> list[Load]:
+        return [Load(self.load_name, self.delivery, self.pickup, self.capacity), *self.other_loads]
 
     @cached_property
+    def whole_loads(self) -> list[Loads]:
+        capacities = zip(*(kind.capacities for kind in self.resolved_fleet.kinds), strict=True)
+        return list(map(in_whole_numbers, self.all_loads, capacities))
+
+    @property
     def loads(self) -> Loads:
-        """Loads scaled by the least power of ten that keeps 12 digits of the largest."""
-        largest = max(self.delivery.max(), self.pickup.max(), self.capacity or 0) or 1.0
-        total = max(self.delivery.sum() + self.pickup.sum(), largest)
-        digits = max(0, LOAD_DIGITS - math.ceil(math.log10(largest)))
-        digits = min(digits, 18 - math.ceil(math.log10(total)), 300)
-        amounts = np.concatenate([self.delivery, self.pickup, [self.capacity or 0]])
-        whole = np.rint(amounts * 10.0**digits).astype(np.int64)
-        while digits > 0 and not (whole % 10).any():
-            whole, digits = whole // 10, digits - 1
-        delivery, pickup = np.split(whole[:-1], 2)
-        capacity = whole[-1] if self.capacity else whole.sum()
-        return Loads(delivery, pickup, int(capacity), 10.0**digits)
+        return self.whole_loads[0]
 
     def label(self, node: int) -> str:
         """What messages call a node."""
-        if node == 0:
-            return "the depot"
+        if node in self.depots:
+            which = f" {self.name_of(node).removeprefix('depot ')}" if self.depots[1:] else ""
+            return f"the depot{which}"
         name = f" ({self.name_of(node)})" if self.names else ""
         row = f"row {self.source.rows[node]}" if self.source else ""
         has_row = not row or f"({row})" in name

@@ -5,18 +5,20 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpuaco.checker import TIME_TOLERANCE, is_late
+from gpuaco.escaping import one_line
 from gpuaco.figures import rounded, rounded_apart
 from gpuaco.metrics import Floats
+from gpuaco.obstacles import reasons_for
 from gpuaco.problem import Problem
-from gpuaco.reach import out_and_home
+from gpuaco.reach import TIME_TOLERANCE, has_shortcuts, is_late, out_and_home
 
-# Shortest paths take quadratic time, so past this size only a matrix is worth them.
-_MAX_PATH_NODES = 5000
+_MOST_GROUPS = 100
 
 
 def impossibilities(problem: Problem) -> list[str]:
     """Reasons why no plan can exist. An empty list proves nothing."""
+    if problem.has_fleet:
+        return _unservable(problem) or _fleet_too_small(problem)
     reasons = _oversized(problem) + _out_of_reach(problem)
     if reasons:
         return reasons
@@ -66,6 +68,54 @@ def _listed(problem: Problem, nodes: NDArray[np.intp]) -> str:
     return problem.describe(nodes, most=len(nodes))
 
 
+def _unservable(problem: Problem) -> list[str]:
+    stops = np.flatnonzero(problem.is_required & ~problem.prospects.servable)
+    by_reason = dict[str, list[int]]()
+    for stop, reason in reasons_for(problem, stops.tolist()).items():
+        by_reason.setdefault(reason, []).append(stop)
+    return [f"{reason}: {_listed(problem, np.array(each))}" for reason, each in by_reason.items()]
+
+
+def _fleet_too_small(problem: Problem) -> list[str]:
+    """Compare what the stops need with what the vehicles that may serve them have in all.
+
+    The groups tried are all stops, and those that share a choice of vehicles with some stop.
+    """
+    kinds, options = problem.resolved_fleet.kinds, problem.prospects.reachable
+    counts = np.array([len(kind.numbers) for kind in kinds])
+    stops = np.ones(problem.nodes)
+    work = problem.service.astype(float)
+    hours = [min(kind.max_duration, kind.latest - kind.earliest) for kind in kinds]
+    needs = [("stops", stops, [kind.max_stops for kind in kinds]), ("of service time", work, hours)]
+    for loads in problem.whole_loads:
+        room = [capacity / loads.scale for capacity in loads.capacities]
+        for way, amounts in (("deliver", loads.delivery), ("pick up", loads.pickup)):
+            what = f"of {one_line(loads.name)} to {way}" if loads.name else f"to {way}"
+            needs.append((what, amounts / loads.scale, room))
+
+    def most_of(limits: list[float], among: NDArray[np.bool_]) -> float:
+        left, total = problem.vehicles or math.inf, 0.0
+        for limit, count in sorted(zip(np.array(limits)[among], counts[among], strict=True))[::-1]:
+            if left:
+                total, left = total + limit * min(count, left), left - min(count, left)
+        return total
+
+    choices = dict.fromkeys(map(bytes, options.T[problem.is_required]))
+    for choice in [bytes([1] * len(kinds)), *list(choices)[:_MOST_GROUPS]]:
+        among = np.frombuffer(choice, bool)
+        group = problem.is_required & ~options[~among].any(axis=0)
+        for what, amounts, limits in needs:
+            if is_late(needed := amounts[group].sum(), most := most_of(limits, among)):
+                total, limit = rounded_apart(needed, most)
+                if among.all():
+                    return [f"there are {total} {what}, and the fleet has room for {limit}"]
+                return [
+                    f"there are {total} {what} at {problem.describe(np.flatnonzero(group))}, "
+                    f"and the vehicles that can go there have room for {limit}"
+                ]
+    return []
+
+
 def _oversized(problem: Problem) -> list[str]:
     loads = problem.loads
     largest = np.maximum(loads.delivery, loads.pickup)
@@ -86,13 +136,9 @@ def _out_of_reach(problem: Problem) -> list[str]:
 
     nodes = np.arange(problem.customers + 1)
     reasons = _beyond(problem, travel(0, nodes), travel(nodes, 0))
-    has_matrix = problem.distances is not None or problem.durations is not None
-    if not reasons or not (has_matrix or problem.rounding not in ("none", "up", "next")):
+    if not reasons or (shortcuts := has_shortcuts(problem)) is False:
         return reasons
-    # Here a detour may be quicker than the direct road.
-    if has_matrix or len(nodes) <= _MAX_PATH_NODES:
-        return _beyond(problem, *out_and_home(travel, problem.service))
-    return []
+    return _beyond(problem, *out_and_home(travel, problem.service)) if shortcuts else []
 
 
 def _beyond(problem: Problem, outward: Floats, homeward: Floats) -> list[str]:

@@ -1,13 +1,33 @@
 """Shortest paths to and from the depot, for networks where a detour can beat a direct road."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.metrics import Floats
+from gpuaco.problem import Problem
 
 Arcs = Callable[[ArrayLike, ArrayLike], Floats]
+
+# Float sums of travel times may pass a limit by this share of it.
+TIME_TOLERANCE = 1e-11
+# Shortest paths take quadratic time, so past this size only a matrix is worth them.
+_MAX_PATH_NODES = 5000
+
+
+def is_late(time: Any, deadline: Any) -> Any:
+    return time > deadline * (1 + TIME_TOLERANCE)
+
+
+def has_shortcuts(problem: Problem) -> bool | None:
+    """Whether a detour may beat the direct road. None if it may, but is too dear to look for."""
+    if problem.distances is not None or problem.durations is not None:
+        return True
+    if problem.rounding in ("none", "up", "next"):
+        return False
+    return True if problem.nodes <= _MAX_PATH_NODES else None
 
 
 def round_trips(arcs: Arcs, stays: Floats) -> Floats:
@@ -16,12 +36,14 @@ def round_trips(arcs: Arcs, stays: Floats) -> Floats:
 
 
 def out_and_home(arcs: Arcs, stays: Floats) -> tuple[Floats, Floats]:
-    return _dijkstra(arcs, stays), _dijkstra(lambda origin, target: arcs(target, origin), stays)
+    homeward = shortest_from(0, lambda origin, target: arcs(target, origin), stays)
+    return shortest_from(0, arcs, stays), homeward
 
 
-def _dijkstra(arcs: Arcs, stays: Floats) -> Floats:
+def shortest_from(source: int, arcs: Arcs, stays: Floats) -> Floats:
+    """Dijkstra's algorithm."""
     nodes = np.arange(len(stays))
-    shortest = np.where(nodes == 0, 0, np.inf)
+    shortest = np.where(nodes == source, 0, np.inf)
     settled = np.zeros(len(stays), dtype=bool)
     for _ in nodes:
         node = int(np.where(settled, np.inf, shortest).argmin())

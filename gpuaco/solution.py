@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 DEVICE_FAILED = "cuda, then cpu"  # a result's `device` if the GPU failed during the run
@@ -12,9 +12,10 @@ DEVICE_FAILED = "cuda, then cpu"  # a result's `device` if the GPU failed during
 class Trip:
     """One vehicle's route, leg by leg. With k stops there are k + 1 legs.
 
-    Leg i ends at `stops[i]`; the last ends at the depot, and is empty on an open route.
+    Leg i ends at `stops[i]`; the last ends at the depot. A leg to or from an open end is empty.
     Each leg has a length, a load on board, times of departure and arrival, and the wait
     at its end for a window to open. The time spent `loading` comes before the first departure.
+    `start` and `end` are the depots' rows, or None if open. `loads` is of the first load alone.
     """
 
     stops: tuple[int, ...]
@@ -24,6 +25,20 @@ class Trip:
     arrivals: tuple[float, ...]
     waits: tuple[float, ...]
     loading: float = 0.0
+    vehicle: str = field(default="", compare=False)
+    number: int = 0  # of its vehicle, where the problem tells vehicles apart
+    start: int | None = 0
+    end: int | None = 0
+    cost: float = field(default=0.0, compare=False)
+    other_loads: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"other_loads": {}} | state)  # which the first release's pickles lack
+
+    @property
+    def path(self) -> list[int]:
+        """The nodes that it drives through."""
+        return [node for node in (self.start, *self.stops, self.end) if node is not None]
 
     @property
     def distance(self) -> float:
@@ -40,12 +55,16 @@ class Trip:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """Checked routes. `cost` is the distance plus the cost of the vehicles."""
+    """Checked routes. `cost` is that of the trips, and the prizes of the stops left out."""
 
     cost: float
     distance: float
     trips: tuple[Trip, ...]
     violations: tuple[str, ...]
+    unserved: Mapping[int, str] = field(default_factory=dict, hash=False)  # and why
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"unserved": {}} | state)
 
     @property
     def feasible(self) -> bool:
@@ -53,7 +72,12 @@ class Plan:
 
     @property
     def routes(self) -> list[list[int]]:
-        return [list(trip.stops) for trip in self.trips]
+        """Where vehicles are told apart, route k is vehicle k's, and an idle one's is empty."""
+        routes: list[list[int]] = []
+        for trip in self.trips:
+            routes += [[] for _ in range(len(routes) + 1, trip.number)]
+            routes.append(list(trip.stops))
+        return routes
 
     def __repr__(self) -> str:
         state = f"cost {self.cost:.2f}" if self.feasible else f"infeasible: {self.violations[0]}"

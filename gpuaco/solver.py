@@ -18,7 +18,7 @@ from gpuaco.proofs import impossibilities
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Callback, Run
-from gpuaco.search.model import Tour, routes_of, tour_of
+from gpuaco.search.model import RouteList, tour_of
 from gpuaco.settings import Settings
 from gpuaco.solution import DEVICE_FAILED, Plan, Result
 
@@ -67,13 +67,16 @@ def run_search(
     started = clock() - spent
     algorithm, parameters = algorithm_named(settings.algorithm), settings.parsed_parameters()
     limits = settings.limits if any(settings.limits) else algorithm.default_limits(problem)
+    if problem.has_fleet and settings.algorithm != "colony":
+        rules = " or ".join(problem.fleet_rules)
+        raise InputError(f"{settings.algorithm} does not support {rules}; use --algorithm colony")
     start, start_is_feasible = _warm_start(problem, initial)
     reasons = impossibilities(problem)
     if reasons and problem.source:
         message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"
         warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
-        compile_once(settings.algorithm)
+        compile_once(settings.algorithm, problem.has_fleet)
     gpu = gpu_for(problem, settings, limits)
     run = Run(
         problem,
@@ -91,8 +94,8 @@ def run_search(
         elif not problem.customers:
             run.offer(tour_of([]))
         else:
-            if start is not None and start_is_feasible:
-                run.offer(start)
+            if run.initial is not None and start_is_feasible:
+                run.offer(run.initial)
             with stop_on_interrupt(run.interrupt):
                 _search(algorithm, run, parameters)
     finally:
@@ -122,7 +125,7 @@ def _search(algorithm: Algorithm, run: Run, parameters: ParameterSet) -> None:
 
 def _warm_start(
     problem: Problem, initial: Iterable[Iterable[int]] | None
-) -> tuple[Tour | None, bool]:
+) -> tuple[RouteList | None, bool]:
     if initial is None:
         return None, False
     routes = as_routes(initial)
@@ -132,12 +135,12 @@ def _warm_start(
     if not plan.feasible:
         message = f"the initial plan needs repair: {plan.violations[0]}"
         warnings.warn(message, GpuacoWarning, stacklevel=4)
-    return tour_of(routes), plan.feasible
+    return routes, plan.feasible
 
 
 def _best_plan(run: Run, reasons: list[str]) -> Plan:
     if run.best is not None:
-        return check(run.problem, routes_of(run.best))
+        return check(run.problem, run.scaled.routes_of(run.best))
     violations = [f"proven impossible: {reason}" for reason in reasons] or [
         "no feasible plan was found in time, though one may exist; allow more time or more vehicles"
     ]

@@ -1,15 +1,47 @@
-"""The shapes and values that a problem's arrays may have. Each function returns a new array."""
+"""The shapes and values that a problem's fields may have. Arrays are returned as copies."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpuaco.conversions import as_coords, as_numbers
+from gpuaco.conversions import as_coords, as_numbers, is_real
 from gpuaco.errors import InputError
 from gpuaco.metrics import Floats
 
 MAX_CUSTOMERS = 1_000_000
 MAX_MATRIX_NODES = 20_000
 MAX_VALUE = 1e15
+
+
+def valid_limit(field: str, value: Any, whole: bool = False, may_be_infinite: bool = True) -> Any:
+    """A number above 0, or None for no limit."""
+    if value is None or (value == math.inf and may_be_infinite):
+        return None
+    if not is_real(value) or not 0 < float(value) <= MAX_VALUE:
+        raise InputError(f"{field} must be above 0 and at most 1e15, not {value!r}")
+    if whole and float(value) % 1:
+        raise InputError(f"{field} must be a whole number, not {value!r}")
+    return int(float(value)) if whole else float(value)
+
+
+def valid_cost(field: str, value: Any) -> float:
+    if not is_real(value) or not 0 <= float(value) <= MAX_VALUE:
+        raise InputError(f"{field} must be from 0 to 1e15, not {value!r}")
+    return float(value)
+
+
+def valid_depots(rows: Any, nodes: int) -> tuple[int, ...]:
+    """Row 0 is one, whether it is listed or not."""
+    try:
+        depots = sorted({0, *(row.__index__() for row in rows)})
+    except (TypeError, AttributeError):
+        raise InputError(f"depots must be a list of row numbers, not {rows!r}") from None
+    if depots[0] < 0 or depots[-1] >= nodes:
+        raise InputError(f"depots must be rows from 0 to {nodes - 1}, not {rows!r}")
+    return tuple(depots)
 
 
 def valid_matrix(field: str, array: Floats, nodes: int) -> Floats:
@@ -32,11 +64,15 @@ def valid_coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
     return _require("coords", array, abs(array) <= MAX_VALUE, "from -1e15 to 1e15")
 
 
-def valid_amounts(field: str, values: ArrayLike, nodes: int) -> Floats:
+def valid_amounts(field: str, values: ArrayLike, nodes: int, depots: Sequence[int]) -> Floats:
     array = _spread(field, values, nodes)
-    if np.ndim(values) and array[0] and field != "service":
-        raise InputError(f"{field}[0] is {array[0]:g}, but row 0 is the depot and must be 0")
-    array[0] = 0
+    for row in depots:
+        if np.ndim(values) and array[row] and field != "service":
+            depot = "the depot" if len(depots) == 1 else "a depot"
+            raise InputError(
+                f"{field}[{row}] is {array[row]:g}, but row {row} is {depot} and must be 0"
+            )
+        array[row] = 0
     return _require(field, array, (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")
 
 

@@ -53,6 +53,9 @@ class _Vocabulary(NamedTuple):
     meanings: dict[str, set[str]]
     units: dict[str, str]
     usual: dict[str, dict[str, int]]
+    fleet_roles: dict[str, tuple[str, int]]
+    stop_rules: dict[str, tuple[str, int]]
+    cells: dict[str, set[str]]  # by meaning
 
 
 def words_in(text: str) -> list[str]:
@@ -71,10 +74,25 @@ def _spellings(entries: str) -> Iterator[str]:
             yield " ".join(words_in(entry.translate(_SPELLED_OUT)))
 
 
+def _by_title(roles: dict[str, str]) -> dict[str, tuple[str, int]]:
+    return {
+        title.replace(" ", ""): (role, rank)
+        for role, entries in roles.items()
+        for rank, title in enumerate(_spellings(entries))
+    }
+
+
 @cache
 def _vocabulary() -> _Vocabulary:
     data = tomllib.loads(resources.files("gpuaco").joinpath("vocabulary.toml").read_text("utf-8"))
-    known = _Vocabulary({}, {}, {})
+    known = _Vocabulary(
+        {},
+        {},
+        {},
+        _by_title(data["fleet"]),
+        _by_title(data["stop_rules"]),
+        {meaning: set(_spellings(entries)) for meaning, entries in data["cells"].items()},
+    )
     for language in data["words"].values():
         for meaning, entries in language.items():
             for word in _spellings(entries):
@@ -175,4 +193,31 @@ def understand(text: str) -> Phrase:
 @lru_cache(maxsize=4096)
 def means(text: str, meaning: str) -> bool:
     """Whether the whole text is one listed word or phrase with this meaning."""
-    return meaning in _vocabulary().meanings.get(_stem(" ".join(words_in(text))), ())
+    known, words = _vocabulary(), " ".join(words_in(text))
+    return words in known.cells.get(meaning, ()) or meaning in known.meanings.get(_stem(words), ())
+
+
+def stems_in(text: str) -> set[str]:
+    """Its words without their plural endings."""
+    return {_stem(word) or word.removesuffix("s") for word in words_in(text)}
+
+
+def _listed_title(titles: dict[str, tuple[str, int]], text: str) -> tuple[str, int]:
+    """A title may end in units, which are tried one by one: "max distance km" is listed without."""
+    words = words_in(BRACKETED.sub(" ", text[:_LONGEST_TEXT]))
+    while words:
+        if found := titles.get("".join(words)):
+            return found
+        if not (unit_of(words[-1]) or words[-1] in ("in", "mph", "kmh", "kph")):
+            break
+        words.pop()
+    return "", 0
+
+
+def fleet_role(title: str) -> tuple[str, int]:
+    """The role of a fleet sheet's column with this title, and its rank among the role's titles."""
+    return _listed_title(_vocabulary().fleet_roles, title)
+
+
+def stop_rule(title: str) -> str:
+    return _listed_title(_vocabulary().stop_rules, title)[0]

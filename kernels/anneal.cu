@@ -8,7 +8,7 @@
 
 constexpr int PRICE_PERIOD = 64;
 // The larger variants need more than the 128 registers that 16 warps leave a thread.
-constexpr int MOST_WARPS = 16 - 4 * WIDE - 4 * (WINDOWS && SEGMENTS);
+constexpr int MOST_WARPS = 16 - 4 * WIDE - 4 * ((WINDOWS && SEGMENTS) || FLEET);
 
 struct Stage {
     i64 steps, temperature;
@@ -57,7 +57,7 @@ __device__ inline Trial try_step(const ChainModel &model, const Plan &plan, cons
     Kind kind = change.cost ? WHOLE : UNCHANGED;
     if (!step.reconnects && step.ruined + step.removed <= WARP) {
         trial.patch = patch_between(model, plan, own, prices, step, change);
-        kind = trial.patch.routes ? PATCH : UNCHANGED;
+        if (!FLEET || !trial.patch.is_whole) kind = trial.patch.routes ? PATCH : UNCHANGED;
     }
     trial.outcome = {change.cost, change.used, kind};
     return trial;
@@ -83,7 +83,8 @@ __device__ inline bool keep_changes(const ChainModel &model, const Plan &plan, c
     for (; patches; patches &= patches - 1) {
         Outcome &merged = outcomes[MOST_WARPS + __ffs(patches) - 1];
         if (warp == __ffs(patches) - 1) {
-            Change change = merge(model, plan, plan.later(warp), progress.prices, trial.patch, trial.limit);
+            Change change = merge(model, plan, plan.later(warp), progress.prices, trial.patch,
+                                  trial.limit, used);
             if (lane() == 0) merged = {change.cost, change.used, PATCH};
         }
         __syncthreads();
@@ -134,8 +135,8 @@ anneal(Limits limits, Chain *chains, u16 *successors, u32 row_length, const int 
         best[node] = successors[row_length + node];
     load_plan(model, plan, successors);
     int used = routes_used(model, plan);
-    progress.cost = distance_of(model, plan) + used * model.vehicle_cost +
-                    penalties_of(model, plan, progress.prices);
+    progress.cost = (FLEET ? forgone(model, plan) : distance_of(model, plan)) +
+                    used * model.vehicle_cost + penalties_of(model, plan, progress.prices);
 
     // Both count steps from the start of the stage at hand, with each round as a full one.
     i64 from = first_round * warps, to = end_round * warps;
@@ -149,7 +150,7 @@ anneal(Limits limits, Chain *chains, u16 *successors, u32 row_length, const int 
             if (has_changed && progress.cost < progress.best_cost && is_feasible(model, plan)) {
                 progress.best_cost = progress.cost;
                 for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x)
-                    best[node] = plan.links(node).succ;
+                    best[node] = successor(model, plan, node);
             }
             if (!left) break;
             int tried = least(left, warps);
@@ -164,7 +165,7 @@ anneal(Limits limits, Chain *chains, u16 *successors, u32 row_length, const int 
     }
 
     for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x) {
-        successors[node] = plan.links(node).succ;
+        successors[node] = successor(model, plan, node);
         successors[row_length + node] = best[node];
     }
     if (threadIdx.x == 0) chains[blockIdx.x].progress = progress;

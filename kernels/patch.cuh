@@ -16,6 +16,7 @@ struct Patch {
 
     int routes;    // that changed; 0 if everyone went back where they were
     i64 distance;  // that it adds
+    bool is_whole;  // it serves a further stop or leaves one out, and so is no patch
 };
 
 // What a step or a patch adds to the plan's cost and to its routes in use.
@@ -35,6 +36,11 @@ __device__ inline Patch patch_between(const ChainModel &model, const Plan &plan,
     if (lane() < step.removed) {
         patch.customer = step.customer;
         patch.was = plan.links(step.customer), patch.now = own.links(step.customer);
+    }
+    if (FLEET) {
+        patch.is_whole = in_any_lane(patch.customer && (patch.was.route == model.fleet) != (patch.now.route == model.fleet));
+        if (patch.is_whole) return patch;
+        if (patch.was.route == model.fleet) patch = {};  // it stays left out
     }
     bool leaves = !(patch.was == patch.now), joins = leaves;
     for (int first; (first = first_lane(leaves || joins)) >= 0; ++patch.routes) {
@@ -89,7 +95,7 @@ __device__ inline void relink(const Patch &patch, const Plan &plan) {
 // Apply the patch if it fits, and if with the penalties as they now are it still adds less than `limit`.
 // Where the order of stops matters it has to be tried out first, on the warp's own copy.
 __device__ inline Change merge(const ChainModel &model, const Plan &plan, const Plan &own,
-                               Prices prices, const Patch &patch, i64 limit) {
+                               Prices prices, const Patch &patch, i64 limit, int used_before) {
     if (!fits(patch, plan)) return {};
     bool has_route = lane() < patch.routes;
     Totals totals = {};
@@ -106,6 +112,7 @@ __device__ inline Change merge(const ChainModel &model, const Plan &plan, const 
     penalties += penalty(model, prices, totals);
     i64 cost = patch.distance + warp_sum(penalties) + used * model.vehicle_cost;
     if (cost >= limit) return {};
+    if (FLEET && used_before + used > (int)model.most_routes) return {};
     if (WINDOWS || SEGMENTS) {
         copy(own, plan, lane(), WARP);
     } else {

@@ -25,25 +25,30 @@ __device__ inline Place place_beside(const ChainModel &model, const Plan &plan, 
     Links links = plan.links(near);
     Place place = {2 * UNLIMITED, 0, ahead ? links.pred : near, ahead ? near : links.succ, links.route};
     if (place.route == model.fleet) return place;
+    if (FLEET && model.is_barred(customer, model.slot(place.route).kind)) return place;
     u32 before = place.before, after = place.after;
     Totals old = place.totals = plan.totals(place.route);
     place.detour = model.arc_into(before, customer) + model.arc(customer, after) - model.arc(before, after);
+    if (FLEET) place.detour = (i64)((double)place.detour * model.kind_of(place.route).distance_cost);
     i64 duration = insertion.goods.duration;
     if (SUMS_DURATION)
         duration += model.travel_into(before, customer) + model.travel(customer, after) -
                     model.travel(before, after);
     place.totals.add(1, insertion.goods.delivery, insertion.goods.pickup, duration);
 
-    i64 rise = priced(place.totals.load.peak - most((i64)old.load.peak, model.capacity), prices.load);
+    i64 capacity = FLEET ? model.kind_of(place.route).capacity : model.capacity;
+    i64 rise = priced(place.totals.load.peak - most((i64)old.load.peak, capacity), prices.load);
     if (WINDOWS) {
-        i64 lateness = added_lateness(model, plan, customer, insertion.window, before, after);
+        i64 lateness = added_lateness(model, plan, customer, insertion.window, before, after,
+                                      model.pace_of(place.route));
         place.totals.time.warp += lateness;
         rise += priced(lateness, prices.time);
     }
     place.cost = WINDOWS ? place.detour : most(place.detour, -(i64)model.shortcut);
     if ((SEGMENTS || SUMS_DURATION) && place.cost + rise < budget) {
         if (SEGMENTS) place.totals = trace(model, plan, place.route, before, customer);
-        rise = most(rise, penalty(model, prices, place.totals) - penalty(model, prices, old));
+        i64 exact = penalty(model, prices, place.totals) - penalty(model, prices, old);
+        rise = most(rise, exact - (FLEET ? place.detour : 0));
     }
     place.cost += rise;
     return place;
@@ -69,6 +74,27 @@ __device__ inline int best_place(const ChainModel &model, const Plan &plan, int 
         }
         bool was_empty = offer.totals.load.stops == 1;
         if (was_empty || (offer.before & BLINK_MASK) == insertion.blink) offer.cost = 2 * UNLIMITED;
+        int winner = cheapest_lane(best, offer.cost);
+        if (winner >= 0) holder = winner;
+        if (winner == lane()) place = offer;
+    }
+    return holder;
+}
+
+// Like `best_place`, for an idle vehicle of the `offered` kind, or of any. A lane takes a kind.
+__device__ inline int best_vehicle(const ChainModel &model, const Plan &plan, Prices prices,
+                                   u32 customer, u32 offered, i64 &best, Place &place) {
+    int holder = -1;
+    for (u32 base = 0; base < model.kind_count; base += WARP) {
+        u32 kind = base + lane(), route = model.fleet;
+        bool is_offered = offered < model.kind_count ? kind == offered : kind < model.kind_count;
+        if (is_offered && !model.is_barred(customer, kind)) route = idle_route(model, plan, kind);
+        u32 start = model.start_of(route);
+        Place offer = {2 * UNLIMITED, 0, start, start + 1, route};
+        if (route != model.fleet) {
+            offer.totals = trace(model, plan, route, start, customer);
+            offer.cost = model.vehicle_cost + penalty(model, prices, offer.totals);
+        }
         int winner = cheapest_lane(best, offer.cost);
         if (winner >= 0) holder = winner;
         if (winner == lane()) place = offer;

@@ -18,7 +18,7 @@ __device__ inline i64 insert(const ChainModel &model, const Plan &plan, Prices p
     i64 change = 0;
     __syncwarp();
     if (lane() == holder) {
-        change = place.detour + penalty(model, prices, place.totals) -
+        change = (FLEET ? 0 : place.detour) + penalty(model, prices, place.totals) -
                  penalty(model, prices, plan.totals(place.route));
         plan.set_totals(place.route, place.totals);
         plan.links(customer) = {(u16)place.before, (u16)place.after, (u16)place.route, 0};
@@ -34,13 +34,20 @@ __device__ inline i64 insert(const ChainModel &model, const Plan &plan, Prices p
     return from_lane(change, holder);
 }
 
-// Reinsert everyone at a change in cost under `limit`, or give up once that is out of reach.
+// The multiple of the prizes on which a step acts.
+__device__ inline double prize_factor(i64 key) {
+    int k = below(key, 40, 8);
+    return k < 3 ? 1.0 : k == 3 ? 1.25 : k == 4 ? 1.5 : k == 5 ? 2.0 : k == 6 ? 4.0 : 32.0;
+}
+
+// Reinsert or leave out everyone at a change in cost under `limit`, or give up once that is
+// out of reach.
 __device__ inline bool rebuild(const ChainModel &model, const Plan &plan,
                                const StepParameters &parameters, Prices prices, Step &step,
                                i64 limit, i64 key) {
     // A lane's entry in the queue: who ranks higher, and the lane that knows the customer.
     int entry = count_higher(model, step, draw(key, 0)) * WARP + lane();
-    i64 alone = step.used < (int)model.fleet ? cost_alone(model, prices, step.customer) : 0;
+    i64 alone = !FLEET && step.used < (int)model.fleet ? cost_alone(model, prices, step.customer) : 0;
     u32 blink = draw(key, lane() + 1) & BLINK_MASK;
     for (int left = step.removed; left; --left) {
         int next = first_lane(lane() < left && entry / WARP <= step.removed - left);
@@ -51,9 +58,22 @@ __device__ inline bool rebuild(const ChainModel &model, const Plan &plan,
                                model.window(customer)};
 
         i64 best = limit - step.change + (i64)(left - 1) * parameters.saving;
+        const i64 budget = best, prize = FLEET ? model.needs_of(customer).prize : REQUIRED;
+        if (prize < REQUIRED) best = least(best, (i64)((double)prize * prize_factor(key)));
         Place place = {};
         int holder = best_place(model, plan, parameters.width, prices, step, insertion, best, place);
-        if (step.used < (int)model.fleet && insertion.blink && from_lane(alone, source) < best) {
+        if (FLEET) {
+            bool may_open = step.used < (int)model.most_routes && insertion.blink;
+            if (may_open && model.needs_of(customer).least_alone < best) {
+                u32 offered = below(key, 41, 2 * model.kind_count);
+                int opener = best_vehicle(model, plan, prices, customer, offered, best, place);
+                if (opener >= 0) holder = opener, ++step.used, step.change += model.vehicle_cost;
+            }
+            if (holder < 0 && prize < least(budget, REQUIRED)) {
+                step.change += prize;
+                continue;
+            }
+        } else if (step.used < (int)model.fleet && insertion.blink && from_lane(alone, source) < best) {
             u32 start = model.start_of(first_empty_route(model, plan));
             place = place_beside(model, plan, prices, insertion, start, false, 2 * UNLIMITED);
             holder = 0, ++step.used, step.change += model.vehicle_cost;

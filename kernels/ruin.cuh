@@ -3,6 +3,7 @@
 #pragma once
 #include "reconnect.cuh"
 #include "timetable.cuh"
+#include "vehicle_change.cuh"
 
 constexpr int MAX_REMOVED = 32;
 
@@ -32,13 +33,30 @@ __device__ inline int choose_routes(const ChainModel &model, const Plan &plan, u
         u32 customer = k < 0 ? centre : 0;
         if (k >= 0 && k < model.neighbour_count) customer = model.listed(model.neighbours, centre, k);
         u32 route = plan.links(customer).route;
-        bool is_open = customer && customer <= model.free;
+        bool is_open = customer && customer <= model.free && !(FLEET && route == model.fleet);
         for (int earlier = 0; earlier < found; ++earlier)
             is_open &= route != from_lane(string.route, earlier);
         for (int first; found < wanted && (first = first_lane(is_open)) >= 0; ++found) {
             u32 chosen = from_lane(route, first), around = from_lane(customer, first);
             if (lane() == found) string = {chosen, around, base + first};
             is_open &= route != chosen;
+        }
+    }
+    return found;
+}
+
+// Give the first lanes the stops nearest to `centre` that are left out, and count them.
+__device__ inline int find_unserved(const ChainModel &model, const Plan &plan, u32 centre, int wanted,
+                                    u32 &own) {
+    int found = 0;
+    for (int base = -1; base < model.neighbour_count && found < wanted; base += WARP) {
+        int k = base + lane();
+        u32 customer = k < 0 ? centre : 0;
+        if (k >= 0 && k < model.neighbour_count) customer = model.listed(model.neighbours, centre, k);
+        u32 lanes = __ballot_sync(ALL_LANES, customer && plan.links(customer).route == model.fleet);
+        for (; lanes && found < wanted; lanes &= lanes - 1, ++found) {
+            u32 next = from_lane(customer, __ffs(lanes) - 1);
+            if (lane() == found) own = next;
         }
     }
     return found;
@@ -127,12 +145,35 @@ __device__ inline void settle(const ChainModel &model, const Plan &plan, int rou
     __syncwarp();
 }
 
+// The first ruined route trades vehicles with another, which then counts as ruined too. Returns 1
+// if that is a further route, and an empty one.
+__device__ inline int change_vehicle(const ChainModel &model, const Plan &plan, Prices prices, i64 key,
+                                     Step &step) {
+    u32 route = from_lane(step.route, 0), second = from_lane(step.route, 1);
+    u32 partner = partner_of(model, plan, route, step.ruined > 1 ? second : model.fleet, key);
+    int other = first_lane(lane() < step.ruined && step.route == partner), was_idle = 0;
+    if (other < 0) {
+        other = step.ruined++, was_idle = !plan.load(partner).stops;
+        if (lane() == other) {
+            step.route = partner, step.cut = model.start_of(partner);
+            step.change -= penalty(model, prices, plan.totals(partner));
+        }
+    }
+    trade_vehicles(model, plan, route, partner);
+    u32 cut = from_lane(step.cut, lane() ? 0 : other);
+    if (lane() == 0 || lane() == other) step.cut = cut <= model.customers ? cut : model.start_of(step.route);
+    return was_idle;
+}
+
 // Cut one string from each of a few routes near `centre`, in a plan of `used` routes.
 __device__ inline Step ruin(const ChainModel &model, const Plan &plan, const StepParameters &parameters,
                             Prices prices, int used, u32 centre, i64 key) {
-    int longest = most(1, least(parameters.longest, (int)model.customers / used));
+    int longest = most(1, least(parameters.longest, (int)model.customers / most(used, 1)));
     int most_strings = most(256, 1024 * parameters.removed / (1 + longest) - 256);
-    int strings = least(1 + (below(key, 0, most_strings) >> 8), MAX_REMOVED / longest);
+    u32 unserved = 0;
+    int tried_again = 0, were_idle = 0;
+    if (FLEET) tried_again = find_unserved(model, plan, centre, below(key, 4, parameters.unserved + 1), unserved);
+    int strings = least(1 + (below(key, 0, most_strings) >> 8), (MAX_REMOVED - tried_again) / longest);
     String string = {};
     Step step = {};
     Totals totals = {};
@@ -145,14 +186,23 @@ __device__ inline Step ruin(const ChainModel &model, const Plan &plan, const Ste
         step.cut = grow(model, plan, parameters, longest, (int)totals.load.stops, string_key, string);
     }
     remove_strings(model, plan, string, totals, step);
-    step.reconnects = below(key, 2, 256) < parameters.reconnect;
-    if (step.reconnects) {
+    if (FLEET) {
+        u32 shifted = from_lane(step.customer, lane() - tried_again);
+        step.customer = lane() < tried_again ? unserved : shifted, step.removed += tried_again;
+        if (lane() < tried_again) step.change -= model.needs_of(unserved).prize;
+    }
+    int luck = below(key, 2, 256);
+    step.reconnects = luck < parameters.reconnect + (FLEET ? parameters.change_vehicle : 0);
+    if (FLEET && step.reconnects && step.ruined && luck >= parameters.reconnect) {
+        were_idle = change_vehicle(model, plan, prices, draw(key, 3), step);
+        has_route = lane() < step.ruined;
+    } else if (step.reconnects && (!FLEET || step.ruined)) {
         int kind = step.ruined > 1 ? below(draw(key, 3), 0, 4) : 0;
         step.change += reconnect(model, plan, kind, step.route, step.cut, totals);
     }
     settle(model, plan, step.ruined, step.route, totals);
     if (has_route) step.change += penalty(model, prices, totals);
-    int closed = count_lanes(has_route && !totals.load.stops);
+    int closed = count_lanes(has_route && !totals.load.stops) - were_idle;
     step.change = warp_sum(step.change) - closed * model.vehicle_cost;
     step.used = used - closed;
     return step;

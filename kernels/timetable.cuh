@@ -12,13 +12,14 @@ __device__ inline i64 start_within(Window window, i64 wanted) {
 __device__ inline i64 pass_time_on(const ChainModel &model, const Plan &plan, u32 node,
                                    bool backward, u32 inserted = 0) {
     i64 time = plan.time(node, backward), warp = 0;
+    const double pace = FLEET ? model.pace_of(plan.links(node).route) : 1.0;
     for (;;) {
         Links links = plan.links(node);
         u32 next = backward ? links.pred : links.succ;
         bool is_depot = next > model.customers;
         if (inserted && is_depot) return warp;
         Window window = model.window(next);
-        i64 drive = model.travel(backward ? next : node, backward ? node : next);
+        i64 drive = model.travel(backward ? next : node, backward ? node : next, pace);
         i64 wanted = backward ? time - drive - window.stay : time + drive;
         warp += window.warp + most(wanted - window.latest, 0ll);
         time = start_within(window, wanted) + (backward ? 0 : window.stay);
@@ -30,10 +31,10 @@ __device__ inline i64 pass_time_on(const ChainModel &model, const Plan &plan, u3
 
 // The rise in a route's warp if the customer went between these nodes.
 __device__ inline i64 added_lateness(const ChainModel &model, const Plan &plan, u32 customer,
-                                     Window window, u32 before, u32 after) {
+                                     Window window, u32 before, u32 after, double pace) {
     i64 leave = plan.time(before, false), latest = plan.time(after, true);
-    i64 arrival = leave + model.travel_into(before, customer);
-    i64 onward = start_within(window, arrival) + window.stay + model.travel(customer, after);
+    i64 arrival = leave + model.travel_into(before, customer, pace);
+    i64 onward = start_within(window, arrival) + window.stay + model.travel(customer, after, pace);
     return most(arrival - window.latest, 0ll) + most(onward - latest, 0ll) -
-           most(leave + model.travel(before, after) - latest, 0ll);
+           most(leave + model.travel(before, after, pace) - latest, 0ll);
 }

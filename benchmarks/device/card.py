@@ -150,10 +150,14 @@ def _store(twins, progress, successors):
     for twin, record, (plan, best) in zip(
         twins, progress, successors.reshape(len(twins), 2, -1), strict=True
     ):
-        (state,), (own,), links = twin.routes.state, twin.chain.progress, twin.routes.node["succ"]
+        (state,), (own,), links = (
+            twin.routes.state,
+            twin.chain.progress,
+            packing.successors_of(twin.model, twin.routes.node),
+        )
         record["step"] = own["step"]
         record["cost"], record["best_cost"] = state["cost"], own["best_cost"]
         record["prices"] = state["load_price"], state["time_price"]
         plan[: len(links)] = links
         if twin.chain.best[0]:
-            packing.link_tour(twin.chain.best, twin.model.customers, twin.model.fleet, best)
+            packing.write_successors(twin.model, twin.chain.best, best)

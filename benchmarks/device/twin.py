@@ -7,7 +7,8 @@ import numba
 from gpuaco.search.annealing.chain import new_chain
 from gpuaco.search.annealing.rounds import new_round, take_rounds
 from gpuaco.search.model import with_rules
-from gpuaco.search.routes import load_tour, new_routes
+from gpuaco.search.routes import new_routes
+from gpuaco.search.tours import load_tour
 
 
 class TwinChain:

@@ -27,56 +27,71 @@ from gpuaco.runtime.compiling.folders import writable_folder
 from gpuaco.runtime.compiling.keys import cache_key, source_key
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
+from gpuaco.search.fleet_scaling import scaled_for
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of
 from gpuaco.search.scaling import Scaled
+from gpuaco.vehicle import Vehicle
 
 _QUICK = {"founding": 10, "steps": 10}
 _LOADING = threading.Lock()
 
 
 @cache
-def compile_once(algorithm: str) -> None:
+def compile_once(algorithm: str, has_fleet: bool = False) -> None:
     """Compile the algorithm unless it is cached. A second process waits for the first's work."""
 
+    has_fleet = has_fleet and algorithm == "colony"
+
     def call_every_function() -> None:
+        if has_fleet:
+            with _rest_compiling_elsewhere("fleet"):
+                _evolve_tiny_fleet()
+            solve_tiny_fleets()
+            return
         if algorithm == "colony":
-            with _rest_compiling_elsewhere():
+            with _rest_compiling_elsewhere("plain"):
                 solve_tiny_problems(algorithm, local_search=False)
         solve_tiny_problems(algorithm)
 
     key = cache_key(source_key(MODULES[algorithm]), source_key(__name__))
-    compile_ahead(f"{algorithm}-{key}", call_every_function)
+    compile_ahead(f"{'fleet' if has_fleet else algorithm}-{key}", call_every_function)
 
 
 @cache
-def compile_for_device(gpu: Gpu) -> None:
+def compile_for_device(gpu: Gpu, has_fleet: bool = False) -> None:
     """What only a run of the default algorithm with a GPU calls, so that no other compiles it."""
     key = cache_key(source_key(MODULES["colony"]), source_key(__name__))
-    compile_ahead(f"colony-device-{key}", partial(solve_tiny_problems_on, gpu))
+    name = "fleet" if has_fleet else "colony"
+    compile_ahead(f"{name}-device-{key}", partial(solve_tiny_problems_on, gpu, has_fleet))
 
 
-def solve_tiny_problems_on(gpu: Gpu) -> None:
+def solve_tiny_problems_on(gpu: Gpu, has_fleet: bool = False) -> None:
+    problem = _tiny_fleet if has_fleet else _tiny_problem
     quick = _QUICK | {"device_ants": 2, "steps": 1, "workers": 1}
-    _solve("colony", _tiny_problem(12), quick, gpu=gpu)
-    _solve("colony", _tiny_problem(70), quick | {"region": 10}, gpu=gpu)
+    _solve("colony", problem(12), quick, gpu=gpu)
+    _solve("colony", problem(70), quick | {"region": 10}, gpu=gpu)
 
 
-def load_once(algorithm: str, device: str) -> None:
+def load_once(algorithm: str, device: str, has_fleet: bool = False) -> None:
     """Load what a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
-        _load(algorithm)
+        _load(algorithm, has_fleet)
         if device != "cpu":
             probe()
 
 
 @cache
-def _load(algorithm: str) -> None:
-    compile_once(algorithm)
+def _load(algorithm: str, has_fleet: bool) -> None:
+    compile_once(algorithm, has_fleet)
     import_module("highspy")
-    solve_tiny_problems(algorithm)
+    if has_fleet and algorithm == "colony":
+        solve_tiny_fleets()
+    else:
+        solve_tiny_problems(algorithm)
 
 
 def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
@@ -88,6 +103,22 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
     else:
         _solve(algorithm, _tiny_problem(24), {})
         _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
+
+
+def solve_tiny_fleets() -> None:
+    _solve("colony", _tiny_fleet(24), _QUICK, iterations=5)
+    _solve("colony", _tiny_fleet(70), _QUICK | {"region": 10})
+    # Only a first plan that runs out of vehicles looks for hosts.
+    _solve("colony", replace(_tiny_fleet(24), vehicles=2), _QUICK, iterations=1)
+
+
+def _evolve_tiny_fleet() -> None:
+    """Without a first plan or local search, which another process compiles meanwhile."""
+    from gpuaco.algorithms.colony.loop import Parameters, evolve
+
+    run = Run(_tiny_fleet(24), Limits(iterations=5), seed=1, threads=1, started=clock())
+    with closing(run), Pipeline(run, 1) as pipeline:
+        evolve(run, Parameters.parse(_QUICK | {"local_search": False}), pipeline, None, [])
 
 
 def _build_and_deposit() -> None:
@@ -102,6 +133,11 @@ def _build_and_deposit() -> None:
 def _tiny_problem(customers: int, vehicles: int | None = None, stops_a_route: int = 4) -> Problem:
     coords = np.random.RandomState(0).uniform(size=(customers + 1, 2))
     return Problem(coords=coords, delivery=1, capacity=stops_a_route, vehicles=vehicles)
+
+
+def _tiny_fleet(customers: int) -> Problem:
+    fleet = [Vehicle(count=None, capacity=capacity) for capacity in (3, 5)]
+    return replace(_tiny_problem(customers), fleet=fleet)
 
 
 def _solve(
@@ -120,12 +156,12 @@ def _solve(
 
 
 @contextmanager
-def _rest_compiling_elsewhere() -> Iterator[None]:
+def _rest_compiling_elsewhere(kind: str) -> Iterator[None]:
     """Fill the cache from a second core. Should that fail, this process compiles it afterwards."""
     helper = None
     if usable_cores() > 1 and writable_folder() and Path(sys.executable).name.startswith("python"):
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+        command, silent = [sys.executable, "-P", "-m", __name__, kind], subprocess.DEVNULL
         with suppress(OSError):
             helper = subprocess.Popen(
                 command, env=environment, stdin=silent, stdout=silent, stderr=silent
@@ -140,25 +176,31 @@ def _rest_compiling_elsewhere() -> Iterator[None]:
             helper.wait()
 
 
-def _compile_first_plan() -> None:
+def _compile_first_plan(problem: Problem) -> None:
     # Imported late, as a run of one of the papers needs none of these.
     from gpuaco.algorithms.colony.first_plan import first_plan
     from gpuaco.search.regions.cut import Cutter, Extent
     from gpuaco.search.regions.plan import linked_plan
+    from gpuaco.search.regions.region import region_of
+    from gpuaco.search.regions.stitch import stitch
 
-    run = Run(_tiny_problem(70, stops_a_route=35), Limits(), seed=1, threads=1, started=clock())
+    run = Run(problem, Limits(), seed=1, threads=1, started=clock())
     with closing(run):
         tour, nearby = first_plan(run)
-    plan = linked_plan(run.scaled.sparse, tour, 70)
-    Cutter(plan, nearby).cut(Extent(free=10, whole=0, fixed=0), key=0)
+    sparse = run.scaled.sparse
+    plan = linked_plan(sparse, tour, problem.customers)
+    if cut := Cutter(plan, nearby).cut(Extent(free=10, whole=0, fixed=problem.customers), key=0):
+        region = region_of(sparse, cut, len(cut.routes))
+        stitch(sparse, plan, region, region.tour)
 
 
-def _compile_local_search() -> None:
-    search = LocalSearch(Scaled(_tiny_problem(24)).whole(), (1e9, 1e9))
-    search.load(tour_of([[stop] for stop in range(1, 25)]))
+def _compile_local_search(problem: Problem) -> None:
+    search = LocalSearch(scaled_for(problem).whole(), (1e9, 1e9))
+    search.load(tour_of([[stop] for stop in range(1, problem.customers + 1)]))
     search.descend(EVERY_KIND, lambda: False, star=True)
 
 
 if __name__ == "__main__":
-    _compile_first_plan()
-    _compile_local_search()
+    _problem = _tiny_fleet(70) if sys.argv[1] == "fleet" else _tiny_problem(70, stops_a_route=35)
+    _compile_first_plan(_problem)
+    _compile_local_search(_problem)

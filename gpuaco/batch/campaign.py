@@ -41,6 +41,7 @@ class _Entry:
     job: Job
     path: Path
     row: Row
+    has_fleet: bool
     effort: float = field(default=1.0)  # relative, to tell the time left
 
 
@@ -87,7 +88,9 @@ class Campaign:
             )
             row.take(self._folder.load(job))
             self._entries.append(
-                _Entry(job, path, row, settings.time_limit or problem.customers + 1)
+                _Entry(
+                    job, path, row, problem.has_fleet, settings.time_limit or problem.customers + 1
+                )
             )
 
     @property
@@ -99,8 +102,9 @@ class Campaign:
         return [entry for entry in self._entries if entry.row.status == "missing"]
 
     @property
-    def missing_algorithms(self) -> list[str]:
-        return sorted({entry.job.settings.algorithm for entry in self.missing})
+    def missing_algorithms(self) -> list[tuple[str, bool]]:
+        """Each with whether it is needed for a fleet."""
+        return sorted({(entry.job.settings.algorithm, entry.has_fleet) for entry in self.missing})
 
     def run(self, runner: Runner, show: Show) -> None:
         entries = {id(entry.job): entry for entry in self.missing}

@@ -1,6 +1,7 @@
 """A digest that two problems share only if they are the same problem."""
 
 import hashlib
+import json
 
 import numpy as np
 
@@ -32,4 +33,23 @@ def fingerprint(problem: Problem) -> str:
         digest.update(np.ascontiguousarray([problem.earliest, problem.latest], "<f8").data)
     if problem.loading:
         digest.update(f"loading {problem.loading!r}".encode())
+    if problem.has_fleet:
+        digest.update(_fleet_rules(problem))
     return digest.hexdigest()[:20]
+
+
+def _fleet_rules(problem: Problem) -> bytes:
+    fleet = problem.resolved_fleet
+    kinds = [
+        (
+            *(len(kind.numbers), kind.capacities, kind.start, kind.end),
+            *(kind.earliest, kind.latest_start, kind.latest, kind.loading, kind.speed),
+            *(kind.max_duration, kind.max_distance, kind.max_stops),
+            *(kind.fixed_cost, kind.distance_cost, kind.time_cost),
+        )
+        for kind in fleet.kinds
+    ]
+    settings = json.dumps([kinds, problem.depots, problem.partial, problem.balance])
+    amounts = [each for load in problem.other_loads for each in (load.delivery, load.pickup)]
+    table = np.array([problem.prize, problem.priority * problem.partial, *amounts], "<f8") + 0.0
+    return settings.encode() + table.tobytes() + (fleet.skilled & fleet.permitted).tobytes()

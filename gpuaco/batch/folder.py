@@ -54,9 +54,7 @@ class Folder:
 
     def _save_routes(self, stem: str, record: Record) -> None:
         if record["feasible"]:
-            names, facts = record.get("names", ()), record.get("namesakes", {})
-            text = sol.text_of(record["routes"], record["cost"], names, facts)
-            write_atomically(self.path / f"{stem}.sol", text)
+            write_atomically(self.path / f"{stem}.sol", sol.text_of(record))
 
 
 @contextmanager

@@ -56,7 +56,7 @@ def run_job(job: Job, problem: Problem) -> Record | Failure:
     if job.version != __version__:
         return Failure(f"the worker has gpuaco {__version__}, but the batch {job.version}")
     try:
-        load_once(job.settings.algorithm, job.settings.device)
+        load_once(job.settings.algorithm, job.settings.device, problem.has_fleet)
         return record_of(problem, run_search(problem, job.settings, job.initial))
     except InputError as error:
         return Failure(str(error), is_bad_input=True)

@@ -11,13 +11,13 @@ import click
 
 from gpuaco.cli.options import (
     algorithm_choice,
-    matrix_files,
     problem_options,
     quiet_option,
     search_options,
+    side_files,
     take_search_options,
 )
-from gpuaco.cli.results import complain
+from gpuaco.cli.results import complain, suggest_partial
 from gpuaco.interrupts import defer_interrupts
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def batch(
     search = take_search_options(options)
     Settings(**search)  # bad values fail here, before anything is written
     parameters = parameters_for(list(dict.fromkeys(algorithms)), search["parameters"])
-    paths, absent = find_inputs(files, [reference, initial, *matrix_files(options)])
+    paths, absent = find_inputs(files, [reference, initial, *side_files(options)])
     gpus = [] if scheduler or search["device"] == "cpu" else visible_gpus()
     jobs, threads = share_cores(
         jobs, search["threads"], len(paths) * seeds * len(parameters), len(gpus)
@@ -136,8 +136,8 @@ def _run(
         if scheduler:
             runner = partial(run_on_cluster, client=stack.enter_context(connect(scheduler)))
         else:
-            for algorithm in campaign.missing_algorithms:
-                compile_once(algorithm)
+            for algorithm, has_fleet in campaign.missing_algorithms:
+                compile_once(algorithm, has_fleet)
             if device == "cuda" and not gpus:
                 choose_gpu(device)  # says why there is none, once and not for each run
             runner = partial(run_locally, jobs=min(jobs, len(campaign.missing)), gpus=gpus)
@@ -162,3 +162,5 @@ def _write_reports(campaign: Campaign, folder: Folder) -> None:
     for row in rows:
         if row.status == "infeasible":
             complain("No plan", f"{row.instance}, {row.algorithm}, seed {row.seed}: {row.note}")
+    if any(row.status == "infeasible" for row in rows):
+        suggest_partial()

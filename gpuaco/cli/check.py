@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpuaco.cli.options import matrix_files, output_options, problem_options
+from gpuaco.cli.options import output_options, problem_options, side_files
 from gpuaco.cli.results import deliver
 
 
@@ -25,7 +25,7 @@ def check(
 
     with reading_progress(quiet):
         problem = read(file, **options)
-    check_outputs(outputs, problem, [file, solution, *matrix_files(options)])
+    check_outputs(outputs, problem, [file, solution, *side_files(options)])
     stored = read_plan(solution, problem)
     plan = checker.check(problem, stored.routes)
     compare_cost(solution, problem, stored, plan)

@@ -5,6 +5,7 @@ import click
 KINDS = (
     *("capacity", "open", "simultaneous", "mixed", "backhauls", "duration", "fleet"),
     *("vehicle-cost", "asymmetric", "forbidden", "decimal", "windows"),
+    *("mixed-fleet", "depots", "site-dependent", "prizes"),
 )
 
 
@@ -14,9 +15,9 @@ KINDS = (
 )
 @click.option(
     "--kind",
-    type=click.Choice([*KINDS, "sheet"]),
+    type=click.Choice([*KINDS, "sheet", "company", "company-fleet"]),
     default="capacity",
-    help="The kind of problem; a sheet is CSV, the rest VRPLIB.",
+    help="The kind of problem; the last three are CSV, the rest VRPLIB. A company's fleet suits the company with as many customers.",
 )
 @click.option("--customers", type=click.IntRange(1), default=100, help="How many customers.")
 @click.option(

@@ -27,7 +27,26 @@ def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) 
     return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
 
 
+def _capacities(
+    _: click.Context, __: click.Parameter, texts: tuple[str, ...]
+) -> float | dict[str, float] | None:
+    try:
+        pairs = (text.rpartition("=") for text in texts)
+        by_load = {name.strip(): float(number) for name, _, number in pairs}
+    except ValueError:
+        raise click.BadParameter(f"expected Q or LOAD=Q, not {' '.join(texts)!r}") from None
+    if "" in by_load and len(by_load) > 1:
+        raise click.BadParameter("with several loads, give each as LOAD=Q")
+    return by_load[""] if "" in by_load else by_load or None
+
+
 problem_options = _together(
+    click.option(
+        "--fleet",
+        metavar="FILE",
+        help="A sheet with a row for each kind of vehicle. "
+        "[default: a workbook's sheet called fleet or vehicles]",
+    ),
     click.option(
         "--open", is_flag=True, default=None, help=f"Routes end at their last stop. {_FROM_FILE}"
     ),
@@ -39,9 +58,11 @@ problem_options = _together(
     click.option("--vehicles", type=int, metavar="N", help=f"At most N routes. {_FROM_FILE}"),
     click.option(
         "--capacity",
-        type=float,
-        metavar="Q",
-        help=f"A vehicle's capacity, in the unit of the loads; inf for none. {_FROM_FILE}",
+        multiple=True,
+        callback=_capacities,
+        metavar="[LOAD=]Q",
+        help="A vehicle's capacity, in the unit of the loads; inf for none. For several loads, "
+        f"repeat it as in weight=900 and volume=12. {_FROM_FILE}",
     ),
     click.option(
         "--max-duration",
@@ -81,13 +102,31 @@ problem_options = _together(
         "--fewest-vehicles", is_flag=True, help="Minimise routes first, then cost. [default: off]"
     ),
     click.option(
+        "--time-cost",
+        type=float,
+        metavar="C",
+        help="A cost for each hour on route, waiting included. [default: 0]",
+    ),
+    click.option(
+        "--balance",
+        is_flag=True,
+        help="Use all vehicles of --vehicles or the fleet, and even out the routes' durations. "
+        "[default: off]",
+    ),
+    click.option(
+        "--partial",
+        is_flag=True,
+        help="Serve as many stops as fit, and list the rest with their reasons. [default: off]",
+    ),
+    click.option(
         "--column",
         "columns",
         multiple=True,
         metavar="ROLE=TITLE[:UNIT]",
         help="What a sheet's column holds, as in delivery=Peso or service=Stay:s; repeatable. "
         "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
-        "earliest, latest, deadline, window and depot. [default: by its title and cells]",
+        "earliest, latest, deadline, window, depot, skills, vehicle, priority and prize. "
+        "[default: by its title and cells]",
     ),
     click.option(
         "--ignore",
@@ -97,18 +136,20 @@ problem_options = _together(
     ),
     click.option(
         "--depot",
+        multiple=True,
         metavar="NAME",
-        help="The sheet's row that is the depot, or LAT,LON if it has none. "
-        "[default: the row marked or named so, else the first]",
+        help="The sheet's row that is a depot, or LAT,LON if it has none; repeatable. "
+        "[default: the rows marked or named so, else the first]",
     ),
 )
 
 
-def matrix_files(options: dict[str, Any]) -> list[str]:
+def side_files(options: dict[str, Any]) -> list[str]:
+    """The inputs that options name: the matrices and the fleet."""
     from gpuaco.formats.matrices.request import split_options
 
     given = filter(None, (options["matrix"], options["durations"]))
-    return [str(split_options(each)[0]) for each in given]
+    return [str(split_options(each)[0]) for each in given] + list(filter(None, [options["fleet"]]))
 
 
 algorithm_choice = click.Choice(ALGORITHMS)

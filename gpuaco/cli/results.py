@@ -20,6 +20,10 @@ def complain(kind: str, message: object) -> None:
     click.echo(f"{kind}: {printable(str(message))}", file=sys.stderr)
 
 
+def suggest_partial() -> None:
+    complain("Hint", "--partial serves as many stops as fit, and lists the rest with their reasons")
+
+
 def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool) -> int:
     from gpuaco.formats.plans import result_json
     from gpuaco.report.outputs import write_outputs
@@ -39,4 +43,6 @@ def deliver(problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: boo
     if no_plan:
         for violation in plan.violations:
             complain("No plan", violation)
+        if isinstance(plan, Result) and plan.stopped_by != "interrupt" and not problem.partial:
+            suggest_partial()
     return 0 if plan.feasible else 1

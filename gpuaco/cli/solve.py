@@ -7,10 +7,10 @@ import click
 
 from gpuaco.cli.options import (
     algorithm_choice,
-    matrix_files,
     output_options,
     problem_options,
     search_options,
+    side_files,
     take_search_options,
 )
 from gpuaco.cli.results import deliver
@@ -45,7 +45,7 @@ def solve(
     settings = Settings(algorithm=algorithm, **take_search_options(options))
     with reading_progress(quiet):
         problem = read(file, **options)
-    check_outputs(outputs, problem, [file, *matrix_files(options)])
+    check_outputs(outputs, problem, [file, *side_files(options)])
     routes = read_start(initial, problem) if initial else None
 
     from gpuaco.solver import run_search

@@ -15,10 +15,11 @@ from gpuaco.cuda.packing import (
     Successors,
     is_wide,
     packed_chains,
+    packed_limits,
     tour_from,
     widened,
 )
-from gpuaco.cuda.structs import CHAIN, LIMITS, packed
+from gpuaco.cuda.structs import CHAIN
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE, THRESHOLDS
 from gpuaco.search.annealing.cooling import Cooling
@@ -67,7 +68,7 @@ class ChainEnds(NamedTuple):
     def best(self, chain: int) -> Tour | None:
         """The cheapest feasible plan that the chain kept."""
         model, successors = self.starts[chain].model, self.successors[chain, 1]
-        return tour_from(model, successors) if successors[1] else None
+        return tour_from(model, successors) if successors[model.customers + 1] else None
 
     def prices(self, chain: int) -> Prices:
         return Prices(*self.progress["prices"][chain].item())
@@ -99,7 +100,7 @@ class DeviceChains:
             chains, successors, lists, visits, _THRESHOLDS
         )
         self._inputs = (
-            *(packed(LIMITS, models[0]), self._chains, self._successors),
+            *(packed_limits(models[0]), self._chains, self._successors),
             *(np.uint32(successors.shape[2]), matrices.on_device, *tables),
         )
         words = self.shape.global_words

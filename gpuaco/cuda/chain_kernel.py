@@ -22,6 +22,9 @@ class Rules(Protocol):
     @property
     def needs_segments(self) -> bool: ...
 
+    @property
+    def has_fleet(self) -> bool: ...
+
 
 class Variant(NamedTuple):
     """Each is compiled on its own, so that a problem pays only for the rules that it has."""
@@ -30,6 +33,7 @@ class Variant(NamedTuple):
     windows: bool
     segments: bool
     wide: bool  # loads and times take 64 bits, and plans may lie in global memory
+    fleet: bool = False  # it is always timed and wide, and has segments
 
     @property
     def name(self) -> str:
@@ -45,12 +49,12 @@ class Variant(NamedTuple):
     @property
     def most_warps(self) -> int:
         """The larger variants need more registers for each thread."""
-        return MOST_WARPS - 4 * self.wide - 4 * (self.windows and self.segments)
+        return MOST_WARPS - 4 * self.wide - 4 * ((self.windows and self.segments) or self.fleet)
 
     def workspace_words(self, customers: int, fleet: int, warps: int) -> int:
         """The best plan's successors, the plan, and each warp's copy, as in kernels/plan.cuh."""
         nodes, number = node_count(customers, fleet), 8 if self.wide else 4
-        plan = _words(8 * nodes) + fleet * (_words(4 * number) + self.timed)
+        plan = _words(8 * nodes) + fleet * (_words(4 * number) + self.timed + self.fleet)
         if self.windows:
             plan += _words(2 * number * nodes)
         return _words(2 * nodes) + (1 + warps) * plan
@@ -66,6 +70,8 @@ VARIANTS = [
     for segments in (False, True)
     for wide in (False, True)
 ]
+FLEET_VARIANTS = [Variant(True, windows, True, True, fleet=True) for windows in (False, True)]
+ALL_VARIANTS = VARIANTS + FLEET_VARIANTS
 
 
 class BlockRoom(NamedTuple):
@@ -95,11 +101,15 @@ def _words(size: int) -> int:
 
 
 def variant_for(rules: Rules, wide: bool) -> Variant:
+    if rules.has_fleet:
+        return FLEET_VARIANTS[rules.windows]
     return Variant(rules.timed, rules.windows, rules.needs_segments, wide)
 
 
 def device_step(step: StepParameters) -> StepParameters:
     """A step a little narrower, so that a warp mostly tries all its places at once."""
+    if step.unserved:  # many neighbours then offer no place
+        return step
     return step._replace(width=min(step.width, _ONE_PASS_WIDTH))
 
 

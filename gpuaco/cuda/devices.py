@@ -67,7 +67,7 @@ def probe_annealing(gpu: Gpu, narrow: Variant) -> Probe:
     """Compile and check a variant and its wide form, since a run may come to need either."""
     from gpuaco.cuda.parity import variant_differences
 
-    variants = narrow, narrow._replace(wide=True)
+    variants = dict.fromkeys([narrow, narrow._replace(wide=True)])
 
     def compile_both() -> None:
         for variant in variants:

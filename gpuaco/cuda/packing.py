@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from gpuaco.cuda.chain_kernel import node_count
 from gpuaco.cuda.gpu import Gpu
-from gpuaco.cuda.structs import CHAIN, LISTS, MATRICES, visit_struct
+from gpuaco.cuda.structs import CHAIN, LIMITS, LISTS, MATRICES, TABLES, visit_struct
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.annealing.ruin import StepParameters
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour
+from gpuaco.search.dense_fleet import with_counts
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, kinds_of
 from gpuaco.search.penalties import Prices
+from gpuaco.search.routes import new_routes
 from gpuaco.search.segment import Segment
+from gpuaco.search.tours import load_tour
 
 Successors = NDArray[np.uint16]  # by node, numbered as in `Routes`
 
@@ -36,6 +39,12 @@ class ChainStart(NamedTuple):
 
 def with_spare_vehicles(model: Model, tours: Tour) -> Model:
     """A few more than any of the tours uses, since each takes room in shared memory."""
+    if model.has_fleet:
+        counts, rows = model.vehicles.kinds["count"], map(kinds_of, np.atleast_2d(tours))
+        used = np.array([np.bincount(kinds, minlength=len(counts)) for kinds in rows])
+        return with_counts(
+            model, np.minimum(used.max(axis=0) + 2 + used.sum(axis=1).max() // 4, counts)
+        )
     routes = int(np.count_nonzero(tours[..., :-1] * (tours[..., 1:] == 0), axis=-1).max())
     return model._replace(fleet=min(routes + 2 + routes // 16, model.fleet))
 
@@ -56,6 +65,30 @@ class Joined:
         return np.concatenate([array.ravel().view(dtype) for array in self._arrays.values()])
 
 
+class _Tables:
+    """A fleet's arrays as 32-bit words, each beginning on a multiple of 8 bytes."""
+
+    def __init__(self, models: Iterable[Model]) -> None:
+        arrays = (
+            getattr(each.vehicles, name)
+            for each in models
+            if each.has_fleet
+            for name in TABLES.values()
+        )
+        self._words = {
+            key: np.frombuffer(array.tobytes() + bytes(-array.nbytes % 8), np.uint32)
+            for key, array in {id(array): array for array in arrays}.items()
+        }
+        self.arrays = list(self._words.values())
+
+    def layout_of(self, model: Model, lists: Joined) -> tuple[int, ...]:
+        if not model.has_fleet:
+            return (0,) * (len(TABLES) + 2)
+        vehicles = model.vehicles
+        words = (self._words[id(getattr(vehicles, name))] for name in TABLES.values())
+        return *map(lists.place_of, words), len(vehicles.kinds), vehicles.most_routes
+
+
 class DeviceMatrices(Joined):
     """The matrices of these models on the device, for as many batches of chains as use them."""
 
@@ -73,23 +106,42 @@ class PackedChains(NamedTuple):
 
 def packed_chains(starts: Sequence[ChainStart], matrices: DeviceMatrices) -> PackedChains:
     visits = Joined(start.model.visits for start in starts)
-    lists = Joined(array for start in starts for array in _lists_of(start))
+    tables = _Tables(start.model for start in starts)
+    lists = Joined([*tables.arrays, *(array for start in starts for array in _lists_of(start))])
     nodes = max(node_count(start.model.customers, start.model.fleet) for start in starts)
     successors, records = np.zeros((len(starts), 2, nodes), np.uint16), []
     for start, row in zip(starts, successors, strict=True):
         model = start.model
-        link_tour(start.tour, model.customers, model.fleet, row[0])
+        write_successors(model, start.tour, row[0])
         layout = (
             *(matrices.place_of(getattr(model, name)) for name in MATRICES),
             visits.place_of(model.visits),
             *map(lists.place_of, _lists_of(start)),
             *(model.customers, model.free, model.fleet, model.pinned),
             *(model.neighbours.shape[1], len(start.centres), model.shortcut),
+            *tables.layout_of(model, lists),
         )
         records.append((layout, start.step, (start.key, 0, 0, start.best_cost, start.prices)))
     firsts = sorted({visits.place_of(start.model.visits) for start in starts})
     table = _visit_table(visits.flat(np.int64), firsts, starts[0].model.windows)
     return PackedChains(np.array(records, CHAIN), successors, lists.flat(np.uint32), table)
+
+
+def packed_limits(model: Model) -> Records:
+    limits = np.zeros(1, LIMITS)
+    for name in ("capacity", "max_duration", "vehicle_cost"):
+        limits[name] = getattr(model, name)
+    if model.has_fleet:
+        own = model.vehicles
+        weights = own.breach, own.ticks_a_distance, own.balance_weight, own.balance_rate
+        limits["rules"] = (
+            *weights,
+            own.loads_mix,
+            model.needs_segments,
+            model.timed,
+            own.limits.shape[1],
+        )
+    return limits
 
 
 def _lists_of(start: ChainStart) -> list[Nodes]:
@@ -119,11 +171,29 @@ def widened(visits: Records) -> Records:
 def tour_from(model: Model, successors: Successors) -> Tour:
     tour = np.zeros(model.customers + model.fleet, np.int32)
     _follow(successors, model.customers, model.fleet, tour)
-    return tour
+    if model.has_fleet:
+        is_used = successors[model.customers + 1 :: 2][: model.fleet] <= model.customers
+        kinds = model.vehicles.slots["kind"][:-1][is_used].astype(np.int32)
+        tour[np.flatnonzero(tour == 0)[: len(kinds)]] = -kinds
+    return tour[: model.customers + model.most_routes]
+
+
+def write_successors(model: Model, tour: Tour, successors: Successors) -> None:
+    if model.has_fleet:
+        routes = new_routes(model, 0.0, 0.0)
+        load_tour(model, routes, tour)
+        successors[: len(routes.node)] = successors_of(model, routes.node)
+    else:
+        _link_tour(tour, model.customers, model.fleet, successors)
+
+
+def successors_of(model: Model, nodes: Records) -> Nodes:
+    """A stop that is left out has none."""
+    return np.where(nodes["route"] == model.fleet, 0, nodes["succ"])
 
 
 @compiled
-def link_tour(tour: Tour, customers: int, fleet: int, successors: Successors) -> None:
+def _link_tour(tour: Tour, customers: int, fleet: int, successors: Successors) -> None:
     """Number the routes as `load_tour` does, which adds those beyond the fleet to the last."""
     for route in range(fleet):
         start = customers + 1 + 2 * route

@@ -11,15 +11,18 @@ from gpuaco.cuda.annealing import DeviceChains, LaunchPace
 from gpuaco.cuda.ants import CudaColony
 from gpuaco.cuda.chain_kernel import BlockRoom, Variant
 from gpuaco.cuda.gpu import Gpu
-from gpuaco.cuda.packing import ChainStart, with_spare_vehicles
+from gpuaco.cuda.packing import ChainStart, successors_of, with_spare_vehicles
 from gpuaco.cuda.samples import plain_rule, sample_model
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.chain import new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.construction.completion import with_vehicles
+from gpuaco.search.dense_fleet import without_fleet
 from gpuaco.search.model import Model, Records, Tour, free_customers
-from gpuaco.search.routes import load_tour, new_routes
+from gpuaco.search.routes import new_routes
+from gpuaco.search.tours import load_tour
 
 _SAMPLE_CUSTOMERS = 65
 
@@ -51,7 +54,10 @@ def ant_differences(
 def sample_start(model: Model, key: int, tour: Tour | None = None) -> ChainStart:
     """A chain that often reconnects routes, from this tour or from an ant's."""
     if tour is None:
-        (tour,) = CpuColony(model, plain_rule(model), 1).build(key, ants=1).best(1)
+        plain = without_fleet(model)
+        (tour,) = CpuColony(plain, plain_rule(plain), 1).build(key, ants=1).best(1)
+        if model.has_fleet:
+            tour = with_vehicles(model, NO_ROUTES, tour[tour > 0], calibrate(model).prices(2), key)
     step = step_parameters_for(model)._replace(reconnect=64)
     model = with_spare_vehicles(model, tour)
     return ChainStart(model, tour, free_customers(model), key, calibrate(model).prices(2), step)
@@ -76,7 +82,7 @@ def chain_differences(
         load_tour(model, routes, start.tour)
         work = new_round(chains.shape.warps)
         anneal_in_rounds(model, routes, chain, work, start.step, stages[number])
-        (state,), (ours,), links = routes.state, chain.progress, routes.node["succ"]
+        (state,), (ours,), links = routes.state, chain.progress, successors_of(model, routes.node)
         agreements = {
             "plans": np.array_equal(links, ends.successors[number, 0, : len(links)]),
             "best plans": not chain.best[0] if best is None else np.array_equal(chain.best, best),

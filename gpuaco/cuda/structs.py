@@ -15,20 +15,32 @@ def _struct(**fields: Any) -> np.dtype[Any]:
 
 
 PRICES = _struct(**dict.fromkeys(Prices._fields, "f8"))
-LIMITS = _struct(**dict.fromkeys(("capacity", "max_duration", "vehicle_cost"), "i8"))
-
-SIZES = _struct(
-    **dict.fromkeys(LIMITS.names or (), "i8"), customers="u4", fleet="u4", timed="i4", windows="i4"
+_LIMITS = dict.fromkeys(("capacity", "max_duration", "vehicle_cost"), "i8")
+FLEET_RULES = _struct(
+    breach="i8",
+    **dict.fromkeys(("ticks_a_distance", "balance_weight", "balance_rate"), "f8"),
+    **dict.fromkeys(("loads_mix", "first_load_mixes", "timed", "load_count"), "i4"),
 )
+LIMITS = _struct(**_LIMITS, rules=FLEET_RULES)
+
+SIZES = _struct(**_LIMITS, customers="u4", fleet="u4", timed="i4", windows="i4")
 CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
 
 MATRICES = ("distance", "arriving", "duration", "arriving_duration")
 LISTS = ("neighbours", "predecessors", "successors")
+# A fleet's arrays, under the kernel's names for them.
+TABLES = {
+    "kinds": "kinds",
+    "further_limits": "limits",
+    "further_goods": "goods",
+    **{name: name for name in ("barred", "needs", "slots", "sites")},
+}
 LAYOUT = _struct(
     **dict.fromkeys((*MATRICES, "visits", *LISTS, "centres"), "u4"),
     **dict.fromkeys(("customers", "free", "fleet", "pinned"), "u4"),
     **dict.fromkeys(("neighbour_count", "centre_count", "shortcut"), "i4"),
+    **dict.fromkeys((*TABLES, "kind_count", "most_routes"), "u4"),
 )
 STEP_PARAMETERS = _struct(**dict.fromkeys(StepParameters._fields, "i4"))
 PROGRESS = _struct(**dict.fromkeys(("key", "step", "cost", "best_cost"), "i8"), prices=PRICES)

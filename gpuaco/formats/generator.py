@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.example_company import company_fleet, company_stops
 from gpuaco.metrics import METRICS
 from gpuaco.validation import MAX_CUSTOMERS
 
@@ -21,6 +22,10 @@ _TYPES = {
     "backhauls": "VRPB",
     "asymmetric": "ACVRP",
     "forbidden": "ACVRP",
+    "mixed-fleet": "HFVRP",
+    "depots": "MDVRP",
+    "site-dependent": "HFVRP",
+    "prizes": "PCVRP",
 }
 
 
@@ -28,6 +33,8 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     """An instance with a feasible plan, and about `route_size` stops a route."""
     explicit = _TYPES.get(kind) == "ACVRP"
     most = _MAX_MATRIX_CUSTOMERS if explicit else MAX_CUSTOMERS
+    if kind == "site-dependent":  # each vehicle lists its customers
+        most = _MAX_MATRIX_CUSTOMERS
     if customers > most:
         raise InputError(f"a generated {kind} instance has at most {most:,} customers")
     random = np.random.RandomState(seed)  # unlike Generator, its streams never change
@@ -36,13 +43,21 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
     capacity = max(20, math.ceil(10.5 * route_size))
     if kind == "sheet":
         return _sheet(random, coords, demand)
+    if kind == "company":
+        return company_stops(random, coords)
+    if kind == "company-fleet":
+        return company_fleet(customers)
+    depots = 3 if kind == "depots" else 1
+    if depots > 1:
+        sides = coords[0] + (coords.max(axis=0) - coords[0]) * [[0.6, 0.4], [-0.6, -0.4]]
+        coords, demand = np.vstack([np.rint(sides) + 0, coords]), np.r_[0, 0, demand]
     unit = 10 if kind == "decimal" else 1
     header: dict[str, Any] = {
         "NAME": f"{kind}-{customers}",
         "COMMENT": f"gpuaco generate --kind {kind} --customers {customers} --seed {seed} "
         f"--route-size {route_size}" + (" --clustered" if clustered else ""),
         "TYPE": _TYPES.get(kind, "CVRP"),
-        "DIMENSION": customers + 1,
+        "DIMENSION": customers + depots,
         "CAPACITY": f"{capacity / unit:.12g}",
         "EDGE_WEIGHT_TYPE": "EXPLICIT" if explicit else "EUC_2D",
     }
@@ -63,11 +78,38 @@ def generate(kind: str, customers: int, seed: int, route_size: int, clustered: b
         header["VEHICLES"] = _first_fit(demand.tolist(), capacity)
     elif kind == "vehicle-cost":
         header["VEHICLES_FIXED_COST"] = 500
+    elif kind == "prizes":
+        sections["PRIZE_SECTION"] = _rows(zip(demand * random.randint(2, 16, len(demand))))
+    elif kind in ("mixed-fleet", "depots", "site-dependent"):
+        each = _first_fit(demand.tolist(), capacity) // 2 + 1
+        header["VEHICLES"] = 3 * each
+        sections |= _vehicles(kind, each, capacity, customers)
+        if "CAPACITY_SECTION" in sections:
+            del header["CAPACITY"]
     sections |= _demands(random, kind, demand, unit)
     lines = [f"{key} : {value}" for key, value in header.items()]
     for name, rows in sections.items():
         lines += [name, *rows]
-    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF\n"])
+    return "\n".join([*lines, "DEPOT_SECTION", *map(str, range(1, depots + 1)), "-1", "EOF\n"])
+
+
+def _vehicles(kind: str, each: int, capacity: int, customers: int) -> dict[str, list[str]]:
+    """Three kinds of vehicle, with so many of `each`."""
+
+    def section(*values: Iterable[float]) -> list[str]:
+        return _rows(value for value in values for _ in range(each))
+
+    if kind == "depots":
+        return {"VEHICLES_DEPOT_SECTION": section([1], [2], [3])}
+    sections = {"CAPACITY_SECTION": section([capacity], [3 * capacity // 2], [2 * capacity])}
+    if kind == "mixed-fleet":
+        sections["VEHICLES_FIXED_COST_SECTION"] = section([200], [320], [450])
+        sections["VEHICLES_UNIT_DISTANCE_COST_SECTION"] = section([1], [1.25], [1.5])
+    else:  # the larger a vehicle, the fewer streets it fits into
+        nodes = range(2, customers + 2)
+        wide = [[node for node in nodes if node % 6 >= narrow] for narrow in range(3)]
+        sections["VEHICLES_ALLOWED_CLIENTS_SECTION"] = section(*wide)
+    return sections
 
 
 def _sheet(random: np.random.RandomState, coords: np.ndarray, demand: np.ndarray) -> str:

@@ -49,7 +49,7 @@ class Row:
         self.facts = {name: record[name] for name in ("cost", "iterations", "device")}
         self.facts |= {"seconds": round(record["seconds"], 3), "record": f"{self.stem}.json"}
         if record["feasible"]:
-            self.cost, self.facts["routes"] = record["cost"], len(record["routes"])
+            self.cost, self.facts["routes"] = record["cost"], sum(map(bool, record["routes"]))
             self.facts["gap_percent"] = _gap(self.cost, self.reference)
             history = record["history"]
             self.curve = [*history[:: 1 + len(history) // _CURVE_POINTS], *history[-1:]]

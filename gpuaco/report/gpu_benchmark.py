@@ -5,12 +5,13 @@ from statistics import mean
 
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.cuda import rates
-from gpuaco.cuda.chain_kernel import VARIANTS, Variant
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS, Variant
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import ant_differences, variant_differences
 from gpuaco.cuda.samples import plain_rule, sample_model, sample_problem
 from gpuaco.device_choice import annealing_helps
 from gpuaco.runtime.cores import usable_cores
+from gpuaco.search.dense_fleet import without_fleet
 from gpuaco.solver import solve
 
 _PLAIN = Variant(timed=False, windows=False, segments=False, wide=False)
@@ -24,7 +25,7 @@ Findings = Iterator[tuple[str, str]]
 def benchmark_findings(gpu: Gpu) -> Findings:
     compile_once("colony")
     wrong = _all_differences(gpu)
-    same = f"the ants and all {len(VARIANTS)} annealing kernels match the CPU, bit for bit"
+    same = f"the ants and all {len(ALL_VARIANTS)} annealing kernels match the CPU, bit for bit"
     yield "parity", f"FAILED: {'; '.join(wrong)}" if wrong else same
     if wrong:
         return
@@ -35,8 +36,8 @@ def benchmark_findings(gpu: Gpu) -> Findings:
 
 def _all_differences(gpu: Gpu) -> list[str]:
     wrong = []
-    for variant in VARIANTS:
-        model = sample_model(65, variant)
+    for variant in ALL_VARIANTS:
+        model = without_fleet(sample_model(65, variant))
         found = ant_differences(gpu, model, plain_rule(model), ants=5)
         if found := found + variant_differences(gpu, variant, _PARITY_STEPS):
             wrong.append(f"{variant.name}: {', '.join(found)}")

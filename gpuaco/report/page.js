@@ -7,7 +7,8 @@ const HOVER_PIXELS = 14, DRAG_PIXELS = 4;
 
 const pointsOf = (path) =>
   [...path.getAttribute("d").matchAll(/M(\d+) (\d+)/g)].map((m) => ({ x: +m[1], y: +m[2] }));
-const stops = [{ ...pointsOf(byId("depot"))[0], route: null }];
+const stops = [...map.querySelectorAll("[data-name]")].map((mark) =>
+  ({ ...pointsOf(mark)[0], ...mark.dataset, route: null }));
 for (const group of map.querySelectorAll("g")) {
   pointsOf(group.querySelector(".stops")).forEach((point, index) =>
     stops.push({ ...point, route: group.dataset.route, index }));
@@ -16,7 +17,7 @@ for (const group of map.querySelectorAll("g")) {
 let view, chosen = null, drag = null;
 
 const rowOf = (stop) => byId(`sheet-${stop.route}`).querySelector("tbody").rows[stop.index + 1];
-const nameOf = (stop) => (stop.route ? rowOf(stop).cells[1].textContent : byId("depot").dataset.name);
+const nameOf = (stop) => (stop.route ? rowOf(stop).cells[1].textContent : stop.name);
 const onScreen = (stop) => [(stop.x - view.x) / view.scale, (stop.y - view.y) / view.scale];
 
 function draw() {
@@ -66,7 +67,7 @@ function stopAt(x, y) {
 }
 
 function describe(stop) {
-  if (!stop.route) return `${nameOf(stop)}\nDepot`;
+  if (!stop.route) return `${nameOf(stop)}\n${stop.about}`;
   const row = rowOf(stop), titles = row.closest("table").tHead.rows[0].cells;
   const details = [...row.cells].map((cell, k) => [titles[k].textContent, cell.textContent]).slice(2);
   const lines = details.filter(([, value]) => value).map((pair) => pair.join(": "));

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco import __version__
-from gpuaco.formats.plans.plan_sheet import visits
+from gpuaco.formats.plans.plan_sheet import load_titles, visits
 from gpuaco.maps import flat_map
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
@@ -13,6 +13,7 @@ from gpuaco.report.charts import convergence
 from gpuaco.report.markup import Html, card, colour_of, document, figures, row_of, table_of, tag
 from gpuaco.report.summary import rules_of, run_of
 from gpuaco.report.text import counted
+from gpuaco.report.vehicles import capacities_of, depots_of, loads_on_board, route_numbers
 from gpuaco.solution import Plan, Result, Trip
 
 _SIDE = 100_000  # of the map, in its own units
@@ -29,6 +30,7 @@ def render(problem: Problem, plan: Plan) -> str:
         ),
         *([card("This plan breaks rules", tag("ul", *broken), id="broken")] if broken else []),
         _totals(problem, plan),
+        *_unserved(problem, plan),
         tag(
             "div",
             _map(problem, plan),
@@ -36,7 +38,10 @@ def render(problem: Problem, plan: Plan) -> str:
             class_="split",
         ),
     ]
-    sheets = [_run_sheet(problem, trip, number) for number, trip in enumerate(plan.trips, 1)]
+    sheets = [
+        _run_sheet(problem, trip, number, colour_of(place))
+        for place, (number, trip) in enumerate(route_numbers(plan))
+    ]
     return document(
         f"{problem.name}: route plan",
         tag("div", *overview, id="overview"),
@@ -68,18 +73,41 @@ def _totals(problem: Problem, plan: Plan) -> Html:
         ("Routes", f"{len(trips):,}"),
         ("Stops", f"{sum(len(trip.stops) for trip in trips):,}"),
     ]
+    if plan.unserved:
+        pairs.append(("Unserved", f"{len(plan.unserved):,}"))
     pairs.append(("Distance", _distance(problem, plan.distance)))
-    if problem.vehicle_cost:
+    if problem.fleet or problem.time_cost or problem.prize.any():
+        pairs.append(("Cost", f"{plan.cost:,.2f}"))
+    elif problem.vehicle_cost:
         pairs.append(("Cost with vehicles", f"{plan.cost:,.2f}"))
     if problem.has_clock and (problem.in_minutes or problem.service.any()):
         hours = " (h:mm)" if problem.in_minutes else ""
         pairs.append(
             (f"Time on route{hours}", _duration(problem, sum(trip.duration for trip in trips)))
         )
-    if problem.capacity and trips:
-        fill = sum(trip.peak_load for trip in trips) / len(trips) / problem.capacity
-        pairs.append(("Mean peak load", f"{fill:.0%}"))
+    if fills := [fill for trip in trips if (fill := _fill(problem, trip)) is not None]:
+        pairs.append(("Mean peak load", f"{sum(fills) / len(fills):.0%}"))
     return figures(pairs)
+
+
+def _fill(problem: Problem, trip: Trip) -> float | None:
+    """The share of its vehicle that the tightest load takes, if any is limited."""
+    pairs = zip(loads_on_board(problem, trip).values(), capacities_of(problem, trip), strict=True)
+    return max((max(loads) / capacity for loads, capacity in pairs if capacity), default=None)
+
+
+def _unserved(problem: Problem, plan: Plan) -> list[Html]:
+    if not plan.unserved:
+        return []
+    text = range(2 + len(problem.extras))
+    rows = [
+        row_of(
+            [problem.name_of(stop), reason, *(each[stop] for each in problem.extras.values())], text
+        )
+        for stop, reason in plan.unserved.items()
+    ]
+    listing = table_of(["Stop", "Reason", *problem.extras], rows, text)
+    return [card("Unserved stops", tag("div", listing, class_="scroll"), id="unserved")]
 
 
 def _screen_places(problem: Problem) -> Floats:
@@ -92,22 +120,30 @@ def _map(problem: Problem, plan: Plan) -> Html:
     places = _screen_places(problem)
     points = [f"{x:.0f} {y:.0f}" for x, y in places]
     shapes = []
-    for number, trip in enumerate(plan.trips, 1):
+    for place, (number, trip) in enumerate(route_numbers(plan)):
         stops = [points[stop] for stop in trip.stops]
-        spokes = f"M{points[0]} {stops[0]}"
-        if not problem.open:
-            spokes += f"M{stops[-1]} {points[0]}"
+        spokes = "" if trip.start is None else f"M{points[trip.start]} {stops[0]}"
+        if trip.end is not None:
+            spokes += f"M{stops[-1]} {points[trip.end]}"
         shapes.append(
             tag(
                 "g",
                 tag("path", d=spokes, class_="spokes"),
                 tag("path", d="M" + " ".join(stops), class_="legs"),
                 tag("path", d="".join(f"M{stop}h.01" for stop in stops), class_="stops"),
-                stroke=colour_of(number - 1),
+                stroke=colour_of(place),
                 data_route=number,
             )
         )
-    shapes.append(tag("path", d=f"M{points[0]}h.01", id="depot", data_name=problem.name_of(0)))
+    marks = [(depot, "depot", "Depot") for depot in problem.depots]
+    marks += [(stop, "unserved", f"Unserved: {why}") for stop, why in plan.unserved.items()]
+    for node, kind, about in marks:
+        mark = {
+            "d": f"M{points[node]}h.01",
+            "data_name": problem.name_of(node),
+            "data_about": about,
+        }
+        shapes.append(tag("path", **mark, class_=kind, **({} if node else {"id": "depot"})))
     weight = float(np.clip(22 / np.sqrt(problem.customers + 1), 0.6, 2.4))
     drawing = tag(
         "svg",
@@ -137,28 +173,44 @@ def _map(problem: Problem, plan: Plan) -> Html:
     return card("Map", frame, tag("p", hint + sketch, class_="hint"))
 
 
-def _swatch(number: int) -> Html:
-    return tag("span", class_="swatch", style=f"background:{colour_of(number - 1)}")
+def _swatch(colour: str) -> Html:
+    return tag("span", class_="swatch", style=f"background:{colour}")
 
 
 def _routes(problem: Problem, plan: Plan) -> Html:
-    full = problem.capacity or max((trip.peak_load for trip in plan.trips), default=0) or 1
-    rows = []
-    for number, trip in enumerate(plan.trips, 1):
-        style = f"width:{min(trip.peak_load / full, 1):.1%};background:{colour_of(number - 1)}"
-        load = _amount(trip.peak_load) + (
-            f" / {_amount(problem.capacity)}" if problem.capacity else ""
+    heaviest = max((trip.peak_load for trip in plan.trips), default=0) or 1
+    who, rows = ["Vehicle"] if problem.numbers_vehicles else [], []
+    text = range(1 + len(who))
+    for place, (number, trip) in enumerate(route_numbers(plan)):
+        fill, colour = _fill(problem, trip), colour_of(place)
+        share = trip.peak_load / heaviest if fill is None else fill
+        pairs = zip(
+            loads_on_board(problem, trip).items(), capacities_of(problem, trip), strict=True
         )
+        loads = [
+            tag(
+                "div",
+                _amount(max(each)),
+                f" / {_amount(most)}" * bool(most),
+                f" {name}" * bool(problem.other_loads),
+            )
+            for (name, each), most in pairs
+        ]
         cells = [
-            tag("span", _swatch(number), number),
+            tag("span", _swatch(colour), number),
+            *(tag("span", trip.vehicle, tag("small", depots_of(problem, trip))) for _ in who),
             len(trip.stops),
             _distance(problem, trip.distance),
-            tag("div", tag("div", style=style), class_="bar"),
-            load,
+            tag(
+                "div",
+                tag("div", style=f"width:{min(share, 1):.1%};background:{colour}"),
+                class_="bar",
+            ),
+            Html("".join(loads)),
             tag("a", "sheet", href=f"#sheet-{number}"),
         ]
-        rows.append(row_of(cells, [0], data_route=number, tabindex=0))
-    listing = table_of(["Route", "Stops", "Distance", "", "Peak load", ""], rows, [0])
+        rows.append(row_of(cells, text, data_route=number, tabindex=0))
+    listing = table_of(["Route", *who, "Stops", "Distance", "", "Peak load", ""], rows, text)
     return card("Routes and loads", tag("div", listing, class_="scroll"), id="routes")
 
 
@@ -173,7 +225,7 @@ def _search(plan: Plan) -> list[Html]:
     ]
 
 
-def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
+def _run_sheet(problem: Problem, trip: Trip, number: int, colour: str) -> Html:
     columns: dict[str, tuple[str, Any]] = {
         "order": ("#", str),
         "name": ("Stop", str),
@@ -190,36 +242,42 @@ def _run_sheet(problem: Problem, trip: Trip, number: int) -> Html:
                 title,
                 lambda value: _duration(problem, np.inf if value is None else value),
             )
-    columns["delivery"] = "Deliver", _amount
-    if problem.pickup.any():
-        columns["pickup"] = "Pick up", _amount
-    columns["load"] = "On board", _amount
-
-    depot = problem.name_of(0)
-    start = {"name": f"Start: {depot}", "departure": trip.departures[0], "load": trip.loads[0]}
-    end = {"name": f"Return: {depot}", "distance": trip.legs[-1], "arrival": trip.arrivals[-1]}
+    start: dict[str, Any] = {"name": "Start", "departure": trip.departures[0]}
+    for load in problem.all_loads:
+        delivery, pickup, on_board = load_titles(problem, load.name)
+        name = f" {load.name}" if problem.other_loads else ""
+        columns[delivery] = f"Deliver{name}", _amount
+        if load.pickup.any():
+            columns[pickup] = f"Pick up{name}", _amount
+        columns[on_board] = f"On board{name}", _amount
+        start[on_board] = loads_on_board(problem, trip)[load.name][0]
+    if trip.start is not None:
+        start["name"] = f"Start: {problem.name_of(trip.start)}"
     text = [1, *range(len(columns), len(columns) + len(problem.extras))]
 
-    def row(visit: dict[str, Any], node: int) -> Html:
-        opens, closes = problem.earliest[node], problem.latest[node]
+    def row(visit: dict[str, Any], node: int | None) -> Html:
+        opens, closes = (
+            (0, np.inf) if node is None else (problem.earliest[node], problem.latest[node])
+        )
         if opens or closes < np.inf:
             until = _duration(problem, closes) if closes < np.inf else ""
             visit = visit | {"window": f"{_duration(problem, opens)}\u2013{until}"}
         cells = [show(visit[key]) if key in visit else "" for key, (_, show) in columns.items()]
-        cells += [extra[node] for extra in problem.extras.values()]
-        return row_of(cells, text, class_="stop" if node else "depot")
+        cells += ["" if node is None else extra[node] for extra in problem.extras.values()]
+        return row_of(cells, text, class_="stop" if "order" in visit else "depot")
 
-    rows = [
-        row(start, 0),
-        *map(row, visits(problem, trip), trip.stops),
-        *([] if problem.open else [row(end, 0)]),
-    ]
+    rows = [row(start, trip.start), *map(row, visits(problem, trip), trip.stops)]
+    if trip.end is not None:
+        name = f"{'Return' if trip.end == trip.start else 'End'}: {problem.name_of(trip.end)}"
+        end = {"name": name, "distance": trip.legs[-1], "arrival": trip.arrivals[-1]}
+        rows.append(row(end, trip.end))
+    title = f"Route {number}" + (f": {trip.vehicle}" if problem.numbers_vehicles else "")
     about = f"{counted(len(trip.stops), 'stop')}, {_distance(problem, trip.distance)}"
     if problem.in_minutes:
         about += f", {_duration(problem, trip.duration)} h"
     return tag(
         "section",
-        tag("h2", _swatch(number), f"Route {number}", tag("small", f"{about} ({problem.name})")),
+        tag("h2", _swatch(colour), title, tag("small", f"{about} ({problem.name})")),
         table_of([*(title for title, _ in columns.values()), *problem.extras], rows, text),
         class_="card sheet",
         id=f"sheet-{number}",

@@ -9,6 +9,7 @@ from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.report.markup import colour_of
 from gpuaco.report.text import counted, printable
+from gpuaco.report.vehicles import depots_of
 from gpuaco.solution import Plan, Result
 
 _MOST_LABELS = 40
@@ -17,6 +18,7 @@ _MOST_LABELS = 40
 def _render(kind: str, problem: Problem, plan: Plan) -> bytes:
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
     history = plan.history if isinstance(plan, Result) else ()
     figure = Figure(figsize=(9, 9), layout="constrained")
@@ -25,17 +27,31 @@ def _render(kind: str, problem: Problem, plan: Plan) -> bytes:
     routes, places = panels[0, 0], flat_map(problem)
     width = max(0.3, min(1.6, 25 / (problem.customers + 1) ** 0.5))
     colours = [colour_of(k) for k in range(len(plan.trips))]
-    paths = [places[problem.path_of(trip.stops)] for trip in plan.trips]
+    paths = [places[trip.path] for trip in plan.trips]
     routes.add_collection(LineCollection(paths, colors=colours, linewidths=width))
     stops = [stop for trip in plan.trips for stop in trip.stops]
     dots = [colour for colour, trip in zip(colours, plan.trips, strict=True) for _ in trip.stops]
     routes.scatter(*places[stops].T, s=10 * width**2, c=dots, linewidths=0)
-    routes.scatter(*places[0], s=70, c="black", marker="s", zorder=3)
+    routes.scatter(*places[list(problem.depots)].T, s=70, c="black", marker="s", zorder=3)
+    if plan.unserved:
+        left_out = places[list(plan.unserved)].T
+        routes.scatter(*left_out, s=14 * width**2, c="grey", marker="x", linewidths=width / 2)
+    if problem.numbers_vehicles and 0 < len(plan.trips) <= _MOST_LABELS:
+        lines = [Line2D([], [], color=colour) for colour in colours]
+        names = [
+            printable(f"{trip.vehicle} ({depots_of(problem, trip)})")[:50] for trip in plan.trips
+        ]
+        legend = figure.legend(
+            lines, [" "] * len(lines), loc="outside right upper", fontsize=8, frameon=False
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=name, parse_math=False)
     if problem.names and problem.customers <= _MOST_LABELS:
         for name, place in zip(problem.names, places, strict=True):
             offset = {"xytext": (5, 5), "textcoords": "offset points"}
             routes.annotate(printable(name)[:30], place, fontsize=8, parse_math=False, **offset)
     title = f"{problem.name}: {counted(len(plan.trips), 'route')}, cost {format_cost(plan.cost)}"
+    title += f", {len(plan.unserved):,} unserved" * bool(plan.unserved)
     routes.set_title(printable(title), parse_math=False)
     routes.set_aspect("equal", adjustable="datalim")
     routes.set_axis_off()

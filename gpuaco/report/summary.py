@@ -6,23 +6,40 @@ from gpuaco.figures import rounded
 from gpuaco.formats.plans.sol import format_cost
 from gpuaco.problem import Problem
 from gpuaco.report.text import counted, printable, table
+from gpuaco.report.vehicles import depots_of, loads_on_board, route_numbers
 from gpuaco.solution import Plan, Result
 
 
 def rules_of(problem: Problem) -> list[str]:
     """Every rule in force, so that none is a surprise."""
-    both = (problem.delivery * problem.pickup).any()
+    both = (problem.delivers & problem.collects).any()
     pickups = "simultaneous pickups" if both else f"backhauls {problem.backhauls}"
+    depots = len(problem.depots)
     rules = [
         counted(problem.customers, "customer"),
-        problem.names and f'depot "{problem.name_of(0)}"',
-        problem.capacity and f"capacity {problem.capacity:.12g}",
+        counted(depots, "depot")
+        if depots > 1
+        else problem.names and f'depot "{problem.name_of(0)}"',
+        problem.fleet and _fleet_of(problem),
+        *(
+            f"capacity {load.capacity:.12g} {load.name}".strip()
+            if load.capacity
+            else problem.other_loads and f"load {load.name}"
+            for load in problem.all_loads
+        ),
         problem.vehicles and f"at most {counted(problem.vehicles, 'vehicle')}",
         problem.max_duration and f"duration limit {rounded(problem.max_duration)}",
         problem.loading and f"loading time {rounded(problem.loading)}",
         problem.has_windows and "time windows",
         problem.open and "open routes",
-        problem.pickup.any() and pickups,
+        problem.collects.any() and pickups,
+        problem.skills and "skills",
+        problem.pinned and counted(sum(map(bool, problem.pinned)), "pinned stop"),
+        problem.prize.any() and counted(int((problem.prize > 0).sum()), "optional stop"),
+        problem.partial
+        and ("as many stops as fit" + ", by priority" * bool(problem.priority.any())),
+        problem.time_cost and f"{problem.time_cost:.12g} an hour",
+        problem.balance and "balanced routes",
         problem.vehicle_cost and f"vehicle cost {problem.vehicle_cost:.12g}",
         problem.fewest_vehicles and "fewest vehicles first",
         problem.speed and f"{problem.speed:.12g} km/h",
@@ -30,6 +47,13 @@ def rules_of(problem: Problem) -> list[str]:
         f"rounding {problem.rounding}",
     ]
     return [str(rule) for rule in rules if rule]
+
+
+def _fleet_of(problem: Problem) -> str:
+    kinds = counted(len(problem.fleet), "kind")
+    if any(vehicle.count is None for vehicle in problem.fleet):
+        return f"{kinds} of vehicle"
+    return f"{counted(problem.resolved_fleet.size, 'vehicle')} of {kinds}"
 
 
 def run_of(result: Result) -> str:
@@ -48,23 +72,35 @@ def summary(problem: Problem, plan: Plan, timetable: bool = False) -> str:
         lines += ["", *_route_table(problem, plan), ""]
         if timetable and problem.has_windows:
             lines += [*_timetable(problem, plan), ""]
+    if plan.unserved:
+        rows = [[problem.name_of(stop), reason] for stop, reason in plan.unserved.items()]
+        lines += [*table([["Unserved", "Reason"], *rows], left=[0, 1]), ""]
     lines += [f"Broken: {violation}" for violation in plan.violations]
     verdict = "feasible" if plan.feasible else "infeasible"
-    lines.append(f"Cost {format_cost(plan.cost)}, {counted(len(plan.trips), 'route')}, {verdict}")
+    size = counted(len(plan.trips), "route")
+    if plan.unserved:
+        size += f", {counted(len(plan.unserved), 'stop')} unserved"
+    lines.append(f"Cost {format_cost(plan.cost)}, {size}, {verdict}")
     return "\n".join(map(printable, lines))
 
 
 def _route_table(problem: Problem, plan: Plan) -> list[str]:
     times = ["Leaves", "Waiting"] if problem.has_windows else []
-    rows = [["Route", "Stops", "Distance", "Duration", *times, "Peak load", "Order"]]
-    for number, trip in enumerate(plan.trips, 1):
+    who = ["Vehicle", "Depot"] if problem.numbers_vehicles else []
+    peaks = [f"Peak {load.name if problem.other_loads else 'load'}" for load in problem.all_loads]
+    costs = ["Cost"] if problem.fleet or problem.time_cost else []
+    rows = [["Route", *who, "Stops", "Distance", "Duration", *times, *peaks, *costs, "Order"]]
+    for number, trip in route_numbers(plan):
         duration = format_cost(trip.duration) if problem.has_clock else "-"
         if problem.has_windows:
             times = [_moment(problem, trip.departures[0]), f"{sum(trip.waits):.2f}"]
         order = (" > " if problem.names else " ").join(map(problem.name_of, trip.stops))
         figures = str(len(trip.stops)), format_cost(trip.distance), duration, *times
-        rows.append([str(number), *figures, f"{trip.peak_load:.12g}", order])
-    return table(rows, left=[len(rows[0]) - 1])
+        vehicle = [trip.vehicle, depots_of(problem, trip)] if who else []
+        peaks = [f"{max(each):.12g}" for each in loads_on_board(problem, trip).values()]
+        cost = [format_cost(trip.cost)] if costs else []
+        rows.append([str(number), *vehicle, *figures, *peaks, *cost, order])
+    return table(rows, left=[*range(1, 1 + len(who)), len(rows[0]) - 1])
 
 
 def _moment(problem: Problem, time: float) -> str:
@@ -73,7 +109,7 @@ def _moment(problem: Problem, time: float) -> str:
 
 def _timetable(problem: Problem, plan: Plan) -> list[str]:
     rows = [["Route", "Stop", "Opens", "Closes", "Arrival", "Waiting", "Departure"]]
-    for number, trip in enumerate(plan.trips, 1):
+    for number, trip in route_numbers(plan):
         for leg, stop in enumerate(trip.stops):
             moments = problem.earliest[stop], problem.latest[stop], trip.arrivals[leg]
             after = f"{trip.waits[leg]:.2f}", _moment(problem, trip.departures[leg + 1])

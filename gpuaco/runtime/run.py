@@ -15,9 +15,9 @@ from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.incumbent import Incumbent
 from gpuaco.runtime.limits import Limits
-from gpuaco.search.model import Tour
+from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.model import RouteList, Tour
 from gpuaco.search.rng import key_of
-from gpuaco.search.scaling import Scaled
 from gpuaco.solution import Progress
 
 Item = TypeVar("Item")
@@ -45,12 +45,13 @@ class Run:
         seed: int,
         threads: int,
         started: float,
-        initial: Tour | None = None,
+        initial: RouteList | None = None,
         callback: Callback | None = None,
         gpu: Gpu | None = None,
     ) -> None:
-        self.problem, self.limits, self.initial = problem, limits, initial
-        self.scaled, self.seed, self.threads, self.gpu = Scaled(problem), seed, threads, gpu
+        self.problem, self.limits, self.scaled = problem, limits, scaled_for(problem)
+        self.initial = None if initial is None else self.scaled.tour_of(initial)
+        self.seed, self.threads, self.gpu = seed, threads, gpu
         self.started, self._earliest_end, self._latest_end = started, 0.0, math.inf
         if limit := limits.time_limit:
             self._earliest_end = clock() + min(limit, _LEAST_SEARCH)
@@ -61,7 +62,7 @@ class Run:
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
         self.halt = np.zeros(1, bool)  # raised when the run stops, for compiled code to see
-        self.incumbent = Incumbent(problem, lambda: clock() - started)
+        self.incumbent = Incumbent(self.scaled, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
         self._owner = threading.current_thread()
         self._pool = ThreadPoolExecutor(threads, "gpuaco")

@@ -19,6 +19,7 @@ from gpuaco.search.model import (
     wide,
 )
 from gpuaco.search.sparse import SparseModel, are_straight, leg, straight_leg
+from gpuaco.search.vehicles import NO_FLEET
 
 NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12
@@ -47,9 +48,9 @@ def dense_model(
         _fill_straight(sparse, sparse.roads.points[entries[:nodes]].T.copy(), distance, duration)
     else:
         _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
-    arriving = arriving_duration = distance if symmetric else _transposed(distance)
+    arriving = arriving_duration = distance if symmetric else transposed(distance)
     if sparse.timed:
-        arriving_duration = duration if symmetric else _transposed(duration)
+        arriving_duration = duration if symmetric else transposed(duration)
     _rank_by_proximity(distance, arriving, duration, visits, sparse.windows, ranks, discount)
     if sparse.windows:
         inward = np.bitwise_and(ranks.T, ~_NODE_MASK, order="C")
@@ -81,6 +82,7 @@ def dense_model(
         max_duration=sparse.max_duration,
         vehicle_cost=sparse.vehicle_cost,
         shortcut=shortcut,
+        vehicles=NO_FLEET,
         timed=sparse.timed,
         ordered=sparse.ordered,
         windows=sparse.windows,
@@ -96,7 +98,7 @@ def _nearest(ranks: NDArray[Any], count: int) -> Nodes:
     return nearest
 
 
-def _transposed(matrix: Matrix) -> Matrix:
+def transposed(matrix: Matrix) -> Matrix:
     return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.vehicles import Kind, Vehicles, paced
 
 Records = NDArray[Any]
 Integers = NDArray[np.int64]
 Nodes = NDArray[np.uint32]  # unsigned, so that numba drops its check for negative indices
 Matrix = NDArray[np.int32]
 
-# A tour lists each route's customers and then a 0; further zeros are padding.
+# A tour lists each route's customers and then a 0, or in a fleet minus the route's kind of vehicle.
+# Further zeros are padding. A customer that is left out does not appear.
 Tour = NDArray[np.int32]
 RouteList = list[list[int]]
 
@@ -27,6 +29,8 @@ wide = cast(Callable[[Any], int], np.int64)
 
 
 class Model(NamedTuple):
+    """With a fleet, each kind's start and end follow the customers, and site 0 is the nearest."""
+
     distance: Matrix
     arriving: Matrix  # the transpose, so that all arcs at a customer lie in two rows
     duration: Matrix
@@ -43,10 +47,26 @@ class Model(NamedTuple):
     max_duration: int
     vehicle_cost: int
     shortcut: int  # the most that visiting one more customer can save
+    vehicles: Vehicles  # NO_FLEET for one depot, one kind of vehicle and one load
     timed: bool  # whether durations matter
     ordered: bool  # whether the order of stops matters beyond their arcs
     windows: bool
     needs_segments: bool  # whether order matters for more than the windows, as for a mixed load
+
+    @property
+    def has_fleet(self) -> bool:
+        """In compiled code this is a constant, but only on a function's own argument."""
+        return self.vehicles is not None
+
+    @property
+    def most_routes(self) -> int:
+        """For Python. With a fleet, `fleet` counts vehicles of which only some may be used."""
+        return self.vehicles.most_routes if self.has_fleet else self.fleet
+
+    def with_most_routes(self, count: int) -> "Model":
+        if self.has_fleet:
+            return self._replace(vehicles=self.vehicles._replace(most_routes=count))
+        return self._replace(fleet=count)
 
 
 _RULES_FROM = Model._fields.index("timed")
@@ -67,7 +87,9 @@ def unsigned(index: int) -> int:
 
 @inlined
 def site(model: Model, node: int) -> int:
-    """A node's row in the matrices: the two ends of every route are the depot."""
+    """A node's row in the matrices: the two ends of every route are depots."""
+    if model.has_fleet:
+        return wide(model.vehicles.sites[np.uint32(node)])
     return unsigned(node if node <= model.customers else 0)
 
 
@@ -81,6 +103,30 @@ def travel(model: Model, origin: int, target: int) -> int:
     return model.duration[site(model, origin), site(model, target)] if model.timed else 0
 
 
+@inlined
+def travel_on(model: Model, route: int, origin: int, target: int) -> int:
+    """The travel time at the speed of the route's vehicle."""
+    ticks = model.duration[site(model, origin), site(model, target)] if model.timed else 0
+    if model.has_fleet:
+        return paced(kind_of(model, route), ticks)
+    return ticks
+
+
+@inlined
+def start_of(model: Model, route: int) -> int:
+    return unsigned(model.customers + 1 + 2 * route)
+
+
+@inlined
+def kind_of(model: Model, route: int) -> Kind:
+    return model.vehicles.kinds[model.vehicles.slots[np.uint32(route)].kind]
+
+
+@inlined
+def end_sites(model: Model, kind: int) -> tuple[int, int]:
+    return unsigned(model.customers + 1 + 2 * kind), unsigned(model.customers + 2 + 2 * kind)
+
+
 def free_customers(model: Model) -> Nodes:
     return np.arange(1, model.free + 1, dtype=np.uint32)
 
@@ -90,6 +136,11 @@ def tour_of(routes: RouteList) -> Tour:
 
 
 def routes_of(tour: Tour) -> RouteList:
-    stops, ends = tour.tolist(), np.flatnonzero(tour == 0).tolist()
+    stops, ends = tour.tolist(), np.flatnonzero(tour <= 0).tolist()
     starts = [0, *(end + 1 for end in ends)]
     return [stops[start:end] for start, end in zip(starts, ends, strict=False) if start < end]
+
+
+def kinds_of(tour: Tour) -> Tour:
+    """Each route's kind of vehicle."""
+    return -tour[1:][(tour[:-1] > 0) & (tour[1:] <= 0)]

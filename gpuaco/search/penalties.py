@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.model import Model
 from gpuaco.search.segment import Segment, overtime
+from gpuaco.search.vehicles import Assessment
 
 
 class Prices(NamedTuple):
@@ -26,6 +27,11 @@ def route_penalty(model: Model, prices: Prices, whole: Segment) -> int:
     if model.timed:
         total += priced(overtime(whole, model.max_duration), prices.time)
     return total
+
+
+@inlined
+def assessed_penalty(prices: Prices, found: Assessment) -> int:
+    return priced(found.overload, prices.load) + priced(found.overtime, prices.time)
 
 
 class RouteLimits(Protocol):

@@ -1,34 +1,34 @@
 """One plan under search: linked routes with running totals, and a journal to undo edits.
 
 Nodes 1..n are customers. Route r runs from node n + 1 + 2r to the node after it, and both
-stand for the depot. A customer that is out of the plan is parked on route `len(route) - 1`.
+stand for a depot. A customer that is out of the plan is parked on route `len(route) - 1`.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.search.fleet_routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
 from gpuaco.search.model import (
     FORBIDDEN,
-    UNLIMITED,
+    Integers,
     Model,
     Nodes,
     Records,
-    Tour,
     arc,
+    kind_of,
     site,
-    travel,
-    unsigned,
+    start_of,
+    travel_on,
     wide,
 )
-from gpuaco.search.penalties import Prices, route_penalty
+from gpuaco.search.penalties import Prices, priced, route_penalty
 from gpuaco.search.segment import (
     SEGMENT,
     SEGMENT_FIELDS,
     Segment,
     adjust,
-    extended,
     join,
     overtime,
     read,
@@ -36,20 +36,18 @@ from gpuaco.search.segment import (
 )
 
 NODE = np.dtype([("pred", "u4"), ("succ", "u4"), ("route", "u4"), ("leg", "i4")], align=True)
-ROUTE = np.dtype(
-    [
-        *SEGMENT_FIELDS,
-        ("delivery_room", "i8"),  # how much more could come on board without a higher penalty
-        ("pickup_room", "i8"),
-        ("penalty", "i8"),
-        ("stops", "i4"),
-        ("touched", "i4"),
-    ],
-    align=True,
-)
+_ROUTE_FIELDS = [
+    *SEGMENT_FIELDS,
+    ("delivery_room", "i8"),  # how much more could come on board without a higher penalty
+    ("pickup_room", "i8"),
+    ("penalty", "i8"),
+    ("stops", "i4"),
+    ("touched", "i4"),
+]
+_ROUTE, _FLEET_ROUTE = (np.dtype(_ROUTE_FIELDS + more, align=True) for more in ([], FLEET_FIELDS))
 STATE = np.dtype(
     [
-        ("cost", "i8"),  # distance, vehicles and penalties
+        ("cost", "i8"),  # distance, vehicles, penalties and forgone prizes
         ("used", "i8"),  # routes with a customer
         ("slots", "i8"),  # no route from here on has been used
         ("load_price", "f8"),  # penalty for a unit of overload
@@ -61,7 +59,6 @@ STATE = np.dtype(
     align=True,
 )
 EDIT = np.dtype([("node", "u4"), ("was", NODE)], align=True)
-TOUCH = np.dtype([("route", "u4"), ("cut", "u4"), ("was", ROUTE)], align=True)
 TIMES = np.dtype(
     [
         ("leave", "i8"),  # the earliest departure
@@ -87,20 +84,22 @@ class Routes(NamedTuple):
     moving: Nodes  # scratch for customers on their way to another place
     times: Records  # kept only by annealing, and only with windows
     retimed: Records
+    carried: Integers  # by route and further load: the delivery and the pickup; None if no fleet
 
 
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     """The length and type of each array of `Routes`."""
     nodes = model.customers + 1 + 2 * model.fleet
-    traced = nodes if model.ordered else 0
+    traced, route = nodes if model.ordered else 0, _FLEET_ROUTE if model.has_fleet else _ROUTE
+    touched = np.dtype([("route", "u4"), ("cut", "u4"), ("was", route)], align=True)
     return {
         "node": (nodes, NODE),
-        "route": (model.fleet + 1, ROUTE),
+        "route": (model.fleet + 1, route),
         "head": (traced, SEGMENT),
         "tail": (traced, SEGMENT),
         "state": (1, STATE),
         "edits": (6 * (model.customers + MAX_REMOVED), EDIT),
-        "touched": (2 * MAX_REMOVED, TOUCH),
+        "touched": (2 * MAX_REMOVED + 1, touched),
         "moving": (model.customers, np.uint32),
         "times": (nodes if model.windows else 0, TIMES),
         "retimed": (nodes + 1 if model.windows else 0, RETIMED),
@@ -108,14 +107,13 @@ def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
 
 
 def new_routes(model: Model, load_price: float, time_price: float) -> Routes:
-    routes = Routes(*(np.zeros(*array) for array in layout_of(model).values()))
+    arrays: list[Any] = [np.zeros(*array) for array in layout_of(model).values()]
+    arrays.append(None)
+    if model.has_fleet:
+        arrays[-1] = np.zeros((model.fleet, model.vehicles.limits.shape[1], 2), np.int64)
+    routes = Routes(*arrays)
     routes.state["load_price"], routes.state["time_price"] = load_price, time_price
     return routes
-
-
-@inlined
-def start_of(model: Model, route: int) -> int:
-    return unsigned(model.customers + 1 + 2 * route)
 
 
 @inlined
@@ -146,12 +144,12 @@ def _save(routes: Routes, node: int) -> None:
 
 
 @inlined
-def detour_time(model: Model, before: int, customer: int, after: int) -> int:
+def detour_time(model: Model, route: int, before: int, customer: int, after: int) -> int:
     """Where order matters it is left out, as the route is traced afterwards."""
     if model.ordered:
         return 0
-    there = travel(model, before, customer) + travel(model, customer, after)
-    return there - travel(model, before, after)
+    there = travel_on(model, route, before, customer) + travel_on(model, route, customer, after)
+    return there - travel_on(model, route, before, after)
 
 
 @inlined
@@ -163,7 +161,10 @@ def _add_to_totals(
     totals.stops += sign
     write(totals, adjust(read(totals), visit, sign, time), False)
     state.used += opened
-    state.cost += sign * detour + opened * model.vehicle_cost
+    if model.has_fleet:  # a route's distance is charged when it is repriced
+        state.cost += opened * model.vehicle_cost
+    else:
+        state.cost += sign * detour + opened * model.vehicle_cost
 
 
 @inlined
@@ -176,8 +177,12 @@ def unlink(model: Model, routes: Routes, customer: int) -> None:
     _save(routes, after)
     bridge = arc(model, before, after)
     detour = routes.node[before].leg + node.leg - bridge
-    time = detour_time(model, before, customer, after)
-    _add_to_totals(model, routes, wide(node.route), read(model.visits[customer]), -1, detour, time)
+    route = wide(node.route)
+    time = detour_time(model, route, before, customer, after)
+    _add_to_totals(model, routes, route, read(model.visits[customer]), -1, detour, time)
+    if model.has_fleet:
+        legs = wide(routes.node[before].leg), wide(node.leg), bridge
+        count_visit(model, routes.route[route], route, customer, wide(-1), legs)
     routes.node[before].succ, routes.node[before].leg = after, bridge
     routes.node[after].pred = before
     node.route = len(routes.route) - 1
@@ -193,9 +198,12 @@ def link(model: Model, routes: Routes, customer: int, before: int) -> None:
     _save(routes, after)
     inward = model.arriving[customer, site(model, before)]
     outward = model.distance[customer, site(model, after)]
-    time = detour_time(model, before, customer, after)
-    visit = read(model.visits[customer])
-    _add_to_totals(model, routes, wide(left.route), visit, 1, inward + outward - left.leg, time)
+    route, visit = wide(left.route), read(model.visits[customer])
+    time = detour_time(model, route, before, customer, after)
+    _add_to_totals(model, routes, route, visit, 1, inward + outward - left.leg, time)
+    if model.has_fleet:
+        legs = wide(inward), wide(outward), wide(left.leg)
+        count_visit(model, routes.route[route], route, customer, wide(1), legs)
     node.pred, node.succ, node.route, node.leg = before, after, left.route, outward
     left.succ, left.leg = customer, inward
     routes.node[after].pred = customer
@@ -204,31 +212,38 @@ def link(model: Model, routes: Routes, customer: int, before: int) -> None:
 @inlined
 def retrace(model: Model, routes: Routes, first: int, last: int) -> None:
     """Rebuild the heads after node `first` and the tails before node `last` of one route."""
-    start = start_of(model, wide(routes.node[first].route))
+    route = wide(routes.node[first].route)
+    start = start_of(model, route)
     node, run = first, read(routes.head[first])
     while node != start + 1:
         after = wide(routes.node[node].succ)
-        run = extended(model, run, node, after)
+        visit = read(model.visits[site(model, after)])
+        run = join(model.windows, run, travel_on(model, route, node, after), visit)
         write(routes.head[after], run, model.windows)
         node = after
-    write(routes.route[routes.node[first].route], run, model.windows)
+    write(routes.route[route], run, model.windows)
     node, run = last, read(routes.tail[last])
     while node != start:
         before = wide(routes.node[node].pred)
-        run = join(
-            model.windows, read(model.visits[site(model, before)]), travel(model, before, node), run
-        )
+        visit = read(model.visits[site(model, before)])
+        run = join(model.windows, visit, travel_on(model, route, before, node), run)
         write(routes.tail[before], run, model.windows)
         node = before
 
 
 @inlined
 def reprice(model: Model, routes: Routes, route: int) -> None:
-    totals = routes.route[route]
-    price = penalty(model, routes, read(totals))
-    routes.state[0].cost += price - totals.penalty
+    totals, state = routes.route[route], routes.state[0]
+    if model.has_fleet:
+        reassess(model, routes, route)
+        price = priced(totals.overload, state.load_price) + priced(
+            totals.overtime, state.time_price
+        )
+        ceiling = max(totals.peak, kind_of(model, route).capacity)
+    else:
+        price, ceiling = penalty(model, routes, read(totals)), max(totals.peak, model.capacity)
+    state.cost += price - totals.penalty
     totals.penalty = price
-    ceiling = max(totals.peak, model.capacity)
     totals.delivery_room, totals.pickup_room = ceiling - totals.delivery, ceiling - totals.pickup
 
 
@@ -265,6 +280,8 @@ def undo(model: Model, routes: Routes, cost: int, used: int) -> None:
                 start_of(model, wide(entry.route)),
                 start_of(model, wide(entry.route)) + 1,
             )
+        if model.has_fleet and model.vehicles.limits.shape[1]:
+            weigh_further_loads(model, routes, wide(entry.route))
     state.cost, state.used, state.edits, state.touched = cost, used, 0, 0
 
 
@@ -282,15 +299,21 @@ def excesses(model: Model, routes: Routes) -> tuple[bool, bool]:
     """Whether any route is overloaded, and whether any runs over time."""
     overloaded = late = False
     for route in range(routes.state[0].slots):
-        overloaded |= routes.route[route].peak > model.capacity
-        late |= overtime(read(routes.route[route]), model.max_duration) > 0
-        if overloaded and (late or not model.timed):
-            break
+        if model.has_fleet:
+            overloaded |= routes.route[route].overload > 0
+            late |= routes.route[route].overtime > 0
+        else:
+            overloaded |= routes.route[route].peak > model.capacity
+            late |= overtime(read(routes.route[route]), model.max_duration) > 0
+            if overloaded and (late or not model.timed):
+                break
     return overloaded, late
 
 
 @inlined
 def on_real_roads(model: Model, routes: Routes) -> bool:
+    if model.has_fleet:  # which counts a missing road as overload
+        return True
     longest = 0
     for node in range(1, start_of(model, routes.state[0].slots)):
         longest = max(longest, routes.node[node].leg)
@@ -301,62 +324,3 @@ def on_real_roads(model: Model, routes: Routes) -> bool:
 def is_feasible(model: Model, routes: Routes) -> bool:
     overloaded, late = excesses(model, routes)
     return not overloaded and not late and on_real_roads(model, routes)
-
-
-@compiled
-def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
-    """Replace the plan. Routes beyond the fleet are added to its last vehicle."""
-    state = routes.state[0]
-    state.cost = state.used = state.slots = state.edits = state.touched = 0
-    depot = read(model.visits[0])
-    for route in range(len(routes.route) - 1):
-        start, totals = start_of(model, route), routes.route[route]
-        for end in (start, start + 1):
-            node = routes.node[end]
-            node.pred, node.succ, node.route, node.leg = start, start + 1, route, 0
-        if model.ordered:
-            write(routes.head[start], depot, True)
-            write(routes.tail[start + 1], depot, True)
-        write(totals, depot, True)
-        totals.penalty = totals.stops = totals.touched = 0
-    # Parked customers then need no test of their own: nothing fits beside them, or ruins them.
-    routes.route[-1].delivery_room, routes.route[-1].touched = -2 * UNLIMITED, 1
-    route = 0
-    for customer in tour:
-        if customer:
-            link(model, routes, wide(customer), wide(routes.node[start_of(model, route) + 1].pred))
-            state.edits = 0
-        elif routes.route[route].stops and route + 1 < model.fleet:
-            route += 1
-    state.slots = state.used
-    for route in range(state.slots):
-        # `link` reads `arriving`, which lacks a region's bonds to the depot.
-        start = routes.node[start_of(model, route)]
-        leg = arc(model, 0, wide(start.succ))
-        state.cost += leg - start.leg
-        start.leg = leg
-        settle(model, routes, route)
-
-
-@called
-def store_tour(model: Model, routes: Routes, tour: Tour) -> None:
-    length = 0
-    for route in range(routes.state[0].slots):
-        node = start_of(model, route)
-        if routes.route[route].stops:
-            for _ in range(routes.route[route].stops + 1):
-                node = routes.node[node].succ
-                tour[length] = site(model, node)
-                length += 1
-    tour[length:] = 0
-
-
-@compiled
-def _store(model: Model, routes: Routes, tour: Tour) -> None:
-    store_tour(model, routes, tour)
-
-
-def current_tour(model: Model, routes: Routes) -> Tour:
-    tour = np.zeros(model.customers + int(routes.state["used"][0]), np.int32)
-    _store(model, routes, tour)
-    return tour

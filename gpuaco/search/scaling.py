@@ -1,6 +1,7 @@
 """Turn a problem's real numbers into the integers that the search adds up exactly."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,31 @@ from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.reach import round_trips
 from gpuaco.search.dense import dense_model
-from gpuaco.search.model import FORBIDDEN, LONGEST_ARC, UNLIMITED, Matrix, Model
+from gpuaco.search.model import (
+    FORBIDDEN,
+    LONGEST_ARC,
+    UNLIMITED,
+    Matrix,
+    Model,
+    Records,
+    RouteList,
+    Tour,
+    routes_of,
+    tour_of,
+)
 from gpuaco.search.segment import NEVER, SEGMENT
 from gpuaco.search.sparse import SparseModel, roads_of
+from gpuaco.search.vehicles import NO_FLEET
 from gpuaco.validation import MAX_VALUE
+
+
+class Score(NamedTuple):
+    """How good a feasible plan is."""
+
+    # The importance of the stops left out; the routes, where they count before the cost; the cost.
+    objective: tuple[float, float, float]
+    cost: float  # without what the objective adds for balance
+    routes: int
 
 
 class Scaled:
@@ -24,15 +46,15 @@ class Scaled:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        longest = _longest_useful_arc(problem)
-        self.per_distance = _power_of_ten(LONGEST_ARC, longest)
+        longest = longest_useful_arc(problem)
+        self.per_distance = power_of_ten(LONGEST_ARC, longest)
         self.windows = problem.has_windows
         self.timed = self.windows or problem.max_duration is not None
         earliest, latest = _live_windows(problem, longest)
         horizon = max(
             earliest.max(), latest[np.isfinite(latest)].max(initial=0), problem.max_duration or 0
         )
-        self.per_time = _power_of_ten(FORBIDDEN // 2, horizon or 1)
+        self.per_time = power_of_ten(FORBIDDEN // 2, horizon or 1)
         self.max_duration = UNLIMITED
         if problem.max_duration:
             on_the_road = max(problem.max_duration - problem.loading, 0)
@@ -48,14 +70,10 @@ class Scaled:
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
         if self.timed:
-            self.visits["duration"] = self._ticks(problem.service)
+            self.visits["duration"] = self.ticks(problem.service)
         self.visits["delivery"], self.visits["pickup"] = loads.delivery, loads.pickup
         self.visits["peak"] = np.maximum(loads.delivery, loads.pickup)
-        opens = self._ticks(earliest)
-        closes = np.floor(np.minimum(latest * self.per_time + 1e-6, NEVER))
-        # A window too narrow to hold a tick opens one early, and its service lasts one longer.
-        self.visits["earliest"], self.visits["latest"] = np.minimum(opens, closes), closes
-        self.visits["duration"][opens > closes] += 1
+        self.set_windows(self.visits, earliest, latest)
         has_both = loads.delivery.any() and loads.pickup.any()
         loads_mix = bool(has_both and problem.capacity and problem.backhauls == "mixed")
         self.ordered = loads_mix or self.windows
@@ -74,11 +92,34 @@ class Scaled:
             windows=self.windows,
             needs_segments=loads_mix or (self.windows and self.max_duration < UNLIMITED),
             reversible=roads.symmetric and not self.windows,
+            vehicles=NO_FLEET,
+            kind=0,
         )
 
-    def _ticks(self, time: Floats) -> Matrix:
+    def set_windows(self, visits: Records, earliest: Floats, latest: Floats) -> None:
+        opens = self.ticks(np.maximum(earliest, 0))
+        closes = np.floor(np.clip(latest * self.per_time + 1e-6, -1, NEVER))
+        # A window too narrow to hold a tick opens one early, and its service lasts one longer.
+        visits["earliest"], visits["latest"] = np.minimum(opens, closes), closes
+        visits["duration"][opens > closes] += 1
+
+    def ticks(self, time: Floats) -> Matrix:
         capped = np.minimum(time, FORBIDDEN / self.per_time)
         return np.ceil(capped * self.per_time - 1e-6).astype(np.int32)
+
+    def tour_of(self, routes: RouteList) -> Tour:
+        return tour_of(routes)
+
+    def routes_of(self, tour: Tour) -> RouteList:
+        return routes_of(tour)
+
+    def score(self, tour: Tour) -> Score:
+        routes = int(np.count_nonzero(tour[:-1][tour[1:] == 0]))
+        return self.score_of(routes, float(self.problem.distance(np.roll(tour, 1), tour).sum()))
+
+    def score_of(self, routes: int, distance: float) -> Score:
+        cost = distance + routes * self.problem.vehicle_cost
+        return Score((0, routes * self.problem.fewest_vehicles, cost), cost, routes)
 
     def whole(self) -> Model:
         return self.model(np.arange(self.problem.customers + 1), self.fleet)
@@ -105,20 +146,19 @@ def _live_windows(problem: Problem, longest: float) -> tuple[Floats, Floats]:
     return np.maximum(problem.earliest - zero, 0), np.maximum(latest - zero, 0)
 
 
-def _power_of_ten(room: float, largest: float) -> float:
+def power_of_ten(room: float, largest: float) -> float:
     return float(10.0 ** min(200, math.floor(math.log10(room) - math.log10(largest))))
 
 
-def _longest_useful_arc(problem: Problem) -> float:
+def longest_useful_arc(problem: Problem) -> float:
     """Sets the scale. A huge number that stands for "no road" must not blur the real roads."""
     if problem.distances is None:
-        nodes = np.arange(problem.customers + 1)
-        return 2 * float(problem.distance(0, nodes).max()) or 1.0
+        return 2 * float(problem.distance(0, np.arange(problem.nodes)).max()) or 1.0
     roads = problem.distances[np.isfinite(problem.distances) & (problem.distances > 0)]
     if not roads.size:
         return 1.0
     longest = float(roads.max())
     if longest > 1e4 * roads.min():
-        reach = round_trips(problem.distance, np.zeros(problem.customers + 1)).max()
+        reach = round_trips(problem.distance, np.zeros(problem.nodes)).max()
         longest = min(longest, 4 * float(reach) or longest)
     return longest

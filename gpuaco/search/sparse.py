@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from gpuaco import metrics
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.model import FORBIDDEN, Records, Tour, unsigned, wide
+from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.model import FORBIDDEN, Integers, Records, Tour, kinds_of, unsigned, wide
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import Segment, join, read
+from gpuaco.search.vehicles import OPEN_END, Vehicles, assess, further_overload, paced
 
 _EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
 _METRICS = {
@@ -58,18 +59,44 @@ class Roads(NamedTuple):
 
 
 class SparseModel(NamedTuple):
+    """With a fleet, node 0 is the start or the end of one `kind`, which `on_vehicle` chooses."""
+
     roads: Roads
     visits: Records  # each node as a segment
     per_distance: float
     per_time: float
-    capacity: int
-    max_duration: int
     vehicle_cost: int
     timed: bool
     ordered: bool
     windows: bool
     needs_segments: bool
     reversible: bool  # whether a route is as long and as quick backwards
+    vehicles: Vehicles
+    capacity: int
+    max_duration: int
+    kind: int
+
+    @property
+    def has_fleet(self) -> bool:
+        return self.vehicles is not None
+
+
+_KIND_FROM = SparseModel._fields.index("capacity")
+
+
+@inlined
+def on_vehicle(sparse: SparseModel, kind: int) -> SparseModel:
+    if sparse.has_fleet:
+        own = sparse.vehicles.kinds[kind]
+        return SparseModel(*(sparse[:_KIND_FROM] + (own.capacity, own.max_duration, kind)))  # type: ignore[arg-type]
+    return sparse
+
+
+@inlined
+def depot_visit(sparse: SparseModel, is_end: bool) -> Segment:
+    if sparse.has_fleet:
+        return read(sparse.vehicles.ends[sparse.kind, wide(is_end)])
+    return read(sparse.visits[0])
 
 
 class Leg(NamedTuple):
@@ -84,26 +111,32 @@ class Driven(NamedTuple):
     whole: Segment
     length: float
     is_broken: bool
+    cost: int  # in a fleet, as the search counts it
 
 
-def roads_of(problem: Problem) -> Roads:
-    matrices = problem.distances, problem.durations
-    has_backhauls = problem.backhauls == "last" and bool(problem.pickup.any())
+def roads_of(problem: Problem, rows: Integers | None = None) -> Roads:
+    """A fleet puts the `rows` in an order of its own, and knows itself which routes are open."""
+    matrices = [problem.distances, problem.durations]
+    points, collects, is_open = _points(problem), problem.collects, problem.open and rows is None
+    if rows is not None and (np.diff(rows) < 0).any():
+        matrices = [None if each is None else each[np.ix_(rows, rows)] for each in matrices]
+        points, collects = points[rows], collects[rows]
+    has_backhauls = problem.backhauls == "last" and bool(collects.any())
     rule = problem.rounding.rstrip("0123456789")
     step, offset = _STEPS_AND_OFFSETS[rule]
     distances, durations = (_read_only(np.zeros((0, 0)) if m is None else m) for m in matrices)
     return Roads(
-        points=_points(problem),
+        points=points,
         distances=distances,
         durations=durations,
-        collects=problem.pickup > 0 if has_backhauls else np.zeros(0, bool),
+        collects=collects if has_backhauls else np.zeros(0, bool),
         metric=_METRICS[problem.metric] if problem.distances is None else _MATRIX,
         radius=metrics.EARTH_RADIUS_KM if problem.on_globe else metrics.TSPLIB_RADIUS_KM,
         rounding_step=float(step * 10 ** int(problem.rounding.removeprefix(rule) or 0)),
         rounding_offset=offset,
         pace=60 / problem.speed if problem.speed else 1.0,
-        open=problem.open,
-        symmetric=not (problem.open or has_backhauls)
+        open=is_open,
+        symmetric=not (is_open or has_backhauls)
         and all(np.array_equal(matrix, matrix.T) for matrix in (distances, durations)),
     )
 
@@ -116,7 +149,7 @@ def _read_only(matrix: Floats) -> Floats:
 
 
 def _points(problem: Problem) -> Floats:
-    points = np.zeros((problem.customers + 1, 3))
+    points = np.zeros((problem.nodes, 3))
     if problem.distances is not None:
         return points
     assert problem.coords is not None
@@ -168,20 +201,35 @@ def _in_ticks(sparse: SparseModel, time: float) -> int:
 
 
 @inlined
-def leg(sparse: SparseModel, origin: int, target: int) -> Leg:
-    roads, origin, target = sparse.roads, unsigned(origin), unsigned(target)
-    if origin == target or (roads.open and not target):
+def unpaced_leg(sparse: SparseModel, origin: int, target: int) -> Leg:
+    """A leg at the model's own speed."""
+    roads, here, there = sparse.roads, unsigned(origin), unsigned(target)
+    if here == there or (roads.open and not there):
         return Leg(0.0, wide(0), wide(0))
-    length = _rounded(roads, _unrounded(roads, origin, target))
-    time = roads.durations[origin, target] if len(roads.durations) else length * roads.pace
+    is_barred = False
+    if len(roads.collects) and there:
+        collects = roads.collects[there]
+        is_barred = (roads.collects[here] and not collects) if here else collects
+    if sparse.has_fleet:
+        kind = sparse.vehicles.kinds[sparse.kind]
+        here, there = here if here else kind.start, there if there else kind.end
+        if here == OPEN_END or there == OPEN_END:
+            return Leg(0.0, wide(FORBIDDEN if is_barred else 0), wide(0))
+    length = _rounded(roads, _unrounded(roads, here, there))
+    time = roads.durations[here, there] if len(roads.durations) else length * roads.pace
     distance = wide(_in_units(sparse, length))
-    if length == math.inf or (time == math.inf and len(roads.durations)):
+    if is_barred or length == math.inf or (time == math.inf and len(roads.durations)):
         distance = FORBIDDEN
-    if len(roads.collects) and target:
-        collects = roads.collects[target]
-        if (roads.collects[origin] and not collects) if origin else collects:
-            distance = FORBIDDEN
     return Leg(length, distance, wide(_in_ticks(sparse, time)) if sparse.timed else 0)
+
+
+@inlined
+def leg(sparse: SparseModel, origin: int, target: int) -> Leg:
+    step = unpaced_leg(sparse, origin, target)
+    if sparse.has_fleet:
+        ticks = paced(sparse.vehicles.kinds[sparse.kind], step.ticks)
+        return Leg(step.length, step.distance, ticks)
+    return step
 
 
 def are_straight(roads: Roads) -> bool:
@@ -199,10 +247,38 @@ def straight_leg(sparse: SparseModel, x: float, y: float, z: float) -> tuple[int
 @called
 def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
     """The route through `stops[start:end]`, whatever their signs."""
-    whole, length, longest, at = read(sparse.visits[0]), 0.0, 0, wide(0)
+    whole, length, distance, longest, at = depot_visit(sparse, False), 0.0, 0, 0, wide(0)
     for place in range(start, end + 1):
         target = abs(wide(stops[place])) if place < end else 0
         step = leg(sparse, at, target)
-        whole = join(True, whole, step.ticks, read(sparse.visits[target]))
+        visit = read(sparse.visits[target]) if target else depot_visit(sparse, True)
+        whole, distance = join(True, whole, step.ticks, visit), distance + step.distance
         length, longest, at = length + step.length, max(longest, step.distance), target
-    return Driven(whole, length, longest >= FORBIDDEN or not keeps_limits(sparse, whole))
+        if sparse.has_fleet and target and sparse.vehicles.barred[target, sparse.kind]:
+            longest = FORBIDDEN
+    if sparse.has_fleet:
+        vehicles = sparse.vehicles
+        excess = further_overload(vehicles, sparse.kind, stops, start, end)
+        found = assess(vehicles, vehicles.kinds[sparse.kind], whole, distance, excess)
+        is_broken = longest >= FORBIDDEN or found.overload + found.overtime > 0
+        return Driven(whole, length, is_broken, found.cost)
+    return Driven(whole, length, longest >= FORBIDDEN or not keeps_limits(sparse, whole), wide(0))
+
+
+def measure_routes(sparse: SparseModel, tour: Tour) -> tuple[Floats, Floats, Floats]:
+    """Each route's length and its ticks, and 1 if it breaks a rule."""
+    table = np.zeros((3, len(kinds_of(tour))))
+    _measure(sparse, tour, table)
+    return table[0], table[1], table[2]
+
+
+@compiled
+def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
+    start, route = wide(0), 0
+    for end in range(len(tour)):
+        if tour[end] <= 0:
+            if start < end:
+                driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
+                table[0, route], table[1, route] = driven.length, driven.whole.duration
+                table[2, route], route = driven.is_broken, route + 1
+            start = end + 1

@@ -14,8 +14,9 @@ from gpuaco.search.regions.cut import Extent
 from gpuaco.search.regions.plan import plan_tour
 from gpuaco.search.regions.region import BOND, region_of
 from gpuaco.search.regions.stitch import stitch
-from gpuaco.search.routes import load_tour, new_routes
+from gpuaco.search.routes import new_routes
 from gpuaco.search.scaling import Scaled
+from gpuaco.search.tours import load_tour
 from tests.search.support import plan_and_cutter, recomputed
 from tests.support import VARIANTS, random_problem
 

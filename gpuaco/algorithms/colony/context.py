@@ -9,6 +9,7 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
 from gpuaco.search.annealing.improve import descended
 from gpuaco.search.model import Model, Nodes, Tour
+from gpuaco.search.vehicles import REQUIRED
 
 
 class ColonyContext(NamedTuple):
@@ -21,8 +22,10 @@ class ColonyContext(NamedTuple):
     @property
     def least_fleet(self) -> int:
         """The vehicles that the loads alone need."""
-        visits = self.model.visits
-        return vehicles_to_carry(self.model.capacity, visits["delivery"], visits["pickup"])
+        model, visits = self.model, self.model.visits[: self.model.customers + 1]
+        if model.has_fleet:
+            visits = visits[model.vehicles.needs["prize"] == REQUIRED]
+        return vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
 
     def local_optimum(
         self, tour: Tour, model: Model | None = None, focus: Nodes | None = None

@@ -10,11 +10,13 @@ from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.proofs import vehicles_needed
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.run import Run
+from gpuaco.search.construction.fleet_plan import fleet_tour, with_everyone_required
 from gpuaco.search.construction.insertion import Preference, insertion_tour
 from gpuaco.search.construction.savings import savings_tour
 from gpuaco.search.model import UNLIMITED, Tour, routes_of, tour_of
 from gpuaco.search.nearby import Nearby, nearby_among
 from gpuaco.search.regions.plan import linked_plan
+from gpuaco.search.sparse import measure_routes
 
 # Routes of so many customers start as wedges. The longest would take too long to insert.
 SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
@@ -30,7 +32,7 @@ _LARGEST_SAVED_WITH_WINDOWS = 1500
 
 class Candidate(NamedTuple):
     faults: int  # routes that break a rule, and routes beyond the fleet
-    objective: tuple[float, float]
+    objective: tuple[float, ...]
     routes: int
     tour: Tour
 
@@ -47,6 +49,8 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     problem, sparse = run.problem, run.scaled.sparse
     customers = np.arange(1, problem.customers + 1, dtype=np.int32)
     (nearby,) = run.map(partial(nearby_among, sparse.roads), [customers])
+    if problem.has_fleet:
+        return first_fleet_plan(run), nearby
     tour = savings_tour(sparse, nearby, run.map) if run.initial is None else run.initial
     best, fleet = _offered(run, tour), run.scaled.fleet
     if problem.fewest_vehicles:
@@ -77,6 +81,26 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     return _within_fleet(best.tour, run.scaled.fleet), nearby
 
 
+def first_fleet_plan(run: Run) -> Tour:
+    """Where the stops do not all fit, more of them do if the near ones go first."""
+    sparse = run.scaled.sparse
+
+    def offered(far_first: bool) -> Candidate:
+        if run.initial is None:
+            tour = fleet_tour(sparse, lambda: run.best is not None and run.stopping(), far_first)
+        else:
+            tour = with_everyone_required(sparse, run.initial)
+        score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour)[2].sum())
+        if not faults and score.routes <= run.scaled.fleet:
+            run.incumbent.offer(tour, score)
+        return Candidate(faults, score.objective, score.routes, tour)
+
+    (best,) = run.map(offered, [True])
+    if best.objective[0] and run.initial is None:
+        best = _better(best, *run.map(offered, [False]))
+    return best.tour
+
+
 def _preference(has_windows: bool, stops_a_route: float) -> Preference:
     """A good route serves stops all along its way out and home, so it is a narrow wedge.
 
@@ -101,9 +125,10 @@ def _insertion_pays(run: Run, stops_a_route: float) -> bool:
 def _offered(run: Run, tour: Tour) -> Candidate:
     length, routes, broken = linked_plan(run.scaled.sparse, tour, 0).totals.item()
     faults = broken + max(routes - run.scaled.fleet, 0)
+    score = run.scaled.score_of(routes, length)
     if not faults:
-        run.incumbent.offer(tour, length)
-    return Candidate(faults, run.incumbent.objective_of(routes, length), routes, tour)
+        run.incumbent.offer(tour, score)
+    return Candidate(faults, score.objective, routes, tour)
 
 
 def _room_to_waste(run: Run, fleet: int) -> int:

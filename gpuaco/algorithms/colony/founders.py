@@ -82,10 +82,10 @@ class Founders:
         # A few founders have few children, and so no time to mend broken rules.
         are_many = effort.plans >= len(_STYLES)
         style, scale = (_STYLES[number % len(_STYLES)], _HEAT_OF_MANY) if are_many else (_STRICT, 1)
-        if style.fewer_routes is not None and self._first_routes:
+        if style.fewer_routes is not None and self._first_routes and not run.problem.balance:
             fewer = round(style.fewer_routes * max(self._first_routes / _MANY_ROUTES, 1))
             fleet = max(self._first_routes - fewer, context.least_fleet - 1, 1)
-            model = model._replace(fleet=min(fleet, model.fleet))
+            model = model.with_most_routes(min(fleet, model.most_routes))
         start = partial_plans.whole(model, self._start if number % 2 == 0 else NO_ROUTES)
         heat = scale * parameters.hot * (_HEAT_WITH_WINDOWS if model.windows else _HEAT)
         load, time = self._lenient_prices if style.is_lenient else (math.inf, math.inf)

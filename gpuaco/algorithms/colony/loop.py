@@ -2,6 +2,7 @@
 
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.device.workers import DeviceWorkers
+from gpuaco.algorithms.colony.first_plan import first_fleet_plan
 from gpuaco.algorithms.colony.founders import Founders
 from gpuaco.algorithms.colony.offspring import Breeder
 from gpuaco.algorithms.colony.parameters import Parameters
@@ -24,6 +25,8 @@ def search(run: Run, parameters: Parameters) -> None:
     with Pipeline(run, workers_for(run, parameters)) as pipeline:
         match regime:
             case Regime.WHOLE:
+                if run.problem.has_fleet:
+                    first_fleet_plan(run)  # so that a day that does not fit has a plan at once
                 evolve(run, parameters, pipeline, run.initial, [])
             case Regime.REGIONS_THEN_WHOLE:
                 evolve(run, parameters, pipeline, *annealed_in_regions(run, parameters, pipeline))

@@ -41,9 +41,11 @@ class Breeder:
         """Ants work the more often, the more room the population has for new plans."""
         context, population, random = self._context, self._population, self._random
         model, best = context.model, population.best
-        may_save_a_vehicle = model.vehicle_cost and best and len(best.routes) > context.least_fleet
+        may_save_a_vehicle = (
+            model.vehicle_cost > 0 and best and len(best.routes) > context.least_fleet
+        )
         if best and may_save_a_vehicle and random.random_sample() < _FEWER_VEHICLES_SHARE:
-            return self._gap_task(model._replace(fleet=len(best.routes) - 1), best.tour)
+            return self._gap_task(model.with_most_routes(len(best.routes) - 1), best.tour)
         if len(population) < 2 or random.random_sample() * population.size > len(population):
             return self.ant_task()
         return self._brood()

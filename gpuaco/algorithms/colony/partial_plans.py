@@ -6,8 +6,12 @@ import numpy as np
 
 from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_set import Mask, RouteSet
+from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.model import Integers, Model, Nodes, Tour, free_customers
+from gpuaco.search.penalties import Prices
+from gpuaco.search.vehicles import REQUIRED
 
 _LEAST_CENTRES = 30
 
@@ -15,11 +19,26 @@ _LEAST_CENTRES = 30
 class PartialPlan(NamedTuple):
     given: Tour  # the routes that every ant starts with
     centres: Nodes  # where the plan is new, and so where ruin and rebuild should work
+    left_out: Tour = NO_ROUTES  # optional stops that ants pass over
+
+    def for_ants(self, model: Model) -> tuple[Tour, int]:
+        """The routes and the fleet to build with. Ants know of no kinds of vehicle."""
+        if not model.has_fleet:
+            return self.given, model.fleet
+        passed_over = np.r_[self.left_out, 0] if len(self.left_out) else NO_ROUTES
+        return np.r_[np.maximum(self.given, 0), passed_over].astype(np.int32), 0
+
+    def completed_by(self, model: Model, ants_tour: Tour, prices: Prices, key: int) -> Tour:
+        if not model.has_fleet:
+            return ants_tour
+        added = ants_tour[len(self.for_ants(model)[0]) :]
+        return with_vehicles(model, self.given, added[added > 0], prices, key)
 
 
 def whole(model: Model, tour: Tour) -> PartialPlan:
     """Start from these routes, if any, and work everywhere."""
-    return PartialPlan(_within_fleet(model, tour).tour, free_customers(model))
+    left_out = _optional_beyond(model, tour) if len(tour) else NO_ROUTES
+    return PartialPlan(_within_fleet(model, tour).tour, free_customers(model), left_out)
 
 
 def with_gap(model: Model, parent: Individual, centre: int, size: int) -> PartialPlan:
@@ -30,9 +49,19 @@ def with_gap(model: Model, parent: Individual, centre: int, size: int) -> Partia
     return _partial_plan(model, kept, parent, centre)
 
 
+def _optional_beyond(model: Model, tour: Tour) -> Tour:
+    if not model.has_fleet:
+        return NO_ROUTES
+    is_left_out = model.vehicles.needs["prize"] < REQUIRED
+    is_left_out[0] = is_left_out[tour[tour > 0]] = False
+    return np.flatnonzero(is_left_out).astype(np.int32)
+
+
 def _within_fleet(model: Model, tour: Tour) -> RouteSet:
     """Drop the last routes, if the ant would otherwise have no vehicle for the rest."""
     routes = RouteSet(tour)
+    if model.has_fleet:  # whose routes get their vehicles afterwards
+        return routes
     is_complete = len(routes.tour) - len(routes) == model.customers
     if len(routes) > model.fleet or (len(routes) == model.fleet and not is_complete):
         return RouteSet(routes.tour[: routes.starts[model.fleet - 1]])
@@ -43,7 +72,9 @@ def _partial_plan(model: Model, tour: Tour, parent: Individual, centre: int) -> 
     routes, is_new = _within_fleet(model, tour), np.empty(model.customers + 1, bool)
     if _mark_new(routes.tour, parent.route_of, parent.routes.stops, is_new) < _LEAST_CENTRES:
         is_new[centre] = is_new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
-    return PartialPlan(routes.tour, is_new.nonzero()[0].astype(np.uint32))
+    return PartialPlan(
+        routes.tour, is_new.nonzero()[0].astype(np.uint32), _optional_beyond(model, parent.tour)
+    )
 
 
 @compiled
@@ -54,7 +85,7 @@ def _mark_new(tour: Tour, parent_route_of: Integers, parent_stops: Integers, is_
     count, start, is_together = len(is_new) - 1, 0, True
     for place in range(len(tour)):
         route = parent_route_of[tour[start]]
-        if tour[place]:
+        if tour[place] > 0:
             is_together &= parent_route_of[tour[place]] == route
             continue
         if is_together and place - start == parent_stops[route]:

@@ -8,6 +8,7 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
+from gpuaco.search.dense_fleet import without_fleet
 from gpuaco.search.model import Integers, Model, Nodes, Tour
 
 LOWEST_TRAIL = FULL_TRAIL // 1000
@@ -23,9 +24,9 @@ class Deposit(NamedTuple):
     amounts: list[int]
 
 
-def choice_rule(context: ColonyContext) -> Rule:
+def choice_rule(model: Model, context: ColonyContext) -> Rule:
     """Visibility falls with distance, except that pheromone alone says where routes end."""
-    model, parameters = context.model, context.parameters
+    parameters = context.parameters
     onward = model._replace(neighbours=model.successors)
     origins, targets = arcs = candidate_arcs(onward, _CANDIDATES, home=True)
     length = model.distance[arcs].clip(min=0) / context.calibration.edge + 0.3
@@ -41,7 +42,8 @@ class Pheromone:
 
     def __init__(self, context: ColonyContext) -> None:
         self._context, self.model, self._updates = context, context.model, 0
-        self.colony = CpuColony(context.model, choice_rule(context), LOWEST_TRAIL)
+        plain = without_fleet(context.model)
+        self.colony = CpuColony(plain, choice_rule(plain, context), LOWEST_TRAIL)
         self._arcs = _arcs_of_lists(context.model, self.colony.rule)
 
     def update(self, population: Population) -> None:
@@ -53,7 +55,7 @@ class Pheromone:
         """It moves each trail toward the share of the population's plans that use its arc."""
         parameters, self._updates = self._context.parameters, self._updates + 1
         rho = max(parameters.rho, 1 / self._updates)  # the first trails say nothing
-        tours = list(population.plans.tours.copy()) if parameters.pheromone else []
+        tours = list(np.maximum(population.plans.tours, 0)) if parameters.pheromone else []
         amounts = [int(rho * FULL_TRAIL / len(population))] * len(tours)
         return Deposit(Update(share(1 - rho), LOWEST_TRAIL), tours, amounts)
 

@@ -94,7 +94,7 @@ class Population:
             self._context.calibration,
             self.prices,
             least_prices(cheapest, self.prices, self.best_cost, undercut),
-            children[children["routes"] > 0],
+            children[children["is_plan"]],
             self.progress if self.best else 1,
             self.size + others_under_way * len(children),
         )
@@ -133,4 +133,4 @@ class Population:
         return True
 
     def _search_cost(self, plan: Individual) -> int:
-        return int(plan.distances.sum()) + self._model.vehicle_cost * len(plan.routes)
+        return plan.cost + (self._model.vehicle_cost - self._vehicle_cost) * len(plan.routes)

@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.route_pool import Columns
-from gpuaco.algorithms.colony.set_partitioning import recombine
+from gpuaco.algorithms.colony.set_partitioning import FleetRules, recombine
 from gpuaco.proofs import vehicles_to_carry
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.pipeline import Pipeline
@@ -35,7 +35,7 @@ class Recombination:
     def start_if_due(self) -> None:
         """Solve set partitioning for the best plan's routes round a random customer."""
         plan = self._population.best
-        if plan is None or not self._is_due():
+        if plan is None or not len(plan.routes) or not self._is_due():
             return
         run, model, random = self._context.run, self._context.model, self._random
         order = plan.routes.around(model, random.randint(model.customers) + 1)
@@ -43,14 +43,20 @@ class Recombination:
         size = min(random.choice(_SIZES), max(_MOST_ENTRIES // entries_a_stop, _SMALLEST_SHRUNK))
         part = plan.routes.mask(order[: plan.routes.enough(order, size)])
         stops, inside = plan.routes.only(part), int(part.sum())
-        loads = model.visits["delivery"][stops], model.visits["pickup"][stops]
-        least = vehicles_to_carry(model.capacity, *loads)
-        most = inside if run.problem.fewest_vehicles else model.fleet - len(part) + inside
+        least, rules = 0, None
+        if model.has_fleet:
+            counts, outside = model.vehicles.kinds["count"], plan.routes.kinds[~part]
+            idle = counts - np.bincount(outside, minlength=len(counts))
+            rules = FleetRules(idle, model.vehicles.needs["prize"])
+        else:
+            loads = model.visits["delivery"][stops], model.visits["pickup"][stops]
+            least = vehicles_to_carry(model.capacity, *loads)
+        most = inside if run.problem.fewest_vehicles else model.most_routes - len(part) + inside
         # Fixing the number of routes tightens the relaxation, but hides plans with another.
         fleet = (inside, inside) if random.random_sample() < 0.5 else (least, most)
         wanted = _COLUMNS_A_STOP * (len(stops) - inside)
         columns = self._population.pool.columns_for(plan, part, wanted)
-        work = partial(self._recombine, columns, inside, fleet, plan.routes.only(~part))
+        work = partial(self._recombine, columns, inside, fleet, rules, plan.routes.only(~part))
         self._under_way += 1
         self._pipeline.submit(work, self._finish, _DELAY)
 
@@ -65,7 +71,12 @@ class Recombination:
         return has_time and is_behind and self._under_way < run.threads / 4
 
     def _recombine(
-        self, columns: Columns, inside: int, fleet: tuple[int, int], outside: Tour
+        self,
+        columns: Columns,
+        inside: int,
+        fleet: tuple[int, int],
+        rules: FleetRules | None,
+        outside: Tour,
     ) -> tuple[Tour | None, float]:
         """The result with the routes `outside` added again, and the seconds that it took."""
         context, run, started = self._context, self._context.run, clock()
@@ -74,7 +85,7 @@ class Recombination:
             share = min(_LONGEST * run.threads, _LONGEST_ON_MANY_THREADS)
             deadline = min(deadline, started + share * (run.deadline - run.started))
         cost = context.model.vehicle_cost
-        tour = recombine(columns, inside, fleet, cost, deadline, run.stopping)
+        tour = recombine(columns, inside, fleet, cost, deadline, run.stopping, rules)
         if tour is not None:
             tour = context.polished(np.concatenate((tour, outside)))
         return tour, clock() - started

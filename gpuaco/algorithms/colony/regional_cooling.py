@@ -40,7 +40,7 @@ class RegionalCooling:
             self._least_steps_each = max(at_once / _DEVICE_CUSTOMERS_A_STEP, _LEAST_DEVICE_STEPS)
             self._visits, self._least_visits = _DEVICE_VISITS, _LEAST_DEVICE_VISITS
         self._customers = run.problem.customers * layout.plans
-        self._route_length = run.problem.customers / routes
+        self._route_length = run.problem.customers / max(routes, 1)
         self._started, self._seconds = clock(), max(seconds, 1e-9)
         cores = min(run.threads, usable_cores(), len(layout.on_cpu)) + layout.on_device
         self._guessed_speed = _SPEED * cores

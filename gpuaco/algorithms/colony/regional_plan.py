@@ -6,6 +6,7 @@ import numpy as np
 
 from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
+from gpuaco.algorithms.colony.spare_vehicles import SpareVehicles
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.runtime.run import Run
@@ -37,7 +38,7 @@ def _pricing_for(sparse: SparseModel) -> Pricing:
     """
     loads = sparse.visits["peak"].astype(float)
     are_fine = sparse.capacity * loads.sum() >= _FINE_LOADS * (loads @ loads)
-    return _LENIENT if are_fine and not sparse.timed else _STRICT
+    return _LENIENT if are_fine and not sparse.timed and not sparse.has_fleet else _STRICT
 
 
 class RegionalPlan:
@@ -52,6 +53,9 @@ class RegionalPlan:
         self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0
         has_long_routes = run.problem.customers >= SHORTEST_WEDGE * self.routes
         self._radial_discount = _RADIAL_DISCOUNT if has_long_routes else 0.0
+        self._spare_vehicles = (
+            SpareVehicles(run.scaled.sparse, self._plan) if run.problem.has_fleet else None
+        )
         self.regions_out = 0
 
     @property
@@ -67,9 +71,16 @@ class RegionalPlan:
 
     def offer(self) -> None:
         """Give the run this plan. It is written out only if it is the best so far."""
-        incumbent, (length, routes, broken) = self._run.incumbent, self._plan.totals.item()
-        if not broken and incumbent.objective_of(routes, length) < incumbent.objective:
-            incumbent.offer(self.tour(), self._plan.totals["length"].item())
+        run, (length, routes, broken) = self._run, self._plan.totals.item()
+        if broken or routes > run.scaled.fleet:
+            return
+        if run.problem.has_fleet:
+            run.offer(self.tour())
+        elif run.incumbent.is_beaten_by(run.scaled.score_of(routes, length)):
+            tour = self.tour()
+            run.incumbent.offer(
+                tour, run.scaled.score_of(routes, self._plan.totals["length"].item())
+            )
 
     def next_task(
         self, extent: Extent, key: int, heat: float, steps_each: float, is_warm: bool
@@ -82,6 +93,9 @@ class RegionalPlan:
         if not run.problem.fewest_vehicles or run.best is None:
             spare = run.scaled.fleet - self.routes - self._vehicles_lent
             extra = min(spare, 2 + len(cut.routes) // 8)
+        if self._spare_vehicles:
+            extra = max(extra, 0)
+            cut = self._spare_vehicles.lend(cut, key) if extra or not len(cut.routes) else cut
         self._vehicles_lent += extra
         self.regions_out += 1
         is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())
@@ -102,6 +116,8 @@ class RegionalPlan:
         cut = result.task.cut
         stitch(self._run.scaled.sparse, self._plan, result.region, result.tour)
         self._vehicles_lent -= result.task.fleet - len(cut.routes)
+        if self._spare_vehicles:
+            self._spare_vehicles.take_back(cut)
         self.regions_out -= 1
         effort = _EFFORT_IF_BROKEN if result.task.is_broken else 1.0
         _record(self._log_prices, self._cutter.effort, cut.stops, *result.prices, effort)

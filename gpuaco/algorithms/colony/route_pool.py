@@ -15,11 +15,11 @@ _STOPS_A_ROUTE = 48  # the room that is kept, on average
 
 class Columns(NamedTuple):
     routes: RouteSet
-    distances: Integers
+    costs: Integers
 
 
 class RoutePool:
-    """The shortest route for each set of customers. When full, it drops those of poor plans."""
+    """The cheapest route for each kind and set of customers. When full, it drops those of poor plans."""
 
     def __init__(self, model: Model, size: int) -> None:
         self._model, self._most = model, 2 * size
@@ -28,7 +28,7 @@ class RoutePool:
     def add_plan(self, plan: Individual, plan_cost: int) -> None:
         routes = plan.routes
         _add_routes(
-            self._table, routes.tour, routes.starts, routes.stops, plan.distances, plan_cost
+            self._table, routes.tour, routes.starts, routes.stops, plan.route_costs, plan_cost
         )
 
     def add_found(self, found: RouteTable, ceiling: int) -> None:
@@ -42,17 +42,23 @@ class RoutePool:
             _copy_routes(self._table, full, int(np.partition(costs, routes // 2)[routes // 2]))
 
     def columns_for(self, plan: Individual, part: Mask, most: int) -> Columns:
-        """Part of a plan's routes, then the `most` promising others that serve only their stops."""
+        """Part of a plan's routes, then the `most` promising others that serve no other route's stops."""
         slots = np.empty(len(self._table.entries), np.int64)
         count = _find_inside(
-            self._table, plan.route_of, part, plan.routes.stops, plan.distances, slots
+            self._table,
+            plan.route_of,
+            np.r_[part, True],
+            plan.routes.stops,
+            plan.route_costs,
+            plan.routes.kinds,
+            slots,
         )
         slots = slots[self._table.entries["plan_cost"][slots[:count]].argsort(kind="stable")[:most]]
         entries = self._table.entries.take(slots)
         tour = np.zeros(entries["length"].sum() + len(slots), np.int32)
         _write_routes(self._table, slots, tour)
         routes = RouteSet(np.concatenate((plan.routes.only(part), tour)))
-        return Columns(routes, np.concatenate((plan.distances[part], entries["cost"])))
+        return Columns(routes, np.concatenate((plan.route_costs[part], entries["cost"])))
 
 
 @compiled
@@ -60,7 +66,8 @@ def _add_routes(
     table: RouteTable, tour: Tour, starts: Integers, stops: Integers, costs: Integers, plan: int
 ) -> None:
     for route in range(len(starts)):
-        note_route(table, tour, starts[route], stops[route], costs[route], plan)
+        kind = -wide(tour[starts[route] + stops[route]])
+        note_route(table, tour, starts[route], stops[route], kind, costs[route], plan)
 
 
 @compiled
@@ -68,7 +75,7 @@ def _copy_routes(table: RouteTable, source: RouteTable, ceiling: int) -> None:
     for entry in source.entries[:-1]:
         if entry.length and entry.plan_cost < ceiling:
             start, length = wide(entry.start), wide(entry.length)
-            note_route(table, source.stops, start, length, entry.cost, entry.plan_cost)
+            note_route(table, source.stops, start, length, entry.kind, entry.cost, entry.plan_cost)
 
 
 @compiled
@@ -77,17 +84,22 @@ def _find_inside(
     route_of: Integers,
     part: Mask,
     stops: Integers,
-    distances: Integers,
+    costs: Integers,
+    kinds: Tour,
     slots: Integers,
 ) -> int:
-    """List the routes that lie within the part and are not its own, and return their number."""
+    """List the routes that lie within the part and are not its own, and return their number.
+
+    The last entry of `part` is for the stops that the plan leaves out.
+    """
     count = 0
     for slot in range(len(table.entries) - 1):
         entry = table.entries[slot]
         if not entry.length:
             continue
         first = route_of[table.stops[entry.start]]
-        is_own = entry.length == stops[first] and entry.cost >= distances[first]
+        is_own = first >= 0 and entry.length == stops[first] and entry.kind == kinds[first]
+        is_own = is_own and entry.cost >= costs[first]
         for place in range(entry.start, entry.start + entry.length):
             route = route_of[table.stops[place]]
             if not part[route]:
@@ -106,4 +118,5 @@ def _write_routes(table: RouteTable, slots: Integers, tour: Tour) -> None:
         entry = table.entries[slot]
         for k in range(entry.length):
             tour[length + k] = table.stops[entry.start + k]
+        tour[length + entry.length] = -entry.kind
         length += entry.length + 1

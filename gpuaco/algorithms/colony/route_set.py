@@ -11,7 +11,7 @@ Mask = NDArray[np.bool_]
 
 
 class RouteSet:
-    """Padding and empty routes are dropped. A route's places include the 0 that ends it."""
+    """Padding and empty routes are dropped. A route's places include the one that ends it."""
 
     def __init__(self, tour: Tour) -> None:
         kept, table = np.empty(len(tour), np.int32), np.empty((3, len(tour)), np.int64)
@@ -22,6 +22,10 @@ class RouteSet:
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    @property
+    def kinds(self) -> Tour:
+        return -self.tour[self.starts + self.stops]
 
     def only(self, routes: Mask) -> Tour:
         return self.tour[routes[self.route_at]]
@@ -47,10 +51,10 @@ def _index(tour: Tour, kept: Tour, table: Integers) -> tuple[int, int]:
     """Fill in each route's start and stops, and each place's route. Count places and routes."""
     places = routes = start = 0
     for stop in tour:
-        if stop or places > start:
+        if stop > 0 or places > start:
             kept[places], table[2, places] = stop, routes
             places += 1
-            if not stop:
+            if stop <= 0:
                 table[0, routes], table[1, routes] = start, places - start - 1
                 routes, start = routes + 1, places
     return places, routes
@@ -61,7 +65,7 @@ def _mean_distances(tour: Tour, distance: Matrix, centre: int, means: Floats) ->
     """How far each route's stops are from the centre, by the shorter way."""
     route = stops = total = 0
     for stop in tour:
-        if stop:
+        if stop > 0:
             total, stops = total + min(distance[centre, stop], distance[stop, centre]), stops + 1
         else:
             means[route] = total / stops

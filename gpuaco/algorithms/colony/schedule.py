@@ -93,7 +93,7 @@ def regime_for(run: Run, parameters: Parameters) -> Regime:
         return Regime.REGIONS
     if problem.customers > MAX_MATRIX_NODES:
         raise InputError(f"over {MAX_MATRIX_NODES:,} customers, subproblems must be on")
-    if size > (_START_WINDOWS_IN_REGIONS if problem.has_windows else _START_IN_REGIONS):
+    if size > (_START_WINDOWS_IN_REGIONS if run.scaled.windows else _START_IN_REGIONS):
         return Regime.REGIONS_THEN_WHOLE
     return Regime.WHOLE
 
@@ -115,7 +115,10 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     each = customers * plans / depth
     size = round(min(largest, max(_FREE_AT_ONCE * each, smallest)))
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
-    fixed = customers if depth == plans else round(max(held * each - size, 0))
+    # A route that regions share could not change its vehicle.
+    fixed = (
+        customers if depth == plans or run.problem.has_fleet else round(max(held * each - size, 0))
+    )
     return Layout(
         plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, [1] * depth
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,16 @@ from gpuaco.algorithms.colony.route_pool import Columns
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.clock import clock
-from gpuaco.search.model import Tour
+from gpuaco.search.model import Integers, Tour
+from gpuaco.search.vehicles import REQUIRED
 
 _COLUMNS_A_STOP = 3  # that pass from the relaxation to the integer program
 _MOST_NODES = 200
+
+
+class FleetRules(NamedTuple):
+    vehicles: Integers  # that the routes may use, by kind
+    prizes: Integers  # by node; a stop that is not REQUIRED may stay out
 
 
 def recombine(
@@ -23,15 +29,20 @@ def recombine(
     vehicle_cost: int,
     deadline: float,
     stop: Callable[[], bool],
+    rules: FleetRules | None = None,
 ) -> Tour | None:
     """Improve on the partition in the first `current` columns, with a number of routes in `fleet`.
 
     None means that no cheaper one was found. Work is capped by a count of nodes, so with no
     deadline the result repeats.
     """
-    routes, costs = columns.routes, columns.distances.astype(np.float64) + vehicle_cost
-    costs *= 1e4 / max(costs[:current].sum(), 1)  # HiGHS's tolerances are absolute
-    relaxed = _solve(routes, costs, fleet, 0, deadline, stop)
+    routes, costs = columns.routes, columns.costs.astype(np.float64) + vehicle_cost
+    scale = 1e4 / max(np.abs(costs[:current]).sum(), 1)  # HiGHS's tolerances are absolute
+    if rules:
+        prizes = rules.prizes[np.maximum(routes.tour, 0)] % REQUIRED
+        costs -= np.add.reduceat(prizes, routes.starts)
+    costs *= scale
+    relaxed = _solve(routes, costs, fleet, rules, 0, deadline, stop)
     if relaxed is None:
         return None
     fractions, reduced = np.array(relaxed.col_value), np.array(relaxed.col_dual)
@@ -44,7 +55,7 @@ def recombine(
     others = current + np.argsort(reduced[current:], kind="stable")[:most]
     is_kept = routes.mask(np.r_[:current, others[reduced[others] < gap]])
     routes, costs = RouteSet(routes.only(is_kept)), costs[is_kept]
-    whole = _solve(routes, costs, fleet, current, deadline, stop)
+    whole = _solve(routes, costs, fleet, rules, current, deadline, stop)
     if whole is None:
         return None
     is_chosen = np.array(whole.col_value) > 0.5
@@ -56,6 +67,7 @@ def _solve(
     routes: RouteSet,
     costs: Floats,
     fleet: tuple[int, int],
+    rules: FleetRules | None,
     start: int,
     deadline: float,
     stop: Callable[[], bool],
@@ -81,15 +93,22 @@ def _solve(
     for name, value in options.items():
         solver.setOptionValue(name, value)
 
-    # The 0 that ends each route puts it into row 0, which so counts the routes.
-    row_of = np.cumsum(np.bincount(routes.tour) > 0) - 1
-    count, entries, once = len(routes), len(routes.tour), np.ones(row_of[-1])
+    # The place that ends each route puts it into row 0, which so counts the routes.
+    nodes = np.maximum(routes.tour, 0)
+    is_met = np.bincount(nodes) > 0
+    row_of = np.cumsum(is_met) - 1
+    count, entries, once = len(routes), len(nodes), np.ones(row_of[-1])
+    at_least = rules.prizes[np.flatnonzero(is_met)[1:]] == REQUIRED if rules else once
     solver.passModel(
         *(count, len(once) + 1, entries, highspy.MatrixFormat.kColwise, 1, 0.0),
         *(costs, np.zeros(count), np.full(count, 1 if start else np.inf)),
-        *(np.r_[fleet[0], once], np.r_[fleet[1], once]),
-        *(routes.starts, row_of[routes.tour], np.ones(entries), np.full(count, bool(start))),
+        *(np.r_[float(fleet[0]), at_least], np.r_[fleet[1], once]),
+        *(routes.starts, row_of[nodes], np.ones(entries), np.full(count, bool(start))),
     )
+    for kind in np.unique(routes.kinds) if rules else ():
+        assert rules
+        (own,) = np.nonzero(routes.kinds == kind)
+        solver.addRow(0, rules.vehicles[kind], len(own), own, np.ones(len(own)))
     if start:
         known = highspy.HighsSolution()
         known.col_value = (np.arange(count) < start).astype(float).tolist()

@@ -47,8 +47,9 @@ class Offspring(NamedTuple):
 
 def run_on_cpu(context: ColonyContext, colony: Colony, task: Task) -> Offspring:
     """Anneal the best ant's tour, and finish with local search. Threads may call it at once."""
-    started, model, (given, centres) = clock(), task.model, task.start
-    (tour,) = colony.build(task.key, context.parameters.ants, given, model.fleet).best(1)
+    started, model, centres = clock(), task.model, task.start.centres
+    (tour,) = colony.build(task.key, context.parameters.ants, *task.start.for_ants(model)).best(1)
+    tour = task.start.completed_by(model, tour, task.prices, task.key)
     on_best = context.offer if task.shows_progress else None
     cooling, halt = task.cooling_from_now(), context.run.halt
     result = annealed(model, tour, cooling, task.prices, centres, task.key, halt, on_best)

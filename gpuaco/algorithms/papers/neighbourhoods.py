@@ -8,9 +8,10 @@ from gpuaco.runtime.compiling.jit import called, compiled
 from gpuaco.search.local.descent import LocalSearch, make_move, price_move, sweep
 from gpuaco.search.local.moves import Kind, move_of, neighbourhood
 from gpuaco.search.local.spans import Spans, index_route, travel_change
-from gpuaco.search.model import UNLIMITED, Model, Records, Tour
+from gpuaco.search.model import UNLIMITED, Model, Records, Tour, start_of
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes, is_feasible, load_tour, start_of, store_tour
+from gpuaco.search.routes import Routes, is_feasible
+from gpuaco.search.tours import load_tour, store_tour
 
 _SHAKE_TRIES = 200
 

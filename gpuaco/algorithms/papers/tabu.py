@@ -11,7 +11,8 @@ from gpuaco.search.local.descent import LocalSearch, anchor, make_move, price_mo
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import UNLIMITED, Model, Records, Tour, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes, store_tour
+from gpuaco.search.routes import Routes
+from gpuaco.search.tours import store_tour
 
 TWO_OPT, TAIL_EXCHANGE, HEAD_FOR_TAIL, INSERT, SWAP = range(5)
 _KINDS = moves.neighbourhood(

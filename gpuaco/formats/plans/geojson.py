@@ -7,6 +7,7 @@ from typing import Any
 
 from gpuaco.formats.plans.plan_sheet import visits
 from gpuaco.problem import Problem
+from gpuaco.report.vehicles import route_numbers, vehicle_facts
 from gpuaco.solution import Plan
 
 
@@ -30,15 +31,24 @@ def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
 def render(problem: Problem, plan: Plan) -> str:
     assert problem.coords is not None
     places = problem.coords.tolist()
-    features = [_feature("Point", places[0], {"kind": "depot", "name": problem.name_of(0)})]
-    for number, trip in enumerate(plan.trips, 1):
-        lines = _cut_at_antimeridian([places[node] for node in problem.path_of(trip.stops)])
+    features = [
+        _feature("Point", places[depot], {"kind": "depot", "name": problem.name_of(depot)})
+        for depot in problem.depots
+    ]
+    for number, trip in route_numbers(plan):
+        path, vehicle = trip.path, vehicle_facts(problem, trip)
+        # A line needs two points, and a route that is open at both ends may have one.
+        lines = _cut_at_antimeridian([places[node] for node in (path if path[1:] else path * 2)])
         distance = trip.distance if math.isfinite(trip.distance) else None
         about = {"kind": "route", "route": number, "stops": len(trip.stops), "distance": distance}
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append(_feature(shape[0], shape[1], about))
+        features.append(_feature(shape[0], shape[1], about | vehicle))
         for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
             extras = {title: cells[stop] for title, cells in problem.extras.items()}
-            about = {"kind": "stop", "route": number, **visit, "extras": extras}
+            about = {"kind": "stop", "route": number, **vehicle, **visit, "extras": extras}
             features.append(_feature("Point", places[stop], about))
+    for stop, reason in plan.unserved.items():
+        extras = {title: cells[stop] for title, cells in problem.extras.items()}
+        about = {"kind": "unserved", "name": problem.name_of(stop), "reason": reason}
+        features.append(_feature("Point", places[stop], about | {"extras": extras}))
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"

@@ -104,7 +104,7 @@ def _place_key(facts: Facts) -> tuple[Any, ...]:
 class _Matcher:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._source = problem, problem.source
-        self._nodes = range(problem.customers + 1)
+        self._nodes = range(problem.nodes)
         self._names = problem.names or [problem.name_of(node) for node in self._nodes]
         self._claimed: set[int | None] = set()
         self.guessed: list[str] = []
@@ -144,7 +144,7 @@ class _Matcher:
         """Whether the names just number the rows. Such numbers are often redone after a sort."""
         if not self._source or not re.fullmatch(r"\d{1,9}", self._names[-1]):
             return False
-        before_first = int(self._names[-1]) - self._problem.customers
+        before_first = int(self._names[-1]) - self._nodes[-1]
         return all(self._names[node] == str(before_first + node) for node in self._nodes[1:])
 
     def _candidates(self, mention: Mention) -> set[int]:
@@ -220,9 +220,12 @@ def renumbered(
     visited = {stop for route in routes for stop in route}
     if lost := [number for number, node in numbers.items() if node is None and number in visited]:
         is_in_place = all(node in (None, number) for number, node in numbers.items())
-        if not is_in_place or max(stops) != problem.customers:
+        if not is_in_place or max(stops) != problem.nodes - 1:
             raise InputError(f"the problem has no stop called {stops[lost[0]].name!r}", path)
         _warn_of_guess(path, [stops[number].name for number in lost], "is no name in the problem")
     known = {number: node for number, node in numbers.items() if node is not None}
-    # A stop that has become the depot needs no visit.
-    return [[known.get(stop, stop) for stop in route if known.get(stop) != 0] for route in routes]
+    # A stop that has become a depot needs no visit.
+    return [
+        [known.get(stop, stop) for stop in route if known.get(stop) not in problem.depots]
+        for route in routes
+    ]

@@ -1,17 +1,20 @@
 """A plan as a table with a row a stop, which a planner can edit and hand back."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, warn_at
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, match_stops, place_of
-from gpuaco.formats.tables.cells import text_of
-from gpuaco.formats.tables.columns import find_sheet
+from gpuaco.formats.plans.vehicle_names import number_of
+from gpuaco.formats.tables.cells import Row, text_of
+from gpuaco.formats.tables.columns import Sheet, find_sheet
 from gpuaco.formats.tables.writing import csv_bytes, xlsx_bytes
 from gpuaco.formats.values.numbers import parse_decimal
 from gpuaco.problem import Problem
+from gpuaco.report.vehicles import loads_on_board, route_numbers, vehicle_facts
 from gpuaco.solution import Plan, Stored, Trip
 
 _SYNONYMS = {
@@ -20,18 +23,29 @@ _SYNONYMS = {
     "name": ("name", "id, stop, customer"),
 }
 _TIMES_OF_DAY = ("arrival", "departure", "earliest", "latest")
+_SERVED = (
+    *("vehicle", "depot", "end", "order", "load", "distance"),
+    *("arrival", "waiting", "departure", "route_distance"),
+)
 _LARGEST_ROUTE_NUMBER = 1_000_000
+
+
+def load_titles(problem: Problem, name: str) -> list[str]:
+    """Those of a load's delivery, its pickup, and what is on board."""
+    return [
+        f"{what} {name}" if problem.other_loads else what for what in ("delivery", "pickup", "load")
+    ]
 
 
 def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
     """What each stop's row says: the leg that ends there, and the load on leaving."""
+    on_board = loads_on_board(problem, trip)
     for leg, stop in enumerate(trip.stops):
-        figures = {
-            "delivery": problem.delivery[stop],
-            "pickup": problem.pickup[stop],
-            "load": trip.loads[leg + 1],
-            "distance": round(trip.legs[leg], 4),
-        }
+        figures = dict[str, float]()
+        for load in problem.all_loads:
+            amounts = load.delivery[stop], load.pickup[stop], on_board[load.name][leg + 1]
+            figures |= dict(zip(load_titles(problem, load.name), amounts, strict=True))
+        figures["distance"] = round(trip.legs[leg], 4)
         if problem.has_clock:
             figures["arrival"] = round(trip.arrivals[leg], 2)
             if problem.has_windows:
@@ -47,27 +61,43 @@ def _tidy(value: float) -> float | None:
 
 
 def _rows(problem: Problem, plan: Plan) -> list[list[Any]]:
+    """The stops that are left out come last, with no route."""
     rows = []
-    for number, trip in enumerate(plan.trips, 1):
-        total = _tidy(round(trip.distance, 4))
+    for number, trip in route_numbers(plan):
+        total, vehicle = _tidy(round(trip.distance, 4)), vehicle_facts(problem, trip)
         for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
-            row: dict[str, Any] = {"route": number, **visit, "route_distance": total}
-            if problem.has_windows:
-                row |= {
-                    "earliest": _tidy(problem.earliest[stop]),
-                    "latest": _tidy(problem.latest[stop]),
-                }
-                for column in _TIMES_OF_DAY if problem.in_minutes else ():
-                    row[column] = (
-                        row[column] if row[column] is None else problem.time_text(row[column])
-                    )
-            row |= {axis: _tidy(value) for axis, value in place_of(problem, stop).items()}
-            for title, cells in problem.extras.items():
-                while title.casefold() in row:
-                    title = f"input {title}"
-                row[title] = cells[stop]
-            rows.append(row)
-    return [list(rows[0] if rows else _SYNONYMS), *(list(row.values()) for row in rows)]
+            row = {"route": number, **vehicle, **visit, "route_distance": total}
+            rows.append(
+                _with_own_cells(problem, stop, row | ({"unserved": ""} if plan.unserved else {}))
+            )
+    for stop, reason in plan.unserved.items():
+        row = {"route": "", "name": problem.name_of(stop)}
+        for load in problem.all_loads:
+            amounts = map(_tidy, (load.delivery[stop], load.pickup[stop]))
+            row |= dict(zip(load_titles(problem, load.name), amounts, strict=False))
+        rows.append(_with_own_cells(problem, stop, row | {"unserved": reason}))
+    titles = list(rows[0] if rows else _SYNONYMS)
+    return [titles, *([row.get(title, "") for title in titles] for row in rows)]
+
+
+def _with_own_cells(problem: Problem, stop: int, row: dict[str, Any]) -> dict[str, Any]:
+    """The row with the stop's window and place, and the columns that its sheet had besides."""
+    if problem.has_windows:
+        row |= {"earliest": _tidy(problem.earliest[stop]), "latest": _tidy(problem.latest[stop])}
+        for column in _TIMES_OF_DAY if problem.in_minutes else ():
+            if row.get(column) is not None:
+                row[column] = problem.time_text(row[column])
+    row |= {axis: _tidy(value) for axis, value in place_of(problem, stop).items()}
+    for title, cells in problem.extras.items():
+        while title.casefold() in row or title.casefold() in _titles_of_served(problem):
+            title = f"input {title}"
+        row[title] = cells[stop]
+    return row
+
+
+def _titles_of_served(problem: Problem) -> tuple[str, ...]:
+    """Titles that the rows of unserved stops lack, and that their own cells must not take."""
+    return _SERVED if problem.has_fleet else ()
 
 
 def render_csv(problem: Problem, plan: Plan) -> bytes:
@@ -87,17 +117,22 @@ def _facts(titles: list[str], cells: list[Any], roles: Collection[int]) -> dict[
 
 
 def load(path: PathLike, problem: Problem) -> Stored:
-    sheet = find_sheet(path, _SYNONYMS, {"route", "name"}.issubset, "the columns route and name")
+    synonyms = _SYNONYMS | ({"vehicle": ("vehicle",)} if problem.numbers_vehicles else {})
+    sheet = find_sheet(path, synonyms, {"route", "name"}.issubset, "the columns route and name")
     titles, places = list(map(text_of, sheet.header.cells)), sheet.columns
+    labels = [unicodedata.normalize("NFKC", text_of(cell)) for cell in sheet.cells("route")]
+    if problem.numbers_vehicles:
+        labels = _vehicle_numbers(path, problem, sheet, labels)
     # A row without a route was taken off the plan, which the check will say.
-    body = [row for row in sheet.body if row.cells[places["route"]] != ""]
+    body = [row for row, label in zip(sheet.body, labels, strict=True) if label]
     mentions = [
         Mention(text_of(cells[places["name"]]), _facts(titles, cells, places.values()))
         for _, cells in body
     ]
     routes = dict[str, list[tuple[float, int]]]()
     nodes = match_stops(path, problem, mentions)
-    for (line, cells), (name, _), node in zip(body, mentions, nodes, strict=True):
+    listed = zip(body, mentions, nodes, filter(None, labels), strict=True)
+    for (line, cells), (name, _), node, label in listed:
         if node is None or not name:
             raise InputError(f"the problem has no stop called {name!r}", path, line)
         order = cells[places["order"]] if "order" in places else line
@@ -105,8 +140,7 @@ def load(path: PathLike, problem: Problem) -> Stored:
             rank = parse_decimal(order)
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
-        if node:
-            label = unicodedata.normalize("NFKC", text_of(cells[places["route"]]))
+        if node not in problem.depots:
             routes.setdefault(label, []).append((rank, node))
     stops = {
         label: [node for _, node in sorted(route, key=lambda visit: visit[0])]
@@ -119,3 +153,50 @@ def load(path: PathLike, problem: Problem) -> Stored:
             [stops.get(numbers.get(k + 1, ""), []) for k in range(max(numbers, default=0))], None
         )
     return Stored(list(stops.values()), None)
+
+
+def _vehicle_numbers(
+    path: PathLike, problem: Problem, sheet: Sheet, routes: list[str]
+) -> list[str]:
+    """Each row's vehicle. A planner may move a stop by changing its route, its vehicle, or both."""
+    titles = list(map(text_of, sheet.header.cells))
+    names = (
+        list(map(text_of, sheet.cells("vehicle")))
+        if "vehicle" in sheet.columns
+        else [""] * len(routes)
+    )
+    place = titles.index("route_distance") if "route_distance" in titles else None
+    totals = ["" if place is None else text_of(row.cells[place]) for row in sheet.body]
+    rows = Counter(each for each in zip(routes, names, totals, strict=True) if all(each[:2]))
+    # A route's rows as they were written: most of them agree, and share the route's distance.
+    written, taken = dict[str, tuple[str, str]](), set()
+    for (route, name, total), _ in rows.most_common():
+        if route not in written and (name, total) not in taken:
+            written[route] = name, total
+            taken.add((name, total))
+
+    def number(row: Row, route: str, name: str, total: str) -> str:
+        own_name, own_total = written.get(route, ("", ""))
+        if not route and not total:
+            route = name  # the vehicle was typed beside a stop that was left out
+        if not route:
+            return ""
+        if name and name != own_name and (name, total) in taken and total != own_total:
+            name = ""  # its vehicle is still that of the route that it came from
+        elif own_name and name not in ("", own_name) and not total:
+            cause = f"route {route} is {own_name!r} on other rows, but {name!r} here"
+            raise InputError(
+                f"{cause}; make them agree, or leave the vehicle blank", path, row.line
+            )
+        found = number_of(problem, name := name or own_name or route)
+        if found is None:
+            raise InputError(f"the fleet has no vehicle {name[:40]!r}", path, row.line)
+        return str(found)
+
+    numbers = list(map(number, sheet.body, routes, names, totals))
+    for row, route, found in zip(sheet.body, routes, numbers, strict=True):
+        if route.isdecimal() and found != route:
+            name = problem.resolved_fleet.name_of(int(found))
+            warn_at(f"route {route} is taken as {name!r}, which is vehicle {found}", path, row.line)
+            break
+    return numbers

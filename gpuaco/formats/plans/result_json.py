@@ -8,16 +8,20 @@ from gpuaco import __version__
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
+from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Result, Stored
+from gpuaco.report.vehicles import loads_on_board, vehicle_facts
+from gpuaco.solution import Plan, Result, Stored, Trip
 
-FORMAT_VERSION = 1
+# A problem with none of a fleet's rules is still written as version 1, which older releases read.
+FORMAT_VERSIONS = (1, 2)
 
 _PROBLEM_FIELDS = (
     *("name", "customers", "capacity", "vehicles", "max_duration", "open", "backhauls"),
     *("vehicle_cost", "fewest_vehicles", "speed"),
 )
+_FLEET_FIELDS = ("depots", "partial", "time_cost", "balance")
 _TRIP_FIELDS = ("distance", "duration", "peak_load", "departures", "arrivals", "waits")
 _RUN_FIELDS = (
     *("algorithm", "parameters", "seed", "device", "threads"),
@@ -27,12 +31,14 @@ _RUN_FIELDS = (
 
 def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
     record: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSIONS[problem.has_fleet],
         "version": __version__,
         "feasible": plan.feasible,
         "cost": plan.cost,
         "distance": plan.distance,
         "routes": plan.routes,
+        "unserved": list(plan.unserved),
+        "reasons": list(plan.unserved.values()),
         "violations": plan.violations,
         "rounding": problem.rounding,
         "problem": {field: getattr(problem, field) for field in _PROBLEM_FIELDS},
@@ -47,10 +53,22 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
         record["problem"]["loading"] = problem.loading
     if problem.source and isinstance(plan, Result):
         record["reading"] = problem.source.reading
-    record["trips"] = [
-        {field: getattr(trip, field) for field in _TRIP_FIELDS} for trip in plan.trips
-    ]
+    if problem.has_fleet:
+        record["problem"] |= {field: getattr(problem, field) for field in _FLEET_FIELDS}
+    record["trips"] = [_trip_record(problem, trip) for trip in plan.trips]
     return record if plan.feasible else _finite(record)
+
+
+def _trip_record(problem: Problem, trip: Trip) -> dict[str, Any]:
+    record = {field: getattr(trip, field) for field in _TRIP_FIELDS}
+    if problem.numbers_vehicles:
+        record |= {"number": trip.number, **vehicle_facts(problem, trip)}
+    if problem.has_fleet:
+        record["cost"] = trip.cost
+    if problem.other_loads:
+        loads = loads_on_board(problem, trip)
+        record["peak_loads"] = {name: max(each) for name, each in loads.items()}
+    return record
 
 
 def _finite(value: Any) -> Any:
@@ -91,7 +109,10 @@ def load(path: PathLike, problem: Problem) -> Stored:
     record = read_json(path)
     if not isinstance(record, dict):
         raise InputError('expected a JSON object with "routes"', path)
-    if (version := record.get("format_version", 1)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+    if (version := record.get("format_version", 1)) not in (
+        *FORMAT_VERSIONS,
+        *map(str, FORMAT_VERSIONS),
+    ):
         raise InputError(f"format version {version} needs a newer gpuaco", path)
     routes, cost = record.get("routes"), record.get("cost")
     if not isinstance(routes, list) or not all(
@@ -108,4 +129,17 @@ def load(path: PathLike, problem: Problem) -> Stored:
         raise InputError('"names" must be a list of texts, and "namesakes" objects by number', path)
     stops = {k: Mention(name, facts.get(str(k), {})) for k, name in enumerate(names) if k}
     is_cost = type(cost) is float or (type(cost) is int and abs(cost) < 1e300)
+    routes = on_named_vehicles(path, problem, routes, _vehicle_names(path, record))
     return Stored(renumbered(path, problem, routes, stops), cost if is_cost else None)
+
+
+def _vehicle_names(path: PathLike, record: dict[str, Any]) -> dict[int, str]:
+    trips = record.get("trips")
+    named = (
+        [each for each in trips if type(each) is dict and "vehicle" in each]
+        if type(trips) is list
+        else []
+    )
+    if not all(type(each["vehicle"]) is str and type(each.get("number")) is int for each in named):
+        raise InputError('a trip\'s "vehicle" must be a text, with a whole "number"', path)
+    return {each["number"]: each["vehicle"] for each in named}

@@ -2,20 +2,25 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
-from gpuaco.formats.plans.identity import Facts, Mention, namesakes, renumbered
+from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
+from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
+from gpuaco.report.vehicles import vehicle_facts
 from gpuaco.solution import Plan, Result, Stored
 
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
+_VEHICLE = re.compile(r"#\s*vehicle\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
 _COST = re.compile(r"cost\s*:?\s*(\d+(?:\.\d*)?(?:e[-+]?\d+)?)", re.IGNORECASE)
 _STOP = re.compile(r"#\s*customer\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|(?!route\s*#|route\b)[a-z].*", re.IGNORECASE)
+_LARGEST_ROUTE_NUMBER = 10_000_000
 
 
 def format_cost(cost: float) -> str:
@@ -24,18 +29,28 @@ def format_cost(cost: float) -> str:
 
 def render(problem: Problem, plan: Plan) -> str:
     """The file's text. A run's result names its stops in comments; a checked plan stays bare."""
+    record: dict[str, Any] = {"routes": plan.routes, "cost": plan.cost}
+    record["trips"] = [
+        {"number": trip.number, **vehicle_facts(problem, trip)} for trip in plan.trips
+    ]
+    record |= {"unserved": list(plan.unserved), "reasons": list(plan.unserved.values())}
     if problem.names and isinstance(plan, Result):
-        return text_of(plan.routes, plan.cost, problem.names, namesakes(problem))
-    return text_of(plan.routes, plan.cost, (), {})
+        record |= {"names": problem.names, "namesakes": namesakes(problem)}
+    return text_of(record)
 
 
-def text_of(
-    routes: list[list[int]], cost: float, names: Sequence[str], facts: Mapping[str, Facts]
-) -> str:
-    """The routes, the cost, and a comment that names each customer, since a sort renumbers them."""
-    lines = [f"Route #{k}: {' '.join(map(str, route))}" for k, route in enumerate(routes, 1)]
-    lines.append(f"Cost {format_cost(cost)}")
-    for number, name in list(enumerate(names))[1:]:
+def text_of(record: Mapping[str, Any]) -> str:
+    """A JSON record's routes and cost. Comments name vehicles and stops, as a sort renumbers them."""
+    routes, facts = enumerate(record["routes"], 1), record.get("namesakes", {})
+    lines = [" ".join([f"Route #{k}:", *map(str, route)]) for k, route in routes]
+    lines.append(f"Cost {format_cost(record['cost'])}")
+    for trip in record.get("trips", ()):
+        if "vehicle" in trip:
+            about = [trip["vehicle"], {"depot": trip["depot"], "end": trip["end"]}]
+            lines.append(f"# Vehicle {trip['number']}: {json.dumps(about)}")
+    for stop, reason in zip(record.get("unserved", ()), record.get("reasons", ()), strict=True):
+        lines.append(f"# Unserved {stop}: {reason}")
+    for number, name in list(enumerate(record.get("names", ())))[1:]:
         about = [name, facts[str(number)]] if str(number) in facts else [name]
         lines.append(f"# Customer {number}: {json.dumps(about)}")
     return "\n".join(lines) + "\n"
@@ -51,14 +66,30 @@ def _mention(text: str, path: PathLike, line: int) -> Mention:
     raise InputError(f'expected a name such as ["Bakery"], not {text[:40]!r}', path, line)
 
 
+def _vehicle_number(digits: str, lines: dict[int, int], path: PathLike, line: int) -> int:
+    if len(digits) > 9 or not 1 <= (number := int(digits)) <= _LARGEST_ROUTE_NUMBER:
+        cause = f"a route has its vehicle's number, from 1 to {_LARGEST_ROUTE_NUMBER:,}"
+        raise InputError(cause, path, line)
+    if lines.setdefault(number, line) != line:
+        raise InputError(f"route {number} is also on line {lines[number]}", path, line)
+    return number
+
+
 def load(path: PathLike, problem: Problem) -> Stored:
-    routes, cost, stops = [], None, {}
+    routes, cost, stops, vehicles = list[list[int]](), None, {}, {}
+    lines = dict[int, int]()  # by route number
     for line, text in enumerate(map(str.strip, read_text(path).split("\n")), 1):
         if found := _ROUTE.fullmatch(text):
-            words = found[1].split()
+            words = found[2].split()
             if bad := [word for word in words if not re.fullmatch(r"-?[0-9]{1,18}", word)]:
                 raise InputError(f"{bad[0][:40]!r} is not a customer number", path, line)
-            routes.append([int(word) for word in words])
+            number = len(routes) + 1
+            if problem.numbers_vehicles:
+                number = _vehicle_number(found[1], lines, path, line)
+            routes += [[] for _ in range(len(routes), number)]
+            routes[number - 1] = [int(word) for word in words]
+        elif found := _VEHICLE.fullmatch(text):
+            vehicles[int(found[1])] = _mention(found[2], path, line).name
         elif found := _COST.fullmatch(text):
             cost = float(found[1])
         elif found := _STOP.fullmatch(text):
@@ -67,4 +98,5 @@ def load(path: PathLike, problem: Problem) -> Stored:
             raise InputError(f"expected 'Route #1: 5 2 9' or 'Cost', not {text[:40]!r}", path, line)
     if not routes and cost is None:
         raise InputError("there is no line like 'Route #1: 5 2 9'", path, 1)
+    routes = on_named_vehicles(path, problem, routes, vehicles)
     return Stored(renumbered(path, problem, routes, stops), cost)

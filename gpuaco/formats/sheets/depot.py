@@ -1,13 +1,12 @@
 """Which row is the depot."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import compress
 
 import numpy as np
 
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import depot_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.metrics import Floats
 from gpuaco.vocabulary import means, understand
@@ -67,31 +66,43 @@ def is_depot_word(text: str) -> bool:
     return phrase.has("depot") and phrase.is_only("depot qualifier")
 
 
-def choose_depot(
+def row_of_depot(table: StopTable, labels: list[Column], name: str) -> list[int]:
+    """The rows that a user or a fleet may mean by this name."""
+    outside = [row for row, depot in enumerate(table.outside) if name in (depot.called, depot.name)]
+    return outside if name and outside else rows_called(table, labels, name)
+
+
+def choose_depots(
     table: StopTable,
     labels: list[Column],
     marked: list[int],
-    told: str | None,
+    told: Sequence[str],
+    bases: Sequence[int],
     loads: Floats,
     service: Floats,
-) -> tuple[int, str]:
-    """The depot's row, and how we know."""
-    if table.depot_origin:
-        return 0, f"from {table.depot_origin}"
-    if told is not None:
-        rows = rows_called(table, labels, told)
-        if len(rows) != 1:
-            lines = " or ".join(f"--depot 'row {table.lines[row]}'" for row in rows[:5])
-            several = f"several stops are called {told!r}; give {lines}"
-            table.refuse(several if rows else f"no stop is called {told!r}; {_CURE}")
-        return rows[0], "as given"
-    if len(marked) > 1:
-        table.refuse(
-            f"several depots are not supported; line {table.lines[marked[0]]} is one too; "
-            f"choose one, as in {depot_flag(table.names[marked[0]])}",
-            marked[1],
-        )
-    return (marked[0], "marked so") if marked else _guess(table, labels, loads, service)
+) -> tuple[list[int], str]:
+    """The depots' rows, and how we know. `bases` are the rows that a fleet names."""
+    if told:
+        rows = [_told_row(table, labels, name) for name in told]
+        how = f"from {table.outside[0].origin}" if rows[0] < len(table.outside) else "as given"
+    elif marked:
+        rows = marked
+        how = f"from {table.outside[0].origin}" if rows[0] < len(table.outside) else "marked so"
+    elif bases:
+        rows, how = [], "named by the fleet"
+    else:
+        row, how = _guess(table, labels, loads, service)
+        rows = [row]
+    return list(dict.fromkeys([*rows, *bases])), how
+
+
+def _told_row(table: StopTable, labels: list[Column], name: str) -> int:
+    rows = row_of_depot(table, labels, name)
+    if len(rows) != 1:
+        lines = " or ".join(f"--depot 'row {table.lines[row]}'" for row in rows[:5])
+        several = f"several stops are called {name!r}; give {lines}"
+        table.refuse(several if rows else f"no stop is called {name!r}; {_CURE}")
+    return rows[0]
 
 
 def _guess(

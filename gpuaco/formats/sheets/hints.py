@@ -21,7 +21,8 @@ ROLES = {
     "service": (*_TIME_UNITS, "mm:ss"),
     **dict.fromkeys(("earliest", "latest", "deadline"), (*_TIME_UNITS, "unix", "overnight")),
     "window": (*_TIME_UNITS, "overnight", "first"),
-    **dict.fromkeys(("depot", "type"), ()),
+    **dict.fromkeys(("depot", "type", "skills", "vehicle"), ()),
+    **dict.fromkeys(("priority", "prize"), tuple(DECIMAL_MARKS)),
 }
 
 
@@ -42,7 +43,7 @@ def depot_flag(name: str) -> str:
 class Hints:
     columns: Mapping[str, str] = field(default_factory=dict)  # TITLE or TITLE:UNIT, by role
     ignore: Sequence[str] = ()
-    depot: str | None = None
+    depots: Sequence[str] = ()
 
     @classmethod
     def parse(
@@ -60,7 +61,9 @@ class Hints:
                 raise InputError(f"a column is given as ROLE=TITLE, not {text!r}")
             if by_role.setdefault(role := _role_called(name), title) != title:
                 raise InputError(f"both {by_role[role]!r} and {title!r} are given as {role}")
-        return cls(by_role, _several(ignore), None if depot is None else str(depot).strip())
+        depots = depot if isinstance(depot, list | tuple) else [] if depot is None else [depot]
+        names = dict.fromkeys(str(name).strip() for name in depots)
+        return cls(by_role, _several(ignore), list(names))
 
 
 def _several(values: Iterable[str] | None) -> list[str]:

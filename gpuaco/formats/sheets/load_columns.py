@@ -6,7 +6,7 @@ from gpuaco.formats.sheets.roles import LOADS, NO_RULE, Fit, is_amount
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, rough_number, split_unit
-from gpuaco.metrics import Floats
+from gpuaco.loads import Load
 
 
 def choose_loads(table: StopTable, limit: float | None) -> None:
@@ -107,9 +107,9 @@ def _unread_numbers(table: StopTable) -> list[Column]:
     return [each for each in table.unread if has_amounts(each) and not is_something_else(each)]
 
 
-def require_load(table: StopTable, loads: dict[str, Floats]) -> None:
+def require_load(table: StopTable, load: Load) -> None:
     """Refuse or warn if there is a capacity but no load, since any plan would then pass."""
-    has_deliveries, has_pickups = loads["delivery"].any(), loads["pickup"].any()
+    has_deliveries, has_pickups = load.delivery.any(), load.pickup.any()
     delivery = table["delivery"]
     is_settled = delivery and (delivery.told or has_pickups)
     if not has_deliveries and not is_settled and (suspects := _unread_numbers(table)):

@@ -1,6 +1,7 @@
-"""Deliveries and pickups, in one unit."""
+"""Deliveries and pickups, each load in one unit."""
 
 import re
+from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
@@ -16,6 +17,7 @@ from gpuaco.formats.values.numbers import (
     plain_numbers,
     split_unit,
 )
+from gpuaco.loads import Load
 from gpuaco.metrics import Floats
 from gpuaco.validation import MAX_VALUE
 from gpuaco.vocabulary import means, understand, unit_of
@@ -28,8 +30,16 @@ _LETTERS = {"d": "delivery", "p": "pickup", "c": "pickup"}
 _MOST_TYPES = 12
 
 
-def read_loads(table: StopTable, limit: float | None) -> dict[str, Floats]:
-    columns = [column for role in ("delivery", "pickup") if (column := table[role])]
+def read_loads(
+    table: StopTable, loads: Mapping[str, list[Column]], limit: float | None
+) -> list[Load]:
+    """`loads` has the columns of each, by its name."""
+    amounts = [_read_load(table, columns, limit) for columns in loads.values()]
+    _apply_types(table, amounts)
+    return [Load(name, **each, capacity=None) for name, each in zip(loads, amounts, strict=True)]
+
+
+def _read_load(table: StopTable, columns: list[Column], limit: float | None) -> dict[str, Floats]:
     plain = {column: plain_numbers(column.cells) for column in columns}
     parts = {each: table.parsed(each, split_unit) for each in columns if plain[each] is None}
     goal = _common_unit(columns, {unit for pairs in parts.values() for _, unit in pairs} - {""})
@@ -39,24 +49,23 @@ def read_loads(table: StopTable, limit: float | None) -> dict[str, Floats]:
             values = _numbers(table, column, [number for number, _ in parts[column]], limit)
         values *= _factors(table, column, [unit for _, unit in parts.get(column, [(0, "")])], goal)
         loads[column.role], column.read_as = table.within(column, values, 0, MAX_VALUE), goal
-    _apply_types(table, loads)
     return loads
 
 
-def _scale_of(unit: str) -> dict[str, float]:
+def scale_of(unit: str) -> dict[str, float]:
     return next((scale for scale in _SCALES if unit in scale), {})
 
 
 def _common_unit(columns: list[Column], in_cells: set[str]) -> str:
     """The capacity's unit: a title's, else the cells', or kg or m3 where those are mixed."""
-    if titled := [column.unit for column in columns if _scale_of(column.unit)]:
+    if titled := [column.unit for column in columns if scale_of(column.unit)]:
         return titled[0]
-    written = sorted(filter(_scale_of, in_cells))
-    return next(iter(_scale_of(written[0]))) if len(written) > 1 else "".join(written)
+    written = sorted(filter(scale_of, in_cells))
+    return next(iter(scale_of(written[0]))) if len(written) > 1 else "".join(written)
 
 
 def _factors(table: StopTable, column: Column, units: list[str], goal: str) -> Floats:
-    scale, factors = _scale_of(goal), dict[str, float]()
+    scale, factors = scale_of(goal), dict[str, float]()
     things = {re.sub("(es|en|s|n|e)$", "", unit) for unit in set(units) if unit}  # 1 box, 2 boxes
     for unit in dict.fromkeys(units):
         meant = unit or column.unit
@@ -112,17 +121,18 @@ def _tells_ways(column: Column) -> bool:
     return "pickup" in ways and (column.phrase.has("type") or "" not in ways)
 
 
-def _apply_types(table: StopTable, loads: dict[str, Floats]) -> None:
+def _apply_types(table: StopTable, amounts: list[dict[str, Floats]]) -> None:
     """Turn deliveries into pickups on the rows where a column of types says so."""
     column = table["type"] or next(filter(_tells_ways, table.unread), None)
     if not column:
         return
     column.role = "type"
     ways = np.array(table.parsed(column, lambda text: _way_of(column, text), column.texts))
-    moves = (ways == "pickup") & (loads["pickup"] == 0)
-    loads["pickup"][moves], loads["delivery"][moves] = loads["delivery"][moves], 0
+    moves = (ways == "pickup") & ~np.any([each["pickup"] for each in amounts], axis=0)
+    for loads in amounts:
+        loads["pickup"][moves], loads["delivery"][moves] = loads["delivery"][moves], 0
     is_filled = np.array([bool(text) for text in column.texts])
-    unclear = (ways == "") & is_filled & (loads["delivery"] > 0)
+    unclear = (ways == "") & is_filled & np.any([each["delivery"] for each in amounts], axis=0)
     for row in np.flatnonzero(unclear)[:1]:
         table.warn(
             f"{column.texts[row]!r} in column {column} is neither a pickup nor a delivery; "

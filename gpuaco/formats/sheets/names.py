@@ -53,12 +53,10 @@ def read_names(table: StopTable, labels: list[Column]) -> Column | None:
     if column:
         column.role = column.role or _role(table, column)
     taken = set(given)
-    if table.depot_origin:
-        given[0] = next(
-            name
-            for name in (table.depot_name, "Depot", "Depot (added)")
-            if name not in taken | {""}
-        )
+    for row, depot in enumerate(table.outside):
+        names = (depot.name, "Depot", "Depot (added)", *(f"Depot {k}" for k in range(2, row + 3)))
+        given[row] = next((name for name in names if name not in taken | {""}), "")
+        taken.add(given[row])
     if "" in taken or len(taken) < len(given):
         given = _told_apart(table, column, given, labels)
     table.names = given

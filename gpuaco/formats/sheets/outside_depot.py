@@ -1,6 +1,7 @@
-"""A depot that is given outside the rows of stops: on a sheet, in columns, or by its place."""
+"""Depots that are given outside the rows of stops: on a sheet, in columns, or by their places."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from gpuaco.formats.sheets.column import Column
@@ -8,7 +9,7 @@ from gpuaco.formats.sheets.depot import is_depot_word, rows_called
 from gpuaco.formats.sheets.hints import depot_flag
 from gpuaco.formats.sheets.names import label_columns, read_names
 from gpuaco.formats.sheets.places import choose_places
-from gpuaco.formats.sheets.table import StopTable
+from gpuaco.formats.sheets.table import OutsideDepot, StopTable
 from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.values.degrees import point_in
@@ -37,26 +38,41 @@ def stops_and_depots(tables: list[StopTable]) -> tuple[StopTable, StopTable | No
     return stops, depots
 
 
-def add_outside_depot(
+def add_outside_depots(
     table: StopTable,
     labels: list[Column],
     marked: list[int],
-    told: str | None,
+    told: Sequence[str],
+    bases: Sequence[str],
     depots: StopTable | None,
     depot_columns: dict[str, Column],
 ) -> list[int]:
-    """Make such a depot the table's first row. Returns the `marked` rows as they then stand."""
-    is_among_stops = rows_called(table, labels, told) if told is not None else marked
-    if told and not is_among_stops and (place := _place_in(told)):
-        table.add_depot(_cells_of_place(table, *place), "--depot")
-    elif depots and not is_among_stops:
-        marked = _add_from_sheet(table, labels, told, depots) or marked
-    elif depot_columns and not is_among_stops and told is None:
+    """Make such depots the table's first rows. Return the rows that are then known as depots.
+
+    `bases` are the names in a fleet sheet. They join the `told` depots, or else the usual ones.
+    """
+    absent = [
+        name for name in dict.fromkeys([*told, *bases]) if not rows_called(table, labels, name)
+    ]
+    places = {name: place for name in absent if (place := _place_in(name))}
+    found, wants_all = list[OutsideDepot](), not told and not marked
+    if depots and (wants_all or absent != list(places)):
+        names = [name for name in absent if name not in places]
+        found, listed = _from_sheet(table, labels, depots, names, told, wants_all)
+        marked = [*marked, *listed]
+    elif depot_columns and wants_all:
         cells = {role: column.sample[0] for role, column in depot_columns.items()}
-        table.add_depot(cells, " and ".join(map(str, depot_columns.values())))
-    if depots and not table.depot_origin:
+        found = [OutsideDepot(cells, " and ".join(map(str, depot_columns.values())))]
+    if depots and not found:
         depots.warn(f"the sheet {depots.title!r} is not read, as the depot is among the stops")
-    return [row + 1 for row in marked] if table.depot_origin else marked
+    usual = list(range(len(found))) if wants_all else []
+    for name, place in places.items():
+        origin = "--depot" if name in told else "the fleet"
+        shown = "" if len(told) + len(bases) == 1 else name
+        found.append(OutsideDepot(_cells_of_place(table, *place), origin, shown, name))
+    for depot in found:
+        table.add_depot(depot)
+    return [*usual, *(row + len(found) for row in marked)]
 
 
 def _place_in(text: str) -> tuple[float, float] | None:
@@ -74,28 +90,45 @@ def _cells_of_place(table: StopTable, first: float, second: float) -> dict[str, 
     return {"lat": first, "lon": second} if table["lat"] else {}
 
 
-def _add_from_sheet(
-    table: StopTable, labels: list[Column], told: str | None, depots: StopTable
-) -> list[int]:
-    """Add the depot that has a worksheet of its own. If the stops list it too, return its row."""
+def _from_sheet(
+    table: StopTable,
+    labels: list[Column],
+    depots: StopTable,
+    names: list[str],
+    told: Sequence[str],
+    wants_all: bool,
+) -> tuple[list[OutsideDepot], list[int]]:
+    """The depots that have a worksheet of their own, and the rows of those among the stops too."""
     choose_places(depots)
     depots.choose("service")
     choose_windows(depots, has_pace=False)
     own_labels = label_columns(depots)
     read_names(depots, own_labels)
-    rows = list(range(len(depots))) if told is None else rows_called(depots, own_labels, told)
-    if len(rows) != 1:
-        choices = " or ".join(map(depot_flag, depots.names[:_FEW_DEPOTS]))
-        cause = "several depots are not supported" if rows else f"no depot is called {told!r}"
-        depots.refuse(f"sheet {depots.title!r}: {cause}; give {choices}")
-    cells, name = _cells_by_role(depots, rows[0]), depots.names[rows[0]]
+    called = dict.fromkeys(range(len(depots)) if wants_all else (), "")
+    for name in names:
+        rows = rows_called(depots, own_labels, name)
+        if len(rows) == 1:
+            called[rows[0]] = name
+        elif name in told:
+            choices = " or ".join(map(depot_flag, depots.names[:_FEW_DEPOTS]))
+            cause = f"{'several depots are' if rows else 'no depot is'} called {name!r}"
+            depots.refuse(f"sheet {depots.title!r}: {cause}; give {choices}")
+    found, listed = [], []
     axes = [column for role in ("lat", "lon", "x", "y") if (column := table[role])]
-    for row in rows_called(table, labels, name):
-        if axes and all(column.cells[row] == cells.get(column.role) for column in axes):
-            return [row]
-    warn_of_unread(depots)
-    table.add_depot(cells, f"the sheet {depots.title!r}", "" if name.startswith("row ") else name)
-    return []
+    for row, alias in called.items():
+        cells, name = _cells_by_role(depots, row), depots.names[row]
+        twins = [
+            twin
+            for twin in rows_called(table, labels, name)
+            if axes and all(column.cells[twin] == cells.get(column.role) for column in axes)
+        ]
+        listed += twins[:1]
+        if not twins:
+            shown = "" if name.startswith("row ") else name
+            found.append(OutsideDepot(cells, f"the sheet {depots.title!r}", shown, alias))
+    if found:
+        warn_of_unread(depots)
+    return found, listed
 
 
 def _cells_by_role(source: StopTable, row: int) -> dict[str, Any]:

@@ -1,15 +1,31 @@
 """The options of a run that bear on how its sheet is read."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, NoReturn
+
+
+class FleetNeeds(NamedTuple):
+    """What a fleet sheet expects to find among the stops."""
+
+    depots: Sequence[str]
+    capacities: Mapping[str, float]  # the largest, by load; "" is whatever load the stops have
+    may_be_any_load: Sequence[str]
+    skills: frozenset[str]
+    speed: float | None  # of some vehicle
+    has_shifts: bool
+    refuse_load: Callable[[str, str], NoReturn]  # given its name and the cause
 
 
 class Rules(NamedTuple):
-    capacity: float | None = None
+    capacity: float | None = None  # of any load, if there are several
     speed: float | None = None
     has_matrix: bool = False
     has_travel_times: bool = False
     has_duration_limit: bool = False
+    load_names: Sequence[str] = ()
+    partial: bool = False
+    fleet: FleetNeeds | None = None
 
     @property
     def load_limit(self) -> float | None:
@@ -19,3 +35,11 @@ class Rules(NamedTuple):
     def has_pace(self) -> bool:
         """Whether travel takes minutes, so that times of day make sense."""
         return bool(self.speed) or self.has_travel_times
+
+    def with_fleet(self, fleet: FleetNeeds) -> "Rules":
+        return self._replace(
+            capacity=self.capacity or next(iter(fleet.capacities.values()), None),
+            speed=self.speed or fleet.speed,
+            load_names=list(dict.fromkeys(filter(None, [*fleet.capacities, *self.load_names]))),
+            fleet=fleet,
+        )

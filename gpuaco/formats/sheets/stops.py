@@ -8,57 +8,77 @@ import numpy as np
 from gpuaco.errors import warn_at
 from gpuaco.files import PathLike
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.depot import choose_depot, marked_rows
+from gpuaco.formats.sheets.depot import choose_depots, marked_rows, row_of_depot
 from gpuaco.formats.sheets.header import stop_tables
 from gpuaco.formats.sheets.hints import Hints, find_title, ignore_flag
 from gpuaco.formats.sheets.load_columns import choose_loads, require_load
 from gpuaco.formats.sheets.loads import read_loads
+from gpuaco.formats.sheets.named_loads import choose_named_loads
 from gpuaco.formats.sheets.names import label_columns, read_names
-from gpuaco.formats.sheets.outside_depot import add_outside_depot, stops_and_depots
+from gpuaco.formats.sheets.outside_depot import add_outside_depots, stops_and_depots
 from gpuaco.formats.sheets.places import check_outliers, choose_places, read_places
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.service import read_service
+from gpuaco.formats.sheets.stop_rules import choose_rules, read_rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import read_windows
-from gpuaco.formats.tables.reading import read_tables
+from gpuaco.formats.tables.reading import Table
 from gpuaco.problem import Source
 from gpuaco.validation import MAX_CUSTOMERS
 from gpuaco.vocabulary import understand
 
+_MOST_DEPOTS_NAMED = 12
 
-def read_stops(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[str, Any]:
+
+def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
     """The arguments of `Problem` that the sheet gives, in its own order.
 
-    With them come the `depot`'s row, the rows of `other_depots`, and `by_clock`.
+    With them come the first `depot`'s row, the rows of `other_depots` that are left out, the
+    `depots_named` by a fleet, the `load_units`, and `by_clock`.
     """
-    sheets = read_tables(path, data)
-    table, depots = stops_and_depots(stop_tables(path, sheets, hints, rules.has_matrix))
+    table, depot_sheet = stops_and_depots(stop_tables(path, sheets, hints, rules.has_matrix))
     _warn_of_fleet_sheets(path, [sheet.title for sheet in sheets if sheet.title != table.title])
-    _require_rows_and_titles(table, hints)
+    _require_rows_and_titles(table, hints, rules)
 
     depot_columns = choose_places(table)
     table.choose("service")
     choose_windows(table, rules.has_pace)
-    choose_loads(table, rules.load_limit)
-    labels = label_columns(table)
+    choose_rules(table, rules)
+    load_columns = _choose_loads(table, rules)
+    labels, base_names = label_columns(table), rules.fleet.depots if rules.fleet else ()
     marked = marked_rows(table, labels)
-    marked = add_outside_depot(table, labels, marked, hints.depot, depots, depot_columns)
+    marked = add_outside_depots(
+        table, labels, marked, hints.depots, base_names, depot_sheet, depot_columns
+    )
     name_column = read_names(table, labels)
 
     in_minutes = table.is_on_globe or rules.has_pace
     places = read_places(table, rules)
-    loads = read_loads(table, rules.load_limit)
-    if rules.load_limit:
-        require_load(table, loads)
+    first_load, *other_loads = loads = read_loads(table, load_columns, rules.load_limit)
+    if rules.load_limit and not rules.load_names:
+        require_load(table, first_load)
+    stop_rules = read_rules(table)
     warn_of_unread(table)
     service = read_service(table, in_minutes)
-    carried = loads["delivery"] + loads["pickup"]
-    depot, how_known = choose_depot(table, labels, marked, hints.depot, carried, service)
+    carried = np.sum([load.delivery + load.pickup for load in loads], axis=0)
+    # A row with a load is a customer, unless something else says that it is a depot.
+    bases = {
+        name: rows[0]
+        for name in base_names
+        if len(rows := row_of_depot(table, labels, name)) == 1
+        if not carried[rows[0]] or rows[0] in marked or name in hints.depots
+    }
+    depots, how_known = choose_depots(
+        table, labels, marked, hints.depots, list(bases.values()), carried, service
+    )
+    depot = depots[0]
     check_outliers(table, places, depot)
-    windows = read_windows(table, depot, in_minutes)
-    other_depots = [row for row in marked if row != depot and not carried[row]]
+    windows = read_windows(
+        table, depot, in_minutes, has_shifts=bool(rules.fleet and rules.fleet.has_shifts)
+    )
+    other_depots = [row for row in marked if row not in depots and not carried[row]]
     for row in other_depots:
         table.warn(f"{table.stop(row)} is another depot, and is left out", row)
 
@@ -70,15 +90,20 @@ def read_stops(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[
         f"{path}{sheet}: columns used: {reading}; "
         f"ignored, but copied to the plan: {', '.join(copied) or 'none'}"
     )
+    named = ", ".join(repr(table.names[row]) for row in depots[:_MOST_DEPOTS_NAMED])
     source = Source(
         rows=table.lines,
-        reading=f"{reading}; {table.names[depot]!r} as the depot ({how_known})",
+        reading=f"{reading}; {named} as the depot{'s' * (len(depots) > 1)} ({how_known})",
         name_title=name_column.title if name_column and name_column.title not in extras else "",
         label_titles=[title for title, column in extras.items() if column in labels],
     )
     return {
         **places,
-        **loads,
+        **stop_rules,
+        "load_name": first_load.name,
+        "delivery": first_load.delivery,
+        "pickup": first_load.pickup,
+        "other_loads": other_loads,
         **windows._asdict(),
         **_without_capacity(table, rules, carried),
         "names": table.names,
@@ -87,23 +112,33 @@ def read_stops(path: PathLike, data: bytes, hints: Hints, rules: Rules) -> dict[
         "extras": {title: column.texts for title, column in extras.items()},
         "source": source,
         "depot": depot,
+        "depots": depots,
         "other_depots": other_depots,
+        "depots_named": {table.names[row]: row for row in depots} | bases,
+        "load_units": {name: each[0].read_as for name, each in load_columns.items() if each},
     }
+
+
+def _choose_loads(table: StopTable, rules: Rules) -> dict[str, list[Column]]:
+    if rules.load_names:
+        return choose_named_loads(table, rules)
+    choose_loads(table, rules.load_limit)
+    return {"": [column for role in ("delivery", "pickup") if (column := table[role])]}
 
 
 def _warn_of_fleet_sheets(path: PathLike, titles: list[str]) -> None:
     for title in titles:
         if understand(title).is_only("vehicle"):
-            warn_at(f"the sheet {title!r} is not read; give --vehicles and --capacity", path)
+            warn_at(f"the sheet {title!r} is not read; if it lists vehicles, call it 'fleet'", path)
 
 
-def _require_rows_and_titles(table: StopTable, hints: Hints) -> None:
+def _require_rows_and_titles(table: StopTable, hints: Hints, rules: Rules) -> None:
     titles = [column.title for column in table.columns]
     if table.unmet:
         listed = ", ".join(map(repr, filter(None, titles)))
         table.refuse(f"no column is called {table.unmet[0]!r}; the titles are {listed}")
     for title in hints.ignore:
-        if not find_title(titles, title.strip()):
+        if not find_title(titles, title.strip()) and not rules.fleet:
             table.warn(f"{ignore_flag(title)} names no column")
     if not 1 <= len(table) <= MAX_CUSTOMERS + 1:
         table.refuse(f"below the header there must be a depot and at most {MAX_CUSTOMERS:,} stops")

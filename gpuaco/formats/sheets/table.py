@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
@@ -37,6 +37,13 @@ Value = TypeVar("Value")
 PLACE_ROLES = ("lat", "lon", "x", "y", "coordinates")
 
 
+class OutsideDepot(NamedTuple):
+    cells: Mapping[str, Any]  # by role
+    origin: str
+    name: str = ""
+    called: str = ""  # by the user or the fleet
+
+
 class StopTable:
     def __init__(
         self,
@@ -55,8 +62,7 @@ class StopTable:
         )
         self.lines, by_column = as_columns(body, len(header.cells), all_text=bool(delimiter))
         self.names: list[str] = []
-        self.depot_origin = ""  # where the first row came from, if it is not of this table
-        self.depot_name = ""
+        self.outside: list[OutsideDepot] = []  # the first rows, which are not of this table
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
         uses, seen = Counter(titles), set()
         self.columns = []
@@ -137,22 +143,23 @@ class StopTable:
             f"give {flags}, or else {ignore}"
         )
 
-    def add_depot(self, cells: Mapping[str, Any], origin: str, name: str = "") -> None:
-        """Put a row first that has these cells, by role."""
-        self.lines.insert(0, self.header_line)
-        self.depot_origin, self.depot_name = origin, name
-        for role in cells:
+    def add_depot(self, depot: OutsideDepot) -> None:
+        """Put its row after those of the other outside depots."""
+        row = len(self.outside)
+        self.outside.append(depot)
+        self.lines.insert(row, self.header_line)
+        for role in depot.cells:
             if not self[role]:
                 self.columns.append(
                     Column(len(self.columns), role, [""] * (len(self) - 1), role, role)
                 )
         for column in self.columns:
-            column.cells.insert(0, cells.get(column.role, ""))
+            column.cells.insert(row, depot.cells.get(column.role, ""))
             vars(column).pop("texts", None)
 
     def _placed(self, cause: str, row: int | None) -> tuple[str, PathLike, int | None]:
-        if row == 0 and self.depot_origin:
-            return f"{self.depot_origin}: {cause}", self.path, None
+        if row is not None and row < len(self.outside):
+            return f"{self.outside[row].origin}: {cause}", self.path, None
         return cause, self.path, self.header_line if row is None else self.lines[row]
 
     def refuse(self, cause: str, row: int | None = None) -> NoReturn:

@@ -12,7 +12,7 @@ from gpuaco.formats.sheets.roles import (
     side_of,
 )
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.vocabulary import UNKNOWN, means, unit_of
+from gpuaco.vocabulary import UNKNOWN, means, stop_rule, unit_of
 
 _UNSUPPORTED = {
     "break": "a break",
@@ -20,6 +20,11 @@ _UNSUPPORTED = {
     "limit": "a limit",
     "vehicle": "a vehicle or a route",
     "priority": "a priority",
+}
+_READ_WITH = {
+    "skills": "--fleet",
+    "vehicle": "--fleet",
+    "priority": "--partial, which alone leaves stops out,",
 }
 _FEW = 12  # different values, in a column of categories
 
@@ -29,6 +34,8 @@ def warn_of_unread(table: StopTable) -> None:
         what, role = _rule_in(column)
         if what and not column.is_all_zero:
             use = f"{column_flag(role, column.handle)} reads it, and " if role else ""
+            if option := _READ_WITH.get(stop_rule(column.title)):
+                use = f"{option} reads it, and "
             table.warn(
                 f"column {column} looks like {what}, but the plan does not keep to it; "
                 f"{use}{ignore_flag(column.handle)} hides this warning"

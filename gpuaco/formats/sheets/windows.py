@@ -20,7 +20,7 @@ class Windows(NamedTuple):
     by_clock: bool
 
 
-def read_windows(table: StopTable, depot: int, in_minutes: bool) -> Windows:
+def read_windows(table: StopTable, depot: int, in_minutes: bool, has_shifts: bool) -> Windows:
     columns = [column for role in WINDOW_ROLES if (column := table[role])]
     spans = _spans(read_bounds(table, columns, in_minutes))
     styles = {column.read_as for column in columns}
@@ -32,7 +32,7 @@ def read_windows(table: StopTable, depot: int, in_minutes: bool) -> Windows:
     for row in np.flatnonzero(latest < earliest)[:1]:
         _refuse_empty(table, spans, row)
     is_a_day = BY_CLOCK in styles or (in_minutes and _MORNING <= latest.min() < np.inf)
-    if is_a_day and all(np.isnan(span.opens[depot]) for span in spans):
+    if is_a_day and not has_shifts and all(np.isnan(span.opens[depot]) for span in spans):
         table.warn(
             "the depot has no opening time, so vehicles may leave as early as midnight; "
             "give its row a window",

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.errors import GpuacoWarning, warn_at
 from gpuaco.files import PathLike
+from gpuaco.formats.vrplib.fleet import FLEET_ENTRIES, read_fleet
 from gpuaco.formats.vrplib.matrix import read_matrix
 from gpuaco.formats.vrplib.syntax import Document, Entry
 from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
@@ -45,6 +46,7 @@ _OTHER_TYPES = {
     "VRPTW",
     "CVRPTW",
     "VRPBTW",
+    *("HFVRP", "HVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRP", "PCVRPTW"),
 }
 
 _FLEET = ("VEHICLES", "SALESMEN")
@@ -60,6 +62,8 @@ _KNOWN = {
         "BACKHAUL_SECTION",
         "TIME_WINDOW_SECTION",
         "SERVICE_TIME_SECTION",
+        "PRIZE_SECTION",
+        *FLEET_ENTRIES,
         _TABLE,
         *_FLEET,
         *_DURATION,
@@ -73,7 +77,7 @@ def read_vrplib(path: PathLike, content: str, warn_of_rounding: bool) -> dict[st
     """The arguments of `Problem` that the file gives, in its own order, and the `depot`'s row."""
     reader = _Reader(Document(path).split(content))
     fields = reader.settings() | reader.geometry(warn_of_rounding) | reader.demands()
-    return fields | reader.windows() | {"depot": reader.depot()}
+    return fields | reader.windows() | reader.prizes() | reader.depots_and_fleet()
 
 
 class _Reader:
@@ -237,16 +241,18 @@ class _Reader:
         pickup[nodes], delivery[nodes] = delivery[nodes], 0
         return pickup
 
-    def depot(self) -> int:
-        document = self.document
-        section = document.get("DEPOT_SECTION")
-        if section is None:
-            if not document.ended and self.kind not in _TOUR_TYPES:
-                document.require("DEPOT_SECTION")
-            return 0
-        depots = document.node_list(section, self.nodes, self.first)
-        if len(depots) > 1:
-            document.fail(section.line, "several depots in DEPOT_SECTION are not supported")
-        if not depots:
-            document.fail(section.line, "DEPOT_SECTION names no depot")
-        return depots[0]
+    def prizes(self) -> dict[str, Any]:
+        section = self.document.get("PRIZE_SECTION")
+        return {"prize": self._table(section, 1)[:, 0]} if section else {}
+
+    def depots_and_fleet(self) -> dict[str, Any]:
+        document, depots = self.document, [0]
+        if section := document.get("DEPOT_SECTION"):
+            if not (depots := document.node_list(section, self.nodes, self.first)):
+                document.fail(section.line, "DEPOT_SECTION names no depot")
+        elif not document.ended and self.kind not in _TOUR_TYPES:
+            document.require("DEPOT_SECTION")
+        fields: dict[str, Any] = {"depot": 0 if 0 in depots else depots[0]}
+        if fleet := read_fleet(document, self.nodes, self.first, depots):
+            fields |= {"fleet": fleet, "vehicles": None}
+        return fields | ({"depots": depots} if depots[1:] else {})

@@ -8,7 +8,9 @@ from numba.core import config
 from numba.core.typing.templates import builtin_registry
 from numba.extending import register_jitable
 
+from gpuaco.runtime.compiling import pruning  # noqa: F401 (it adds a step to numba's compiler)
 from gpuaco.runtime.compiling.cache import FunctionCache
+from gpuaco.runtime.compiling.helpers import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,7 +38,7 @@ def called(function: Function) -> Function:
 
 
 def _helper(function: Function, **options: bool) -> Function:
-    register_jitable(**options, **_OPTIONS)(function)
+    register_jitable(pipeline_class=HelperCompiler, **options, **_OPTIONS)(function)
     builtin_registry.functions[-1]._impl_cache = _ByArgumentTypes()
     return function
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Model
 from gpuaco.search.penalties import Prices
+from gpuaco.search.vehicles import NO_FLEET, PEAK
 
 # Multiples of the fair prices: for a chain to start at, and to keep a plan feasible or repair it.
 STARTING, PROHIBITIVE = 8, 1e4
@@ -26,8 +27,16 @@ class Calibration(NamedTuple):
 
 def calibrate(model: Model) -> Calibration:
     """Measure a model. In a region only the free customers count, and not the fixed stretches."""
-    near, spoke, load, time, goods = _means(model)
-    edge, trip = max(near, spoke / 10_000), 2 * spoke + model.vehicle_cost
+    near, spoke, load, time, goods = _means(model._replace(vehicles=NO_FLEET))
+    edge, trip = max(near, spoke / 10_000), 2 * spoke + max(model.vehicle_cost, 0)
+    if model.has_fleet:
+        vehicles = model.vehicles
+        trip += float(vehicles.kinds["fixed_cost"].max())
+        load = max(load, vehicles.goods[1 : model.free + 1, :, PEAK].mean(axis=0).max(initial=0))
+        goods += (
+            float(vehicles.goods[..., PEAK].sum(dtype=float))
+            + 3.0 * vehicles.breach * model.customers
+        )
     fair = Prices(
         trip / max(model.capacity, 1) + edge / max(load, 1),
         trip / max(model.max_duration, 1) + edge / max(time, 1),

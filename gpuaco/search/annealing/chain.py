@@ -10,7 +10,7 @@ from gpuaco.search.annealing.rebuild import REMOVED, rebuild
 from gpuaco.search.annealing.route_table import RouteTable, collect_routes
 from gpuaco.search.annealing.ruin import StepParameters, ruin
 from gpuaco.search.annealing.timetable import keep_times, restore_times, retime_route
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide, with_rules
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, wide, with_rules
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import (
     MAX_REMOVED,
@@ -20,10 +20,9 @@ from gpuaco.search.routes import (
     on_real_roads,
     reprice,
     retrace,
-    start_of,
-    store_tour,
     undo,
 )
+from gpuaco.search.tours import store_tour
 
 # A step may add -ln(u) times the temperature to the cost, for a uniform u. This table holds
 # -ln(u) in 1/1024ths, so that the CPU and the GPU need no logarithm and agree exactly.
@@ -69,7 +68,7 @@ class Chain(NamedTuple):
 
 def new_chain(model: Model, key: int, centres: Nodes, halt: Flag = NEVER_RAISED) -> Chain:
     progress = np.array([(key, 0, UNLIMITED)], PROGRESS)
-    best = np.zeros(model.customers + model.fleet, np.int32)
+    best = np.zeros(model.customers + model.most_routes, np.int32)
     return Chain(progress, centres, best, np.zeros(MAX_REMOVED, REMOVED), halt)
 
 
@@ -200,7 +199,9 @@ def anneal(
         if stage.forgetting:
             chain.progress[0].best_cost = UNLIMITED
         # Each branch inlines its own copy, without the code of the rules that are off.
-        if not model.timed and not model.ordered:
+        if model.has_fleet:  # one copy takes long enough to compile
+            _take_steps(model, routes, chain, route_table, parameters, stage)
+        elif not model.timed and not model.ordered:
             plain = with_rules(model, False, False, False, False)
             _take_steps(plain, routes, chain, route_table, parameters, stage)
         elif model.windows:

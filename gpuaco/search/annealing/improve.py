@@ -11,7 +11,8 @@ from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
 from gpuaco.search.penalties import Prices
-from gpuaco.search.routes import current_tour, load_tour, new_routes
+from gpuaco.search.routes import new_routes
+from gpuaco.search.tours import current_tour, load_tour
 
 _SHOWN_APART = 40_000  # steps
 
@@ -49,7 +50,7 @@ def annealed(
             shown_cost, shown_at = cost, steps
         if halt[0]:
             break
-    feasible, last = bool(chain.best[0]), current_tour(model, routes)
+    feasible, last = bool(chain.best[0] or cost < UNLIMITED), current_tour(model, routes)
     return ChainResult(
         tour=chain.best if feasible else last,
         feasible=feasible,

@@ -8,12 +8,23 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.runtime.compiling.jit import called, inlined
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness
-from gpuaco.search.model import UNLIMITED, Model, site, travel, wide
-from gpuaco.search.penalties import priced
-from gpuaco.search.routes import Routes, detour_time, empty_route, penalty, start_of
+from gpuaco.search.fleet_routes import appraise, idle_route, rise_with, with_warp
+from gpuaco.search.model import (
+    UNLIMITED,
+    Model,
+    end_sites,
+    kind_of,
+    site,
+    start_of,
+    travel,
+    travel_on,
+    wide,
+)
+from gpuaco.search.penalties import Prices, assessed_penalty, priced
+from gpuaco.search.routes import Routes, detour_time, empty_route, penalty
 from gpuaco.search.segment import Segment, adjust, join, read
 
 # One place in 64 is skipped: those whose node matches a random number in these bits.
@@ -35,22 +46,20 @@ def _least_penalty(routes: Routes, route: int, visit: Segment) -> int:
 
 @inlined
 def penalty_with(model: Model, routes: Routes, customer: int, before: int) -> int:
+    """What the customer adds after the node `before`, beyond its `detour`."""
     node, visit = routes.node[before], read(model.visits[customer])
+    route, after = wide(node.route), wide(node.succ)
     totals = routes.route[node.route]
     if model.ordered:
-        whole = join(
-            model.windows, read(routes.head[before]), travel(model, before, customer), visit
-        )
-        whole = join(
-            model.windows,
-            whole,
-            travel(model, customer, wide(node.succ)),
-            read(routes.tail[node.succ]),
-        )
+        inward = travel_on(model, route, before, customer)
+        outward = travel_on(model, route, customer, after)
+        whole = join(model.windows, read(routes.head[before]), inward, visit)
+        whole = join(model.windows, whole, outward, read(routes.tail[node.succ]))
     else:
-        whole = adjust(
-            read(totals), visit, 1, detour_time(model, before, customer, wide(node.succ))
-        )
+        whole = adjust(read(totals), visit, 1, detour_time(model, route, before, customer, after))
+    if model.has_fleet:
+        rise = rise_with(model, routes, customer, before, whole)
+        return rise - detour(model, routes, customer, before)
     return penalty(model, routes, whole) - totals.penalty
 
 
@@ -58,7 +67,16 @@ def penalty_with(model: Model, routes: Routes, customer: int, before: int) -> in
 def detour(model: Model, routes: Routes, customer: int, before: int) -> int:
     node = routes.node[before]
     inward = model.arriving[customer, site(model, before)]
-    return wide(inward + model.distance[customer, site(model, wide(node.succ))] - node.leg)
+    length = wide(inward + model.distance[customer, site(model, wide(node.succ))] - node.leg)
+    if model.has_fleet:
+        return int(length * kind_of(model, wide(node.route)).distance_cost)
+    return length
+
+
+@inlined
+def _is_barred(model: Model, routes: Routes, customer: int, before: int) -> bool:
+    vehicles = model.vehicles
+    return bool(vehicles.barred[customer, vehicles.slots[routes.node[before].route].kind])
 
 
 @inlined
@@ -76,8 +94,10 @@ def _try_place(
     cost = floor + detour(model, routes, customer, before)
     if cost >= best.cost or before & BLINK_MASK == blink:
         return best
+    if model.has_fleet and _is_barred(model, routes, customer, before):
+        return best
     cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
-    if model.ordered or model.timed:
+    if model.has_fleet or model.ordered or model.timed:
         cost += max(penalty_with(model, routes, customer, before) - floor, 0)
     return Place(cost, before) if cost < best.cost else best
 
@@ -139,11 +159,19 @@ def _try_in_time(
     node, cost = routes.node[before], detour(model, routes, customer, before)
     if cost >= best.cost or node.route == model.fleet or before & BLINK_MASK == blink:
         return best
+    if model.has_fleet and _is_barred(model, routes, customer, before):
+        return best
     floor = _least_penalty(routes, wide(node.route), read(model.visits[customer]))
-    floor += priced(added_lateness(model, routes, customer, before), routes.state[0].time_price)
+    lateness = added_lateness(model, routes, customer, before)
+    floor += priced(lateness, routes.state[0].time_price)
     cost += floor
     if model.needs_segments and cost < best.cost:
         cost += max(penalty_with(model, routes, customer, before) - floor, 0)
+    elif model.has_fleet and cost < best.cost:
+        totals = routes.route[node.route]
+        whole = adjust(read(totals), read(model.visits[customer]), 1, 0)
+        whole = with_warp(whole, totals.warp + lateness)
+        cost = max(cost, rise_with(model, routes, customer, before, whole))
     return Place(cost, before) if cost < best.cost else best
 
 
@@ -174,6 +202,27 @@ def _best_in_time(
     return best
 
 
+@called
+def best_vehicle(model: Model, routes: Routes, customer: int, offered: int, best: Place) -> Place:
+    """An idle vehicle for the customer alone, if it beats `best`: of the `offered` kind, or any."""
+    vehicles, state = model.vehicles, routes.state[0]
+    routes.moving[0], count = customer, len(vehicles.kinds)
+    for kind in range(offered, offered + 1) if offered < count else range(count):
+        (start, end), own = end_sites(model, kind), vehicles.kinds[kind]
+        length = wide(model.arriving[customer, start]) + model.distance[customer, end]
+        cost = model.vehicle_cost + own.fixed_cost + int(length * own.distance_cost)
+        if cost >= best.cost or vehicles.barred[customer, kind]:
+            continue
+        route = idle_route(model, routes, kind)
+        if route < model.fleet:
+            found = appraise(model, kind, routes.moving, wide(0), wide(1))
+            cost = model.vehicle_cost + found.cost
+            cost += assessed_penalty(Prices(state.load_price, state.time_price), found)
+            if cost < best.cost:
+                best = Place(cost, start_of(model, route))
+    return best
+
+
 @inlined
 def best_place(
     model: Model,
@@ -184,12 +233,12 @@ def best_place(
     budget: int,
     ruined: int,
 ) -> Place:
-    """The cheapest place that adds less than `budget`."""
+    """The cheapest place that adds less than `budget`. In a fleet, `best_vehicle` must follow."""
     if model.windows:
         best = _best_in_time(model, routes, parameters, customer, blink, budget, ruined)
     else:
         best = _best_with_room(model, routes, parameters, customer, blink, budget, ruined)
-    if routes.state[0].used < model.fleet:
+    if not model.has_fleet and routes.state[0].used < model.fleet:
         cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
         if cost < best.cost and blink != 0:
             depot, visit = read(model.visits[0]), read(model.visits[customer])

@@ -3,14 +3,18 @@
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.annealing.places import BLINK_MASK, best_place
+from gpuaco.search.annealing.places import BLINK_MASK, best_place, best_vehicle
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
 from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import Routes, link, reprice, retrace, touch
+from gpuaco.search.vehicles import REQUIRED
 
 REMOVED = np.dtype([("customer", "u4"), ("rank", "i8")], align=True)
+
+# No stop pays for a route or a long detour alone, so some steps act on multiples of the prizes.
+_PRIZE_FACTORS = np.array([1.0, 1.0, 1.0, 1.25, 1.5, 2.0, 4.0, 32.0])
 
 
 @inlined
@@ -49,16 +53,28 @@ def rebuild(
     limit: int,
     key: int,
 ) -> bool:
-    """Reinsert everyone at a cost under `limit`, or give up as soon as that is out of reach."""
+    """Reinsert or leave out everyone at a cost under `limit`. Give up once that is out of reach."""
     state = routes.state[0]
     ruined = state.touched
     _rank(model, removed, count, draw(key, 0))
     for left in range(count, 0, -1):
         customer = _take_next(removed, left)
         budget = limit - state.cost + (left - 1) * parameters.saving
-        place = best_place(
-            model, routes, parameters, customer, draw(key, left) & BLINK_MASK, budget, ruined
-        )
+        blink = draw(key, left) & BLINK_MASK
+        if model.has_fleet:
+            needs, most = model.vehicles.needs[customer], budget
+            if needs.prize < REQUIRED:
+                most = min(budget, int(needs.prize * _PRIZE_FACTORS[below(key, 40, 8)]))
+            place = best_place(model, routes, parameters, customer, blink, most, ruined)
+            if needs.least_alone < place.cost and state.used < model.vehicles.most_routes and blink:
+                # The cheapest vehicle for one stop is the smallest, so others get a turn too.
+                offered = below(key, 41, 2 * len(model.vehicles.kinds))
+                place = best_vehicle(model, routes, customer, offered, place)
+            if not place.before and needs.prize < min(budget, REQUIRED):
+                state.cost += needs.prize
+                continue
+        else:
+            place = best_place(model, routes, parameters, customer, blink, budget, ruined)
         if not place.before:
             return False
         route = wide(routes.node[place.before].route)

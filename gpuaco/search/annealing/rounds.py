@@ -47,17 +47,22 @@ def new_round(steps: int) -> Round:
 @called
 def _note_and_undo(
     model: Model, routes: Routes, chain: Chain, trial: Trial, patch: Records, cost: int, used: int
-) -> bool:
-    """Write an accepted step down as a patch, and say whether it moved any removed customer."""
+) -> tuple[int, int]:
+    """Write an accepted step down as a patch. Return the kind of its change, and its moves."""
     for k in range(trial.removed):
         move = patch[k]
         move.customer, move.now = chain.removed[k].customer, routes.node[chain.removed[k].customer]
+    if_whole = WHOLE if routes.state[0].cost != cost else UNCHANGED
     end_step(model, routes, False, cost, used)
-    has_moved = False
+    kind, count = UNCHANGED, 0
     for move in patch[: trial.removed]:
         move.was, move.pred_was = routes.node[move.customer], routes.node[move.now.pred]
-        has_moved |= not _are_alike(move.was, move.now)
-    return has_moved
+        if (move.was.route == model.fleet) != (move.now.route == model.fleet):
+            return if_whole, 0  # it serves a further stop, or leaves one out
+        if move.was.route != model.fleet:
+            kind = kind if _are_alike(move.was, move.now) else PATCH
+            patch[count], count = move, count + 1
+    return kind, count
 
 
 @inlined
@@ -87,6 +92,8 @@ def _merge(model: Model, routes: Routes, patch: Records, allowance: int) -> bool
     for k in range(state.touched):
         settle_route(model, routes, wide(routes.touched[k].route))
     is_kept = bool(state.cost - cost < allowance)
+    if model.has_fleet:
+        is_kept &= state.used <= model.vehicles.most_routes
     end_step(model, routes, is_kept, cost, used)
     return is_kept
 
@@ -110,20 +117,21 @@ def _take_round(
             return False
         key = draw(progress.key, progress.step + (first if is_rerun else turn))
         trial = try_step(model, routes, chain, parameters, temperature, key)
-        kind = UNCHANGED
+        kind, moves = UNCHANGED, 0
         is_whole = (
             reconnects(parameters, draw(key, 2)) or trial.ruined + trial.removed > MAX_REMOVED
         )
         if trial.is_accepted and not is_whole and not is_rerun:
-            if _note_and_undo(model, routes, chain, trial, work.patches[turn], cost, used):
-                kind = PATCH
+            kind, moves = _note_and_undo(
+                model, routes, chain, trial, work.patches[turn], cost, used
+            )
         else:
             if trial.is_accepted and state.cost != cost:
                 kind = WHOLE
             end_step(model, routes, is_rerun, cost, used)
         if not is_rerun:
             outcome = work.outcomes[turn]
-            outcome.kind, outcome.removed, outcome.allowance = kind, trial.removed, trial.allowance
+            outcome.kind, outcome.removed, outcome.allowance = kind, moves, trial.allowance
             tally.found += kind != UNCHANGED
             if kind > (work.outcomes[first].kind if first >= 0 else UNCHANGED):
                 first = turn

@@ -5,20 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, Records, Tour, wide
+from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, Records, Tour, start_of, wide
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.rng import draw
-from gpuaco.search.routes import Routes, start_of
+from gpuaco.search.routes import Routes
 from gpuaco.search.segment import read
 
 ENTRY = np.dtype(
-    [("key", "i8"), ("cost", "i8"), ("plan_cost", "i8"), ("start", "i4"), ("length", "i4")],
+    [
+        *((field, "i8") for field in ("key", "cost", "plan_cost", "kind")),
+        *((field, "i4") for field in ("start", "length")),
+    ],
     align=True,
 )
 
 
 class RouteTable(NamedTuple):
-    """A hash table of routes by their set of customers. When full, it takes no new ones."""
+    """A hash table of routes by their kind and set of customers. When full, it takes no more."""
 
     entries: Records  # the last one is a tally: its `length` counts routes, and its `start` stops
     stops: Tour
@@ -31,10 +34,16 @@ def new_route_table(model: Model, routes: int, stops_a_route: int = 16) -> Route
 
 @called
 def note_route(
-    route_table: RouteTable, stops: Tour, start: int, length: int, cost: int, plan_cost: int
+    route_table: RouteTable,
+    stops: Tour,
+    start: int,
+    length: int,
+    kind: int,
+    cost: int,
+    plan_cost: int,
 ) -> None:
     """Keep the route at `stops[start:]` if it is new, or a cheaper order of a known one."""
-    tally, mask, key = route_table.entries[-1], len(route_table.entries) - 2, 0
+    tally, mask, key = route_table.entries[-1], len(route_table.entries) - 2, kind
     for place in range(start, start + length):
         key ^= draw(0, wide(stops[place]))
     slot = key & mask
@@ -45,7 +54,7 @@ def note_route(
         if 2 * tally.length >= mask or tally.start + length > len(route_table.stops):
             return
         entry.key, entry.cost, entry.plan_cost = key, UNLIMITED, UNLIMITED
-        entry.start, entry.length = tally.start, length
+        entry.start, entry.length, entry.kind = tally.start, length, kind
         tally.start += length
         tally.length += 1
     entry.plan_cost = min(entry.plan_cost, plan_cost)
@@ -72,5 +81,11 @@ def collect_routes(model: Model, routes: Routes, route_table: RouteTable) -> Non
             node = wide(routes.node[node].succ)
             stops[start + k] = node
             cost, longest = cost + routes.node[node].leg, max(longest, routes.node[node].leg)
-        if longest < FORBIDDEN and keeps_limits(model, read(totals)):
-            note_route(route_table, stops, start, wide(totals.stops), cost, routes.state[0].cost)
+        if model.has_fleet:
+            kind, cost = wide(model.vehicles.slots[route].kind), totals.cost
+            is_feasible = not totals.overload + totals.overtime
+        else:
+            kind, is_feasible = wide(0), longest < FORBIDDEN and keeps_limits(model, read(totals))
+        if is_feasible:
+            plan_cost = routes.state[0].cost
+            note_route(route_table, stops, start, wide(totals.stops), kind, cost, plan_cost)

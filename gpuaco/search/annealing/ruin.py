@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.model import LONGEST_ARC, Model, Records, wide
+from gpuaco.search.annealing.vehicle_change import change_vehicle
+from gpuaco.search.model import LONGEST_ARC, Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import MAX_REMOVED, Routes, start_of, touch, unlink
+from gpuaco.search.routes import MAX_REMOVED, Routes, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
+from gpuaco.search.vehicles import REQUIRED
 
 
 class StepParameters(NamedTuple):
@@ -18,9 +20,21 @@ class StepParameters(NamedTuple):
     reconnect: int = 28  # share of steps that also swap tails or turn a route round
     width: int = 12  # neighbours beside which an insertion is tried
     saving: int = 0  # what each insertion still to come is hoped to save, in distance
+    change_vehicle: int = 0  # share of steps that also give a route another vehicle
+    unserved: int = 0  # the most stops that were left out which a step tries again
 
 
 def step_parameters_for(model: Model) -> StepParameters:
+    """Where stops may be left out, many neighbours offer no place, so more of them are tried."""
+    step = _step_for_rules(model)
+    if model.has_fleet and len(model.vehicles.kinds) > 1:
+        step = step._replace(change_vehicle=32)
+    if model.has_fleet and (model.vehicles.needs["prize"][1:] < REQUIRED).any():
+        step = step._replace(unserved=12, width=24)
+    return step
+
+
+def _step_for_rules(model: Model) -> StepParameters:
     """Windows rule out most places beside a customer, so more are tried.
 
     Such steps are dear, so they give up sooner, and count on no shortcut but round a missing road.
@@ -96,8 +110,23 @@ def _reconnect(model: Model, routes: Routes, key: int) -> None:
 
 @inlined
 def reconnects(parameters: StepParameters, key: int) -> bool:
-    """Whether the ruin with this key goes on to reconnect routes."""
-    return below(key, 2, 256) < parameters.reconnect
+    """Whether the ruin with this key goes on to reconnect routes, or to change a vehicle."""
+    return below(key, 2, 256) < parameters.reconnect + parameters.change_vehicle
+
+
+@inlined
+def _add_unserved(
+    model: Model, routes: Routes, removed: Records, count: int, centre: int, most: int
+) -> int:
+    """List the nearest stops that are left out. Their prizes are paid again if they stay so."""
+    for k in range(-1, model.neighbours.shape[1]):
+        if count == most:
+            break
+        customer = model.neighbours[centre, k] if k >= 0 else centre
+        if routes.node[customer].route == model.fleet:
+            routes.state[0].cost -= model.vehicles.needs[customer].prize
+            removed[count].customer, count = customer, count + 1
+    return count
 
 
 @inlined
@@ -110,10 +139,13 @@ def ruin(
     key: int,
 ) -> int:
     """Cut one string from each of a few routes near `centre`; return how many left."""
-    longest = max(1, min(parameters.longest, model.customers // routes.state[0].used))
+    longest = max(1, min(parameters.longest, model.customers // max(routes.state[0].used, 1)))
     most_strings = max(256, 1024 * parameters.removed // (1 + longest) - 256)
-    strings = min(1 + (below(key, 0, most_strings) >> 8), MAX_REMOVED // longest)
     count = 0
+    if model.has_fleet and parameters.unserved:
+        most = below(key, 4, parameters.unserved + 1)
+        count = _add_unserved(model, routes, removed, wide(0), centre, most)
+    strings = min(1 + (below(key, 0, most_strings) >> 8), (MAX_REMOVED - count) // longest)
     for k in range(-1, model.neighbours.shape[1]):
         customer = model.neighbours[centre, k] if k >= 0 else centre
         totals = routes.route[routes.node[customer].route]
@@ -127,6 +159,9 @@ def ruin(
         count = _remove_string(model, routes, removed, count, customer, length, kept, string_key)
         if routes.state[0].touched == strings:
             break
-    if reconnects(parameters, key):
-        _reconnect(model, routes, draw(key, 3))
+    if reconnects(parameters, key) and routes.state[0].touched:
+        if model.has_fleet and below(key, 2, 256) >= parameters.reconnect:
+            change_vehicle(model, routes, draw(key, 3))
+        else:
+            _reconnect(model, routes, draw(key, 3))
     return count

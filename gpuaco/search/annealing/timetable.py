@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.model import Model, site, travel, wide
-from gpuaco.search.routes import Routes, start_of
+from gpuaco.search.model import Model, kind_of, site, start_of, travel_on, wide
+from gpuaco.search.routes import Routes
+from gpuaco.search.vehicles import paced
 
 
 @inlined
@@ -28,8 +29,12 @@ def added_lateness(model: Model, routes: Routes, customer: int, before: int) -> 
     """The rise in a route's warp if the customer followed the node `before`."""
     visit, left, after = model.visits[customer], routes.times[before], routes.node[before].succ
     latest = routes.times[after].latest
-    arrival = left.leave + model.arriving_duration[customer, site(model, before)]
-    onward = _stay(visit) + model.duration[customer, site(model, wide(after))]
+    inward = model.arriving_duration[customer, site(model, before)]
+    outward = model.duration[customer, site(model, wide(after))]
+    if model.has_fleet:
+        kind = kind_of(model, wide(routes.node[before].route))
+        inward, outward = paced(kind, wide(inward)), paced(kind, wide(outward))
+    arrival, onward = left.leave + inward, _stay(visit) + outward
     late = max(arrival - visit.latest, 0) + max(_start_within(visit, arrival) + onward - latest, 0)
     return wide(late - max(left.leave + left.drive - latest, 0))
 
@@ -47,16 +52,17 @@ def _saved(routes: Routes, node: int, count: int) -> int:
 @inlined
 def retime_route(model: Model, routes: Routes, route: int) -> None:
     """Work out a whole route's times and its warp."""
-    start, depot, count = start_of(model, route), model.visits[0], routes.state[0].retimed
+    start, count = start_of(model, route), routes.state[0].retimed
+    depot = model.visits[site(model, start)]
     node, leave, warp = start, depot.earliest + _stay(depot), 0
     while node != start + 1:
         after = wide(routes.node[node].succ)
-        visit, drive = model.visits[site(model, after)], travel(model, node, after)
+        visit, drive = model.visits[site(model, after)], travel_on(model, route, node, after)
         count = _saved(routes, node, count)
         routes.times[node].leave, routes.times[node].drive = leave, drive
         warp += visit.warp + max(leave + drive - visit.latest, 0)
         node, leave = after, _start_within(visit, leave + drive) + _stay(visit)
-    latest = routes.times[node].latest = depot.latest
+    latest = routes.times[node].latest = model.visits[site(model, node)].latest
     node = wide(routes.node[node].pred)
     while node != start:
         visit, times = model.visits[node], routes.times[node]
@@ -73,6 +79,9 @@ def retime_around(model: Model, routes: Routes, customer: int) -> None:
     left, own = routes.times[before], routes.times[customer]
     left.drive = model.arriving_duration[customer, site(model, before)]
     own.drive = model.duration[customer, site(model, after)]
+    if model.has_fleet:
+        kind = kind_of(model, wide(routes.node[customer].route))
+        left.drive, own.drive = paced(kind, wide(left.drive)), paced(kind, wide(own.drive))
     visit = model.visits[customer]
     own.leave = _start_within(visit, left.leave + left.drive) + _stay(visit)
     own.latest = _start_within(visit, routes.times[after].latest - own.drive - _stay(visit))

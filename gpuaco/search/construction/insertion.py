@@ -22,7 +22,7 @@ from gpuaco.search.nearby import (
 )
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import SEGMENT, join, read, write
-from gpuaco.search.sparse import SparseModel, leg
+from gpuaco.search.sparse import SparseModel, depot_visit, drive, leg
 
 PLACE = np.dtype(
     [
@@ -63,6 +63,7 @@ class Workspace(NamedTuple):
     unrouted: Nearby
     frontier: Frontier
     route: Records  # the depot, its stops, and the depot again
+    stops: Tour  # scratch
     candidates: Records
     preference: Preference
     waste: int  # a route with more room than this exchanges customers for larger ones
@@ -73,13 +74,19 @@ class Insertion(NamedTuple):
     peak: int
 
 
+def new_workspace(
+    sparse: SparseModel, seeds: Tour, preference: Preference, waste: int
+) -> Workspace:
+    unrouted, stops = nearby_among(sparse.roads, seeds, preference.radial), np.zeros_like(seeds)
+    route, candidates = np.zeros(len(seeds) + 2, PLACE), np.zeros(_MOST_CANDIDATES, CANDIDATE)
+    return Workspace(unrouted, new_frontier(unrouted), route, stops, candidates, preference, waste)
+
+
 def insertion_tour(
     sparse: SparseModel, seeds: Tour, preference: Preference, waste: int, stop: Callable[[], bool]
 ) -> Tour | None:
     """Routes for the `seeds`, each begun with the first that is left; None if told to stop."""
-    unrouted = nearby_among(sparse.roads, seeds, preference.radial)
-    route, candidates = np.zeros(len(seeds) + 2, PLACE), np.zeros(_MOST_CANDIDATES, CANDIDATE)
-    space = Workspace(unrouted, new_frontier(unrouted), route, candidates, preference, waste)
+    space = new_workspace(sparse, seeds, preference, waste)
     tour, seed, length = np.zeros(2 * len(seeds), np.int32), 0, 0
     while seed < len(seeds):
         if stop():
@@ -98,9 +105,7 @@ def _add_routes(
         customer, seed = wide(seeds[seed]), seed + 1
         if not unrouted.customers[unrouted.slots[customer]]:
             continue
-        route[1].node, route[2].node = customer, 0
-        set_present(unrouted, customer, False)
-        stops = _fill(sparse, space, customer)
+        stops = fill(sparse, space, customer)
         while _exchange_for_larger(sparse, space, customer, stops):
             _retrace(sparse, route, stops)
         for place in range(1, stops + 2):
@@ -111,14 +116,15 @@ def _add_routes(
 
 @called
 def _retrace(sparse: SparseModel, route: Records, stops: int) -> None:
-    run = read(sparse.visits[0])
+    run = depot_visit(sparse, False)
     for place in range(stops + 1):
         here, target = route[place], route[place + 1].node
         write(here.head, run, True)
         _, here.distance, here.ticks = leg(sparse, here.node, target)
-        run = join(True, run, here.ticks, read(sparse.visits[target]))
+        visit = read(sparse.visits[target]) if target else depot_visit(sparse, True)
+        run = join(True, run, here.ticks, visit)
     write(route[stops + 1].head, run, True)
-    run = read(sparse.visits[0])
+    run = depot_visit(sparse, True)
     for place in range(stops, -1, -1):
         write(route[place + 1].tail, run, True)
         run = join(True, read(sparse.visits[route[place].node]), route[place].ticks, run)
@@ -141,7 +147,7 @@ def _between(
 
 
 @called
-def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
+def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
     """Insert customers near the seed until none fits, and return the number of stops.
 
     An insertion only takes options away, but for its two new arcs. So each candidate keeps a
@@ -149,6 +155,8 @@ def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
     """
     route, candidates, stops, count, met = space.route, space.candidates, wide(1), 0, 0
     _, first_met, met_a_stop, far_bonus, in_order = space.preference
+    route[1].node, route[2].node = seed, 0
+    set_present(space.unrouted, seed, False)
     _retrace(sparse, route, stops)
     start_walk(space.unrouted, space.frontier, seed)
     while True:
@@ -156,6 +164,8 @@ def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
             customer, met = next_nearest(space.unrouted, space.frontier, seed), met + 1
             if not customer:
                 break
+            if sparse.has_fleet and sparse.vehicles.barred[customer, sparse.kind]:
+                continue
             fresh, count = candidates[count], count + 1
             out = leg(sparse, wide(0), customer).distance % FORBIDDEN
             fresh.bonus = -met * FORBIDDEN if in_order else wide(far_bonus * out)
@@ -175,6 +185,8 @@ def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
         last = candidates[count]
         best.customer, best.bonus, best.detour = last.customer, last.bonus, last.detour
         best.after = last.after
+        if sparse.has_fleet and after >= 0 and not _suits(sparse, space, stops, customer, after):
+            continue
         if after >= 0:
             stops += 1
             for place in range(stops, after, -1):
@@ -187,6 +199,19 @@ def _fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
                 for place in range(after, after if in_order else after + 2):
                     detour = _between(sparse, route, other.customer, place, place + 1).detour
                     other.detour = min(other.detour, detour)
+
+
+@inlined
+def _suits(sparse: SparseModel, space: Workspace, stops: int, customer: int, after: int) -> bool:
+    """Whether the customer is worth its detour, and keeps the limits that segments do not hold."""
+    detour = _between(sparse, space.route, customer, after, after + 1).detour
+    vehicles = sparse.vehicles
+    if detour * vehicles.kinds[sparse.kind].distance_cost > vehicles.needs[customer].prize:
+        return False
+    for place in range(stops):
+        space.stops[place + (place >= after)] = space.route[place + 1].node
+    space.stops[after] = customer
+    return not drive(sparse, space.stops, wide(0), stops + 1).is_broken
 
 
 @inlined

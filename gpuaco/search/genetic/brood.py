@@ -13,7 +13,8 @@ from gpuaco.search.genetic.plans import Plans, new_plans, priced_cost, store_pla
 from gpuaco.search.model import FORBIDDEN, Model, Nodes, Records, Tour, free_customers, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import ant_key, below, draw
-from gpuaco.search.routes import Routes, load_tour, new_routes
+from gpuaco.search.routes import Routes, new_routes
+from gpuaco.search.tours import load_tour
 
 _REPAIR_FACTORS = (3.0, 10.0, 100.0)  # on the prices, one attempt after another
 # One child in so many is bred around a broken route. Other children are bred where the plans
@@ -57,7 +58,7 @@ def most_promising(children: Plans, prices: Prices, best_cost: int) -> int:
     chosen, least = -1, float(best_cost)
     for row in range(len(children.totals)):
         totals = children.totals[row]
-        if totals.routes and not totals.is_feasible and priced_cost(totals, prices) < least:
+        if totals.is_plan and not totals.is_feasible and priced_cost(totals, prices) < least:
             chosen, least = row, priced_cost(totals, prices)
     return chosen
 
@@ -68,10 +69,10 @@ def list_broken(model: Model, routes: Routes, customers: Nodes) -> int:
     count = 0
     for customer in range(1, model.customers + 1):
         node = routes.node[customer]
-        if (
-            routes.route[node.route].penalty
-            or max(node.leg, routes.node[node.pred].leg) >= FORBIDDEN
-        ):
+        is_broken = routes.route[node.route].penalty > 0
+        if not model.has_fleet:
+            is_broken |= max(node.leg, routes.node[node.pred].leg) >= FORBIDDEN
+        if is_broken:
             customers[count], count = np.uint32(customer), count + 1
     return count
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.annealing.places import detour, penalty_with
+from gpuaco.search.construction.completion import insert_cheapest
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes, commit, link, load_tour, settle, start_of, touch
+from gpuaco.search.routes import Routes
+from gpuaco.search.tours import load_tour
 
 _STOP = np.dtype([("pred", "u4"), ("succ", "u4"), ("route", "u4")], align=True)
 _ROUTE = np.dtype(
@@ -51,12 +52,15 @@ def new_crossover(model: Model) -> Crossover:
 
 @called
 def _index(tour: Tour, side: Side) -> int:
-    """Fill in the side, and count its routes."""
+    """Fill in the side, and count its routes. Stops that are left out share its last row."""
     count = start = at = 0
+    for stop in side.stop:
+        stop.pred, stop.succ, stop.route = 0, 0, len(side.route) - 1
+    side.route[-1].turn = _UNCHOSEN
     for place in range(len(tour)):
         customer = tour[place]
-        side.stop[at].succ = customer
-        if customer:
+        side.stop[at].succ = np.uint32(customer)
+        if customer > 0:
             side.stop[customer].pred, side.stop[customer].route = at, count
         elif at:
             route = side.route[count]
@@ -64,7 +68,7 @@ def _index(tour: Tour, side: Side) -> int:
             count, start = count + 1, place + 1
         else:
             break
-        at = customer
+        at = max(customer, 0)
     return count
 
 
@@ -122,6 +126,10 @@ def _choose_routes(
     chosen customers goes next, so a donor that serves an area with fewer routes can pass that on.
     """
     number, is_donors = wide(work.parent.stop[centre].route), False
+    if number >= counts[0]:  # the parent leaves the centre out
+        number, is_donors = wide(work.donor.stop[centre].route), True
+        if number >= counts[1]:
+            return 0
     turn = turns = ours = theirs = unmatched = 0
     kept, given, least = counts[0], 0, 2.0 * len(parent)
     while number >= 0:
@@ -159,37 +167,16 @@ def _assemble(parent: Tour, donor: Tour, work: Crossover, turns: int, trims_dono
     length = 0
     for is_donor in (False, True):
         for customer in donor if is_donor else parent:
-            if customer:
-                is_left = not _is_exchanged(work.parent, wide(customer), turns)
+            if customer > 0:
+                ours = work.parent.stop[customer].route
+                is_left = ours < len(work.parent.route) - 1 and work.parent.route[ours].turn > turns
                 is_given = _is_exchanged(work.donor, wide(customer), turns)
                 is_kept = is_given if is_donor else is_left
                 if is_kept and not (is_left and is_given and is_donor == trims_donor):
                     work.tour[length], length = customer, length + 1
-            elif length and work.tour[length - 1]:
-                work.tour[length], length = 0, length + 1
+            elif length and work.tour[length - 1] > 0:
+                work.tour[length], length = customer, length + 1
     return length
-
-
-@inlined
-def _insert(model: Model, routes: Routes, customer: int) -> None:
-    """Link a parked customer at the cheapest of all places."""
-    least, cheapest = UNLIMITED, start_of(model, 0)
-    for before in range(1, start_of(model, min(routes.state[0].slots + 1, model.fleet))):
-        node = routes.node[before]
-        is_route_end = before > model.customers and (before - model.customers) % 2 == 0
-        if node.route == model.fleet or is_route_end:
-            continue
-        cost = detour(model, routes, customer, before)
-        cost += 0 if routes.route[node.route].stops else model.vehicle_cost
-        if cost < least:
-            cost += penalty_with(model, routes, customer, before)
-            if cost < least:
-                least, cheapest = cost, before
-    route = wide(routes.node[cheapest].route)
-    touch(routes, route, cheapest)
-    link(model, routes, customer, cheapest)
-    settle(model, routes, route)
-    commit(routes)
 
 
 @called
@@ -210,20 +197,24 @@ def cross(
     counts = _index(parent, work.parent), _index(donor, work.donor)
     if not centre:
         centre = _disputed_customer(model, work, draw(key, 0))
-    turns = _choose_routes(parent, donor, work, centre, size, counts, model.fleet, draw(key, 1))
+    fleet = model.vehicles.most_routes if model.has_fleet else model.fleet
+    turns = _choose_routes(parent, donor, work, centre, size, counts, fleet, draw(key, 1))
     length = _assemble(parent, donor, work, turns, below(key, 2, 2) == 0)
     for customer in range(1, model.customers + 1):
         routes.node[customer].route = model.fleet
     load_tour(model, routes, work.tour[:length])
     count = 0
     for customer in range(1, model.customers + 1):
-        if _is_exchanged(work.parent, customer, turns) or _is_exchanged(
-            work.donor, customer, turns
-        ):
+        is_changed = _is_exchanged(work.parent, customer, turns)
+        is_changed |= _is_exchanged(work.donor, customer, turns)
+        if model.has_fleet and routes.node[customer].route == model.fleet:
+            # Its route may have found no vehicle.
+            is_changed |= work.parent.stop[customer].route < counts[0]
+        if is_changed:
             place = below(key, 3 + count, count + 1)  # shuffled, for the order of insertion
             work.changed[count], count = work.changed[place], count + 1
             work.changed[place] = customer
     for place in range(count):
         if routes.node[work.changed[place]].route == model.fleet:
-            _insert(model, routes, wide(work.changed[place]))
+            insert_cheapest(model, routes, wide(work.changed[place]))
     return count

@@ -7,18 +7,20 @@ import numpy as np
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import Model, Records, Tour
 from gpuaco.search.penalties import Prices
-from gpuaco.search.routes import Routes, load_tour, new_routes, on_real_roads, store_tour
+from gpuaco.search.routes import Routes, new_routes, on_real_roads
 from gpuaco.search.segment import overtime, read
+from gpuaco.search.tours import load_tour, store_tour
 
 TOTALS = np.dtype(
     [
         ("cost", "i8"),  # distance and vehicles, without penalties
-        ("routes", "i8"),  # 0 in a row that holds no plan
+        ("routes", "i8"),
         ("overload", "i8"),
         ("overtime", "i8"),
         ("overloaded", "i8"),  # routes, as is the next
         ("late", "i8"),
         ("is_feasible", "?"),
+        ("is_plan", "?"),  # false in a row that is still empty
     ],
     align=True,
 )
@@ -30,7 +32,7 @@ class Plans(NamedTuple):
 
 
 def new_plans(model: Model, count: int) -> Plans:
-    tours = np.zeros((count, model.customers + model.fleet), np.int32)
+    tours = np.zeros((count, model.customers + model.most_routes), np.int32)
     return Plans(tours, np.zeros(count, TOTALS))
 
 
@@ -46,11 +48,14 @@ def plans_of(model: Model, tours: list[Tour]) -> Plans:
 def store_plan(model: Model, routes: Routes, plans: Plans, row: int) -> None:
     state, totals = routes.state[0], plans.totals[row]
     store_tour(model, routes, plans.tours[row])
-    totals.cost, totals.routes = state.cost, state.used
+    totals.cost, totals.routes, totals.is_plan = state.cost, state.used, True
     totals.overload = totals.overtime = totals.overloaded = totals.late = 0
     for route in routes.route[: state.slots]:
-        load = max(route.peak - model.capacity, 0)
-        time = overtime(read(route), model.max_duration) if model.timed else 0
+        if model.has_fleet:
+            load, time = route.overload, route.overtime
+        else:
+            load = max(route.peak - model.capacity, 0)
+            time = overtime(read(route), model.max_duration) if model.timed else 0
         totals.cost -= route.penalty
         totals.overload, totals.overloaded = totals.overload + load, totals.overloaded + (load > 0)
         totals.overtime, totals.late = totals.overtime + time, totals.late + (time > 0)

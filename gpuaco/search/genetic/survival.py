@@ -48,9 +48,16 @@ def new_members(model: Model, most: int) -> Members:
 
 @inlined
 def _trace(tour: Tour, links: NDArray[np.int32]) -> None:
-    at = 0
+    """Both ends of a route link to its kind of vehicle, and a stop that is left out to itself."""
+    for node in range(links.shape[1]):
+        links[0, node] = links[1, node] = node
+    first = at = 0
     for stop in tour:
-        links[0, stop], links[1, at], at = at, stop, stop
+        links[1, at] = stop
+        if stop > 0:
+            links[0, stop], first, at = at, first if at else stop, stop
+        else:
+            links[0, first], first, at = stop, 0, 0
     links[0, 0] = links[1, 0] = 0
 
 
@@ -120,7 +127,7 @@ def admit(members: Members, count: int, newcomers: Plans, selection: Selection) 
     """Offer the newcomers to a population of `count` plans, and return its new count."""
     apart = members.apart
     for source in range(len(newcomers.totals)):
-        if not newcomers.totals[source].routes:
+        if not newcomers.totals[source].is_plan:
             continue
         _place(members, count, newcomers, source)
         loser = -1

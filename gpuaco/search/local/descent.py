@@ -6,22 +6,14 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.fleet_routes import idle_route
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, unsigned, wide
-from gpuaco.search.routes import (
-    Routes,
-    commit,
-    current_tour,
-    empty_route,
-    is_feasible,
-    load_tour,
-    new_routes,
-    settle,
-    start_of,
-)
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, unsigned, wide
+from gpuaco.search.routes import Routes, commit, empty_route, is_feasible, new_routes, settle
 from gpuaco.search.splice import Move, apply, no_splice
+from gpuaco.search.tours import current_tour, load_tour
 
 MAX_WIDTH = 30  # two anchors a neighbour, and two more, fill a 64-bit mask
 _SWAP_STAR_WIDTH = 4
@@ -81,12 +73,18 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     """
     if k < 2 * width:
         near = wide(model.neighbours[u, k >> 1])
+        if model.has_fleet and routes.node[near].route == model.fleet:
+            return 0
         if not k & 1:
             return near
         before = wide(routes.node[near].pred)
         return before if before > model.customers else 0
     if k == 2 * width:
         return start_of(model, wide(routes.node[u].route))
+    if model.has_fleet:
+        route = idle_route(model, routes, u % len(model.vehicles.kinds))
+        may_open = route < model.fleet and routes.state[0].used < model.vehicles.most_routes
+        return start_of(model, route) if may_open else 0
     return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
 
 
@@ -99,7 +97,7 @@ def _worth_trying(
     With `prune`, leave out a neighbour farther off than the two longest arcs that a move replaces.
     """
     here, fresh = routes.node[u], spans.place[u].changed > since
-    reach = max(here.leg, routes.node[here.pred].leg) + model.vehicle_cost
+    reach = max(here.leg, routes.node[here.pred].leg) + abs(model.vehicle_cost)
     reach += routes.route[here.route].penalty + (0 if prune else UNLIMITED)
     bits = 3 if fresh else 0
     for k in range(width - 1, -1, -1):
@@ -125,6 +123,8 @@ def sweep(
     """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
     improved = False
     for u in range(1, model.customers + 1):
+        if model.has_fleet and routes.node[u].route == model.fleet:
+            continue
         since, tried[u] = tried[u], spans.place[0].changed
         best, best_move = 0, (no_splice(), no_splice())
         anchors = _worth_trying(model, routes, spans, unsigned(u), since, width, prune)
@@ -184,7 +184,7 @@ def _swap_stars(
             if spans.place[node].changed > tried[node]:
                 for near in model.neighbours[node, :_SWAP_STAR_WIDTH]:
                     other = wide(routes.node[near].route)
-                    if other != one and pairs[other].listed_for != one:
+                    if one != other < model.fleet and pairs[other].listed_for != one:
                         pairs[other].listed_for, pairs[count].partner = one, other
                         count += 1
         for k in range(count):

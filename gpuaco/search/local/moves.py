@@ -6,8 +6,8 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.local.spans import Spans
-from gpuaco.search.model import Model, Records, wide
-from gpuaco.search.routes import Routes, start_of
+from gpuaco.search.model import Model, Records, start_of, wide
+from gpuaco.search.routes import Routes
 from gpuaco.search.splice import Move, between, no_splice, replace, splice
 
 WITHIN, ACROSS, ANYWHERE = 1, 2, 3

@@ -12,10 +12,23 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.model import Model, Nodes, Records, arc, site, travel, unsigned, wide
-from gpuaco.search.routes import Routes, penalty, start_of
+from gpuaco.search.fleet_routes import appraise
+from gpuaco.search.model import (
+    Model,
+    Nodes,
+    Records,
+    arc,
+    kind_of,
+    site,
+    start_of,
+    travel,
+    unsigned,
+    wide,
+)
+from gpuaco.search.penalties import Prices, assessed_penalty
+from gpuaco.search.routes import Routes, penalty
 from gpuaco.search.segment import SEGMENT, Segment, adjust, extended, join, read, write
-from gpuaco.search.splice import Move, Piece, Splice
+from gpuaco.search.splice import Move, Piece, Splice, between
 
 PLACE = np.dtype(
     [
@@ -132,12 +145,16 @@ def travel_change(model: Model, routes: Routes, spans: Spans, change: Splice) ->
         if piece.first:
             total += arc(model, at, piece.first) + _length(spans, piece)
             at = piece.last
+    total, vehicle_cost = total + arc(model, at, right), model.vehicle_cost
+    if model.has_fleet:
+        kind = kind_of(model, wide(routes.node[left].route))
+        total, vehicle_cost = int(total * kind.distance_cost), vehicle_cost + kind.fixed_cost
     if left > model.customers and right > model.customers:
         if at != left:  # the route will have a customer
-            total += model.vehicle_cost
+            total += vehicle_cost
         if routes.node[left].succ != right:  # it has one now
-            total -= model.vehicle_cost
-    return total + arc(model, at, right)
+            total -= vehicle_cost
+    return total
 
 
 @inlined
@@ -157,15 +174,45 @@ def new_penalty(model: Model, routes: Routes, spans: Spans, change: Splice) -> i
     return penalty(model, routes, whole)
 
 
+@called
+def _change_on_vehicle(model: Model, routes: Routes, spans: Spans, change: Splice) -> int:
+    """Stored segments hold for one vehicle's speed and one load, so a fleet's route is driven."""
+    route, state, count = wide(routes.node[change.left].route), routes.state[0], wide(0)
+    head = between(routes, start_of(model, route), wide(routes.node[change.left].succ), False)
+    tail = between(routes, wide(routes.node[change.right].pred), start_of(model, route) + 1, False)
+    for piece in (head, change.pieces[0], change.pieces[1], change.pieces[2], tail):
+        node = piece.first
+        while node:
+            spans.order[count], count = node, count + 1
+            onward = routes.node[node].pred if piece.flipped else routes.node[node].succ
+            node = 0 if node == piece.last else wide(onward)
+    totals, kind = routes.route[route], wide(model.vehicles.slots[route].kind)
+    total = -totals.cost - totals.penalty - (model.vehicle_cost if totals.stops else 0)
+    if count:
+        found = appraise(model, kind, spans.order, wide(0), count)
+        total += model.vehicle_cost + found.cost
+        total += assessed_penalty(Prices(state.load_price, state.time_price), found)
+    return wide(total)
+
+
 @inlined
 def cost_change(model: Model, routes: Routes, spans: Spans, move: Move, cutoff: int) -> int:
-    """The change in penalised cost if it is under `cutoff`; otherwise some value that is not."""
+    """The change in penalised cost if it is under `cutoff`; otherwise some value that is not.
+
+    In a fleet, a move whose gain lies in the cost of time alone is passed over.
+    """
     total = 0
     for change in move:
         if change.left:
             total += travel_change(model, routes, spans, change)
             total -= routes.route[routes.node[np.uint32(change.left)].route].penalty
-    for change in move:
-        if change.left and total < cutoff:
-            total += new_penalty(model, routes, spans, change)
+    if model.has_fleet:
+        if total < cutoff:
+            total = 0
+            for change in move:
+                total += _change_on_vehicle(model, routes, spans, change) if change.left else 0
+    else:
+        for change in move:
+            if change.left and total < cutoff:
+                total += new_penalty(model, routes, spans, change)
     return total

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import Tour, wide
 from gpuaco.search.nearby import Frontier, Nearby, new_frontier, next_nearest, start_walk
-from gpuaco.search.regions.plan import ALONE, LinkedPlan
+from gpuaco.search.regions.plan import ALONE, LEFT_OUT, LinkedPlan
 from gpuaco.search.rng import below
 
 _CENTRES_DRAWN = 32
@@ -27,11 +27,12 @@ class Cut(NamedTuple):
     """A region's own copy of its routes, so that the plan can go on changing meanwhile."""
 
     number: int
-    stops: Tour  # a 0 ends each route, and a fixed customer is negative
+    stops: Tour  # a 0 ends each route, a fixed customer is negative, and the unserved come last
     routes: Tour  # their numbers in the plan
     has_spare: NDArray[np.bool_]  # by route: whether its spare capacity and duration may be used
     shared: int  # so many routes, the first ones, are shared
     free: int
+    kinds: Tour  # of its routes' vehicles, and then of any idle ones that it is lent
 
     @property
     def has_stretches(self) -> bool:
@@ -52,14 +53,15 @@ class Cutter:
     def cut(self, extent: Extent, key: int) -> Cut | None:
         """None means that other regions hold nearly everything."""
         self._cuts = self._cuts % (2**31 - 1) + 1
-        scratch = Cut(self._cuts, self._stops, self._routes, self._has_spare, 0, 0)
+        scratch = Cut(self._cuts, self._stops, self._routes, self._has_spare, 0, 0, self._routes)
         length, routes, shared, free = _cut(
             self._plan, self._nearby, self._frontier, self.effort, extent, key, scratch
         )
         if not free:
             return None
         stops, numbers = self._stops[:length].copy(), self._routes[:routes].copy()
-        return Cut(self._cuts, stops, numbers, self._has_spare[:routes].copy(), shared, free)
+        has_spare, kinds = self._has_spare[:routes].copy(), self._plan.route["kind"][numbers]
+        return Cut(self._cuts, stops, numbers, has_spare, shared, free, kinds)
 
 
 @compiled
@@ -80,9 +82,12 @@ def _cut(
             centre = customer
     if not centre:
         return 0, 0, 0, 0
-    routes, free = _free_around(plan, nearby, frontier, extent, centre, cut)
+    routes, free, unserved = _free_around(plan, nearby, frontier, extent, centre, cut)
     shared = _hold_routes(plan, extent, routes, cut)
-    return _copy_routes(plan, routes, shared, cut), routes, shared, free
+    length = _copy_routes(plan, routes, shared, cut)
+    for k in range(unserved):
+        cut.stops[length + k] = cut.stops[len(cut.stops) - unserved + k]
+    return length + unserved, routes, shared, free
 
 
 @inlined
@@ -94,13 +99,17 @@ def _is_available(plan: LinkedPlan, customer: int) -> bool:
 @inlined
 def _free_around(
     plan: LinkedPlan, nearby: Nearby, frontier: Frontier, extent: Extent, centre: int, cut: Cut
-) -> tuple[int, int]:
-    routes, free, customer = 0, 0, centre
+) -> tuple[int, int, int]:
+    """Count the routes, the free customers, and those of them who wait at the end of `stops`."""
+    routes, free, unserved, customer = 0, 0, 0, centre
     start_walk(nearby, frontier, centre)
     for _ in range(_REACH * extent.free):
         number = plan.stop[customer].route
         route = plan.route[number]
-        if _is_available(plan, customer):
+        if number == LEFT_OUT and _is_available(plan, customer):
+            free, unserved = free + 1, unserved + 1
+            plan.stop[customer].free_in, cut.stops[-unserved] = cut.number, customer
+        elif _is_available(plan, customer):
             if not route.freed:
                 cut.routes[routes], routes = number, routes + 1
             count = 1
@@ -112,7 +121,7 @@ def _free_around(
         customer = next_nearest(nearby, frontier, centre)
         if free >= extent.free or not customer:
             break
-    return routes, free
+    return routes, free, unserved
 
 
 @inlined

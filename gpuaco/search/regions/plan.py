@@ -10,12 +10,12 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled
 from gpuaco.search.model import Records, Tour, wide
-from gpuaco.search.sparse import SparseModel, drive
+from gpuaco.search.sparse import SparseModel, drive, on_vehicle
 
 STOP = np.dtype(
     [
         ("succ", "i4"),  # 0 at the end of a route
-        ("route", "i4"),
+        ("route", "i4"),  # LEFT_OUT if it has none
         ("free_in", "i4"),  # the number of the region that may move it, or 0
         ("anchors", "i4"),  # how many sides of it are another region's
     ],
@@ -26,6 +26,7 @@ ROUTE = np.dtype(
         ("length", "f8"),
         ("first", "i4"),
         ("stops", "i4"),
+        ("kind", "i4"),
         ("is_broken", "i4"),
         ("holders", "i4"),  # the regions that share it, or ALONE
         ("lent_to", "i4"),  # the one region that may use its spare capacity and duration
@@ -36,6 +37,7 @@ ROUTE = np.dtype(
 TOTALS = np.dtype([("length", "f8"), ("routes", "i8"), ("broken", "i8")], align=True)
 
 ALONE = -1
+LEFT_OUT = -1  # so it stands for the last route, which is never used
 
 
 class LinkedPlan(NamedTuple):
@@ -47,15 +49,16 @@ class LinkedPlan(NamedTuple):
 
 def linked_plan(sparse: SparseModel, tour: Tour, fleet: int) -> LinkedPlan:
     """`fleet` is the most routes that the plan will ever have."""
-    routes = max(fleet, int(np.count_nonzero(tour == 0)))
-    stop, route = np.zeros(len(sparse.visits), STOP), np.zeros(routes, ROUTE)
+    routes = max(fleet, int(np.count_nonzero(tour <= 0)))
+    stop, route = np.zeros(len(sparse.visits), STOP), np.zeros(routes + 1, ROUTE)
+    stop["route"] = LEFT_OUT
     plan = LinkedPlan(stop, route, np.zeros(1, TOTALS), np.arange(routes, dtype=np.int32))
     _load(sparse, plan, tour)
     return plan
 
 
 def plan_tour(plan: LinkedPlan) -> Tour:
-    tour = np.empty(len(plan.stop) - 1 + int(plan.totals["routes"][0]), np.int32)
+    tour = np.empty(plan.route["stops"].sum() + plan.totals["routes"][0], np.int32)
     _store(plan, tour)
     return tour
 
@@ -64,15 +67,16 @@ def plan_tour(plan: LinkedPlan) -> Tour:
 def set_route(
     sparse: SparseModel, plan: LinkedPlan, number: int, stops: Tour, start: int, end: int
 ) -> None:
-    """Make `stops[start:end]` the route of this number."""
-    route, totals, driven = plan.route[number], plan.totals[0], drive(sparse, stops, start, end)
+    """Make `stops[start:end]` the route of this number. `stops[end]` gives its kind."""
+    route, totals, kind = plan.route[number], plan.totals[0], -wide(stops[end])
+    driven, route.kind = drive(on_vehicle(sparse, kind), stops, start, end), kind
     totals.length += driven.length - route.length
     totals.broken += wide(driven.is_broken) - route.is_broken
     route.length, route.is_broken = driven.length, driven.is_broken
     route.first, route.stops = stops[start], end - start
     for place in range(start, end):
         stop = plan.stop[stops[place]]
-        stop.succ, stop.route = stops[place + 1], number
+        stop.succ, stop.route = max(stops[place + 1], 0), number
 
 
 @called
@@ -89,7 +93,7 @@ def drop_route(plan: LinkedPlan, number: int) -> None:
 def add_routes(sparse: SparseModel, plan: LinkedPlan, tour: Tour) -> None:
     totals, start = plan.totals[0], wide(0)
     for end in range(len(tour)):
-        if not tour[end]:
+        if tour[end] <= 0:
             if start < end:
                 set_route(sparse, plan, wide(plan.numbers[totals.routes]), tour, start, end)
                 totals.routes += 1
@@ -110,5 +114,5 @@ def _store(plan: LinkedPlan, tour: Tour) -> None:
         while customer:
             tour[place], customer, place = customer, plan.stop[customer].succ, place + 1
         if route.stops:
-            tour[place], place = 0, place + 1
+            tour[place], place = -route.kind, place + 1
             plan.totals[0].length += route.length

@@ -10,10 +10,12 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.dense import dense_model
+from gpuaco.search.dense_fleet import fleet_model
 from gpuaco.search.model import FORBIDDEN, Model, Records, Tour, wide
 from gpuaco.search.regions.cut import Cut
+from gpuaco.search.regions.fleet_region import vehicles_of
 from gpuaco.search.segment import NEVER, SEGMENT, Segment, join, read, write
-from gpuaco.search.sparse import SparseModel, drive, leg
+from gpuaco.search.sparse import SparseModel, drive, leg, on_vehicle
 
 # A node stands for the places from `first` to `last` of the cut's stops, which may run backwards.
 SPAN = np.dtype([("first", "i4"), ("last", "i4"), ("mate", "i4")], align=True)
@@ -26,6 +28,7 @@ class Region(NamedTuple):
     spans: Records  # by node
     model: Model
     tour: Tour  # the routes as they were cut
+    kinds: Tour | None = None  # with a fleet: the plan's number for each kind of the model
 
 
 def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float = 0.0) -> Region:
@@ -36,6 +39,14 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float 
     nodes = _lay_out(sparse, cut, can_turn, spans, visits, entries, exits, tour)
     if can_turn or nodes == cut.free + 1:
         exits = entries
+    if sparse.has_fleet:
+        vehicles, own_kinds, kinds = vehicles_of(sparse, cut, spans[:nodes], fleet)
+        model = fleet_model(
+            sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount
+        )
+        ends = np.flatnonzero(tour == 0)[: len(cut.routes)]
+        tour[ends] = -own_kinds[: len(ends)]
+        return Region(cut, spans, model, tour[: ends.max(initial=-1) + 1], kinds)
     model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount)
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:
@@ -81,17 +92,18 @@ def _lay_out(
     visits[0] = sparse.visits[0]
     for route in range(len(cut.routes)):
         start, owes_spare = first, not cut.has_spare[route]
+        own = on_vehicle(sparse, wide(cut.kinds[route]))
         while stops[first]:
             last, visit = first, read(sparse.visits[abs(stops[first])])
             while stops[last] < 0 and stops[last + 1] < 0:
-                travel = leg(sparse, -wide(stops[last]), -wide(stops[last + 1])).ticks
+                travel = leg(own, -wide(stops[last]), -wide(stops[last + 1])).ticks
                 last += 1
                 visit = join(True, visit, travel, read(sparse.visits[-stops[last]]))
             if stops[first] > 0:
                 node = free = free + 1
             else:
                 node, nodes = nodes, nodes + 1
-                if owes_spare:
+                if not sparse.has_fleet and owes_spare:
                     visit, owes_spare = _with_all_spare(sparse, stops, start, visit), False
             write(visits[node], visit, True)
             spans[node].first, spans[node].last = first, last
@@ -104,6 +116,14 @@ def _lay_out(
                 tour[length], length, nodes = nodes, length + 1, nodes + 1
             first = last + 1
         first, length = first + 1, length + 1
+    for place in range(first, len(stops)):  # the unserved
+        free += 1
+        visits[free], entries[free], exits[free] = (
+            sparse.visits[stops[place]],
+            stops[place],
+            stops[place],
+        )
+        spans[free].first = spans[free].last = place
     return nodes
 
 

@@ -5,7 +5,14 @@ import numpy as np
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import Records, Tour, wide
 from gpuaco.search.regions.cut import Cut, count_anchors
-from gpuaco.search.regions.plan import ALONE, LinkedPlan, add_routes, drop_route, set_route
+from gpuaco.search.regions.plan import (
+    ALONE,
+    LEFT_OUT,
+    LinkedPlan,
+    add_routes,
+    drop_route,
+    set_route,
+)
 from gpuaco.search.regions.region import Region
 from gpuaco.search.sparse import SparseModel, drive
 
@@ -17,8 +24,10 @@ def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) ->
     later tour is then refused, and the result is False.
     """
     cut = region.cut
+    if region.kinds is not None:
+        tour = np.where(tour > 0, tour, -region.kinds[np.maximum(-tour, 0)])
     changed = int(plan.route["stops"][cut.routes[: cut.shared]].sum()) if cut.shared else 0
-    stops = np.zeros(len(cut.stops) + changed + region.model.fleet, np.int32)
+    stops = np.zeros(len(cut.stops) + changed + region.model.most_routes, np.int32)
     return _stitch(sparse, plan, cut, region.spans, tour, stops)
 
 
@@ -26,7 +35,7 @@ def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) ->
 def _stitch(
     sparse: SparseModel, plan: LinkedPlan, cut: Cut, spans: Records, tour: Tour, stops: Tour
 ) -> bool:
-    is_accepted = _keeps_bonds(cut, spans, tour)
+    is_accepted = sparse.has_fleet or _keeps_bonds(cut, spans, tour)
     if is_accepted:
         place = length = wide(0)
         was_broken = is_broken = False
@@ -49,6 +58,9 @@ def _stitch(
             start = end + 1
         for route in cut.routes[cut.shared :]:
             drop_route(plan, wide(route))
+        if sparse.has_fleet:
+            for customer in cut.stops:
+                plan.stop[abs(customer)].route = LEFT_OUT
         add_routes(sparse, plan, stops[start:])
     return is_accepted
 
@@ -114,13 +126,13 @@ def _expand(cut: Cut, spans: Records, tour: Tour, stops: Tour) -> None:
     """Write routes that the region held alone, with each stretch in full."""
     place = length = 0
     while place < len(tour):
-        span = spans[tour[place]]
-        if tour[place]:
+        span = spans[max(tour[place], 0)]
+        if tour[place] > 0:
             step = 1 if span.first <= span.last else -1
             for source in range(span.first, span.last + step, step):
                 stops[length], length = abs(cut.stops[source]), length + 1
-        elif length and stops[length - 1]:
-            length += 1
+        elif length and stops[length - 1] > 0:
+            stops[length], length = tour[place], length + 1
         place += 2 if span.mate else 1
 
 

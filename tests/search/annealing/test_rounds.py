@@ -8,8 +8,9 @@ from gpuaco.search.annealing.chain import anneal, new_chain
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.model import routes_of, tour_of
-from gpuaco.search.routes import current_tour, load_tour, new_routes
+from gpuaco.search.routes import new_routes
 from gpuaco.search.scaling import Scaled
+from gpuaco.search.tours import current_tour, load_tour
 from tests.search.support import recomputed
 from tests.support import VARIANTS, random_problem
 

@@ -10,9 +10,10 @@ from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.annealing.timetable import added_lateness
-from gpuaco.search.model import free_customers, routes_of, tour_of
-from gpuaco.search.routes import current_tour, load_tour, new_routes, start_of
+from gpuaco.search.model import free_customers, routes_of, start_of, tour_of
+from gpuaco.search.routes import new_routes
 from gpuaco.search.scaling import Scaled
+from gpuaco.search.tours import current_tour, load_tour
 from tests.search.support import drive
 from tests.support import random_problem
 

@@ -7,8 +7,9 @@ from numba import njit
 import gpuaco
 from gpuaco.search.genetic.crossover import cross, new_crossover
 from gpuaco.search.model import routes_of, tour_of
-from gpuaco.search.routes import current_tour, new_routes
+from gpuaco.search.routes import new_routes
 from gpuaco.search.scaling import Scaled
+from gpuaco.search.tours import current_tour
 from tests.search.support import recomputed, shuffled_search
 from tests.support import VARIANTS
 

@@ -18,7 +18,8 @@ from gpuaco.search.genetic.plans import Plans, new_plans, plans_of
 from gpuaco.search.model import Integers, Model, Nodes, Records, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import key_of
-from gpuaco.search.routes import Routes, load_tour, new_routes, store_tour
+from gpuaco.search.routes import Routes, new_routes
+from gpuaco.search.tours import load_tour, store_tour
 
 # A repair starts at so many times the prices, which rise for as long as their rule is broken.
 _REPAIR_FACTOR, _REPAIR_RISE = 3.0, 1.25
@@ -51,7 +52,7 @@ def breed_on_device(
     broken = brood.donors[0] if broken is None else broken
     narrow = with_spare_vehicles(model, np.vstack([brood.parents.tours, brood.donors, broken]))
     crossed = Crossed(
-        np.zeros((children + 1, narrow.customers + narrow.fleet), np.int32),
+        np.zeros((children + 1, narrow.customers + narrow.most_routes), np.int32),
         np.zeros((children + 1, narrow.customers), np.uint32),
         np.zeros(children + 1, np.int64),
     )

@@ -111,8 +111,12 @@ class DeviceFounding:
         for task in tasks:
             alike.setdefault((task.model.fleet, len(task.start.given)), []).append(task)
         best = {}
-        for (fleet, given), (first, *others) in alike.items():
-            count = 1 + len(others)
-            batch = self._device_colony.build(first.key, ants * count, first.start.given, fleet)
-            best[fleet, given] = cycle(batch.best(count))  # memory may have cut the colony down
-        return [next(best[task.model.fleet, len(task.start.given)]) for task in tasks]
+        for start, (first, *others) in alike.items():
+            count, given = 1 + len(others), first.start.for_ants(first.model)
+            batch = self._device_colony.build(first.key, ants * count, *given)
+            best[start] = cycle(batch.best(count))  # memory may have cut the colony down
+        tours = (next(best[task.model.fleet, len(task.start.given)]) for task in tasks)
+        return [
+            task.start.completed_by(task.model, tour, task.prices, task.key)
+            for task, tour in zip(tasks, tours, strict=True)
+        ]

@@ -17,7 +17,9 @@ class DevicePheromone(Pheromone):
     def __init__(self, context: ColonyContext, streams: Streams) -> None:
         super().__init__(context)
         self._streams, self._is_updating = streams, False
-        self.device_colony = CudaColony(streams.gpu, context.model, self.colony.rule, LOWEST_TRAIL)
+        self.device_colony = CudaColony(
+            streams.gpu, self.colony.model, self.colony.rule, LOWEST_TRAIL
+        )
 
     def update(self, population: Population) -> None:
         """Nobody waits for it, and it is left out while the one before is under way."""
@@ -29,7 +31,7 @@ class DevicePheromone(Pheromone):
         self.device_colony.reinforce(*deposit)
         self._streams.gpu.wait()
         trails = self.device_colony.trails()
-        return CpuColony(self._context.model, self.colony.rule, trails), self._listed_by(trails)
+        return CpuColony(self.colony.model, self.colony.rule, trails), self._listed_by(trails)
 
     def _take(self, update: tuple[CpuColony, Model]) -> None:
         (self.colony, self.model), self._is_updating = update, False

@@ -1,0 +1,41 @@
+"""Lend a large plan's idle vehicles to its regions, so that no two regions use the same one."""
+
+import numpy as np
+
+from gpuaco.search.regions.cut import Cut
+from gpuaco.search.regions.plan import LinkedPlan
+from gpuaco.search.rng import numpy_stream
+from gpuaco.search.sparse import SparseModel
+
+_NEAREST_KINDS, _RANDOM_KINDS = 5, 3
+
+
+class SpareVehicles:
+    def __init__(self, sparse: SparseModel, plan: LinkedPlan) -> None:
+        self._sparse, self._plan = sparse, plan
+        self._lent = np.zeros(len(sparse.vehicles.kinds), np.int64)
+
+    def lend(self, cut: Cut, key: int) -> Cut:
+        """The cut with a few vehicles of the kinds that start nearest to it, and of some others."""
+        vehicles, routes = self._sparse.vehicles, self._plan.route
+        used = np.bincount(routes["kind"][routes["stops"] > 0], minlength=len(self._lent))
+        idle, free = vehicles.kinds["count"] - used - self._lent, cut.stops[cut.stops > 0]
+        (kinds,) = np.nonzero((idle > 0) & ~vehicles.barred[free].all(axis=0))
+        kinds = numpy_stream(key).permutation(kinds)
+        others = kinds[_RANDOM_KINDS:]
+        nearest = others[self._distances(others, free[0]).argsort(kind="stable")[:_NEAREST_KINDS]]
+        kinds = np.r_[kinds[:_RANDOM_KINDS], nearest]
+        lent = np.repeat(kinds, np.minimum(idle[kinds], 2 + len(cut.routes) // 4))
+        np.add.at(self._lent, lent, 1)
+        return cut._replace(kinds=np.r_[cut.kinds, lent].astype(np.int32))
+
+    def take_back(self, cut: Cut) -> None:
+        np.subtract.at(self._lent, cut.kinds[len(cut.routes) :], 1)
+
+    def _distances(self, kinds: np.ndarray, customer: int) -> np.ndarray:
+        roads, starts = self._sparse.roads, self._sparse.vehicles.kinds["start"][kinds]
+        if len(roads.distances):
+            apart = roads.distances[starts, customer]
+        else:
+            apart = np.linalg.norm(roads.points[starts] - roads.points[customer], axis=1)
+        return np.where(starts < 0, 0, apart)

@@ -1,0 +1,67 @@
+"""Move a file's first depot to row 0, where a problem has it."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuaco.errors import GpuacoWarning
+from gpuaco.files import PathLike
+from gpuaco.vehicle import Vehicle
+
+
+def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
+    """This also drops the rows of `other_depots`, and what a depot's row says of a customer."""
+    depot, left_out = fields.pop("depot"), fields.pop("other_depots", [])
+    for row in fields.get("depots", [depot]):
+        _clear_depot(fields, row, path)
+    if not depot and not left_out:
+        return
+    order = np.r_[depot, np.delete(np.arange(len(fields["delivery"])), [depot, *left_out])]
+    new_row = {old: new for new, old in enumerate(order.tolist())}
+
+    def ordered(values: list[Any]) -> list[Any]:
+        return [values[row] for row in new_row]
+
+    def moved(vehicle: Vehicle) -> Vehicle:
+        start, end = (new_row.get(place, place) for place in (vehicle.start, vehicle.end))  # type: ignore[arg-type]
+        listed = vehicle.customers
+        customers = None if listed is None else [new_row.get(stop, stop) for stop in listed]
+        return replace(vehicle, start=start, end=end, customers=customers)  # type: ignore[arg-type]
+
+    for name, value in fields.items():
+        if name in ("distances", "durations"):
+            fields[name] = value[np.ix_(order, order)]
+        elif isinstance(value, np.ndarray):
+            fields[name] = value[order]
+        elif name in ("names", "skills", "pinned"):
+            fields[name] = ordered(value)
+        elif name == "extras":
+            fields[name] = {title: ordered(cells) for title, cells in value.items()}
+        elif name == "source":
+            fields[name] = value._replace(rows=ordered(value.rows))
+        elif name == "depots":
+            fields[name] = [new_row[row] for row in value]
+        elif name == "fleet":
+            fields[name] = list(map(moved, value))
+        elif name == "other_loads":
+            fields[name] = [
+                load._replace(delivery=load.delivery[order], pickup=load.pickup[order])
+                for load in value
+            ]
+
+
+def _clear_depot(fields: dict[str, Any], row: int, path: PathLike) -> None:
+    others = [amounts for load in fields.get("other_loads", ()) for amounts in load[1:3]]
+    loads = [fields["delivery"], fields["pickup"], *others]
+    if any(amounts[row] for amounts in loads):
+        name = f" ({fields['names'][row]!r})" if "names" in fields else ""
+        warnings.warn(
+            f"{path}: the load of the depot{name} is ignored", GpuacoWarning, stacklevel=4
+        )
+    for amounts in (*loads, *(fields[name] for name in ("prize", "priority") if name in fields)):
+        amounts[row] = 0
+    for name, blank in (("skills", frozenset()), ("pinned", "")):
+        if name in fields:
+            fields[name][row] = blank

@@ -1,0 +1,190 @@
+"""A fleet sheet as vehicles, once the stops have said what its depots, loads and skills are."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, NoReturn
+
+from gpuaco.conversions import as_words
+from gpuaco.errors import InputError
+from gpuaco.formats.fleets import figures
+from gpuaco.formats.fleets.table import CAPACITY, FleetTable, load_name, warn_of_unread
+from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import ignore_flag
+from gpuaco.formats.sheets.rules import FleetNeeds
+from gpuaco.formats.sheets.stop_rules import is_ticked, skills_in
+from gpuaco.vehicle import OPEN, Vehicle
+from gpuaco.vocabulary import means
+
+_MOST_NAMED = 12
+
+
+class Stops(NamedTuple):
+    """What a fleet sheet may refer to."""
+
+    depots: Mapping[str, int]  # rows, by every name that the fleet or the user called them
+    default_depot: int | None  # None if there are several to choose from
+    load_units: Mapping[str, str]  # by the load's name
+    skills: frozenset[str]  # that some stop needs
+    loading: Mapping[int, float]  # by depot, where they differ
+    in_minutes: bool
+
+
+class FleetSheet:
+    def __init__(self, table: FleetTable, ignore: Sequence[str]) -> None:
+        self.table, self._ignored = table, {name.casefold() for name in ignore}
+        self._capacities = dict[str, Column]()
+        for column in table.columns:
+            name = load_name(column)
+            if column.role == CAPACITY and self._capacities.setdefault(name, column) is not column:
+                both = self._capacities[name], column
+                flags = " or ".join(ignore_flag(each.handle) for each in both)
+                table.refuse(f"{both[0]} and {both[1]} limit the same load; give {flags}")
+        if "" in self._capacities and len(self._capacities) > 1:
+            bare = self._capacities[""]
+            table.refuse(f"{bare} does not say which load it limits; call it, say, 'max weight'")
+        self._speeds = figures.speeds(table)
+
+    @property
+    def needs(self) -> FleetNeeds:
+        places = [text for role in ("start", "end", "depot") for text in self._texts(role)]
+        limits = {
+            name: max(filter(None, figures.capacities(self.table, column, "")), default=math.inf)
+            for name, column in self._capacities.items()
+        }
+        return FleetNeeds(
+            depots=[text for text in dict.fromkeys(places) if text and not _is_open(text)],
+            capacities=limits,
+            may_be_any_load=[name for name, each in self._capacities.items() if _is_vague(each)],
+            skills=frozenset().union(*self._skills(self._tick_columns())),
+            speed=next(filter(None, self._speeds), None),
+            has_shifts=bool(self.table["shift"] or self.table["shift start"]),
+            refuse_load=self._refuse_load,
+        )
+
+    def vehicles(self, stops: Stops) -> list[Vehicle]:
+        table = self.table
+        ticks = [each for each in self._tick_columns() if _is_among(each.title, stops.skills)]
+        for column in ticks:
+            column.role = "skill"
+        for role in ("count", "max stops"):
+            self._require_whole(role)
+        loads = {
+            name: figures.capacities(table, column, stops.load_units.get(name, ""))
+            for name, column in self._capacities.items()
+        }
+        starts = self._depots(table["start"] or table["depot"], stops, is_start=True)
+        columns: dict[str, Sequence[Any]] = {
+            "name": table.names or [""] * len(table),
+            "count": figures.counts(table, "count"),
+            "capacity": [_capacity(loads, row) for row in range(len(table))],
+            "start": starts,
+            "end": self._depots(table["end"] or table["depot"], stops, is_start=False),
+            "shift": figures.shifts(table, stops.in_minutes),
+            "loading": [stops.loading.get(start) for start in starts],  # type: ignore[arg-type]
+            "max_duration": figures.durations(table, stops.in_minutes),
+            "max_distance": figures.distances(table),
+            "max_stops": figures.counts(table, "max stops"),
+            "speed": self._speeds,
+            "fixed_cost": figures.costs(table, "fixed cost"),
+            "distance_cost": figures.costs(table, "cost per km"),
+            "time_cost": figures.costs(table, "cost per hour"),
+            "skills": self._known_skills(ticks, stops.skills),
+        }
+        warn_of_unread(table)
+        reading = ", ".join(f"{each.title} as {each.role}" for each in table.columns if each.role)
+        sheet = f" (sheet {table.title})" if table.title else ""
+        logging.getLogger("gpuaco").info(f"{table.path}{sheet}: columns used: {reading}")
+        return [self._vehicle(row, columns) for row in range(len(table))]
+
+    def _vehicle(self, row: int, columns: Mapping[str, Sequence[Any]]) -> Vehicle:
+        try:
+            return Vehicle(
+                **{field: each[row] for field, each in columns.items() if each[row] is not None}
+            )
+        except InputError as error:
+            self.table.refuse(error.cause.replace("_", " "), row)
+
+    def _require_whole(self, role: str) -> None:
+        for row, value in enumerate(figures.counts(self.table, role)):
+            if (
+                value not in (None, math.inf)
+                and value
+                and value % 1
+                and (column := self.table[role])
+            ):
+                self.table.refuse_cell(column, row, f"{value:g} is not a whole number")
+
+    def _texts(self, role: str) -> list[str]:
+        column = self.table[role]
+        return ["" if text == "-" else text for text in column.texts] if column else []
+
+    def _depots(
+        self, column: Column | None, stops: Stops, is_start: bool
+    ) -> list[int | str | None]:
+        table, found = self.table, list[int | str | None]()
+        listed = ", ".join(map(repr, list(stops.depots)[:_MOST_NAMED]))
+        for row, text in enumerate(self._texts(column.role) if column else [""] * len(table)):
+            if column and text and text not in stops.depots and not _is_open(text):
+                cure = f"choose from {listed}, or write {OPEN}, or give a place as LAT,LON"
+                table.refuse_cell(column, row, f"there is no depot {text!r}", cure)
+            if is_start and not text and stops.default_depot is None:
+                table.refuse(f"say in a column 'start' where this vehicle starts: {listed}", row)
+            blank = stops.default_depot if is_start else None
+            found.append(stops.depots.get(text, OPEN) if text else blank)
+        return found
+
+    def _tick_columns(self) -> list[Column]:
+        """Columns such as "chilled", with a yes for each vehicle that has that skill."""
+        return [
+            column
+            for column in self.table.unread
+            if column.kind is Kind.FLAG or set(column.texts) <= {"", "0", "1"}
+        ]
+
+    def _skills(self, ticks: list[Column]) -> list[frozenset[str]]:
+        listed = map(skills_in, self._texts("skills") or [""] * len(self.table))
+        return [
+            skills
+            | as_words("skills", [each.title for each in ticks if is_ticked(each.texts[row])])
+            for row, skills in enumerate(listed)
+        ]
+
+    def _known_skills(self, ticks: list[Column], needed: frozenset[str]) -> list[frozenset[str]]:
+        """A skill that no stop needs is more often misspelt than spare."""
+        found = self._skills(ticks)
+        for row, skills in enumerate(found):
+            for skill in sorted(skills):
+                if not _is_among(skill, needed) and skill.casefold() not in self._ignored:
+                    others = ", ".join(map(repr, sorted(needed)[:_MOST_NAMED])) or "none"
+                    self.table.refuse(
+                        f"no stop needs the skill {skill!r}; they need {others}; "
+                        f"correct it, or if it is spare today give {ignore_flag(skill)}",
+                        row,
+                    )
+        return found
+
+    def _refuse_load(self, name: str, cause: str) -> NoReturn:
+        column = self._capacities[name]
+        self.table.refuse(
+            f"{column} limits the load {name!r}, but {cause}; "
+            f"give both columns the same word, or else {ignore_flag(column.handle)}"
+        )
+
+
+def _is_open(text: str) -> bool:
+    return means(text, "open end")
+
+
+def _is_vague(column: Column) -> bool:
+    """Whether the title fits whatever the stops' load is called, as "capacity (kg)" does."""
+    return column.phrase.is_only("limit demand vehicle") or not column.phrase.words
+
+
+def _is_among(skill: str, skills: frozenset[str]) -> bool:
+    return skill.casefold() in {each.casefold() for each in skills}
+
+
+def _capacity(loads: Mapping[str, figures.Figures], row: int) -> Any:
+    given = {name: each[row] for name, each in loads.items() if each[row] is not None}
+    return given.get("") if "" in loads else given or None

@@ -1,0 +1,135 @@
+"""Tell what kind of problem file this is, and hand it and its fleet to their readers."""
+
+import gc
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from gpuaco.errors import InputError
+from gpuaco.files import PathLike
+from gpuaco.formats.sheets.hints import Hints
+from gpuaco.formats.sheets.rules import FleetNeeds, Rules
+from gpuaco.formats.tables.reading import TABLE_SUFFIXES, Table, read_tables
+from gpuaco.formats.tables.workbooks import is_workbook
+from gpuaco.formats.text import decoded, read_bytes
+from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
+from gpuaco.formats.vrplib.instance import read_vrplib
+from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
+from gpuaco.vehicle import OPEN, Vehicle
+from gpuaco.vocabulary import means
+
+if TYPE_CHECKING:
+    from gpuaco.formats.fleets.sheet import FleetSheet
+
+
+def read_fields(
+    path: PathLike,
+    hints: Hints,
+    rules: Rules,
+    rounding: str,
+    fleet: PathLike | Sequence[Vehicle] | None,
+) -> tuple[dict[str, Any], "FleetSheet | list[Vehicle] | None", Rules]:
+    """What the file says, its fleet or the given one, and the rules with what that fleet adds."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".numbers":
+        raise InputError(f"{suffix} files are not supported; save it as .xlsx or .csv", path)
+    data, source = read_bytes(path), _given_fleet(fleet, hints)
+    if suffix in TABLE_SUFFIXES or is_workbook(data):
+        return _sheet_fields(path, data, hints, rules, source)
+    text = decoded(path, data)
+    try:
+        if is_solomon(text):
+            fields = read_solomon(path, text)
+        elif is_cordeau(text):
+            fields = read_cordeau(path, text)
+        else:
+            fields = read_vrplib(path, text, rounding == "auto" and not rules.has_matrix)
+    except InputError as error:
+        # Excel's "Unicode text" is a table in a .txt file, and a pipe has no extension.
+        if suffix not in (".txt", "") or is_cordeau(text) or (is_solomon(text) and error.line != 1):
+            raise
+        try:
+            return _sheet_fields(path, data, hints, rules, source)
+        except InputError as other:
+            is_no_table = other.cause.startswith(("no header", "this is not valid CSV"))
+            raise (error if is_no_table else other) from None
+    if hints.columns or hints.depots:
+        raise InputError("--column and --depot are for sheets, and this is none", path)
+    return fields, source, _with_fleet(rules, source)
+
+
+def _given_fleet(fleet: Any, hints: Hints) -> "FleetSheet | list[Vehicle] | None":
+    if isinstance(fleet, str | os.PathLike):
+        return _fleet_sheet(fleet, read_tables(fleet), hints)
+    if fleet is None or (
+        isinstance(fleet, list | tuple) and all(isinstance(each, Vehicle) for each in fleet)
+    ):
+        return list(fleet) if fleet else None
+    raise InputError(f"fleet must be a file or a list of gpuaco.Vehicle, not {fleet!r}")
+
+
+def _fleet_sheet(path: PathLike, tables: list[Table], hints: Hints) -> "FleetSheet":
+    # Late, as loading the readers of sheets counts against a run.
+    from gpuaco.formats.fleets.sheet import FleetSheet
+    from gpuaco.formats.fleets.table import fleet_table
+
+    return FleetSheet(fleet_table(path, tables, tuple(hints.ignore)), hints.ignore)
+
+
+def _with_fleet(rules: Rules, source: "FleetSheet | list[Vehicle] | None") -> Rules:
+    if source is None:
+        return rules
+    return rules.with_fleet(_needs_of(source) if isinstance(source, list) else source.needs)
+
+
+def _needs_of(fleet: list[Vehicle]) -> FleetNeeds:
+    def refuse_load(name: str, cause: str) -> NoReturn:
+        raise InputError(f"a vehicle has a capacity for the load {name!r}, but {cause}")
+
+    capacities = dict[str, float]()
+    for given in (vehicle.capacity for vehicle in fleet if vehicle.capacity is not None):
+        for name, most in (given if isinstance(given, Mapping) else {"": given}).items():
+            capacities[name] = max(capacities.get(name, 0), most) or math.inf
+    places = (place for vehicle in fleet for place in (vehicle.start, vehicle.end))
+    return FleetNeeds(
+        depots=[each for each in dict.fromkeys(places) if isinstance(each, str) and each != OPEN],
+        capacities=capacities,
+        may_be_any_load=(),
+        skills=frozenset(skill for vehicle in fleet for skill in vehicle.skills),
+        speed=next((vehicle.speed for vehicle in fleet if vehicle.speed), None),
+        has_shifts=any(vehicle.shift for vehicle in fleet),
+        refuse_load=refuse_load,
+    )
+
+
+def _sheet_fields(
+    path: PathLike,
+    data: bytes,
+    hints: Hints,
+    rules: Rules,
+    source: "FleetSheet | list[Vehicle] | None",
+) -> tuple[dict[str, Any], "FleetSheet | list[Vehicle] | None", Rules]:
+    from gpuaco.formats.sheets.stops import read_stops
+
+    # A large sheet is millions of objects and no garbage; looking for some only costs time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        sheets = read_tables(path, data)
+        fleets = [sheet for sheet in sheets if means(sheet.title, "fleet") and sheet.head()]
+        if len(fleets) < len(sheets):
+            sheets = [sheet for sheet in sheets if sheet not in fleets]
+            ignored = {title.strip().casefold() for title in hints.ignore}
+            wanted = [sheet for sheet in fleets if sheet.title.casefold() not in ignored]
+            if wanted and source is None:
+                source = _fleet_sheet(path, wanted, hints)
+            titles = {sheet.title.casefold() for sheet in fleets}
+            kept = [title for title in hints.ignore if title.strip().casefold() not in titles]
+            hints = Hints(hints.columns, kept, hints.depots)
+        rules = _with_fleet(rules, source)
+        return read_stops(path, sheets, hints, rules), source, rules
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -1,0 +1,100 @@
+"""Which kinds of vehicle could serve a stop if it were their only one, and why none can."""
+
+import math
+from collections.abc import Iterable
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpuaco.fleet import Kind, Mask
+from gpuaco.metrics import Floats
+from gpuaco.problem import Problem
+from gpuaco.reach import Arcs, has_shortcuts, is_late, shortest_from
+
+NO_SKILL = "no vehicle with the skill"
+NOT_ALLOWED = "no vehicle may serve it"
+TOO_HEAVY = "too heavy"
+OUT_OF_REACH = "out of reach"
+NO_ROOM = "no room"
+NOT_WORTH_IT = "not worth its prize"
+
+
+class Prospects(NamedTuple):
+    """By kind of vehicle and node. Each is true where it and those before it are no obstacle."""
+
+    skilled: Mask
+    permitted: Mask
+    fitting: Mask
+    reachable: Mask
+
+    @property
+    def servable(self) -> Mask:
+        return np.asarray(self.reachable.any(axis=0))
+
+
+_REASONS = (NO_SKILL, NOT_ALLOWED, TOO_HEAVY, OUT_OF_REACH)
+
+
+def prospects_of(problem: Problem) -> Prospects:
+    """A false entry is a proof. A true one promises nothing."""
+    fleet = problem.resolved_fleet
+    permitted = fleet.skilled & fleet.permitted
+    fitting = permitted.copy()
+    for loads in problem.whole_loads:
+        fitting &= np.maximum(loads.delivery, loads.pickup) <= np.c_[list(loads.capacities)]
+    reachable = fitting & _in_reach(problem, by_detours=False)
+    if (reachable != fitting).any():
+        shortcuts = has_shortcuts(problem)
+        if shortcuts is not False:
+            reachable = fitting & _in_reach(problem, by_detours=True) if shortcuts else fitting
+    return Prospects(fleet.skilled, permitted, fitting, reachable)
+
+
+def reasons_for(problem: Problem, stops: Iterable[int]) -> dict[int, str]:
+    """Why a plan leaves each of these stops out."""
+    if not (stops := list(stops)):
+        return {}
+    reasons = np.where(problem.prize > 0, NOT_WORTH_IT, NO_ROOM).astype(object)
+    for passed, reason in reversed(list(zip(problem.prospects, _REASONS, strict=True))):
+        reasons[~passed.any(axis=0)] = reason
+    return {stop: reasons[stop] for stop in stops}
+
+
+def _in_reach(problem: Problem, by_detours: bool) -> Mask:
+    nodes = np.arange(problem.nodes)
+
+    def travel(speed: float | None, origin: ArrayLike, target: ArrayLike) -> Floats:
+        no_road = np.isinf(problem.distance(origin, target))
+        return np.where(no_road, np.inf, problem.duration(origin, target, speed))
+
+    def least(arcs: Arcs, stays: Floats, depot: int | None, homeward: bool) -> Floats:
+        def onward(origin: ArrayLike, target: ArrayLike) -> Floats:
+            return arcs(target, origin) if homeward else arcs(origin, target)
+
+        if depot is None:
+            return np.zeros(len(nodes))
+        return shortest_from(depot, onward, stays) if by_detours else onward(depot, nodes)
+
+    @cache
+    def times(speed: float | None, depot: int | None, homeward: bool) -> Floats:
+        return least(partial(travel, speed), problem.service, depot, homeward)
+
+    @cache
+    def lengths(depot: int | None, homeward: bool) -> Floats:
+        return least(problem.distance, np.zeros(len(nodes)), depot, homeward)
+
+    def reaches(kind: Kind) -> Mask:
+        outward = kind.loading + times(kind.speed, kind.start, False)
+        onward = problem.service + times(kind.speed, kind.end, True)
+        arrival = kind.earliest + outward
+        fails = np.isinf(outward + onward) | is_late(outward + onward, kind.max_duration)
+        fails |= is_late(arrival, problem.latest)
+        fails |= is_late(np.maximum(arrival, problem.earliest) + onward, kind.latest)
+        if kind.max_distance < math.inf:
+            length = lengths(kind.start, False) + lengths(kind.end, True)
+            fails |= is_late(length, kind.max_distance)
+        return np.asarray(~fails | problem.is_depot)
+
+    return np.array([reaches(kind) for kind in problem.resolved_fleet.kinds])

@@ -1,0 +1,40 @@
+"""What reports say of a trip's vehicle, and of the stops that no vehicle serves."""
+
+import math
+
+from gpuaco.escaping import one_line
+from gpuaco.problem import Problem
+from gpuaco.solution import Plan, Trip
+
+
+def route_numbers(plan: Plan) -> list[tuple[int, Trip]]:
+    """A route has its vehicle's number where vehicles are told apart, and else its place."""
+    return [(trip.number or place, trip) for place, trip in enumerate(plan.trips, 1)]
+
+
+def end_name(problem: Problem, depot: int | None) -> str:
+    return "open" if depot is None else problem.name_of(depot)
+
+
+def depots_of(problem: Problem, trip: Trip) -> str:
+    start, end = end_name(problem, trip.start), end_name(problem, trip.end)
+    return start if trip.start == trip.end else f"{start} > {end}"
+
+
+def vehicle_facts(problem: Problem, trip: Trip) -> dict[str, str]:
+    """For files. It is empty where all vehicles are alike."""
+    if not problem.numbers_vehicles:
+        return {}
+    ends = {"depot": end_name(problem, trip.start), "end": end_name(problem, trip.end)}
+    return {"vehicle": one_line(trip.vehicle), **ends}
+
+
+def loads_on_board(problem: Problem, trip: Trip) -> dict[str, tuple[float, ...]]:
+    return {problem.load_name: trip.loads, **trip.other_loads}
+
+
+def capacities_of(problem: Problem, trip: Trip) -> list[float | None]:
+    """By load; None is no limit."""
+    fleet = problem.resolved_fleet
+    kind = fleet.kinds[fleet.kind_of(min(trip.number or 1, fleet.size))]
+    return [None if math.isinf(most) else most for most in kind.capacities]

@@ -1,0 +1,46 @@
+"""Compile a helper only as far as its callers need it.
+
+numba would optimise each helper and make machine code of it, and then do both again inside each
+caller. Python never calls a helper's machine code, so here only the entry points get any.
+"""
+
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class HelperCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        codegen = self.state.targetctx.codegen()
+        self.state.library = _LinkedOnly(codegen, function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _LinkedOnly(JITCodeLibrary):
+    @property
+    def codegen(self) -> Any:
+        return _WithoutEngine(self._codegen)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _WithoutEngine:
+    """A code generator that holds none of this library's symbols, and so has none to set."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+    def set_env(self, *_: Any) -> None:
+        pass

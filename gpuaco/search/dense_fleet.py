@@ -1,0 +1,107 @@
+"""Make a dense model with a fleet: the matrices gain each kind's start and end."""
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.dense import dense_model, transposed
+from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
+from gpuaco.search.segment import SEGMENT
+from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
+from gpuaco.search.vehicles import NO_FLEET, SLOT, Vehicles
+
+
+def fleet_model(
+    sparse: SparseModel,
+    entries: Tour,
+    exits: Tour,
+    visits: Records,
+    vehicles: Vehicles,
+    free: int,
+    discount: float = 0.0,
+) -> Model:
+    """Like `dense_model`, for these vehicles, whose tables have a row for each of the visits."""
+    nodes, kinds = len(visits), vehicles.kinds
+    plain = dense_model(
+        sparse._replace(vehicles=NO_FLEET), entries, exits, visits, 1, free, discount
+    )
+    distance = np.pad(plain.distance, (0, 2 * len(kinds)))
+    duration = np.pad(plain.duration, (0, 2 * len(kinds))) if sparse.timed else distance
+    own = sparse._replace(vehicles=sparse.vehicles._replace(kinds=kinds))
+    _fill_ends(own, entries[:nodes], exits[:nodes], distance, duration)
+    for matrix in (distance, duration):
+        matrix[0, 1:nodes] = matrix[nodes::2, 1:nodes].min(axis=0)
+        matrix[1:nodes, 0] = matrix[1:nodes, nodes + 1 :: 2].min(axis=1)
+    trips = distance[nodes::2, :nodes].astype(np.int64) + distance[:nodes, nodes + 1 :: 2].T
+    alone = kinds["fixed_cost"][:, None] + (trips * kinds["distance_cost"][:, None]).astype(
+        np.int64
+    )
+    needs = vehicles.needs.copy()
+    needs["least_alone"] = sparse.vehicle_cost + alone.min(axis=0, initial=UNLIMITED)
+    arriving = transposed(distance)
+    model = plain._replace(
+        distance=distance,
+        arriving=arriving,
+        duration=duration,
+        arriving_duration=transposed(duration) if sparse.timed else arriving,
+        visits=np.concatenate([visits, vehicles.ends.ravel()], dtype=SEGMENT),
+        shortcut=int(min(np.ceil(plain.shortcut * kinds["distance_cost"].max()), 2**30)),
+        vehicles=vehicles._replace(needs=needs),
+    )
+    return with_counts(model, kinds["count"])
+
+
+def with_counts(model: Model, counts: Tour) -> Model:
+    """The model with so many vehicles of each kind, and one at least.
+
+    The kinds take turns among the routes, so that those in use stay near the front.
+    """
+    kinds, counts = model.vehicles.kinds.copy(), np.clip(counts, 1, model.customers)
+    kind_of = np.repeat(np.arange(len(kinds)), counts)
+    firsts, fleet = np.cumsum(counts) - counts, len(kind_of)
+    routes = np.argsort(np.lexsort((kind_of, np.arange(fleet) - firsts[kind_of])))
+    slots = np.zeros(fleet + 1, SLOT)
+    slots["kind"][routes], slots["next"][routes[:-1]] = kind_of, routes[1:]
+    slots["next"][routes[firsts + counts - 1]] = fleet
+    kinds["count"], kinds["first"] = counts, routes[firsts]
+    ends = model.customers + 1 + 2 * slots["kind"][:fleet, None] + (0, 1)
+    vehicles = model.vehicles._replace(
+        kinds=kinds,
+        slots=slots,
+        sites=np.r_[: model.customers + 1, ends.ravel()].astype(np.uint32),
+        most_routes=min(model.vehicles.most_routes, fleet, model.customers),
+    )
+    return model._replace(fleet=fleet, vehicles=vehicles)
+
+
+def without_fleet(model: Model) -> Model:
+    """What ants see: any number of the roomiest vehicles, each from the nearest depot."""
+    if not model.has_fleet:
+        return model
+    nodes = model.customers + 1
+    distance = model.distance[:nodes, :nodes].copy()
+    duration = model.duration[:nodes, :nodes].copy() if model.timed else distance
+    return model._replace(
+        distance=distance,
+        arriving=transposed(distance),
+        duration=duration,
+        arriving_duration=transposed(duration),
+        visits=model.visits[:nodes],
+        fleet=nodes,
+        vehicle_cost=max(model.vehicle_cost, 0),
+        vehicles=NO_FLEET,
+    )
+
+
+@compiled
+def _fill_ends(
+    sparse: SparseModel, entries: Tour, exits: Tour, distance: Matrix, duration: Matrix
+) -> None:
+    """Each arc is written both ways, so that symmetric roads still give a symmetric matrix."""
+    for kind in range(len(sparse.vehicles.kinds)):
+        own, start = on_vehicle(sparse, kind), len(entries) + 2 * kind
+        for node in range(1, len(entries)):
+            out = unpaced_leg(own, wide(0), wide(entries[node]))
+            home = unpaced_leg(own, wide(exits[node]), wide(0))
+            for end, step in ((start, out), (start + 1, home)):
+                duration[end, node] = duration[node, end] = step.ticks
+                distance[end, node] = distance[node, end] = step.distance

@@ -1,0 +1,54 @@
+"""What a region adds for a fleet: its share of the vehicles, and what its stretches ask of them."""
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.model import Records, Tour, wide
+from gpuaco.search.regions.cut import Cut
+from gpuaco.search.sparse import SparseModel, leg
+from gpuaco.search.vehicles import NEEDS, REQUIRED, Vehicles, carried
+
+
+def vehicles_of(
+    sparse: SparseModel, cut: Cut, spans: Records, fleet: int
+) -> tuple[Vehicles, Tour, Tour]:
+    """The cut's vehicles, with a row for each span; and its kinds' numbers here and in the plan."""
+    whole = sparse.vehicles
+    numbers, own_kinds, counts = np.unique(cut.kinds, return_inverse=True, return_counts=True)
+    kinds = whole.kinds[numbers]
+    kinds["count"] = counts
+    vehicles = whole._replace(
+        kinds=kinds,
+        ends=whole.ends[numbers],
+        limits=whole.limits[numbers],
+        goods=np.zeros((len(spans), *whole.goods.shape[1:]), np.int64),
+        barred=np.zeros((len(spans), len(numbers)), bool),
+        needs=np.zeros(len(spans), NEEDS),
+        most_routes=fleet,
+    )
+    _describe_spans(sparse, cut, spans, numbers, vehicles)
+    return vehicles, own_kinds.astype(np.int32), numbers
+
+
+@compiled
+def _describe_spans(
+    sparse: SparseModel, cut: Cut, spans: Records, numbers: Tour, own: Vehicles
+) -> None:
+    whole, route, end = sparse.vehicles, 0, wide(0)
+    for node in range(1, len(spans)):
+        first, last, needs = wide(spans[node].first), wide(spans[node].last), own.needs[node]
+        needs.prize = whole.needs[cut.stops[first]].prize if node <= cut.free else REQUIRED
+        for load in range(whole.limits.shape[1]):
+            for column, amount in enumerate(carried(whole, load, cut.stops, first, last + 1)):
+                own.goods[node, load, column] = amount
+        for place in range(first, last + 1):
+            stop = abs(wide(cut.stops[place]))
+            if place < last:
+                needs.distance += leg(sparse, stop, abs(wide(cut.stops[place + 1]))).distance
+            for kind in range(len(numbers)):
+                own.barred[node, kind] |= whole.barred[stop, numbers[kind]]
+        if first < last and sparse.timed:  # its times hold at one speed only
+            while end < first:
+                route, end = route + (cut.stops[end] == 0), end + 1
+            for kind in range(len(numbers)):
+                own.barred[node, kind] |= own.kinds[kind].pace != whole.kinds[cut.kinds[route]].pace

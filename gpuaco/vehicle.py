@@ -1,0 +1,114 @@
+"""A kind of vehicle, as a caller describes it."""
+
+import datetime
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gpuaco.conversions import (
+    Length,
+    PointInTime,
+    as_words,
+    holds_times,
+    lengths_in_minutes,
+    windows_in_minutes,
+)
+from gpuaco.errors import InputError
+from gpuaco.validation import MAX_CUSTOMERS, valid_cost, valid_limit
+
+OPEN = "open"  # as a start or an end: the route begins at its first stop, or ends at its last
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle:
+    """`count` vehicles that are alike. A field left at None takes the problem's value, if any.
+
+    `start` and `end` are depots, by row or by name, or "open". docs/fleets.md describes each field.
+    """
+
+    name: str = ""
+    count: int | None = 1  # None is as many as are needed
+    capacity: float | Mapping[str, float] | None = None
+    start: int | str = 0
+    end: int | str | None = None  # None is back at the start
+    shift: tuple[PointInTime | None, PointInTime | None] | None = None
+    loading: Length | None = None
+    max_duration: Length | None = None
+    max_distance: float | None = None
+    max_stops: int | None = None
+    speed: float | None = None
+    fixed_cost: float | None = None
+    distance_cost: float = 1.0
+    time_cost: float | None = None  # for each hour on route
+    skills: Collection[str] = ()
+    customers: Collection[int] | None = None  # the only ones that it may serve
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            "name": str(self.name),
+            "count": 0 if self.count == 0 else valid_limit("count", self.count, whole=True),
+            "capacity": _valid_capacity(self.capacity),
+            "shift": _valid_shift(self.shift),
+            "max_duration": _valid_duration(self.max_duration),
+            "max_distance": valid_limit("max_distance", self.max_distance),
+            "max_stops": valid_limit("max_stops", self.max_stops, whole=True),
+            "speed": valid_limit("speed", self.speed, may_be_infinite=False),
+            "distance_cost": valid_cost("distance_cost", self.distance_cost),
+            "skills": as_words("skills", self.skills),
+        }
+        if (checked["count"] or 0) > MAX_CUSTOMERS:
+            raise InputError(f"count must be at most {MAX_CUSTOMERS:,}, not {self.count!r}")
+        for field in ("fixed_cost", "time_cost"):
+            if (cost := getattr(self, field)) is not None:
+                checked[field] = valid_cost(field, cost)
+        if self.loading is not None:
+            checked["loading"] = valid_cost("loading", _minutes("loading", self.loading))
+        if self.customers is not None:
+            checked["customers"] = _valid_customers(self.customers)
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+
+
+def _valid_capacity(given: Any) -> float | dict[str, float] | None:
+    """A capacity may be 0: a van with no cold box carries no frozen goods."""
+    if isinstance(given, Mapping):
+        return {
+            str(load): math.inf if most in (None, math.inf) else valid_cost(f"max {load}", most)
+            for load, most in given.items()
+        }
+    return given if given in (None, math.inf) else valid_cost("capacity", given)
+
+
+def _minutes(field: str, given: Any) -> Any:
+    return lengths_in_minutes(field, given)[()] if holds_times(field, given) else given
+
+
+def _valid_duration(given: Any) -> float | None:
+    """Unlike None, inf sets the problem's limit aside."""
+    given = _minutes("max_duration", given)
+    return math.inf if given == math.inf else valid_limit("max_duration", given)
+
+
+def _valid_shift(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise InputError(f"shift must be a pair of a start and an end, not {given!r}")
+    start, end = given
+    if any(isinstance(time, datetime.date) for time in given):
+        raise InputError("a shift has times of day or minutes from midnight, and no dates")
+    if holds_times("shift", start) or holds_times("shift", end):
+        start, end = map(float, windows_in_minutes(start, end))
+    start = valid_cost("the start of a shift", 0 if start is None else start)
+    end = math.inf if end in (None, math.inf) else valid_cost("the end of a shift", end)
+    if end < start:
+        raise InputError(f"the shift ends at {end:g}, before it starts at {start:g}")
+    return start, end
+
+
+def _valid_customers(given: Any) -> frozenset[int]:
+    try:
+        return frozenset(stop.__index__() for stop in given)
+    except (TypeError, AttributeError):
+        raise InputError("customers must be a list of whole customer numbers") from None
