@@ -47,9 +47,9 @@ __device__ inline Assessment assess(const FleetRules &rules, const VehicleKind &
     i64 cost = kind.fixed_cost + (i64)((double)distance * kind.distance_cost) +
                (i64)((double)whole.duration * kind.time_cost);
     if (rules.balance_weight != 0.0) {
-        double share = (double)whole.duration * rules.balance_rate, capped = least(share, 8.0);
+        double share = (double)whole.duration * rules.balance_rate, capped = least(share, 4.0);
         double square = capped * capped;
-        cost += (i64)(rules.balance_weight * (square * square * (capped * share)));
+        cost += (i64)(rules.balance_weight * (square * square * square * (capped * share)));
     }
     i64 late = whole.warp + most(whole.duration - kind.max_duration, 0ll);
     if (distance > kind.max_distance)

@@ -7,7 +7,7 @@ from gpuaco.search.dense import dense_model, transposed
 from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
 from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
-from gpuaco.search.vehicles import NO_FLEET, SLOT, Vehicles
+from gpuaco.search.vehicles import NO_FLEET, REQUIRED, SLOT, Vehicles
 
 
 def fleet_model(
@@ -71,6 +71,18 @@ def with_counts(model: Model, counts: Tour) -> Model:
         most_routes=min(model.vehicles.most_routes, fleet, model.customers),
     )
     return model._replace(fleet=fleet, vehicles=vehicles)
+
+
+def with_prizes_times(model: Model, factor: float) -> Model:
+    """Heat melts a route that only just pays, and no step can lay a whole one down again.
+
+    So a hot search acts on higher prizes, and leaves it to a cooler one to drop what does not pay.
+    """
+    if not model.has_fleet or factor == 1:
+        return model
+    needs = model.vehicles.needs.copy()
+    needs["prize"] = np.where(needs["prize"] < REQUIRED, needs["prize"] * factor, REQUIRED)
+    return model._replace(vehicles=model.vehicles._replace(needs=needs))
 
 
 def without_fleet(model: Model) -> Model:

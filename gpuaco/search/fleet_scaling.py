@@ -31,14 +31,14 @@ from gpuaco.search.model import (
 from gpuaco.search.scaling import Scaled, Score, longest_useful_arc, power_of_ten
 from gpuaco.search.segment import NEVER, SEGMENT
 from gpuaco.search.sparse import SparseModel, measure_routes, roads_of
-from gpuaco.search.vehicles import KIND, NEEDS, OPEN_END, REQUIRED, SLOT, Vehicles
+from gpuaco.search.vehicles import BALANCE_POWER, KIND, NEEDS, OPEN_END, REQUIRED, SLOT, Vehicles
 
 MOST_KINDS = 2000
 
 _FINEST_LOAD = 1024  # a typical stop's load is at least this, so that excesses have fine steps
 _BREACH = 4  # typical loads
 _UNSERVED = 3  # times the dearest route to one stop: the price of leaving one out of a partial plan
-_BALANCE = 6.0  # at the typical duration, a minute more costs as much as so many of driving
+_BALANCE = 30.0  # at the typical duration, a minute more costs as much as so many of driving
 _EXACT_PACE = 1 - 2.0**-46  # keeps a product that is whole from rounding up
 
 
@@ -162,7 +162,7 @@ class ScaledFleet(Scaled):
             for kind, length, time in zip(kinds, lengths.tolist(), ticks.tolist(), strict=True)
         )
         vehicles = self.sparse.vehicles
-        uneven = vehicles.balance_weight * ((ticks * vehicles.balance_rate) ** 6).sum()
+        uneven = vehicles.balance_weight * ((ticks * vehicles.balance_rate) ** BALANCE_POWER).sum()
         routes = len(kinds) * (problem.fewest_vehicles - problem.balance)
         lost = math.fsum(_importance(problem)[is_left_out])
         return Score((lost, routes, cost + uneven / self._per_cost), cost, len(kinds))
@@ -296,7 +296,7 @@ class ScaledFleet(Scaled):
         spokes = self.problem.duration(0, self.rows[1:], self._groups[0].kind.speed)
         spoke = np.median(np.nan_to_num(spokes, posinf=0)) * self.per_time
         typical = max((0.9 * ticks.sum() + max(idle, 0) * spoke) / self.fleet, 1)
-        weight = _BALANCE / (1 + _BALANCE) * typical / ticks_a_distance / 6
+        weight = _BALANCE / (1 + _BALANCE) * typical / ticks_a_distance / BALANCE_POWER
         vehicles = sparse.vehicles._replace(
             balance_weight=float(weight), balance_rate=float(1 / typical)
         )

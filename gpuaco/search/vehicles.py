@@ -17,6 +17,7 @@ Kind = Any  # one record of `Vehicles.kinds`
 DELIVERY, PICKUP, PEAK = range(3)  # the columns of `Vehicles.goods`
 REQUIRED = 1 << 60  # as a prize
 OPEN_END = -1
+BALANCE_POWER = 8  # of a route's duration, in the price of balance
 
 KIND = np.dtype(
     [
@@ -45,7 +46,7 @@ NEEDS = np.dtype(
 SLOT = np.dtype([("kind", "u4"), ("next", "u4")], align=True)  # the next route of that kind
 
 _LONGEST_ARC = 1 << 30  # in ticks
-_MOST_SHARE = 8.0  # of a typical route's duration, past which the price of balance grows evenly
+_MOST_SHARE = 4.0  # of a typical route's duration, past which the price of balance grows evenly
 
 
 class Vehicles(NamedTuple):
@@ -87,11 +88,11 @@ def assess(vehicles: Vehicles, kind: Kind, whole: Any, distance: int, excess: in
     cost = kind.fixed_cost + int(distance * kind.distance_cost)
     cost += int(whole.duration * kind.time_cost)
     if vehicles.balance_weight:
-        # A sixth power is least where durations are even, and never rewards a detour.
+        # A high power is least where durations are even, and never rewards a detour.
         share = whole.duration * vehicles.balance_rate
         capped = min(share, _MOST_SHARE)
         square = capped * capped
-        cost += int(vehicles.balance_weight * (square * square * (capped * share)))
+        cost += int(vehicles.balance_weight * (square * square * square * (capped * share)))
     overtime = whole.warp + max(whole.duration - kind.max_duration, 0)
     if distance > kind.max_distance:
         overtime += 1 + int((distance - kind.max_distance) * vehicles.ticks_a_distance)

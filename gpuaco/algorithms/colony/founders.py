@@ -14,6 +14,7 @@ from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Cooling, Pricing
+from gpuaco.search.dense_fleet import with_prizes_times
 from gpuaco.search.model import Tour
 from gpuaco.search.penalties import Prices
 
@@ -31,6 +32,7 @@ _STYLES = (
     *(_LENIENT, _LENIENT._replace(fewer_routes=2)),
 )
 _MANY_ROUTES = 35
+_PRIZE_FACTORS = eval(__import__("os").environ.get("PF", "(1.4, 1.0, 1.2, 1.6, 1.1)"))
 
 # A lenient founder's highest prices, in fair ones. They rise, at most by a factor at a time, when
 # a founder undercuts the best feasible plan by more than this share.
@@ -86,6 +88,8 @@ class Founders:
             fewer = round(style.fewer_routes * max(self._first_routes / _MANY_ROUTES, 1))
             fleet = max(self._first_routes - fewer, context.least_fleet - 1, 1)
             model = model.with_most_routes(min(fleet, model.most_routes))
+        if are_many:
+            model = with_prizes_times(model, _PRIZE_FACTORS[number % len(_PRIZE_FACTORS)])
         start = partial_plans.whole(model, self._start if number % 2 == 0 else NO_ROUTES)
         heat = scale * parameters.hot * (_HEAT_WITH_WINDOWS if model.windows else _HEAT)
         load, time = self._lenient_prices if style.is_lenient else (math.inf, math.inf)

@@ -16,13 +16,16 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration, calibrate
 from gpuaco.search.annealing.cooling import Cooling, Pricing
 from gpuaco.search.annealing.improve import annealed
+from gpuaco.search.dense_fleet import with_prizes_times
 from gpuaco.search.model import Tour, free_customers
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.region import Region, region_of
 from gpuaco.search.rng import key_of
+from gpuaco.search.sparse import SparseModel
 
 _KEEP_FROM = 0.9  # of a warm chain's steps; an earlier plan would undo the heat
+_PRIZE_RISE = float(__import__("os").environ.get("PR", 0.6))  # of the prizes, at a heat of 1
 
 
 class RegionTask(NamedTuple):
@@ -51,7 +54,7 @@ class RegionResult(NamedTuple):
 
 def anneal_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:
     """One chain at a nearly constant heat. A warm plan is not cooled by local search."""
-    region, context = _modelled(run, parameters, task)
+    region, context = _with_context(run, parameters, task)
     model, calibration = region.model, context.calibration
     cooling, prices = cooling_and_prices(calibration, task)
     result = annealed(
@@ -69,7 +72,7 @@ def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
     """Ants fill a few gaps in turn. They need whole, feasible routes; others get a chain."""
     if task.is_broken or task.cut.has_stretches:
         return anneal_region(run, parameters, task)
-    region, context = _modelled(run, parameters, task)
+    region, context = _with_context(run, parameters, task)
     population, pheromone = Population(context, [region.tour]), Pheromone(context)
     breeder = Breeder(context, population, task.key)
     for _ in range(parameters.foragers):
@@ -79,9 +82,17 @@ def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
     return RegionResult(task, region, population.best.tour, task.prices, population.best_cost)
 
 
-def _modelled(run: Run, parameters: Parameters, task: RegionTask) -> tuple[Region, ColonyContext]:
+def modelled(sparse: SparseModel, task: RegionTask) -> Region:
+    region = region_of(sparse, task.cut, task.fleet, task.radial_discount)
+    factor = 1 + _PRIZE_RISE * min(task.heat, 1) * task.is_warm
+    return region._replace(model=with_prizes_times(region.model, factor))
+
+
+def _with_context(
+    run: Run, parameters: Parameters, task: RegionTask
+) -> tuple[Region, ColonyContext]:
     """A region's tours are no plans of the whole problem, so they are offered to nobody."""
-    region = region_of(run.scaled.sparse, task.cut, task.fleet, task.radial_discount)
+    region = modelled(run.scaled.sparse, task)
     calibration = calibrate(region.model)
     return region, ColonyContext(run, region.model, calibration, parameters, lambda _: None)
 

@@ -13,6 +13,7 @@ from gpuaco.algorithms.colony.region_solver import (
     RegionTask,
     cooling_and_prices,
     in_fair_prices,
+    modelled,
 )
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.cuda.annealing import ChainEnds, DeviceChains
@@ -21,7 +22,6 @@ from gpuaco.cuda.packing import ChainStart
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.model import free_customers
-from gpuaco.search.regions.region import region_of
 from gpuaco.search.sparse import SparseModel
 
 _STAGES = 10  # enough for a nearly constant heat; each cuts a round of steps short
@@ -71,7 +71,7 @@ def anneal_regions(
     sparse: SparseModel, streams: Streams, tasks: Sequence[RegionTask], chains: int
 ) -> list[RegionResult]:
     """Each region gets its share of the `chains`, and the result of the best."""
-    regions = [region_of(sparse, task.cut, task.fleet, task.radial_discount) for task in tasks]
+    regions = [modelled(sparse, task) for task in tasks]
     calibrations = [calibrate(region.model) for region in regions]
     replicas = shares_of(max(chains, len(tasks)), len(tasks))
     starts, stages = [], []
