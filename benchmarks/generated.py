@@ -52,3 +52,37 @@ def with_short_routes(customers, seed):
     delivery = np.r_[0, np.where(np.arange(customers) % 5 < 3, 9, 5)]
     coords = random.uniform(0, 1000, (customers + 1, 2))
     return gpuaco.Problem(coords=coords, delivery=delivery, capacity=10)
+
+
+def with_fleet(customers, seed, share=1.0, **rules):
+    """`with_windows`, with four depots, two sizes of van, a second load, skills and costs of time.
+
+    The fleet has this `share` of about a third more vans than the day needs.
+    """
+    plain, random = with_windows(customers + 3, seed), np.random.RandomState(seed)
+    coords, is_stop = plain.coords.copy(), np.arange(customers + 4) > 3
+    coords[:4] = [[12, 12], [12, 38], [38, 12], [38, 38]]
+    count = math.ceil(share * customers / STOPS_A_ROUTE / 6)
+    small = {"capacity": {"weight": 300, "volume": 4}, "fixed_cost": 40, "speed": 45}
+    large = {"capacity": {"weight": 600, "volume": 6}, "fixed_cost": 60, "distance_cost": 1.3}
+    fleet = [
+        gpuaco.Vehicle(count=count, start=depot, max_duration=600, skills=skills, **figures)
+        for depot in range(4)
+        for figures, skills in ((small, ()), (large, ["lift"]))
+    ]
+    return gpuaco.Problem(
+        coords=coords,
+        depots=range(4),
+        delivery={
+            "weight": random.randint(1, 20, len(coords)) * is_stop,
+            "volume": random.randint(1, 24, len(coords)) / 100 * is_stop,
+        },
+        service=5,
+        speed=40,
+        earliest=np.where(is_stop, plain.earliest, plain.earliest[0]),
+        latest=np.where(is_stop, plain.latest, plain.latest[0]),
+        skills=[["lift"] if row % 10 == 9 else [] for row in range(len(coords))],
+        fleet=fleet,
+        time_cost=20,
+        **rules,
+    )

@@ -1,4 +1,4 @@
-"""Large and awkward problems, on one thread: python -m benchmarks.scale"""
+"""Large and awkward problems, on one thread: python -m benchmarks.scale [fleets]"""
 
 import json
 import os
@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from statistics import mean
+
+import numpy as np
 
 import gpuaco
 from benchmarks import generated
@@ -66,6 +68,36 @@ def from_python(title, make, limit, has_strips=False):
     )
 
 
+def of_a_fleet(title, limit, **rules):
+    """The spread is the standard deviation of the routes' durations, as a share of their mean."""
+    rows = []
+    for seed in SEEDS:
+        problem, started = generated.with_fleet(20_000, seed, **rules), time.perf_counter()
+        result = gpuaco.solve(problem, seed=seed, threads=1, device="cpu", time_limit=limit)
+        if not result.feasible:
+            return title, "not for every seed", f"{limit} s", "", "", "", ""
+        (first, cost), *_ = result.history
+        spread = np.std(durations := [trip.duration for trip in result.trips]) / mean(durations)
+        seconds = time.perf_counter() - started
+        rows.append((first, seconds, result.cost / cost, len(result.unserved), spread))
+    firsts, seconds, ratios, unserved, spreads = zip(*rows, strict=True)
+    figures = f"{mean(ratios):.2f}", f"{mean(unserved):,.0f}", f"{mean(spreads):.0%}"
+    return title, mean_first_plan(firsts), f"{limit} s", f"{max(seconds):.1f} s", *figures
+
+
+def fleets():
+    load_once("colony", "cpu", has_fleet=True)
+    head = "20,000 stops", "first feasible plan", "time limit", "longest run"
+    rows = [
+        (*head, "cost against the first plan", "unserved", "spread of durations"),
+        of_a_fleet("all served", 20),
+        of_a_fleet("`--balance`", 20, balance=True),
+        of_a_fleet("`--partial`, half the fleet", 20, share=0.5, partial=True),
+        of_a_fleet("a prize of 6 at each", 20, prize=6),
+    ]
+    print(markdown(rows))
+
+
 def main():
     load_once("colony", "cpu")
     with tempfile.TemporaryDirectory() as folder:
@@ -89,8 +121,9 @@ def main():
             "3,000 stops in 2,400 routes", lambda seed: generated.with_short_routes(3000, seed), 1.5
         ),
     ]
-    print(markdown(rows))
+    print(markdown(rows), end="\n\n")
+    fleets()
 
 
 if __name__ == "__main__":
-    main()
+    fleets() if sys.argv[1:] == ["fleets"] else main()

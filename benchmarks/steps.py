@@ -14,7 +14,7 @@ from gpuaco.cuda.parity import sample_start
 from gpuaco.search.annealing.calibration import STARTING, calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
-from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import free_customers
 
 

@@ -11,7 +11,7 @@ from gpuaco.errors import InputError
 from gpuaco.problem import Problem
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
-from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.settings import Settings
 
 # Smaller problems are soon solved on the CPU, and a shorter run would go on starting CUDA.

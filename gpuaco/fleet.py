@@ -97,7 +97,7 @@ class Fleet:
         return f"{kind.name} {place}" if kind.ordinal else kind.name
 
     def numbers_named(self, name: str) -> list[range]:
-        """The vehicles that a name stands for: all of a name, one of them ("van 2"), or a number."""
+        """The vehicles that a name stands for: all of that name, one ("van 2"), or a number."""
         if found := self._by_name.get(_folded(name)):
             return found
         stem, _, digits = _folded(name).rpartition(" ")
@@ -250,6 +250,20 @@ class Fleet:
             for first, end in pairwise(edges):
                 ordinal = kind.ordinal and kind.ordinal + first - start
                 yield kind._replace(numbers=range(first, end), ordinal=ordinal)
+
+
+def check_rules(problem: "Problem") -> None:
+    """Refuse rules that its vehicles give no meaning."""
+    if len({kind.speed is None for kind in problem.resolved_fleet.kinds}) > 1:
+        raise InputError("some vehicles have a speed and others none; give --speed for those")
+    if not problem.has_clock and problem.is_timed:
+        what = "a cost or a balance of time" if problem.weighs_time else "a limit on time"
+        raise InputError(f"distances are kilometres, so {what} needs --speed or --durations")
+    is_counted = problem.fleet and all(vehicle.count is not None for vehicle in problem.fleet)
+    if problem.balance and not (problem.vehicles or is_counted):
+        raise InputError("--balance needs a number of vehicles: give --vehicles or --fleet")
+    if problem.balance and problem.fewest_vehicles:
+        raise InputError("--balance uses every vehicle, so it rules out --fewest-vehicles")
 
 
 def _folded(name: str) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpuaco.errors import InputError
 from gpuaco.metrics import Floats
+from gpuaco.validation import valid_amounts, valid_limit
 
 LOAD_DIGITS = 12
 
@@ -34,6 +35,15 @@ class Loads(NamedTuple):
     @property
     def capacity(self) -> int:
         return max(self.capacities)
+
+
+def valid_load(load: Load, nodes: int, depots: Sequence[int]) -> Load:
+    """Its amounts are copied, and the copies are read-only."""
+    name, delivery, pickup, capacity = load
+    delivery = valid_amounts(f"delivery[{name!r}]", delivery, nodes, depots)
+    pickup = valid_amounts(f"pickup[{name!r}]", pickup, nodes, depots)
+    delivery.flags.writeable = pickup.flags.writeable = False
+    return Load(name, delivery, pickup, valid_limit(f"capacity[{name!r}]", capacity))
 
 
 def in_whole_numbers(load: Load, capacities: Sequence[float]) -> Loads:

@@ -27,8 +27,8 @@ from gpuaco.conversions import (
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.escaping import one_line
 from gpuaco.figures import rounded, rounded_apart, time_with_seconds
-from gpuaco.fleet import Fleet, Mask
-from gpuaco.loads import Load, Loads, in_whole_numbers, named_loads
+from gpuaco.fleet import Fleet, Mask, check_rules
+from gpuaco.loads import Load, Loads, in_whole_numbers, named_loads, valid_load
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
 from gpuaco.validation import (
     MAX_CUSTOMERS,
@@ -40,7 +40,7 @@ from gpuaco.validation import (
     valid_matrix,
     valid_windows,
 )
-from gpuaco.vehicle import Vehicle
+from gpuaco.vehicle import Vehicle, valid_fleet
 
 if TYPE_CHECKING:
     from gpuaco.obstacles import Prospects
@@ -164,11 +164,13 @@ class Problem:
         object.__setattr__(self, "depots", valid_depots(self.depots, nodes))
         for field in ("delivery", "pickup", "service", "prize", "priority"):
             self._freeze(field, valid_amounts(field, getattr(self, field), nodes, self.depots))
-        object.__setattr__(self, "other_loads", tuple(map(self._valid_load, self.other_loads)))
+        others = tuple(valid_load(load, nodes, self.depots) for load in self.other_loads)
+        object.__setattr__(self, "other_loads", others)
         earliest, latest = valid_windows(self.earliest, self.latest, nodes)
         self._freeze("earliest", earliest)
         self._freeze("latest", latest)
-        self._check_fleet()
+        object.__setattr__(self, "fleet", valid_fleet(self.fleet))
+        check_rules(self)
         both = np.flatnonzero(self.delivers & self.collects)
         if self.backhauls == "last" and both.size:
             raise InputError(
@@ -184,33 +186,6 @@ class Problem:
             fields = "load_name", "delivery", "pickup", "capacity", "other_loads"
             for field, value in zip(fields, (*first, others), strict=True):
                 object.__setattr__(self, field, value)
-
-    def _valid_load(self, load: Load) -> Load:
-        name, delivery, pickup, capacity = load
-        amounts = [
-            valid_amounts(f"{field}[{name!r}]", values, self.nodes, self.depots)
-            for field, values in (("delivery", delivery), ("pickup", pickup))
-        ]
-        for array in amounts:
-            array.flags.writeable = False
-        return Load(name, amounts[0], amounts[1], valid_limit(f"capacity[{name!r}]", capacity))
-
-    def _check_fleet(self) -> None:
-        given: Any = self.fleet
-        if not isinstance(given, list | tuple) or not all(isinstance(v, Vehicle) for v in given):
-            raise InputError("fleet must be a list of gpuaco.Vehicle; a number goes in vehicles")
-        object.__setattr__(self, "fleet", tuple(self.fleet))
-        kinds = self.resolved_fleet.kinds
-        if len({kind.speed is None for kind in kinds}) > 1:
-            raise InputError("some vehicles have a speed and others none; give --speed for those")
-        if not self.has_clock and self.is_timed:
-            what = "a cost or a balance of time" if self._weighs_time else "a limit on time"
-            raise InputError(f"distances are kilometres, so {what} needs --speed or --durations")
-        is_counted = self.fleet and all(vehicle.count is not None for vehicle in self.fleet)
-        if self.balance and not (self.vehicles or is_counted):
-            raise InputError("--balance needs a number of vehicles: give --vehicles or --fleet")
-        if self.balance and self.fewest_vehicles:
-            raise InputError("--balance uses every vehicle, so it rules out --fewest-vehicles")
 
     def _convert_times(self) -> None:
         """Timedeltas, times of day and datetimes become minutes."""
@@ -269,7 +244,7 @@ class Problem:
         object.__setattr__(self, field, array)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of an earlier release lacks the later fields, and its derived values are stale."""
+        """An earlier release's pickle lacks the later fields, and its derived values are stale."""
         names = {field.name for field in dataclasses.fields(self)}
         zeros = np.zeros(len(state["delivery"]))
         zeros.flags.writeable = False
@@ -347,10 +322,10 @@ class Problem:
     def is_timed(self) -> bool:
         """Whether any rule or cost depends on time."""
         has_limit = any(kind.max_duration < math.inf for kind in self.resolved_fleet.kinds)
-        return has_limit or self.has_windows or self._weighs_time
+        return has_limit or self.has_windows or self.weighs_time
 
     @property
-    def _weighs_time(self) -> bool:
+    def weighs_time(self) -> bool:
         return self.balance or any(kind.time_cost for kind in self.resolved_fleet.kinds)
 
     @property

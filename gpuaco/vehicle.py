@@ -70,6 +70,12 @@ class Vehicle:
             object.__setattr__(self, field, value)
 
 
+def valid_fleet(given: Any) -> tuple[Vehicle, ...]:
+    if not isinstance(given, list | tuple) or not all(isinstance(v, Vehicle) for v in given):
+        raise InputError("fleet must be a list of gpuaco.Vehicle; a number goes in vehicles")
+    return tuple(given)
+
+
 def _valid_capacity(given: Any) -> float | dict[str, float] | None:
     """A capacity may be 0: a van with no cold box carries no frozen goods."""
     if isinstance(given, Mapping):

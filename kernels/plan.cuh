@@ -114,7 +114,7 @@ __device__ inline void walk(const ChainModel &model, const Plan &plan, u32 route
     }
 }
 
-// The twin of `appraise` in gpuaco/search/fleet_routes.py.
+// The twin of `appraise` in gpuaco/search/fleet/routes.py.
 __device__ inline Totals appraise(const ChainModel &model, const Plan &plan, u32 route, u32 before,
                                   u32 customer) {
     const u32 kind = model.slot(route).kind, loads = model.rules.load_count;

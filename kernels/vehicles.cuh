@@ -1,4 +1,4 @@
-// Kinds of vehicle, and what a route costs on each; the twin of gpuaco/search/vehicles.py.
+// Kinds of vehicle, and what a route costs on each; the twin of gpuaco/search/fleet/vehicles.py.
 #pragma once
 #include "penalties.cuh"
 #include "segment.cuh"

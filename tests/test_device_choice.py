@@ -125,7 +125,7 @@ def test_doctor_checks_a_gpu(cupy, cli):
 
 @pytest.fixture
 def short_benchmark(cupy, remembered, monkeypatch):
-    sizes = {"VARIANTS": VARIANTS[:2], "_PARITY_STEPS": 40, "_SIZES": (12,), "_SECONDS": 0.3}
+    sizes = {"ALL_VARIANTS": VARIANTS[:2], "_PARITY_STEPS": 40, "_SIZES": (12,), "_SECONDS": 0.3}
     for name, value in sizes.items():
         monkeypatch.setattr(gpu_benchmark, name, value)
 

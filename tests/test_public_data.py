@@ -2,10 +2,11 @@
 
 import csv
 import json
+from collections import Counter
 
 import pytest
 
-from benchmarks.cases import load_cases, load_referee
+from benchmarks.cases import FLEET_SETS, load_cases, load_referee
 from tests.support import benchmarks_folder
 
 
@@ -23,6 +24,32 @@ def test_check_agrees_with_the_referee_on_every_instance(cli, tmp_path):
             status, out, _ = cli("check", case.path, sol, "--json", *case.flags)
             cost, faults = referee.judge(judged, plan)
             assert (status, json.loads(out)["cost"]) == (bool(faults), pytest.approx(cost)), case
+
+
+def test_check_agrees_with_the_referee_on_every_fleet(cli, tmp_path):
+    referee, verdicts = load_referee(inputs_folder("fleets"), "referee_fleet"), Counter()
+    for case in load_cases(FLEET_SETS):
+        routes = referee.read_routes(sol := case.path.with_suffix(".sol"))
+        first, *_, last = (k for k, route in enumerate(routes) if route)
+        changes = [
+            {first: routes[last], last: routes[first]},
+            {first: routes[first][::-1]},
+            {first: routes[first] + routes[last][:1], last: routes[last][1:]},
+            {first: routes[first][1:]},
+        ]
+        for change in [{}, *changes]:
+            plan = [change.get(k, route) for k, route in enumerate(routes)]
+            if change:
+                lines = (
+                    f"Route #{k}: {' '.join(map(str, r))}\n" for k, r in enumerate(plan, 1) if r
+                )
+                (sol := tmp_path / "plan.sol").write_text("".join(lines))
+            status, out, _ = cli("check", case.path, sol, "--json", *case.flags)
+            cost, faults = case.refereed(plan)
+            assert (status, json.loads(out)["cost"]) == (bool(faults), pytest.approx(cost)), case
+            verdicts[status] += 1
+    assert verdicts.total() == 5 * 42
+    assert min(verdicts.values()) > 60
 
 
 def inputs_folder(name):

@@ -12,21 +12,25 @@ from tests.support import ROOT
 
 RULES = (
     "open backhauls vehicles capacity max_duration rounding matrix durations speed "
-    "vehicle_cost fewest_vehicles ignore depot"
+    "vehicle_cost fewest_vehicles ignore depot fleet time_cost balance partial"
 )
 SEARCH = "algorithm seed threads device initial time_limit iterations stall"
-PLAN = "cost distance trips violations"
+PLAN = "cost distance trips violations unserved"
 ARGUMENTS = {
     "read": f"path columns {RULES}",
     "solve": f"problem parameters progress {SEARCH}",
     "check": "problem routes",
     "Problem": "coords distances durations delivery pickup service earliest latest "
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
-    "metric rounding speed name names extras loading source",
+    "metric rounding speed name names extras loading source fleet depots load_name other_loads "
+    "skills pinned prize priority partial time_cost balance",
+    "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
+    "speed fixed_cost distance_cost time_cost skills customers",
     "Plan": PLAN,
     "Result": f"{PLAN} algorithm parameters seed device threads iterations seconds "
     "stopped_by history",
-    "Trip": "stops legs loads departures arrivals waits loading",
+    "Trip": "stops legs loads departures arrivals waits loading "
+    "vehicle number start end cost other_loads",
     "Progress": "iteration seconds time_limit fraction cost routes",
     "InputError": "cause path line",
 }

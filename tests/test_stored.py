@@ -20,6 +20,7 @@ from gpuaco.formats.plans.reading import read_plan
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "v1"
+WITH_FLEET = STORED.parent / "v2"
 
 
 @pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])
@@ -119,3 +120,33 @@ def test_a_stored_batch_is_not_run_again(cli, tmp_path, monkeypatch):
     options = ["--capacity", 10, "--speed", 30, "--iterations", 2, "--device", "cpu"]
     assert cli("batch", STORED / "stops.csv", "--out", out, *options)[0] == 0
     assert (out / "results.csv").read_bytes() == (STORED / "batch" / "results.csv").read_bytes()
+
+
+@pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])
+def test_stored_plans_of_a_fleet_still_open_and_are_written_alike(cli, tmp_path, suffix):
+    stops, fleet, old = (WITH_FLEET / name for name in ("stops.csv", "fleet.csv", f"plan.{suffix}"))
+    problem = gpuaco.read(stops, fleet=fleet, partial=True)
+    assert read_plan(old, problem).routes == [[], [3, 4], [1]]
+    new = tmp_path / old.name
+    assert cli("check", stops, old, "--fleet", fleet, "--partial", "-o", new)[0] == 0
+    stored, written = map(CONTENT[suffix], (old, new))
+    if suffix == "json":  # a check has no run to describe
+        stored = {key: stored[key] for key in written}
+        assert (stored["format_version"], stored["unserved"]) == (2, [5])
+    assert holds(written, stored)
+
+
+def test_a_stored_batch_of_a_fleet_is_not_run_again(cli, tmp_path, monkeypatch):
+    out = shutil.copytree(WITH_FLEET / "batch", tmp_path / "batch")
+    monkeypatch.delattr("gpuaco.batch.local.run_locally")
+    options = [
+        "--fleet",
+        WITH_FLEET / "fleet.csv",
+        "--partial",
+        "--iterations",
+        2,
+        "--device",
+        "cpu",
+    ]
+    assert cli("batch", WITH_FLEET / "stops.csv", "--out", out, *options)[0] == 0
+    assert (out / "results.csv").read_bytes() == (WITH_FLEET / "batch" / "results.csv").read_bytes()

@@ -29,7 +29,7 @@ from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
-from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
 from gpuaco.search.model import tour_of

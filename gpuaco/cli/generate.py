@@ -17,7 +17,8 @@ KINDS = (
     "--kind",
     type=click.Choice([*KINDS, "sheet", "company", "company-fleet"]),
     default="capacity",
-    help="The kind of problem; the last three are CSV, the rest VRPLIB. A company's fleet suits the company with as many customers.",
+    help="The kind of problem; the last three are CSV, the rest VRPLIB. "
+    "A company's fleet suits the company with as many customers.",
 )
 @click.option("--customers", type=click.IntRange(1), default=100, help="How many customers.")
 @click.option(

@@ -37,7 +37,7 @@ def _capacities(
         raise click.BadParameter(f"expected Q or LOAD=Q, not {' '.join(texts)!r}") from None
     if "" in by_load and len(by_load) > 1:
         raise click.BadParameter("with several loads, give each as LOAD=Q")
-    return by_load[""] if "" in by_load else by_load or None
+    return by_load.get("", by_load or None)
 
 
 problem_options = _together(

@@ -11,7 +11,7 @@ from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.structs import CHAIN, LIMITS, LISTS, MATRICES, TABLES, visit_struct
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.annealing.ruin import StepParameters
-from gpuaco.search.dense_fleet import with_counts
+from gpuaco.search.fleet.dense import with_counts
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, kinds_of
 from gpuaco.search.penalties import Prices
 from gpuaco.search.routes import new_routes

@@ -19,7 +19,7 @@ from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.construction.completion import with_vehicles
-from gpuaco.search.dense_fleet import without_fleet
+from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.search.model import Model, Records, Tour, free_customers
 from gpuaco.search.routes import new_routes
 from gpuaco.search.tours import load_tour

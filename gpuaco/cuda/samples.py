@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.ants.rule import Rule, candidate_arcs, new_rule
 from gpuaco.cuda.chain_kernel import Variant
 from gpuaco.problem import Problem
-from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import Model
 from gpuaco.vehicle import Vehicle
 

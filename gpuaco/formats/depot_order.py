@@ -25,7 +25,7 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
         return [values[row] for row in new_row]
 
     def moved(vehicle: Vehicle) -> Vehicle:
-        start, end = (new_row.get(place, place) for place in (vehicle.start, vehicle.end))  # type: ignore[arg-type]
+        start, end = (new_row.get(place, place) for place in (vehicle.start, vehicle.end))
         listed = vehicle.customers
         customers = None if listed is None else [new_row.get(stop, stop) for stop in listed]
         return replace(vehicle, start=start, end=end, customers=customers)  # type: ignore[arg-type]

@@ -17,7 +17,7 @@ from gpuaco.formats.text import decoded, read_bytes
 from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
-from gpuaco.vehicle import OPEN, Vehicle
+from gpuaco.vehicle import OPEN, Vehicle, valid_fleet
 from gpuaco.vocabulary import means
 
 if TYPE_CHECKING:
@@ -63,11 +63,7 @@ def read_fields(
 def _given_fleet(fleet: Any, hints: Hints) -> "FleetSheet | list[Vehicle] | None":
     if isinstance(fleet, str | os.PathLike):
         return _fleet_sheet(fleet, read_tables(fleet), hints)
-    if fleet is None or (
-        isinstance(fleet, list | tuple) and all(isinstance(each, Vehicle) for each in fleet)
-    ):
-        return list(fleet) if fleet else None
-    raise InputError(f"fleet must be a file or a list of gpuaco.Vehicle, not {fleet!r}")
+    return None if fleet is None else list(valid_fleet(fleet)) or None
 
 
 def _fleet_sheet(path: PathLike, tables: list[Table], hints: Hints) -> "FleetSheet":

@@ -98,10 +98,8 @@ def read(
     if by_clock and not has_pace:
         message = f"{path} has clock times but no --speed, so a unit of distance takes a minute"
         warnings.warn(message, GpuacoWarning, stacklevel=2)
-    has_capacity = fields.get("capacity") is not None or by_load
-    has_capacity = has_capacity or any(
-        each.capacity is not None for each in fields.get("fleet", ())
-    )
+    limits = [fields.get("capacity"), *by_load, *(v.capacity for v in fields.get("fleet", ()))]
+    has_capacity = any(limit is not None for limit in limits)
     if not has_capacity and (fields["delivery"].any() or fields["pickup"].any()):
         raise InputError("there are loads but no CAPACITY; give --capacity (inf for none)", path)
     if source := fields.get("source"):

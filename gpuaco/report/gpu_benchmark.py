@@ -11,7 +11,7 @@ from gpuaco.cuda.parity import ant_differences, variant_differences
 from gpuaco.cuda.samples import plain_rule, sample_model, sample_problem
 from gpuaco.device_choice import annealing_helps
 from gpuaco.runtime.cores import usable_cores
-from gpuaco.search.dense_fleet import without_fleet
+from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.solver import solve
 
 _PLAIN = Variant(timed=False, windows=False, segments=False, wide=False)

@@ -5,11 +5,11 @@ import warnings
 from functools import partial
 
 from gpuaco.formats.plans.sol import format_cost
+from gpuaco.formats.plans.trips import depots_of
 from gpuaco.maps import flat_map
 from gpuaco.problem import Problem
 from gpuaco.report.markup import colour_of
 from gpuaco.report.text import counted, printable
-from gpuaco.report.vehicles import depots_of
 from gpuaco.solution import Plan, Result
 
 _MOST_LABELS = 40

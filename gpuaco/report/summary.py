@@ -4,9 +4,9 @@ import math
 
 from gpuaco.figures import rounded
 from gpuaco.formats.plans.sol import format_cost
+from gpuaco.formats.plans.trips import depots_of, loads_on_board, route_numbers
 from gpuaco.problem import Problem
 from gpuaco.report.text import counted, printable, table
-from gpuaco.report.vehicles import depots_of, loads_on_board, route_numbers
 from gpuaco.solution import Plan, Result
 
 

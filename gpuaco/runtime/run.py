@@ -15,7 +15,7 @@ from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.incumbent import Incumbent
 from gpuaco.runtime.limits import Limits
-from gpuaco.search.fleet_scaling import scaled_for
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import RouteList, Tour
 from gpuaco.search.rng import key_of
 from gpuaco.solution import Progress

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.search.fleet.vehicles import NO_FLEET
 from gpuaco.search.model import (
     FORBIDDEN,
     LONGEST_ARC,
@@ -19,7 +20,6 @@ from gpuaco.search.model import (
     wide,
 )
 from gpuaco.search.sparse import SparseModel, are_straight, leg, straight_leg
-from gpuaco.search.vehicles import NO_FLEET
 
 NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.vehicles import Kind, Vehicles, paced
+from gpuaco.search.fleet.vehicles import Kind, Vehicles, paced
 
 Records = NDArray[Any]
 Integers = NDArray[np.int64]

@@ -3,9 +3,9 @@
 from typing import NamedTuple, Protocol
 
 from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Model
 from gpuaco.search.segment import Segment, overtime
-from gpuaco.search.vehicles import Assessment
 
 
 class Prices(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
-from gpuaco.search.fleet_routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
+from gpuaco.search.fleet.routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
 from gpuaco.search.model import (
     FORBIDDEN,
     Integers,

@@ -10,6 +10,7 @@ from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.reach import round_trips
 from gpuaco.search.dense import dense_model
+from gpuaco.search.fleet.vehicles import NO_FLEET
 from gpuaco.search.model import (
     FORBIDDEN,
     LONGEST_ARC,
@@ -24,7 +25,6 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.segment import NEVER, SEGMENT
 from gpuaco.search.sparse import SparseModel, roads_of
-from gpuaco.search.vehicles import NO_FLEET
 from gpuaco.validation import MAX_VALUE
 
 
@@ -70,10 +70,10 @@ class Scaled:
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
         if self.timed:
-            self.visits["duration"] = self.ticks(problem.service)
+            self.visits["duration"] = in_ticks(problem.service, self.per_time)
         self.visits["delivery"], self.visits["pickup"] = loads.delivery, loads.pickup
         self.visits["peak"] = np.maximum(loads.delivery, loads.pickup)
-        self.set_windows(self.visits, earliest, latest)
+        set_windows(self.visits, earliest, latest, self.per_time)
         has_both = loads.delivery.any() and loads.pickup.any()
         loads_mix = bool(has_both and problem.capacity and problem.backhauls == "mixed")
         self.ordered = loads_mix or self.windows
@@ -96,17 +96,6 @@ class Scaled:
             kind=0,
         )
 
-    def set_windows(self, visits: Records, earliest: Floats, latest: Floats) -> None:
-        opens = self.ticks(np.maximum(earliest, 0))
-        closes = np.floor(np.clip(latest * self.per_time + 1e-6, -1, NEVER))
-        # A window too narrow to hold a tick opens one early, and its service lasts one longer.
-        visits["earliest"], visits["latest"] = np.minimum(opens, closes), closes
-        visits["duration"][opens > closes] += 1
-
-    def ticks(self, time: Floats) -> Matrix:
-        capped = np.minimum(time, FORBIDDEN / self.per_time)
-        return np.ceil(capped * self.per_time - 1e-6).astype(np.int32)
-
     def tour_of(self, routes: RouteList) -> Tour:
         return tour_of(routes)
 
@@ -128,6 +117,18 @@ class Scaled:
         """A dense model of these nodes, the first of which is the depot."""
         sites = np.array(nodes, np.int32)
         return dense_model(self.sparse, sites, sites, self.visits[sites], fleet, len(sites) - 1)
+
+
+def in_ticks(time: Floats, per_time: float) -> Matrix:
+    return np.ceil(np.minimum(time, FORBIDDEN / per_time) * per_time - 1e-6).astype(np.int32)
+
+
+def set_windows(visits: Records, earliest: Floats, latest: Floats, per_time: float) -> None:
+    opens = in_ticks(np.maximum(earliest, 0), per_time)
+    closes = np.floor(np.clip(latest * per_time + 1e-6, -1, NEVER))
+    # A window too narrow to hold a tick opens one early, and its service lasts one longer.
+    visits["earliest"], visits["latest"] = np.minimum(opens, closes), closes
+    visits["duration"][opens > closes] += 1
 
 
 def _live_windows(problem: Problem, longest: float) -> tuple[Floats, Floats]:

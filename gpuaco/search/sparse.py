@@ -14,10 +14,10 @@ from gpuaco import metrics
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.fleet.vehicles import OPEN_END, Vehicles, assess, further_overload, paced
 from gpuaco.search.model import FORBIDDEN, Integers, Records, Tour, kinds_of, unsigned, wide
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import Segment, join, read
-from gpuaco.search.vehicles import OPEN_END, Vehicles, assess, further_overload, paced
 
 _EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
 _METRICS = {
@@ -88,7 +88,8 @@ _KIND_FROM = SparseModel._fields.index("capacity")
 def on_vehicle(sparse: SparseModel, kind: int) -> SparseModel:
     if sparse.has_fleet:
         own = sparse.vehicles.kinds[kind]
-        return SparseModel(*(sparse[:_KIND_FROM] + (own.capacity, own.max_duration, kind)))  # type: ignore[arg-type]
+        limits = own.capacity, own.max_duration, kind
+        return SparseModel(*(sparse[:_KIND_FROM] + limits))
     return sparse
 
 

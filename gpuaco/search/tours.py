@@ -3,12 +3,12 @@
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.fleet_routes import appraise, idle_route
+from gpuaco.search.fleet.routes import appraise, idle_route
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import UNLIMITED, Model, Tour, arc, site, start_of, wide
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.routes import Routes, link, settle
 from gpuaco.search.segment import join, read, write
-from gpuaco.search.vehicles import REQUIRED
 
 
 @compiled

@@ -50,3 +50,27 @@ print(len(warmed_up) > 5, sorted(missed | (entries_in_use - warmed_up)))
 def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
     command = [sys.executable, "-c", SOLVE_EVERY_KIND, algorithm]
     assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"
+
+
+SOLVE_EVERY_FLEET = """
+import gpuaco
+from gpuaco.algorithms.warm_up import compile_once, solve_tiny_fleets
+from gpuaco.runtime.compiling.cache import entries_in_use
+from tests.fleets import FLEET_VARIANTS, random_fleet_problem
+
+compile_once("colony", has_fleet=True)
+solve_tiny_fleets()
+warmed_up, quick = set(entries_in_use), {"founding": 5, "steps": 2}
+for variant in FLEET_VARIANTS:
+    gpuaco.solve(random_fleet_problem(variant, 9, roomy=False), parameters=quick, iterations=8)
+    for region in (10, 20):
+        problem = random_fleet_problem(variant, 65)
+        result = gpuaco.solve(problem, parameters=quick | {"region": region}, stall=1)
+    gpuaco.solve(problem, parameters=quick, iterations=1, initial=result.routes or None)
+print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))
+"""
+
+
+def test_no_fleet_needs_code_that_its_warm_up_missed():
+    command = [sys.executable, "-c", SOLVE_EVERY_FLEET]
+    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"

@@ -202,7 +202,7 @@ def test_a_terminal_gets_a_live_bar():
 def test_the_note_on_compiling_gets_a_line_of_its_own_above_the_bar():
     code = """
 import time, gpuaco.solver, gpuaco.cli.main
-def pretend_to_compile(algorithm):
+def pretend_to_compile(*_):
     time.sleep(0.2)
     with gpuaco.solver.clock.compiling():
         time.sleep(0.2)

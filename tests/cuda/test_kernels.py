@@ -8,10 +8,11 @@ import pytest
 
 from gpuaco.ants import rule
 from gpuaco.cuda import chain_kernel, gpu, structs
-from gpuaco.cuda.chain_kernel import VARIANTS
+from gpuaco.cuda.chain_kernel import FLEET_VARIANTS, VARIANTS
 from gpuaco.cuda.gpu import ANT_KERNELS, kernel_source
 from gpuaco.search import model, routes, segment
 from gpuaco.search.annealing import chain, places
+from gpuaco.search.fleet import vehicles
 from tests.emulator.library import gxx
 from tests.emulator.nvrtc import ARCHITECTURES, all_resources, resources
 
@@ -20,6 +21,11 @@ CHAIN_STRUCTS = {"Limits": structs.LIMITS, "Chain": structs.CHAIN, "Stage": chai
 STRUCTS = {
     NARROW.source: CHAIN_STRUCTS | {"Visit": structs.visit_struct("i4")},
     WIDE.source: CHAIN_STRUCTS | {"Visit": structs.visit_struct("i8")},
+    FLEET_VARIANTS[0].source: {
+        "VehicleKind": vehicles.KIND,
+        "Needs": vehicles.NEEDS,
+        "Slot": vehicles.SLOT,
+    },
     kernel_source("construct.cu"): {
         "Segment": segment.SEGMENT,
         "Sizes": structs.SIZES,
@@ -34,7 +40,7 @@ C_TYPES = {"i4": "int", "u4": "u32", "i8": "i64", "f8": "double", "b1": "bool"}
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_nvrtc_compiles_every_kernel_and_variant_without_spills(architecture):
     report = all_resources(architecture)
-    assert len(report) == sum(map(len, ANT_KERNELS.values())) + 12
+    assert len(report) == sum(map(len, ANT_KERNELS.values())) + 14
     for name, (registers, spilled, stack, threads) in report.items():
         assert (spilled, stack) == (0, 0), name
         assert registers * threads <= 65_536, name
@@ -58,7 +64,7 @@ def members(layout, path="", start=0):
             yield path + name, C_TYPES[kind.str[1:]], start + offset
 
 
-@pytest.mark.parametrize("source", STRUCTS, ids=["narrow", "wide", "construct", "trails"])
+@pytest.mark.parametrize("source", STRUCTS, ids=["narrow", "wide", "fleet", "construct", "trails"])
 def test_structs_and_constants_match_the_host(source):
     claims = []
     for struct, layout in STRUCTS[source].items():
@@ -66,9 +72,9 @@ def test_structs_and_constants_match_the_host(source):
         for member, kind, offset in members(layout):
             claims.append(f"offsetof({struct}, {member}) == {offset}")
             claims.append(f"std::is_same_v<decltype({struct}().{member}), {kind}>")
-    modules = gpu, chain_kernel, rule, chain, model, places, routes, segment
+    modules = gpu, chain_kernel, rule, chain, model, places, routes, segment, vehicles
     ours = {name: value for module in modules for name, value in vars(module).items()}
-    ours["MOST_WARPS"] = (WIDE if source == WIDE.source else NARROW).most_warps
+    ours["MOST_WARPS"] = (NARROW if source == NARROW.source else WIDE).most_warps
     shared = set(re.findall(r"constexpr (?!bool)\w+ (\w+)", source)) - {"ALL_LANES"}
     claims += [f"{name} == {ours[name]}" for name in shared]
     asserts = "".join(f"static_assert({claim});\n" for claim in claims)

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+from gpuaco import Vehicle
 from gpuaco.ants.rule import candidate_arcs, new_rule
 from gpuaco.cuda import annealing, chain_kernel
 from gpuaco.cuda import gpu as gpu_module
@@ -23,11 +24,16 @@ from gpuaco.cuda.parity import (
 from gpuaco.cuda.samples import plain_rule, sample_model
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.construction.fleet_plan import fleet_tour
+from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import free_customers, tour_of
-from gpuaco.search.regions.cut import Extent
+from gpuaco.search.nearby import nearby_among
+from gpuaco.search.regions.cut import Cutter, Extent
+from gpuaco.search.regions.plan import linked_plan
 from gpuaco.search.regions.region import region_of
 from gpuaco.search.scaling import Scaled
 from tests.emulator.fake_cupy import FakeCupy
+from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.search.support import plan_and_cutter
 from tests.support import VARIANTS, random_problem
 
@@ -64,7 +70,7 @@ def test_every_variant_at_the_warps_edges(gpu_in_order, variant):
         assert differences(gpu, [sample_start(model, order)]) == [], customers
 
 
-@pytest.mark.parametrize("variant", chain_kernel.VARIANTS, ids=lambda variant: variant.name)
+@pytest.mark.parametrize("variant", chain_kernel.ALL_VARIANTS, ids=lambda variant: variant.name)
 def test_every_form_of_the_kernel(gpu_in_order, variant):
     gpu, model = gpu_in_order(2), sample_model(65, variant)
     assert DeviceChains(gpu, [sample_start(model, 1)]).shape.variant == variant
@@ -93,6 +99,32 @@ def test_one_launch_of_unlike_regions_with_stretches_and_shared_routes(gpu_in_or
         sample_stages(start.model, 300 - 50 * k) for k, start in enumerate([*starts, replica])
     ]
     assert chain_differences(gpu_in_order(1), [*starts, replica], stages) == []
+
+
+@pytest.mark.parametrize("variant", FLEET_VARIANTS)
+def test_every_kind_of_fleet_whole_and_in_regions(gpu_in_order, variant):
+    gpu = gpu_in_order(len(variant) % 4)
+    for key, customers in enumerate((1, 33)):
+        model = scaled_for(random_fleet_problem(variant, customers)).whole()
+        assert differences(gpu, [sample_start(model, key)], 300) == [], customers
+    sparse = scaled_for(random_fleet_problem(variant, 120)).sparse
+    plan = linked_plan(sparse, fleet_tour(sparse, bool), 120)
+    cutter, starts = Cutter(plan, nearby_among(sparse.roads, np.arange(1, 121))), []
+    for key in range(2):
+        cut = cutter.cut(Extent(20, 0, 120), key)
+        cut = cut._replace(kinds=np.r_[cut.kinds, key, key].astype(np.int32))
+        _, _, model, tour = region_of(sparse, cut, len(cut.routes) + 1)
+        prices, step = calibrate(model).prices(2), step_parameters_for(model)
+        starts.append(ChainStart(model, tour, free_customers(model), key, prices, step))
+    assert starts[0].model.free < starts[0].model.customers
+    assert differences(gpu, starts) == []
+
+
+def test_a_fleet_of_more_kinds_than_a_warp_has_lanes(gpu_in_order):
+    plain = random_problem("capacity", 40)
+    fleet = [Vehicle(capacity=9 + k, distance_cost=2 - k / 40) for k in range(37)]
+    model = scaled_for(dataclasses.replace(plain, fleet=fleet)).whole()
+    assert differences(gpu_in_order(1), [sample_start(model, 1)]) == []
 
 
 @pytest.mark.parametrize("warps", [1, 3, 7])
@@ -188,6 +220,11 @@ def test_wrong_ants_are_caught(spoil, right, wrong, expected):
 def test_a_wrong_chain_is_caught(spoil, right, wrong):
     spoil(right, wrong)
     assert "plans" in variant_differences(Gpu(FakeCupy()), PLAIN, 400)
+
+
+def test_a_wrong_change_of_vehicle_is_caught(spoil):
+    spoil("if (has_stops && !WINDOWS) entry", "if (has_stops && WINDOWS) entry")
+    assert "plans" in variant_differences(Gpu(FakeCupy()), chain_kernel.FLEET_VARIANTS[0], 600)
 
 
 @pytest.mark.parametrize(

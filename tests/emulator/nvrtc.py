@@ -4,7 +4,7 @@ import io
 import re
 from concurrent.futures import ThreadPoolExecutor
 
-from gpuaco.cuda.chain_kernel import VARIANTS
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS
 from gpuaco.cuda.gpu import ANT_KERNELS, BLOCK, COMPILE_OPTIONS, WARP, kernel_source
 from gpuaco.runtime.cores import usable_cores
 
@@ -36,11 +36,11 @@ def resources(source, architecture):
 
 def all_resources(architecture):
     """Those of every kernel and variant by name, each with the threads of its largest block."""
-    sources = [*map(kernel_source, ANT_KERNELS), *(variant.source for variant in VARIANTS)]
+    sources = [*map(kernel_source, ANT_KERNELS), *(variant.source for variant in ALL_VARIANTS)]
     with ThreadPoolExecutor(usable_cores()) as pool:
         reports = list(pool.map(lambda source: resources(source, architecture), sources))
     ants, annealing = reports[: len(ANT_KERNELS)], reports[len(ANT_KERNELS) :]
     found = {name: (*used, BLOCK) for report in ants for name, used in report.items()}
-    for variant, report in zip(VARIANTS, annealing, strict=True):
+    for variant, report in zip(ALL_VARIANTS, annealing, strict=True):
         found[variant.name] = (*report["anneal"], variant.most_warps * WARP)
     return found

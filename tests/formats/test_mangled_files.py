@@ -13,10 +13,11 @@ from gpuaco.formats.plans.reading import read_plan
 from tests.formats.matrices.support import osrm
 from tests.formats.samples import LINE, ROADS, SOLOMON, as_csv, as_workbook, npy
 from tests.formats.support import sheet
-from tests.support import INSTANCES, vrplib_text
+from tests.support import INSTANCES, ROOT, vrplib_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpuaco.GpuacoWarning")
 
+COMPANY = ROOT / "tests" / "stored" / "v2"
 WORDS = (
     b'\n , ; " - . : \x00 \xff 0 -1 1e999 1e-320 nan inf null [ { 99999999999999999999 EOF \xc2\xb2'
 )
@@ -35,6 +36,13 @@ PROBLEMS = {
     "c.vrp": vrplib_text(
         "EDGE_WEIGHT_FORMAT : UPPER_ROW", "EDGE_WEIGHT_SECTION\n1 2 3\n4 5 6", weights="EXPLICIT"
     ).encode(),
+    "f.vrp": vrplib_text(
+        "VEHICLES : 2",
+        "PRIZE_SECTION\n1 0\n2 5\n3 0\n4 9\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\n"
+        "VEHICLES_MAX_DURATION_SECTION\n1 50\n2 0\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 3\n2 4",
+    ).encode(),
+    "p01": b"6 2 2 2\n0 10\n90 12\n1 3 0 1 4 1 1 1 0 50\n2 3 4 1 4 1 2 1 2 5 60\n"
+    b"3 0 0 0 0 0 0 0 99\n4 9 9 0 0 0 0 0 99\n",
     "s.txt": SOLOMON.encode(),
     "w.csv": b"x,y,opens,closes\n0,0,7:00,\n1,1,8:30 AM,12:00\n",
     "n.csv": b"Kunde;GPS;Gewicht;Standzeit;Zeitfenster;bis\nLager;48.1, 11.5;;1h;22-6 Uhr;\n"
@@ -89,6 +97,20 @@ def test_mangled_files(tmp_path, name, edits):
         assert_result_or_clear_error(
             path, lambda: gpuaco.check(problem, read_plan(path, problem).routes)
         )
+
+
+@pytest.mark.parametrize("name", ["fleet.csv", "stops.csv", "plan.csv", "plan.sol", "plan.json"])
+@settings(max_examples=120)
+@given(edits=EDITS)
+def test_a_mangled_file_of_a_company(tmp_path, name, edits):
+    paths = {each: COMPANY / each for each in ("stops.csv", "fleet.csv")} | {name: tmp_path / name}
+    paths[name].write_bytes(mangled((COMPANY / name).read_bytes(), edits))
+    try:
+        problem = gpuaco.read(paths["stops.csv"], fleet=paths["fleet.csv"], partial=True)
+        routes = read_plan(paths[name], problem).routes if "plan" in name else []
+        assert gpuaco.check(problem, routes).cost >= 0
+    except gpuaco.InputError as error:
+        assert str(error).startswith(tuple(map(str, paths.values())))
 
 
 @settings(max_examples=200)

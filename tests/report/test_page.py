@@ -63,6 +63,24 @@ def page(show):
     return show(render(problem, gpuaco.solve(problem, iterations=1, initial=[[1, 2], [3]])))
 
 
+def test_a_fleet_shows_its_vehicles_depots_and_unserved_stops_as_text(show):
+    problem = gpuaco.Problem(
+        coords=[[0, 0], [10, 0], [10, 8], [-9, 5]],
+        delivery=[0, 3, 0, 99],
+        depots=[2],
+        names=NAMES,
+        fleet=[gpuaco.Vehicle(name="<i>van</i>", count=2, capacity=5, start="007", end="open")],
+        partial=True,
+    )
+    page = show(render(problem, gpuaco.check(problem, [[], [1]])))
+    assert page.inner_text("#sheet-2 h2").startswith("Route 2: <i>van</i> 2")
+    assert "007 > open" in page.inner_text("#routes")
+    assert "Far & away\ttoo heavy" in page.inner_text("#unserved")
+    for name, about in ((NAMES[3], "Unserved: too heavy"), ("007", "Depot")):
+        page.mouse.move(*spot(page, name))
+        assert page.inner_text("#tip") == f"{name}\n{about}"
+
+
 def spot(page, name):
     return page.evaluate(
         """name => { const [x, y] = onScreen(stops.find(stop => nameOf(stop) === name));

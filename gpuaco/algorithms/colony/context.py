@@ -8,8 +8,8 @@ from gpuaco.proofs import vehicles_to_carry
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
 from gpuaco.search.annealing.improve import descended
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Model, Nodes, Tour
-from gpuaco.search.vehicles import REQUIRED
 
 
 class ColonyContext(NamedTuple):

@@ -10,13 +10,17 @@ from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.proofs import vehicles_needed
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.run import Run
-from gpuaco.search.construction.fleet_plan import fleet_tour, with_everyone_required
+from gpuaco.search.construction.fleet_plan import (
+    fleet_tour,
+    with_even_routes,
+    with_everyone_required,
+)
 from gpuaco.search.construction.insertion import Preference, insertion_tour
 from gpuaco.search.construction.savings import savings_tour
 from gpuaco.search.model import UNLIMITED, Tour, routes_of, tour_of
 from gpuaco.search.nearby import Nearby, nearby_among
 from gpuaco.search.regions.plan import linked_plan
-from gpuaco.search.sparse import measure_routes
+from gpuaco.search.sparse import SparseModel, measure_routes
 
 # Routes of so many customers start as wedges. The longest would take too long to insert.
 SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
@@ -28,6 +32,7 @@ _SPARE_ROUTES = 1.02  # times those of savings; wedges that need more have run o
 
 # With time to anneal, the many short routes of savings end better than the few of insertion.
 _LARGEST_SAVED_WITH_WINDOWS = 1500
+_EVEN_SHARES = (1.1, 1.3)  # of a typical route: the limits under which balance tries a first plan
 
 
 class Candidate(NamedTuple):
@@ -82,22 +87,28 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
 
 
 def first_fleet_plan(run: Run) -> Tour:
-    """Where the stops do not all fit, more of them do if the near ones go first."""
-    sparse = run.scaled.sparse
+    """The best of a few tries. Where the stops do not all fit, more do if near ones go first."""
+    sparse, problem = run.scaled.sparse, run.problem
 
-    def offered(far_first: bool) -> Candidate:
-        if run.initial is None:
-            tour = fleet_tour(sparse, lambda: run.best is not None and run.stopping(), far_first)
-        else:
-            tour = with_everyone_required(sparse, run.initial)
+    def offered(tour: Tour) -> Candidate:
         score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour)[2].sum())
         if not faults and score.routes <= run.scaled.fleet:
             run.incumbent.offer(tour, score)
         return Candidate(faults, score.objective, score.routes, tour)
 
-    (best,) = run.map(offered, [True])
-    if best.objective[0] and run.initial is None:
-        best = _better(best, *run.map(offered, [False]))
+    def built(model: SparseModel, far_first: bool = True) -> Candidate:
+        def gives_up() -> bool:
+            return run.best is not None and run.stopping()
+
+        return offered(fleet_tour(model, gives_up, far_first, by_prize=problem.partial))
+
+    if run.initial is not None:
+        return offered(with_everyone_required(sparse, run.initial)).tour
+    (best,) = run.map(built, [sparse])
+    if best.objective[0]:
+        best = _better(best, *run.map(partial(built, far_first=False), [sparse]))
+    for share in _EVEN_SHARES if problem.balance else ():
+        best = _better(best, *run.map(built, [with_even_routes(sparse, share)]))
     return best.tour
 
 

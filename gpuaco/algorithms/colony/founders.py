@@ -14,7 +14,7 @@ from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Cooling, Pricing
-from gpuaco.search.dense_fleet import with_prizes_times
+from gpuaco.search.fleet.dense import with_prizes_times
 from gpuaco.search.model import Tour
 from gpuaco.search.penalties import Prices
 
@@ -32,7 +32,7 @@ _STYLES = (
     *(_LENIENT, _LENIENT._replace(fewer_routes=2)),
 )
 _MANY_ROUTES = 35
-_PRIZE_FACTORS = eval(__import__("os").environ.get("PF", "(1.4, 1.0, 1.2, 1.6, 1.1)"))
+_PRIZE_FACTORS = (1.4, 1.0, 1.2, 1.6, 1.1)  # founders take turns at these, as at the styles
 
 # A lenient founder's highest prices, in fair ones. They rise, at most by a factor at a time, when
 # a founder undercuts the best feasible plan by more than this share.

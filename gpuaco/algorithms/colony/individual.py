@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.fleet_routes import appraise
+from gpuaco.search.fleet.routes import appraise
 from gpuaco.search.model import Integers, Model, Tour, wide
 
 

@@ -9,9 +9,9 @@ from gpuaco.algorithms.colony.route_set import Mask, RouteSet
 from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.construction.completion import with_vehicles
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Integers, Model, Nodes, Tour, free_customers
 from gpuaco.search.penalties import Prices
-from gpuaco.search.vehicles import REQUIRED
 
 _LEAST_CENTRES = 30
 

@@ -8,7 +8,7 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
-from gpuaco.search.dense_fleet import without_fleet
+from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.search.model import Integers, Model, Nodes, Tour
 
 LOWEST_TRAIL = FULL_TRAIL // 1000

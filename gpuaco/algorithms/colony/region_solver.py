@@ -16,7 +16,7 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration, calibrate
 from gpuaco.search.annealing.cooling import Cooling, Pricing
 from gpuaco.search.annealing.improve import annealed
-from gpuaco.search.dense_fleet import with_prizes_times
+from gpuaco.search.fleet.dense import with_prizes_times
 from gpuaco.search.model import Tour, free_customers
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cut
@@ -25,7 +25,7 @@ from gpuaco.search.rng import key_of
 from gpuaco.search.sparse import SparseModel
 
 _KEEP_FROM = 0.9  # of a warm chain's steps; an earlier plan would undo the heat
-_PRIZE_RISE = float(__import__("os").environ.get("PR", 0.6))  # of the prizes, at a heat of 1
+_PRIZE_RISE = 0.6  # of the prizes, at a heat of 1
 
 
 class RegionTask(NamedTuple):

@@ -94,8 +94,8 @@ class RegionalPlan:
             spare = run.scaled.fleet - self.routes - self._vehicles_lent
             extra = min(spare, 2 + len(cut.routes) // 8)
         if self._spare_vehicles:
-            extra = max(extra, 0)
-            cut = self._spare_vehicles.lend(cut, key) if extra or not len(cut.routes) else cut
+            cut, lent = self._spare_vehicles.lend(cut, key)
+            extra = max(min(extra, lent), 0)
         self._vehicles_lent += extra
         self.regions_out += 1
         is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())

@@ -19,7 +19,7 @@ class Columns(NamedTuple):
 
 
 class RoutePool:
-    """The cheapest route for each kind and set of customers. When full, it drops those of poor plans."""
+    """The cheapest route for each kind and set of stops. When full, it drops poor plans' routes."""
 
     def __init__(self, model: Model, size: int) -> None:
         self._model, self._most = model, 2 * size
@@ -42,7 +42,7 @@ class RoutePool:
             _copy_routes(self._table, full, int(np.partition(costs, routes // 2)[routes // 2]))
 
     def columns_for(self, plan: Individual, part: Mask, most: int) -> Columns:
-        """Part of a plan's routes, then the `most` promising others that serve no other route's stops."""
+        """Part of a plan's routes, then the `most` promising others that could replace them."""
         slots = np.empty(len(self._table.entries), np.int64)
         count = _find_inside(
             self._table,

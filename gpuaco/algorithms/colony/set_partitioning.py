@@ -10,8 +10,8 @@ from gpuaco.algorithms.colony.route_pool import Columns
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.clock import clock
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Integers, Tour
-from gpuaco.search.vehicles import REQUIRED
 
 _COLUMNS_A_STOP = 3  # that pass from the relaxation to the integer program
 _MOST_NODES = 200

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from gpuaco.metrics import Floats
+from gpuaco.search.model import Integers
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.plan import LinkedPlan
 from gpuaco.search.rng import numpy_stream
@@ -15,8 +17,11 @@ class SpareVehicles:
         self._sparse, self._plan = sparse, plan
         self._lent = np.zeros(len(sparse.vehicles.kinds), np.int64)
 
-    def lend(self, cut: Cut, key: int) -> Cut:
-        """The cut with a few vehicles of the kinds that start nearest to it, and of some others."""
+    def lend(self, cut: Cut, key: int) -> tuple[Cut, int]:
+        """The cut with a few vehicles of the kinds that start nearest to it, and of some others.
+
+        A model needs one kind, so a cut with no vehicle at all gets one that is not counted.
+        """
         vehicles, routes = self._sparse.vehicles, self._plan.route
         used = np.bincount(routes["kind"][routes["stops"] > 0], minlength=len(self._lent))
         idle, free = vehicles.kinds["count"] - used - self._lent, cut.stops[cut.stops > 0]
@@ -26,13 +31,15 @@ class SpareVehicles:
         nearest = others[self._distances(others, free[0]).argsort(kind="stable")[:_NEAREST_KINDS]]
         kinds = np.r_[kinds[:_RANDOM_KINDS], nearest]
         lent = np.repeat(kinds, np.minimum(idle[kinds], 2 + len(cut.routes) // 4))
+        count = len(lent)
+        lent = lent if count or len(cut.routes) else np.zeros(1, int)
         np.add.at(self._lent, lent, 1)
-        return cut._replace(kinds=np.r_[cut.kinds, lent].astype(np.int32))
+        return cut._replace(kinds=np.r_[cut.kinds, lent].astype(np.int32)), count
 
     def take_back(self, cut: Cut) -> None:
         np.subtract.at(self._lent, cut.kinds[len(cut.routes) :], 1)
 
-    def _distances(self, kinds: np.ndarray, customer: int) -> np.ndarray:
+    def _distances(self, kinds: Integers, customer: int) -> Floats:
         roads, starts = self._sparse.roads, self._sparse.vehicles.kinds["start"][kinds]
         if len(roads.distances):
             apart = roads.distances[starts, customer]

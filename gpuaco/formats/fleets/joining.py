@@ -48,7 +48,9 @@ def add_fleet(
 
         needed = frozenset().union(*set(fields.get("skills", ())))
         default = depots[0] if len(depots) == 1 else None
-        fields["fleet"] = source.vehicles(Stops(named, default, units, needed, loading, in_minutes))
+        fields["fleet"] = source.vehicles(
+            Stops(named, default, units, _limited(fields), needed, loading, in_minutes)
+        )
         if "source" not in fields:  # its one load has no name, and needs none
             fields["fleet"] = [_for_one_load(source, each) for each in fields["fleet"]]
     elif loading:
@@ -56,6 +58,11 @@ def add_fleet(
             Vehicle(name=f"{fields['names'][row]} vehicle", count=None, start=row, loading=time)
             for row, time in loading.items()
         ]
+
+
+def _limited(fields: dict[str, Any]) -> list[str]:
+    first = ["", fields.get("load_name", "")] if fields.get("capacity") else []
+    return first + [load.name for load in fields.get("other_loads", ()) if load.capacity]
 
 
 def _placed(

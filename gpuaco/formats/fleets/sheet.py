@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from gpuaco.conversions import as_words
@@ -25,6 +25,7 @@ class Stops(NamedTuple):
     depots: Mapping[str, int]  # rows, by every name that the fleet or the user called them
     default_depot: int | None  # None if there are several to choose from
     load_units: Mapping[str, str]  # by the load's name
+    limited: Collection[str]  # the loads for which an option gives a capacity
     skills: frozenset[str]  # that some stop needs
     loading: Mapping[int, float]  # by depot, where they differ
     in_minutes: bool
@@ -91,6 +92,13 @@ class FleetSheet:
             "time_cost": figures.costs(table, "cost per hour"),
             "skills": self._known_skills(ticks, stops.skills),
         }
+        for name, limits in loads.items():
+            if None in limits and name not in stops.limited:
+                row, load = limits.index(None), f" for {name}" if name else ""
+                who = repr(table.names[row]) if table.names else "this vehicle"
+                table.warn(
+                    f"{who} has no capacity{load}, so it carries any amount; write 0 for none", row
+                )
         warn_of_unread(table)
         reading = ", ".join(f"{each.title} as {each.role}" for each in table.columns if each.role)
         sheet = f" (sheet {table.title})" if table.title else ""

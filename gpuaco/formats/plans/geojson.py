@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from gpuaco.formats.plans.plan_sheet import visits
+from gpuaco.formats.plans.trips import route_numbers, vehicle_facts
 from gpuaco.problem import Problem
-from gpuaco.report.vehicles import route_numbers, vehicle_facts
 from gpuaco.solution import Plan
 
 

@@ -220,7 +220,7 @@ def renumbered(
     visited = {stop for route in routes for stop in route}
     if lost := [number for number, node in numbers.items() if node is None and number in visited]:
         is_in_place = all(node in (None, number) for number, node in numbers.items())
-        if not is_in_place or max(stops) != problem.nodes - 1:
+        if not is_in_place or max(stops) != max({*range(problem.nodes)} - {*problem.depots[1:]}):
             raise InputError(f"the problem has no stop called {stops[lost[0]].name!r}", path)
         _warn_of_guess(path, [stops[number].name for number in lost], "is no name in the problem")
     known = {number: node for number, node in numbers.items() if node is not None}

@@ -1,20 +1,19 @@
 """A plan as a table with a row a stop, which a planner can edit and hand back."""
 
 import unicodedata
-from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, match_stops, place_of
-from gpuaco.formats.plans.vehicle_names import number_of
-from gpuaco.formats.tables.cells import Row, text_of
-from gpuaco.formats.tables.columns import Sheet, find_sheet
+from gpuaco.formats.plans.trips import loads_on_board, route_numbers, vehicle_facts
+from gpuaco.formats.plans.vehicle_names import vehicles_of_rows
+from gpuaco.formats.tables.cells import text_of
+from gpuaco.formats.tables.columns import find_sheet
 from gpuaco.formats.tables.writing import csv_bytes, xlsx_bytes
 from gpuaco.formats.values.numbers import parse_decimal
 from gpuaco.problem import Problem
-from gpuaco.report.vehicles import loads_on_board, route_numbers, vehicle_facts
 from gpuaco.solution import Plan, Stored, Trip
 
 _SYNONYMS = {
@@ -122,7 +121,7 @@ def load(path: PathLike, problem: Problem) -> Stored:
     titles, places = list(map(text_of, sheet.header.cells)), sheet.columns
     labels = [unicodedata.normalize("NFKC", text_of(cell)) for cell in sheet.cells("route")]
     if problem.numbers_vehicles:
-        labels = _vehicle_numbers(path, problem, sheet, labels)
+        labels = vehicles_of_rows(path, problem, sheet, labels)
     # A row without a route was taken off the plan, which the check will say.
     body = [row for row, label in zip(sheet.body, labels, strict=True) if label]
     mentions = [
@@ -153,50 +152,3 @@ def load(path: PathLike, problem: Problem) -> Stored:
             [stops.get(numbers.get(k + 1, ""), []) for k in range(max(numbers, default=0))], None
         )
     return Stored(list(stops.values()), None)
-
-
-def _vehicle_numbers(
-    path: PathLike, problem: Problem, sheet: Sheet, routes: list[str]
-) -> list[str]:
-    """Each row's vehicle. A planner may move a stop by changing its route, its vehicle, or both."""
-    titles = list(map(text_of, sheet.header.cells))
-    names = (
-        list(map(text_of, sheet.cells("vehicle")))
-        if "vehicle" in sheet.columns
-        else [""] * len(routes)
-    )
-    place = titles.index("route_distance") if "route_distance" in titles else None
-    totals = ["" if place is None else text_of(row.cells[place]) for row in sheet.body]
-    rows = Counter(each for each in zip(routes, names, totals, strict=True) if all(each[:2]))
-    # A route's rows as they were written: most of them agree, and share the route's distance.
-    written, taken = dict[str, tuple[str, str]](), set()
-    for (route, name, total), _ in rows.most_common():
-        if route not in written and (name, total) not in taken:
-            written[route] = name, total
-            taken.add((name, total))
-
-    def number(row: Row, route: str, name: str, total: str) -> str:
-        own_name, own_total = written.get(route, ("", ""))
-        if not route and not total:
-            route = name  # the vehicle was typed beside a stop that was left out
-        if not route:
-            return ""
-        if name and name != own_name and (name, total) in taken and total != own_total:
-            name = ""  # its vehicle is still that of the route that it came from
-        elif own_name and name not in ("", own_name) and not total:
-            cause = f"route {route} is {own_name!r} on other rows, but {name!r} here"
-            raise InputError(
-                f"{cause}; make them agree, or leave the vehicle blank", path, row.line
-            )
-        found = number_of(problem, name := name or own_name or route)
-        if found is None:
-            raise InputError(f"the fleet has no vehicle {name[:40]!r}", path, row.line)
-        return str(found)
-
-    numbers = list(map(number, sheet.body, routes, names, totals))
-    for row, route, found in zip(sheet.body, routes, numbers, strict=True):
-        if route.isdecimal() and found != route:
-            name = problem.resolved_fleet.name_of(int(found))
-            warn_at(f"route {route} is taken as {name!r}, which is vehicle {found}", path, row.line)
-            break
-    return numbers

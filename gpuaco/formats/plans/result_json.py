@@ -8,10 +8,10 @@ from gpuaco import __version__
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
+from gpuaco.formats.plans.trips import loads_on_board, vehicle_facts
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
-from gpuaco.report.vehicles import loads_on_board, vehicle_facts
 from gpuaco.solution import Plan, Result, Stored, Trip
 
 # A problem with none of a fleet's rules is still written as version 1, which older releases read.

@@ -9,10 +9,10 @@ from typing import Any
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
+from gpuaco.formats.plans.trips import vehicle_facts
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
-from gpuaco.report.vehicles import vehicle_facts
 from gpuaco.solution import Plan, Result, Stored
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
@@ -36,11 +36,12 @@ def render(problem: Problem, plan: Plan) -> str:
     record |= {"unserved": list(plan.unserved), "reasons": list(plan.unserved.values())}
     if problem.names and isinstance(plan, Result):
         record |= {"names": problem.names, "namesakes": namesakes(problem)}
+        record["problem"] = {"depots": problem.depots}
     return text_of(record)
 
 
 def text_of(record: Mapping[str, Any]) -> str:
-    """A JSON record's routes and cost. Comments name vehicles and stops, as a sort renumbers them."""
+    """A JSON record's plan. Comments name its vehicles and stops, since a sort renumbers them."""
     routes, facts = enumerate(record["routes"], 1), record.get("namesakes", {})
     lines = [" ".join([f"Route #{k}:", *map(str, route)]) for k, route in routes]
     lines.append(f"Cost {format_cost(record['cost'])}")
@@ -50,7 +51,10 @@ def text_of(record: Mapping[str, Any]) -> str:
             lines.append(f"# Vehicle {trip['number']}: {json.dumps(about)}")
     for stop, reason in zip(record.get("unserved", ()), record.get("reasons", ()), strict=True):
         lines.append(f"# Unserved {stop}: {reason}")
-    for number, name in list(enumerate(record.get("names", ())))[1:]:
+    depots = record.get("problem", {}).get("depots", [0])
+    for number, name in enumerate(record.get("names", ())):
+        if number in depots:
+            continue
         about = [name, facts[str(number)]] if str(number) in facts else [name]
         lines.append(f"# Customer {number}: {json.dumps(about)}")
     return "\n".join(lines) + "\n"

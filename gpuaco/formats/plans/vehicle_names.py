@@ -1,9 +1,12 @@
 """Know a plan's vehicles again by their names, after the fleet's sheet was sorted or edited."""
 
+from collections import Counter
 from collections.abc import Mapping
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, warn_at
 from gpuaco.files import PathLike
+from gpuaco.formats.tables.cells import Row, text_of
+from gpuaco.formats.tables.columns import Sheet
 from gpuaco.problem import Problem
 
 
@@ -36,3 +39,61 @@ def on_named_vehicles(
         if driven.setdefault(today, route) is not route:
             raise InputError(f"two routes have the vehicle {names.get(number, number)!r}", path)
     return [driven.get(number, []) for number in range(1, max(driven, default=0) + 1)]
+
+
+def vehicles_of_rows(
+    path: PathLike, problem: Problem, sheet: Sheet, routes: list[str]
+) -> list[str]:
+    """Each row's vehicle number, or "". A planner may change a stop's route, its vehicle, or both.
+
+    Where the two disagree, the route's distance shows which of them the row was written with.
+    """
+    titles = list(map(text_of, sheet.header.cells))
+    names, totals = (
+        ["" if place is None else text_of(row.cells[place]) for row in sheet.body]
+        for place in (
+            sheet.columns.get("vehicle"),
+            titles.index("route_distance") if "route_distance" in titles else None,
+        )
+    )
+    written = _as_written(problem, Counter(zip(routes, names, totals, strict=True)))
+    known = set(written.values())
+
+    def number(row: Row, route: str, name: str, total: str) -> str:
+        own_name, own_total = written.get(route, ("", ""))
+        if not route and not total:  # a vehicle may have been typed beside an unserved stop
+            route = name
+        if not route:
+            return ""
+        if name != own_name and (name, total) in known and total != own_total:
+            name = ""  # it is still that of the route that the stop came from
+        elif own_name and name not in ("", own_name) and not total:
+            cause = f"route {route} is {own_name!r} on other rows, but {name!r} here"
+            raise InputError(f"{cause}; make them agree, or leave one blank", path, row.line)
+        if (found := number_of(problem, name := name or own_name or route)) is None:
+            raise InputError(f"the fleet has no vehicle {name[:40]!r}", path, row.line)
+        return str(found)
+
+    numbers = list(map(number, sheet.body, routes, names, totals))
+    for row, route, found in zip(sheet.body, routes, numbers, strict=True):
+        if route.isdecimal() and found != route:
+            name = problem.resolved_fleet.name_of(int(found))
+            warn_at(f"route {route} is taken as {name!r}, which is vehicle {found}", path, row.line)
+            break
+    return numbers
+
+
+def _as_written(
+    problem: Problem, rows: Counter[tuple[str, str, str]]
+) -> dict[str, tuple[str, str]]:
+    """Each route's vehicle and distance: by the rows that suit today's fleet, or else by most."""
+
+    def credit(row: tuple[str, str, str]) -> tuple[bool, int]:
+        return str(number_of(problem, row[1])) == row[0], rows[row]
+
+    written, taken = dict[str, tuple[str, str]](), set()
+    for route, name, total in sorted(rows, key=credit, reverse=True):
+        if route and name and route not in written and (name, total) not in taken:
+            written[route] = name, total
+            taken.add((name, total))
+    return written

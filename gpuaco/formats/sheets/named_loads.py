@@ -27,7 +27,7 @@ def choose_named_loads(table: StopTable, rules: Rules) -> dict[str, list[Column]
     for column in table.columns:
         if column.role in _WAYS and not any(column in columns for columns in found.values()):
             table.refuse(
-                f"{column} is given as {column.role}, but it is none of the loads {', '.join(found)}"
+                f"{column} is given as {column.role}, but the loads are {', '.join(found)}"
             )
     return found
 

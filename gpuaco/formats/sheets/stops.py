@@ -30,6 +30,7 @@ from gpuaco.validation import MAX_CUSTOMERS
 from gpuaco.vocabulary import understand
 
 _MOST_DEPOTS_NAMED = 12
+_COPIED = ("", "type", "skills", "skill", "priority", "prize")  # roles that a plan would not show
 
 
 def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
@@ -161,7 +162,7 @@ def _extras(table: StopTable) -> dict[str, Column]:
     """The columns that are copied to the plan, by titles that differ."""
     extras: dict[str, Column] = {}
     for column in table.columns:
-        if column.role in ("", "type") and (column.title or column.sample):
+        if column.role in _COPIED and (column.title or column.sample):
             is_clear = column.title and column.title not in extras
             title = column.title if is_clear else f"{column.title} column {column.place + 1}"
             extras[title.strip()] = column

@@ -20,7 +20,7 @@ def is_cordeau(content: str) -> bool:
 
 
 def read_cordeau(path: PathLike, content: str) -> dict[str, Any]:
-    """The arguments of `Problem`. The first depot moves to row 0, so customers keep their numbers."""
+    """The arguments of `Problem`. The first depot takes row 0, so customers keep their numbers."""
     document = Document(path)
     lines = [(k, text) for k, text in enumerate(content.split("\n"), 1) if text.strip("\x1a \t\r")]
     document.last_line = lines[-1][0]

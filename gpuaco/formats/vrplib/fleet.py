@@ -23,7 +23,7 @@ FLEET_ENTRIES = {*_SECTIONS, *(name for name in _FIELDS if name not in _FOR_ANY_
 
 
 def read_fleet(document: Document, nodes: int, first: int, depots: list[int]) -> list[Vehicle]:
-    """Neighbouring vehicles that are alike become one kind. It is empty if the file has no fleet."""
+    """Neighbouring vehicles that are alike become one kind. A file with no fleet gives none."""
     count = int(document.amount("VEHICLES", "SALESMEN", whole=True) or 0)
     if not FLEET_ENTRIES & document.entries.keys():
         return [Vehicle(count=count or None, start=depots[0])] if depots[1:] and count else []

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.fleet.vehicles import NO_FLEET, PEAK
 from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Model
 from gpuaco.search.penalties import Prices
-from gpuaco.search.vehicles import NO_FLEET, PEAK
 
 # Multiples of the fair prices: for a chain to start at, and to keep a plan feasible or repair it.
 STARTING, PROHIBITIVE = 8, 1e4

@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import leading_zeros
 from gpuaco.runtime.compiling.jit import called, inlined
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness
-from gpuaco.search.fleet_routes import appraise, idle_route, rise_with, with_warp
+from gpuaco.search.fleet.routes import appraise, idle_route, rise_with, with_warp
 from gpuaco.search.model import (
     UNLIMITED,
     Model,

@@ -6,10 +6,10 @@ from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.annealing.places import BLINK_MASK, best_place, best_vehicle
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import Routes, link, reprice, retrace, touch
-from gpuaco.search.vehicles import REQUIRED
 
 REMOVED = np.dtype([("customer", "u4"), ("rank", "i8")], align=True)
 

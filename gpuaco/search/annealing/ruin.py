@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.annealing.vehicle_change import change_vehicle
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import LONGEST_ARC, Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import MAX_REMOVED, Routes, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
-from gpuaco.search.vehicles import REQUIRED
 
 
 class StepParameters(NamedTuple):

@@ -1,7 +1,7 @@
 """Give a ruined route another vehicle, and with it perhaps another depot."""
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.fleet_routes import idle_route
+from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.model import Model, arc, start_of, wide
 from gpuaco.search.rng import below
 from gpuaco.search.routes import Routes

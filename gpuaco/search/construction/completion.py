@@ -5,13 +5,13 @@ import numpy as np
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.annealing.places import detour, penalty_with
-from gpuaco.search.fleet_routes import appraise, idle_route
+from gpuaco.search.fleet.routes import appraise, idle_route
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import UNLIMITED, Model, Tour, start_of, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import numpy_stream
 from gpuaco.search.routes import Routes, commit, link, new_routes, settle, touch
 from gpuaco.search.tours import current_tour, fill_route, load_tour
-from gpuaco.search.vehicles import REQUIRED
 
 _MISSES = 3  # customers of an ant's tour that a vehicle has no room for, after which it goes home
 _BIAS = 0.08  # how far an ant's liking for a kind of vehicle may differ from its cost

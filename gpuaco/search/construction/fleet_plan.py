@@ -1,4 +1,4 @@
-"""A first plan for a fleet, of any size: each route is filled for a few kinds, and the best stays."""
+"""A first plan for a fleet: each route is filled for a few kinds of vehicle, and the best stays."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.construction.insertion import Preference, Workspace, fill, new_workspace
+from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Tour, kinds_of, wide
 from gpuaco.search.nearby import (
     Frontier,
@@ -18,48 +19,61 @@ from gpuaco.search.nearby import (
     start_walk,
 )
 from gpuaco.search.sparse import SparseModel, drive, leg, on_vehicle
-from gpuaco.search.vehicles import REQUIRED
 
 _PREFERENCE = Preference(radial=1.0, first_met=40, met_a_stop=3, far_bonus=0.3, in_order=False)
 _KINDS_TRIED = 3
 _STOPS_A_CALL = 1000
 _HOSTS_MET = 24
+_TIERS_OF_CHOICE = 32  # more than any fleet has
 
 
 class Draft(NamedTuple):
     tour: Tour
     idle: Tour  # vehicles, by kind
-    is_served: Tour  # by customer
     trial: Tour  # scratch for a route, as is the next
     best: Tour
     promise: Integers  # scratch by kind
 
 
-def fleet_tour(sparse: SparseModel, stop: Callable[[], bool], far_first: bool = True) -> Tour:
-    """It serves every required stop, if need be by breaking a rule. `stop` is asked now and then."""
+def fleet_tour(
+    sparse: SparseModel, stop: Callable[[], bool], far_first: bool = True, by_prize: bool = False
+) -> Tour:
+    """It serves every required stop, if need be by breaking a rule."""
     vehicles, nodes = sparse.vehicles, len(sparse.visits)
     customers = np.flatnonzero(~vehicles.barred[1:].all(axis=1)).astype(np.int32) + 1
     if not len(customers):
         return np.zeros(0, np.int32)
     spokes = np.zeros(nodes, np.int64)
     _measure_spokes(sparse, spokes)
-    # Stops that few vehicles may serve go first, or those vehicles would be full.
+    # Stops of high priority go first, and those that few vehicles may serve, while there is room.
     choice = np.minimum(~vehicles.barred @ vehicles.kinds["count"], vehicles.most_routes)
-    prizes = vehicles.needs["prize"]
-    ranks = (
-        -spokes if far_first else spokes,
-        np.log2(choice + 1).round(),
-        -np.log2(prizes + 1).round(),
+    worth = (
+        np.log2(vehicles.needs["prize"] + 1).round()
+        if by_prize
+        else vehicles.needs["prize"] == REQUIRED
     )
-    seeds = customers[np.lexsort([rank[customers] for rank in ranks])]
+    tiers = _TIERS_OF_CHOICE * worth - np.log2(choice + 1).round()
+    seeds = customers[
+        np.lexsort([(-spokes if far_first else spokes)[customers], -tiers[customers]])
+    ]
     space = new_workspace(sparse, seeds, _PREFERENCE, UNLIMITED)
-    tour, (is_served, trial, best) = np.zeros(2 * nodes, np.int32), np.zeros((3, nodes), np.int32)
+    space.tiers[:] = tiers
+    tour, (trial, best) = np.zeros(2 * nodes, np.int32), np.zeros((2, nodes), np.int32)
     idle = vehicles.kinds["count"].copy()
-    draft = Draft(tour, idle, is_served, trial, best, np.zeros(len(idle), np.int64))
+    draft = Draft(tour, idle, trial, best, np.zeros(len(idle), np.int64))
     seed = length = 0
     while seed < len(seeds) and not stop():
         seed, length = _add_routes(sparse, space, draft, seeds, seed, length)
     return with_everyone_required(sparse, tour[:length])
+
+
+def with_even_routes(sparse: SparseModel, share: float) -> SparseModel:
+    """For a first plan under balance: no route may last over this share of a typical one."""
+    kinds = sparse.vehicles.kinds.copy()
+    kinds["max_duration"] = np.minimum(
+        kinds["max_duration"], int(share / sparse.vehicles.balance_rate)
+    )
+    return sparse._replace(vehicles=sparse.vehicles._replace(kinds=kinds))
 
 
 def with_everyone_required(sparse: SparseModel, tour: Tour) -> Tour:
@@ -109,7 +123,7 @@ def _round_trip(sparse: SparseModel, kind: int, customer: int) -> int:
 def _add_routes(
     sparse: SparseModel, space: Workspace, draft: Draft, seeds: Tour, seed: int, length: int
 ) -> tuple[int, int]:
-    """Add a few routes to `draft.tour[:length]`. Return the next seed's place and the new length."""
+    """Add a few routes to `draft.tour[:length]`. Return the next seed's place and the length."""
     vehicles, unrouted, handled = sparse.vehicles, space.unrouted, 0
     routes = 0
     for kind in range(len(draft.idle)):

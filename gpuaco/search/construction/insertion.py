@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Records, Tour, wide
+from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records, Tour, wide
 from gpuaco.search.nearby import (
     Frontier,
     Nearby,
@@ -64,6 +64,7 @@ class Workspace(NamedTuple):
     frontier: Frontier
     route: Records  # the depot, its stops, and the depot again
     stops: Tour  # scratch
+    tiers: Integers  # by customer, in a fleet: those of a higher one are taken first
     candidates: Records
     preference: Preference
     waste: int  # a route with more room than this exchanges customers for larger ones
@@ -78,8 +79,11 @@ def new_workspace(
     sparse: SparseModel, seeds: Tour, preference: Preference, waste: int
 ) -> Workspace:
     unrouted, stops = nearby_among(sparse.roads, seeds, preference.radial), np.zeros_like(seeds)
+    tiers = np.zeros(len(sparse.visits) * sparse.has_fleet, np.int64)
     route, candidates = np.zeros(len(seeds) + 2, PLACE), np.zeros(_MOST_CANDIDATES, CANDIDATE)
-    return Workspace(unrouted, new_frontier(unrouted), route, stops, candidates, preference, waste)
+    return Workspace(
+        unrouted, new_frontier(unrouted), route, stops, tiers, candidates, preference, waste
+    )
 
 
 def insertion_tour(
@@ -169,6 +173,8 @@ def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
             fresh, count = candidates[count], count + 1
             out = leg(sparse, wide(0), customer).distance % FORBIDDEN
             fresh.bonus = -met * FORBIDDEN if in_order else wide(far_bonus * out)
+            if sparse.has_fleet:
+                fresh.bonus += space.tiers[customer] * FORBIDDEN
             fresh.customer, fresh.detour, fresh.after = customer, -UNLIMITED, -1
         if not count:
             return stops

@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.fleet_routes import idle_route
+from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in

@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.fleet_routes import appraise
+from gpuaco.search.fleet.routes import appraise
 from gpuaco.search.model import (
     Model,
     Nodes,

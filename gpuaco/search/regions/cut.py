@@ -13,6 +13,7 @@ from gpuaco.search.rng import below
 
 _CENTRES_DRAWN = 32
 _REACH = 4  # times its size: how many neighbours of its centre a region looks at
+_MOST_UNSERVED = 0.7  # of a region, so that it reaches some routes too
 
 
 class Extent(NamedTuple):
@@ -103,12 +104,14 @@ def _free_around(
     """Count the routes, the free customers, and those of them who wait at the end of `stops`."""
     routes, free, unserved, customer = 0, 0, 0, centre
     start_walk(nearby, frontier, centre)
-    for _ in range(_REACH * extent.free):
+    reach = _REACH * extent.free
+    while reach:
         number = plan.stop[customer].route
-        route = plan.route[number]
-        if number == LEFT_OUT and _is_available(plan, customer):
-            free, unserved = free + 1, unserved + 1
-            plan.stop[customer].free_in, cut.stops[-unserved] = cut.number, customer
+        route, reach = plan.route[number], reach - (number != LEFT_OUT)
+        if number == LEFT_OUT:
+            if unserved < _MOST_UNSERVED * extent.free and _is_available(plan, customer):
+                free, unserved = free + 1, unserved + 1
+                plan.stop[customer].free_in, cut.stops[-unserved] = cut.number, customer
         elif _is_available(plan, customer):
             if not route.freed:
                 cut.routes[routes], routes = number, routes + 1

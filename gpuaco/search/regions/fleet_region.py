@@ -3,16 +3,14 @@
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.search.fleet.vehicles import NEEDS, REQUIRED, Vehicles, carried
 from gpuaco.search.model import Records, Tour, wide
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.sparse import SparseModel, leg
-from gpuaco.search.vehicles import NEEDS, REQUIRED, Vehicles, carried
 
 
-def vehicles_of(
-    sparse: SparseModel, cut: Cut, spans: Records, fleet: int
-) -> tuple[Vehicles, Tour, Tour]:
-    """The cut's vehicles, with a row for each span; and its kinds' numbers here and in the plan."""
+def vehicles_of(sparse: SparseModel, cut: Cut, spans: Records, fleet: int) -> tuple[Vehicles, Tour]:
+    """The cut's vehicles, with a row for each span; and `cut.kinds` as the region numbers them."""
     whole = sparse.vehicles
     numbers, own_kinds, counts = np.unique(cut.kinds, return_inverse=True, return_counts=True)
     kinds = whole.kinds[numbers]
@@ -27,7 +25,7 @@ def vehicles_of(
         most_routes=fleet,
     )
     _describe_spans(sparse, cut, spans, numbers, vehicles)
-    return vehicles, own_kinds.astype(np.int32), numbers
+    return vehicles, own_kinds.astype(np.int32)
 
 
 @compiled

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.dense import dense_model
-from gpuaco.search.dense_fleet import fleet_model
+from gpuaco.search.fleet.dense import fleet_model
 from gpuaco.search.model import FORBIDDEN, Model, Records, Tour, wide
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.fleet_region import vehicles_of
@@ -28,7 +28,6 @@ class Region(NamedTuple):
     spans: Records  # by node
     model: Model
     tour: Tour  # the routes as they were cut
-    kinds: Tour | None = None  # with a fleet: the plan's number for each kind of the model
 
 
 def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float = 0.0) -> Region:
@@ -40,13 +39,13 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float 
     if can_turn or nodes == cut.free + 1:
         exits = entries
     if sparse.has_fleet:
-        vehicles, own_kinds, kinds = vehicles_of(sparse, cut, spans[:nodes], fleet)
+        vehicles, own_kinds = vehicles_of(sparse, cut, spans[:nodes], fleet)
         model = fleet_model(
             sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount
         )
         ends = np.flatnonzero(tour == 0)[: len(cut.routes)]
         tour[ends] = -own_kinds[: len(ends)]
-        return Region(cut, spans, model, tour[: ends.max(initial=-1) + 1], kinds)
+        return Region(cut, spans, model, tour[: ends.max(initial=-1) + 1])
     model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount)
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:

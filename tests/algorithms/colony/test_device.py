@@ -23,6 +23,7 @@ from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.genetic.plans import plans_of
 from gpuaco.search.model import UNLIMITED, tour_of
+from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.support import VARIANTS, random_problem
 
 QUICK = {"steps": 2, "founding": 10, "ants": 2, "workers": 2}
@@ -45,6 +46,16 @@ def test_the_kernels_and_their_twin_find_the_same_routes(cupy, regime, variant):
     assert (emulated.feasible, emulated.device) == (True, "cuda")
     assert json.loads(json.dumps(work))["kept"] > 0  # as the benchmark's log stores it
     assert emulated.routes == modelled.routes
+
+
+@pytest.mark.usefixtures("cupy")
+@pytest.mark.parametrize("regime", REGIMES)
+def test_a_fleet_is_solved_on_the_kernel(regime):
+    problem = random_fleet_problem(FLEET_VARIANTS[-1], REGIMES[regime][0])
+    result = gpuaco.solve(problem, device="cuda", **options_for(regime, steps=1, founding=2))
+    assert (result.feasible, result.device) == (True, "cuda")
+    assert result.history[-1][1] == pytest.approx(result.cost)
+    assert result.cost < result.history[0][1]
 
 
 def test_a_fixed_number_of_chains_gives_the_same_routes_on_any_card(monkeypatch):

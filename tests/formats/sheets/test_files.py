@@ -96,7 +96,6 @@ def test_other_code_pages(write, encoding, names):
         ("x,y,demand\n0,0,0\n1,1,lots\n", 3, "'lots' is not a number"),
         ("x,y,demand\n0,0,0\n1,1,-2\n", 3, "out of the range"),
         ("x,y,demand,delivery\n0,0,0,0\n", 1, "both look like"),
-        ("x,y,type\n0,0,depot\n1,1,Depot\n", 3, "several depots"),
         ("name,address\nA,High Street\n", 1, "lat and lon"),
         ('name,x,y\nA,0,0\n"B,1,1\nC,2,2\n', 3, "quote"),
     ],

@@ -49,9 +49,11 @@ def test_a_depot_in_columns_of_its_own(save):
     assert (said, problem.customers, problem.coords[0].tolist()) == ("", 4, [-0.55, 44.9])
 
 
-def test_one_of_two_depots_can_be_chosen(save):
+def test_two_depots_both_serve_unless_one_is_chosen(save):
     path = save({"type": "shop|depot|shop|depot"}, names="ABCD")
-    problem, said = read_noting(path, **first_cure(refusal(path)))
+    problem, said = read_noting(path)
+    assert (problem.names, problem.depots, said) == (tuple("BACD"), (0, 3), "")
+    problem, said = read_noting(path, depot="B")
     assert (problem.names, "'D' is another depot" in said) == (tuple("BAC"), True)
 
 

@@ -5,10 +5,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import called, inlined
-from gpuaco.search.model import FORBIDDEN, Model, arc, end_sites, kind_of, start_of, wide
-from gpuaco.search.penalties import Prices, assessed_penalty
-from gpuaco.search.segment import Segment, adjust, join, read
-from gpuaco.search.vehicles import (
+from gpuaco.search.fleet.vehicles import (
     DELIVERY,
     PEAK,
     PICKUP,
@@ -18,6 +15,9 @@ from gpuaco.search.vehicles import (
     further_overload,
     paced,
 )
+from gpuaco.search.model import FORBIDDEN, Model, arc, end_sites, kind_of, start_of, wide
+from gpuaco.search.penalties import Prices, assessed_penalty
+from gpuaco.search.segment import Segment, adjust, join, read
 
 if TYPE_CHECKING:
     from gpuaco.search.routes import Routes

@@ -4,10 +4,10 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.dense import dense_model, transposed
+from gpuaco.search.fleet.vehicles import NO_FLEET, REQUIRED, SLOT, Vehicles
 from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
 from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
-from gpuaco.search.vehicles import NO_FLEET, REQUIRED, SLOT, Vehicles
 
 
 def fleet_model(

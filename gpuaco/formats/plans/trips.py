@@ -1,4 +1,4 @@
-"""What reports say of a trip's vehicle, and of the stops that no vehicle serves."""
+"""What files and reports say of a trip's vehicle, its depots and its loads."""
 
 import math
 

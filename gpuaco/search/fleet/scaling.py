@@ -1,0 +1,183 @@
+"""Turn a problem with a fleet into integers, and its plans into tours and back.
+
+The search numbers the customers from 1, with no depot among them.
+"""
+
+import math
+
+import numpy as np
+
+from gpuaco.problem import Problem
+from gpuaco.search.construction.fleet_plan import fleet_tour
+from gpuaco.search.fleet.costs import (
+    BALANCE,
+    balance_weight,
+    importance,
+    prizes_of,
+    route_price,
+    scaled_costs,
+    with_balance,
+)
+from gpuaco.search.fleet.dense import fleet_model
+from gpuaco.search.fleet.groups import groups_of
+from gpuaco.search.fleet.loads import scaled_loads
+from gpuaco.search.fleet.times import Times, scaled_times
+from gpuaco.search.fleet.vehicles import BALANCE_POWER, KIND, NEEDS, OPEN_END, SLOT, Vehicles
+from gpuaco.search.model import (
+    LONGEST_ARC,
+    UNLIMITED,
+    Model,
+    Records,
+    RouteList,
+    Tour,
+    kinds_of,
+    routes_of,
+)
+from gpuaco.search.scaling import Scaled, Score, longest_useful_arc, power_of_ten
+from gpuaco.search.sparse import SparseModel, measure_routes, roads_of
+
+_BREACH = 4  # typical loads
+_FIRST_PLAN_SHRINKS = 0.9  # about what is left of its duration after the search
+
+
+def scaled_for(problem: Problem) -> Scaled:
+    if not problem.has_fleet:
+        return Scaled(problem)
+    # With no stop to serve, nothing about the fleet matters.
+    return ScaledFleet(problem) if problem.customers else Scaled(Problem(coords=[[0, 0]]))
+
+
+class ScaledFleet(Scaled):
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._groups = problem, groups_of(problem)
+        self._rows = rows = np.r_[0, np.flatnonzero(~problem.is_depot)]  # by node
+        size = problem.resolved_fleet.size
+        self.fleet = min(problem.vehicles or size, size, problem.customers)
+        kinds, longest = [group.kind for group in self._groups], longest_useful_arc(problem)
+        self.per_distance = power_of_ten(LONGEST_ARC, longest)
+        times, loads = (
+            scaled_times(problem, rows, kinds, longest),
+            scaled_loads(problem, rows, self._groups),
+        )
+        self._costs = scaled_costs(problem, kinds, times, longest, self.per_distance)
+        self.per_time, self.timed, self.windows = times.per_time, problem.is_timed, times.windows
+        self.ordered, self.visits = loads.mixes[0] or self.windows, times.visits
+        self.visits["delivery"], self.visits["pickup"], self.visits["peak"] = loads.goods[:, 0].T
+
+        places = [*rows.tolist(), *problem.depots[1:]]
+        table = self._table_of_kinds(times, places)
+        table["capacity"], self.max_duration = loads.limits[:, 0], int(times.max_durations.max())
+        ticks_a_distance = times.minutes_a_distance * self.per_time / self.per_distance
+        vehicles = Vehicles(
+            kinds=table,
+            ends=times.ends,
+            limits=loads.limits[:, 1:].copy(),
+            goods=loads.goods[:, 1:].copy(),
+            barred=np.ascontiguousarray(np.transpose([~g.reaches[rows] for g in self._groups])),
+            needs=np.zeros(len(rows), NEEDS),
+            slots=np.zeros(0, SLOT),
+            sites=np.zeros(0, np.uint32),
+            most_routes=self.fleet,
+            loads_mix=any(loads.mixes[1:]),
+            breach=_BREACH * loads.typical,
+            ticks_a_distance=ticks_a_distance if self.timed else 1.0,
+            balance_weight=0.0,
+            balance_rate=0.0,
+        )
+        weighs_duration = problem.balance or table["time_cost"].any()
+        weighs_duration |= (times.max_durations < UNLIMITED).any()
+        self.sparse = SparseModel(
+            roads=roads_of(problem, np.array(places))._replace(pace=times.pace),
+            visits=self.visits,
+            per_distance=self.per_distance,
+            per_time=self.per_time,
+            vehicle_cost=0,
+            timed=self.timed,
+            ordered=self.ordered,
+            windows=self.windows,
+            needs_segments=bool(loads.mixes[0] or (self.windows and weighs_duration)),
+            reversible=False,
+            vehicles=vehicles,
+            capacity=int(table["capacity"].max()),
+            max_duration=self.max_duration,
+            kind=0,
+        )
+        self._price_stops_and_routes()
+        if problem.balance and problem.prospects.servable[problem.is_required].all():
+            self._price_balance()
+
+    def whole(self) -> Model:
+        nodes, vehicles = np.arange(len(self._rows), dtype=np.int32), self.sparse.vehicles
+        return fleet_model(self.sparse, nodes, nodes, self.visits, vehicles, len(nodes) - 1)
+
+    def tour_of(self, routes: RouteList) -> Tour:
+        """A stop on a vehicle that can never serve it is left out."""
+        fleet, nodes = self.problem.resolved_fleet, np.zeros(self.problem.nodes, np.int32)
+        nodes[self._rows] = np.arange(len(self._rows))
+        kind_at = {each.start: k for k, group in enumerate(self._groups) for each in group.numbers}
+        tour = list[int]()
+        for number, route in enumerate(routes, 1):
+            kind = kind_at[fleet.kinds[fleet.kind_of(min(number, fleet.size))].numbers.start]
+            stops = nodes[route][~self.sparse.vehicles.barred[nodes[route], kind]].tolist()
+            tour += [*stops, -kind] if stops else []
+        return np.array(tour, np.int32)
+
+    def routes_of(self, tour: Tour) -> RouteList:
+        listed = [self._rows[route].tolist() for route in routes_of(tour)]
+        if not self.problem.numbers_vehicles:
+            return listed
+        idle = [(number for each in group.numbers for number in each) for group in self._groups]
+        driven = {next(idle[k]): stops for k, stops in zip(kinds_of(tour), listed, strict=True)}
+        return [driven.get(number, []) for number in range(1, max(driven, default=0) + 1)]
+
+    def score(self, tour: Tour) -> Score:
+        problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
+        lengths, ticks, _ = measure_routes(self.sparse, tour)
+        is_left_out = ~problem.is_depot
+        is_left_out[self._rows[tour[tour > 0]]] = False
+        forgone = math.fsum(problem.prize[is_left_out])
+        cost = value = forgone + math.fsum(
+            kind.fixed_cost + kind.distance_cost * length + kind.time_cost * time / self.per_time
+            for kind, length, time in zip(kinds, lengths.tolist(), ticks.tolist(), strict=True)
+        )
+        if problem.balance:
+            vehicles = self.sparse.vehicles
+            uneven = ((ticks * vehicles.balance_rate) ** BALANCE_POWER).sum()
+            value += BALANCE * forgone + vehicles.balance_weight * uneven / self._costs.per_cost
+        routes = len(kinds) * (problem.fewest_vehicles - problem.balance)
+        return Score((math.fsum(importance(problem)[is_left_out]), routes, value), cost, len(kinds))
+
+    def _table_of_kinds(self, times: Times, places: list[int]) -> Records:
+        table, costs = np.zeros(len(self._groups), KIND), self._costs
+        table["pace"], table["max_duration"] = times.paces, times.max_durations
+        table["fixed_cost"], table["distance_cost"] = costs.fixed, costs.by_distance
+        table["time_cost"] = costs.by_tick
+        place_of = {None: OPEN_END} | {row: place for place, row in enumerate(places)}
+        for record, (kind, _, numbers, _) in zip(table, self._groups, strict=True):
+            record["start"] = place_of[kind.start]
+            record["end"] = OPEN_END if self.problem.open else place_of[kind.end]
+            record["count"] = min(sum(map(len, numbers)), self.fleet)
+            most = min(kind.max_distance * self.per_distance + 1e-6, UNLIMITED)
+            record["max_distance"] = math.floor(most)
+        return table
+
+    def _price_stops_and_routes(self) -> None:
+        self.vehicle_cost = self.true_vehicle_cost = route_price(self.problem, self._costs)
+        self.sparse.vehicles.needs["prize"] = prizes_of(self.problem, self._costs)[self._rows]
+        self.sparse = self.sparse._replace(vehicle_cost=self.vehicle_cost)
+
+    def _price_balance(self) -> None:
+        """A quick plan shows how long a route will be when all vehicles share the work."""
+        vehicles, problem = self.sparse.vehicles, self.problem
+        _, ticks, _ = measure_routes(self.sparse, fleet_tour(self.sparse, lambda: False))
+        speed, customers = self._groups[0].kind.speed, self._rows[1:]
+        spokes = np.min([problem.duration(depot, customers, speed) for depot in problem.depots], 0)
+        spokes = np.nan_to_num(spokes, posinf=0) * self.per_time
+        further = max(self.fleet - len(ticks), 0) * np.median(spokes)
+        typical = float(max((_FIRST_PLAN_SHRINKS * ticks.sum() + further) / self.fleet, 1))
+        weight = balance_weight(typical, vehicles.ticks_a_distance)
+        vehicles = vehicles._replace(balance_weight=weight, balance_rate=1 / typical)
+        self.sparse = self.sparse._replace(vehicles=vehicles)
+        longest = (2 * spokes + self.visits["duration"][1:]).max()
+        self._costs = with_balance(self._costs, weight, longest / typical)
+        self._price_stops_and_routes()
