@@ -24,7 +24,7 @@ OPEN = "open"  # as a start or an end: the route begins at its first stop, or en
 class Vehicle:
     """`count` vehicles that are alike. A field left at None takes the problem's value, if any.
 
-    `start` and `end` are depots, by row or by name, or "open". docs/fleets.md describes each field.
+    `start` and `end` are depots, by row or by name, or "open". docs/python.md describes each field.
     """
 
     name: str = ""
