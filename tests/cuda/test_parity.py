@@ -112,7 +112,8 @@ def test_every_kind_of_fleet_whole_and_in_regions(gpu_in_order, variant):
     cutter, starts = Cutter(plan, nearby_among(sparse.roads, np.arange(1, 121))), []
     for key in range(2):
         cut = cutter.cut(Extent(20, 0, 120), key)
-        cut = cut._replace(kinds=np.r_[cut.kinds, key, key].astype(np.int32))
+        spare = key % len(sparse.vehicles.kinds)
+        cut = cut._replace(kinds=np.r_[cut.kinds, spare, spare].astype(np.int32))
         _, _, model, tour = region_of(sparse, cut, len(cut.routes) + 1)
         prices, step = calibrate(model).prices(2), step_parameters_for(model)
         starts.append(ChainStart(model, tour, free_customers(model), key, prices, step))

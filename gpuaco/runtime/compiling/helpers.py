@@ -1,7 +1,8 @@
 """Compile a helper only as far as its callers need it.
 
-numba would optimise each helper and make machine code of it, and then do both again inside each
-caller. Python never calls a helper's machine code, so here only the entry points get any.
+numba would make machine code of each helper, and then again inside each caller. Python never
+calls a helper's machine code, so here only the entry points get any. Helpers are still optimised
+on their own, since annealing with time windows is 3% slower without that.
 """
 
 from typing import Any
@@ -21,9 +22,6 @@ class _LinkedOnly(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return _WithoutEngine(self._codegen)
-
-    def _optimize_final_module(self) -> None:
-        pass
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()

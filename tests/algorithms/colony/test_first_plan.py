@@ -56,7 +56,7 @@ def test_a_fleet_that_is_nearly_full_gets_a_plan(stops_a_route, loads):
 
 def test_a_start_with_too_many_routes_is_brought_within_the_fleet():
     problem = dataclasses.replace(random_problem("capacity", 100), vehicles=20)
-    alone = np.c_[1:101, np.zeros(100)].astype(np.int32).ravel()
+    alone = [[stop] for stop in range(1, 101)]
     assert checked_first_plan(problem, initial=alone).feasible
 
 

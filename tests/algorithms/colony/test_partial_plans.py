@@ -12,7 +12,7 @@ PARENT = individual_of(LINE, tour_of([[1, 2], [3, 4], [5, 6], [7, 8]]), 0)
 
 def test_a_plan_is_measured_by_route():
     plan, unit = individual_of(LINE, tour_of([[3, 1], [8]]), 5), int(LINE.distance[0, 1])
-    assert plan.distances.tolist() == [6 * unit, 16 * unit]
+    assert plan.route_costs.tolist() == [6 * unit, 16 * unit]
     assert plan.cost == 22 * unit + 2 * 5
     assert plan.route_of.tolist() == [-1, 0, -1, 0, -1, -1, -1, -1, 1]
 

@@ -51,7 +51,7 @@ def test_recombination_gives_up_when_time_is_over_or_the_run_stops():
 
 @njit
 def _note(table, stops, start, length, cost, plan_cost):
-    note_route(table, stops, start, length, cost, plan_cost)
+    note_route(table, stops, start, length, 0, cost, plan_cost)
 
 
 def found(model, *routes):
@@ -69,7 +69,7 @@ def test_the_pool_keeps_the_shortest_order_and_offers_only_routes_inside():
     pool.add_found(found(model, ([1], 4, 70), ([2, 1], 7, 60), ([2, 3], 1, 1), ([2], 1, 99)), 80)
     offered = pool.columns_for(plan, np.array([True, False]), 5)
     assert routes_of(offered.routes.tour) == [[1, 2], [2, 1], [1]]
-    assert offered.distances.tolist() == [plan.distances[0], 7, 4]
+    assert offered.costs.tolist() == [plan.route_costs[0], 7, 4]
 
 
 def test_a_full_pool_drops_the_routes_of_the_dearer_plans():
