@@ -125,6 +125,21 @@ def test_a_partial_plan_serves_about_as_many_as_the_loads_allow(region):
     assert set(result.unserved.values()) == {"no room"}
 
 
+def test_regions_reach_the_one_far_vehicle_that_may_serve_a_stop():
+    customers = range(1, 201)
+    problem = Problem(
+        coords=[[0, 0], *([100, stop] for stop in customers)],
+        delivery=[0, *[1] * 200],
+        skills=[["chilled"] * (stop in (1, 200)) for stop in range(201)],
+        fleet=[Vehicle(capacity=2, skills=["chilled"]), Vehicle(count=199, capacity=2)],
+        partial=True,
+    )
+    initial = [[200], *([stop] for stop in range(2, 200))]
+    result = solve(problem, 3, initial=initial, parameters={"region": 10})
+    assert (result.feasible, result.unserved) == (True, {})
+    assert sorted(result.routes[0]) == [1, 200]
+
+
 def test_each_unserved_stop_has_its_reason():
     problem = Problem(
         coords=[[0, 0], [1, 0], [2, 0], [900, 0], [3, 0], [4, 0], [5, 0], [40, 0], [6, 0]],

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+import gpuaco
 from benchmarks.cases import FLEET_SETS, load_cases, load_referee
 from tests.support import benchmarks_folder
 
@@ -50,6 +51,14 @@ def test_check_agrees_with_the_referee_on_every_fleet(cli, tmp_path):
             verdicts[status] += 1
     assert verdicts.total() == 5 * 42
     assert min(verdicts.values()) > 60
+
+
+def test_small_regions_repair_a_tight_fleet_whose_vehicles_serve_few_stops():
+    inputs_folder("fleets")
+    (case,) = load_cases(["site-dependent/PR21B"])
+    parameters = {"region": 40, "workers": 1}
+    result = gpuaco.solve(case.read(), device="cpu", iterations=20, parameters=parameters)
+    assert case.refereed(result.routes) == (pytest.approx(result.cost), [])
 
 
 def inputs_folder(name):

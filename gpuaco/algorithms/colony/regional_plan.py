@@ -47,7 +47,8 @@ class RegionalPlan:
     def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
         self._run = run
         self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet)
-        self._cutter = Cutter(self._plan, nearby)
+        barred = [run.scaled.sparse.vehicles.barred] if run.problem.has_fleet else []
+        self._cutter = Cutter(self._plan, nearby, *barred)
         # Regions keep changing, so each customer carries its prices: as logs of fair prices.
         self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
         self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0

@@ -18,7 +18,7 @@ class SpareVehicles:
         self._lent = np.zeros(len(sparse.vehicles.kinds), np.int64)
 
     def lend(self, cut: Cut, key: int) -> tuple[Cut, int]:
-        """The cut with a few vehicles of the kinds that start nearest to it, and of some others.
+        """The cut with a few vehicles of the nearest kinds that suit its centre, and of others.
 
         A model needs one kind, so a cut with no vehicle at all gets one that is not counted.
         """
@@ -28,8 +28,8 @@ class SpareVehicles:
         (kinds,) = np.nonzero((idle > 0) & ~vehicles.barred[free].all(axis=0))
         kinds = numpy_stream(key).permutation(kinds)
         others = kinds[_RANDOM_KINDS:]
-        nearest = others[self._distances(others, free[0]).argsort(kind="stable")[:_NEAREST_KINDS]]
-        kinds = np.r_[kinds[:_RANDOM_KINDS], nearest]
+        ranks = self._distances(others, cut.centre), vehicles.barred[cut.centre, others]
+        kinds = np.r_[kinds[:_RANDOM_KINDS], others[np.lexsort(ranks)[:_NEAREST_KINDS]]]
         lent = np.repeat(kinds, np.minimum(idle[kinds], 2 + len(cut.routes) // 4))
         count = len(lent)
         lent = lent if count or len(cut.routes) else np.zeros(1, int)

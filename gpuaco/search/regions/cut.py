@@ -9,11 +9,13 @@ from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.model import Tour, wide
 from gpuaco.search.nearby import Frontier, Nearby, new_frontier, next_nearest, start_walk
 from gpuaco.search.regions.plan import ALONE, LEFT_OUT, LinkedPlan
-from gpuaco.search.rng import below
+from gpuaco.search.rng import below, numpy_stream
 
 _CENTRES_DRAWN = 32
 _REACH = 4  # times its size: how many neighbours of its centre a region looks at
 _MOST_UNSERVED = 0.7  # of a region, so that it reaches some routes too
+_FARTHEST_HELP = 100  # times its size: how far a region looks for vehicles that its centre needs
+_NONE_BARRED = np.zeros((0, 0), bool)
 
 
 class Extent(NamedTuple):
@@ -28,6 +30,7 @@ class Cut(NamedTuple):
     """A region's own copy of its routes, so that the plan can go on changing meanwhile."""
 
     number: int
+    centre: int
     stops: Tour  # a 0 ends each route, a fixed customer is negative, and the unserved come last
     routes: Tour  # their numbers in the plan
     has_spare: NDArray[np.bool_]  # by route: whether its spare capacity and duration may be used
@@ -41,10 +44,16 @@ class Cut(NamedTuple):
 
 
 class Cutter:
-    """Cuts regions round the customers that have had the least `effort`, which callers add to."""
+    """Cuts regions round the customers that have had the least `effort`, which callers add to.
 
-    def __init__(self, plan: LinkedPlan, nearby: Nearby) -> None:
+    A fleet gives `barred`, by node and kind: whether such a vehicle may not serve the customer.
+    """
+
+    def __init__(
+        self, plan: LinkedPlan, nearby: Nearby, barred: NDArray[np.bool_] = _NONE_BARRED
+    ) -> None:
         self._plan, self._nearby, self._frontier = plan, nearby, new_frontier(nearby)
+        self._barred = barred
         self._stops = np.empty(len(plan.stop) + len(plan.route), np.int32)
         self._routes = np.empty(len(plan.route), np.int32)
         self._has_spare = np.empty(len(plan.route), bool)
@@ -54,15 +63,30 @@ class Cutter:
     def cut(self, extent: Extent, key: int) -> Cut | None:
         """None means that other regions hold nearly everything."""
         self._cuts = self._cuts % (2**31 - 1) + 1
-        scratch = Cut(self._cuts, self._stops, self._routes, self._has_spare, 0, 0, self._routes)
-        length, routes, shared, free = _cut(
-            self._plan, self._nearby, self._frontier, self.effort, extent, key, scratch
+        plan, centre = self._plan, self._troubled_customer(key)
+        scratch = Cut(
+            self._cuts, centre, self._stops, self._routes, self._has_spare, 0, 0, self._routes
+        )
+        centre, length, routes, shared, free = _cut(
+            plan, self._nearby, self._frontier, self.effort, self._barred, extent, key, scratch
         )
         if not free:
             return None
         stops, numbers = self._stops[:length].copy(), self._routes[:routes].copy()
         has_spare, kinds = self._has_spare[:routes].copy(), self._plan.route["kind"][numbers]
-        return Cut(self._cuts, stops, numbers, has_spare, shared, free, kinds)
+        return Cut(self._cuts, centre, stops, numbers, has_spare, shared, free, kinds)
+
+    def _troubled_customer(self, key: int) -> int:
+        """For every other region of a fleet, one on a broken route; or else 0."""
+        plan = self._plan
+        if not len(self._barred) or not plan.totals["broken"][0] or self._cuts % 2:
+            return 0
+        numbers = plan.stop["route"]
+        is_open = (plan.route["is_broken"] > 0) & (plan.route["holders"] == 0)
+        (troubled,) = np.nonzero(is_open[numbers])
+        misplaced = troubled[self._barred[troubled, plan.route["kind"][numbers[troubled]]]]
+        troubled = misplaced if len(misplaced) else troubled
+        return int(numpy_stream(key).choice(troubled)) if len(troubled) else 0
 
 
 @compiled
@@ -71,24 +95,25 @@ def _cut(
     nearby: Nearby,
     frontier: Frontier,
     effort: NDArray[np.float64],
+    barred: NDArray[np.bool_],
     extent: Extent,
     key: int,
     cut: Cut,
-) -> tuple[int, int, int, int]:
-    """Fill the cut's arrays. Return the counts of its stops, routes, shared routes and free."""
-    centre = wide(0)
-    for k in range(_CENTRES_DRAWN):
+) -> tuple[int, int, int, int, int]:
+    """Fill the cut's arrays. Return its centre and its counts of stops, routes, shared and free."""
+    centre = wide(cut.centre)
+    for k in range(0 if centre else _CENTRES_DRAWN):
         customer = 1 + below(key, k, len(plan.stop) - 1)
         if _is_available(plan, customer) and (not centre or effort[customer] < effort[centre]):
             centre = customer
     if not centre:
-        return 0, 0, 0, 0
-    routes, free, unserved = _free_around(plan, nearby, frontier, extent, centre, cut)
+        return 0, 0, 0, 0, 0
+    routes, free, unserved = _free_around(plan, nearby, frontier, barred, extent, centre, cut)
     shared = _hold_routes(plan, extent, routes, cut)
     length = _copy_routes(plan, routes, shared, cut)
     for k in range(unserved):
         cut.stops[length + k] = cut.stops[len(cut.stops) - unserved + k]
-    return length + unserved, routes, shared, free
+    return centre, length + unserved, routes, shared, free
 
 
 @inlined
@@ -99,20 +124,37 @@ def _is_available(plan: LinkedPlan, customer: int) -> bool:
 
 @inlined
 def _free_around(
-    plan: LinkedPlan, nearby: Nearby, frontier: Frontier, extent: Extent, centre: int, cut: Cut
+    plan: LinkedPlan,
+    nearby: Nearby,
+    frontier: Frontier,
+    barred: NDArray[np.bool_],
+    extent: Extent,
+    centre: int,
+    cut: Cut,
 ) -> tuple[int, int, int]:
-    """Count the routes, the free customers, and those of them who wait at the end of `stops`."""
+    """Count the routes, the free customers, and those of them who wait at the end of `stops`.
+
+    The few vehicles that may serve a customer can be far away. If the centre is unserved or on a
+    broken route, the outer half of its region therefore takes only their routes.
+    """
     routes, free, unserved, customer = 0, 0, 0, centre
     start_walk(nearby, frontier, centre)
-    reach = _REACH * extent.free
+    reach, skips, own = _REACH * extent.free, 0, plan.stop[centre].route
+    if len(barred) and (own == LEFT_OUT or plan.route[own].is_broken):
+        skips = _FARTHEST_HELP * extent.free
     while reach:
         number = plan.stop[customer].route
-        route, reach = plan.route[number], reach - (number != LEFT_OUT)
+        route = plan.route[number]
         if number == LEFT_OUT:
             if unserved < _MOST_UNSERVED * extent.free and _is_available(plan, customer):
                 free, unserved = free + 1, unserved + 1
                 plan.stop[customer].free_in, cut.stops[-unserved] = cut.number, customer
-        elif _is_available(plan, customer):
+        elif skips and 2 * free > extent.free and barred[centre, route.kind]:
+            skips -= 1
+        elif not _is_available(plan, customer):
+            reach -= 1
+        else:
+            reach -= 1
             if not route.freed:
                 cut.routes[routes], routes = number, routes + 1
             count = 1
