@@ -28,7 +28,9 @@ function draw() {
     return x >= 0 && y >= 0 && x <= width && y <= height && (!chosen || stop.route === chosen);
   });
   const placed = [];
-  labels.replaceChildren(...(seen.length > +map.dataset.labels ? [] : seen).flatMap((stop) => {
+  const depots = seen.filter((stop) => stop.about === "Depot");
+  const named = [seen, depots].find((each) => each.length <= +map.dataset.labels) ?? [];
+  labels.replaceChildren(...named.flatMap((stop) => {
     const [x, y] = onScreen(stop), label = document.createElement("span");
     label.textContent = (chosen ? `${stop.index + 1}. ` : "") + nameOf(stop);
     const end = x + 6.2 * label.textContent.length;

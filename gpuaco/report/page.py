@@ -107,21 +107,17 @@ def _routes(problem: Problem, plan: Plan) -> Html:
             )
             for (name, each), most in pairs
         ]
+        filled = tag("div", style=f"width:{min(share, 1):.1%};background:{colour}")
         cells = [
             tag("span", swatch(colour), number),
             *(tag("span", trip.vehicle, tag("small", depots_of(problem, trip))) for _ in who),
             len(trip.stops),
             distance_text(problem, trip.distance),
-            tag(
-                "div",
-                tag("div", style=f"width:{min(share, 1):.1%};background:{colour}"),
-                class_="bar",
-            ),
-            Html("".join(loads)),
+            tag("div", *loads, tag("div", filled, class_="bar")),
             tag("a", "sheet", href=f"#sheet-{number}"),
         ]
         rows.append(row_of(cells, text, data_route=number, tabindex=0))
-    listing = table_of(["Route", *who, "Stops", "Distance", "", "Peak load", ""], rows, text)
+    listing = table_of(["Route", *who, "Stops", "Distance", "Peak load", ""], rows, text)
     return card("Routes and loads", tag("div", listing, class_="scroll"), id="routes")
 
 

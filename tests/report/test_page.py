@@ -9,6 +9,7 @@ import pytest
 
 import gpuaco
 from gpuaco.report.page import render
+from tests.support import INSTANCES
 
 NAMES = ["Hof", "</script><b>Kiosk</b>", "007", "Far & away"]
 
@@ -79,6 +80,14 @@ def test_a_fleet_shows_its_vehicles_depots_and_unserved_stops_as_text(show):
     for name, about in ((NAMES[3], "Unserved: too heavy"), ("007", "Depot")):
         page.mouse.move(*spot(page, name))
         assert page.inner_text("#tip") == f"{name}\n{about}"
+
+
+def test_the_example_company_names_its_depots_and_fits_its_routes_in_their_card(show):
+    folder = INSTANCES / "company"
+    problem = gpuaco.read(folder / "stops.csv", fleet=folder / "fleet.csv")
+    page = show(render(problem, gpuaco.solve(problem, iterations=1)))
+    assert page.locator("#labels span").all_inner_texts() == ["North", "South"]
+    assert page.eval_on_selector("#routes .scroll", "box => box.scrollWidth - box.clientWidth") == 0
 
 
 def spot(page, name):

@@ -92,18 +92,29 @@ class FleetSheet:
             "time_cost": figures.costs(table, "cost per hour"),
             "skills": self._known_skills(ticks, stops.skills),
         }
-        for name, limits in loads.items():
-            if None in limits and name not in stops.limited:
-                row, load = limits.index(None), f" for {name}" if name else ""
-                who = repr(table.names[row]) if table.names else "this vehicle"
-                table.warn(
-                    f"{who} has no capacity{load}, so it carries any amount; write 0 for none", row
-                )
+        self._warn_of_blanks(loads, columns["distance_cost"], stops)
         warn_of_unread(table)
         reading = ", ".join(f"{each.title} as {each.role}" for each in table.columns if each.role)
         sheet = f" (sheet {table.title})" if table.title else ""
         logging.getLogger("gpuaco").info(f"{table.path}{sheet}: columns used: {reading}")
         return [self._vehicle(row, columns) for row in range(len(table))]
+
+    def _warn_of_blanks(
+        self, loads: Mapping[str, figures.Figures], rates: Sequence[Any], stops: Stops
+    ) -> None:
+        """These blanks stand for a figure that a planner would not expect."""
+        blanks = [
+            (limits, f"capacity{f' for {name}' if name else ''}, so it carries any amount")
+            for name, limits in loads.items()
+            if name not in stops.limited
+        ]
+        if self.table["cost per km"]:
+            blanks.append((list(rates), "cost per km, so a unit of distance costs it 1"))
+        for cells, outcome in blanks:
+            if None in cells:
+                row = cells.index(None)
+                who = repr(self.table.names[row]) if self.table.names else "this vehicle"
+                self.table.warn(f"{who} has no {outcome}; write 0 for none", row)
 
     def _vehicle(self, row: int, columns: Mapping[str, Sequence[Any]]) -> Vehicle:
         try:

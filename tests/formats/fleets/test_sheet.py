@@ -7,6 +7,7 @@ import pytest
 import gpuaco
 from tests.formats.samples import as_workbook
 from tests.formats.support import first_cure, read_noting, refusal, sheet
+from tests.support import INSTANCES
 
 STOPS = {"type": "depot|shop|shop|depot", "weight (kg)": "|40|500|", "volume": "|1|2,5|"}
 BOTH = "name,max weight,max volume,start\n"
@@ -25,7 +26,7 @@ def test_every_column_of_a_fleet_sheet(read):
         "name,count,max weight,max volume,start,end,shift,max duration,max distance,max stops,"
         "fixed cost,cost per km,cost per hour,speed,skills\n"
         'van,3,900,8,Depot,,07:00-16:00,8:00,150,25,45,0.4,24,40,"cold, lift"\n'
-        "bike,,50,0,Farm,open,,,,,,,,15,\n",
+        "bike,,50,0,Farm,open,,,,,,1,,15,\n",
         STOPS | {"skills": "|cold;lift||", "vehicle": "||van 2|"},
     )
     van, bike = problem.fleet
@@ -226,3 +227,18 @@ def test_vehicles_in_python_find_the_loads_and_depots_of_a_sheet(write):
     fleet = [gpuaco.Vehicle(capacity={"volume": 3}, start="Farm")]
     problem, _ = read_noting(write(sheet(STOPS), "stops.tsv"), fleet=fleet)
     assert (problem.delivery.tolist(), problem.fleet[0].start) == ([0, 1, 2.5, 0], 3)
+
+
+def test_a_blank_that_stands_for_an_unlikely_figure_is_warned_of(read):
+    problem, said = read(
+        "name,max weight,max volume,cost per km,start\nvan,900,,0.4,Depot\nbike,50,1,,Depot\n"
+    )
+    assert [vehicle.distance_cost for vehicle in problem.fleet] == [0.4, 1]
+    assert "line 2: 'van' has no capacity for volume, so it carries any amount" in said
+    assert "line 3: 'bike' has no cost per km, so a unit of distance costs it 1" in said
+
+
+@pytest.mark.parametrize(("name", "kind"), [("stops", "company"), ("fleet", "company-fleet")])
+def test_the_example_company_comes_from_its_command(cli, name, kind):
+    written = cli("generate", "--kind", kind, "--customers", 60)[1]
+    assert written == (INSTANCES / "company" / f"{name}.csv").read_text()
