@@ -15,6 +15,7 @@ _CENTRES_DRAWN = 32
 _REACH = 4  # times its size: how many neighbours of its centre a region looks at
 _MOST_UNSERVED = 0.7  # of a region, so that it reaches some routes too
 _FARTHEST_HELP = 100  # times its size: how far a region looks for vehicles that its centre needs
+_ENOUGH_HELP = 4  # such routes for an unserved centre; to walk on would only cost time
 _NONE_BARRED = np.zeros((0, 0), bool)
 
 
@@ -135,11 +136,12 @@ def _free_around(
     """Count the routes, the free customers, and those of them who wait at the end of `stops`.
 
     The few vehicles that may serve a customer can be far away. If the centre is unserved or on a
-    broken route, the outer half of its region therefore takes only their routes.
+    broken route, the outer half of its region takes only their routes.
     """
     routes, free, unserved, customer = 0, 0, 0, centre
     start_walk(nearby, frontier, centre)
     reach, skips, own = _REACH * extent.free, 0, plan.stop[centre].route
+    helpers = 0
     if len(barred) and (own == LEFT_OUT or plan.route[own].is_broken):
         skips = _FARTHEST_HELP * extent.free
     while reach:
@@ -157,6 +159,9 @@ def _free_around(
             reach -= 1
             if not route.freed:
                 cut.routes[routes], routes = number, routes + 1
+                if skips and own == LEFT_OUT and not barred[centre, route.kind]:
+                    helpers += 1
+                    skips = skips if helpers < _ENOUGH_HELP else 0
             count = 1
             if route.stops <= extent.whole and not route.holders:
                 customer, count = wide(route.first), route.stops
