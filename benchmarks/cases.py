@@ -12,7 +12,10 @@ from pathlib import Path
 
 import gpuaco
 
-FLEET_SETS = ("mixed-fleet", "depots", "depots-windows", "site-dependent", "prizes")
+FLEET_SETS = (
+    *("mixed-fleet", "depots", "depots-windows", "site-dependent", "prizes"),
+    *("multi-trip", "paired"),
+)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import gpuaco
 from benchmarks.cases import Case
 from benchmarks.cores import pinned_pool
 from benchmarks.peers import PEERS
-from gpuaco.algorithms.warm_up import load_once
+from gpuaco.algorithms.warm_up import load_once, rules_of
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def _solve(trial, problem):
 def run_trial(trial):
     problem = trial.case.read()
     if problem.has_fleet and trial.solver == "colony":
-        load_once(trial.solver, "cpu", has_fleet=True)
+        load_once(trial.solver, "cpu", rules_of(problem))
     started, used = time.perf_counter(), time.process_time()
     routes, history = _solve(trial, problem)
     times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - used}

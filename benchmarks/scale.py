@@ -86,7 +86,7 @@ def of_a_fleet(title, limit, **rules):
 
 
 def fleets():
-    load_once("colony", "cpu", has_fleet=True)
+    load_once("colony", "cpu", "fleet")
     head = "20,000 stops", "first feasible plan", "time limit", "longest run"
     rows = [
         (*head, "cost against the first plan", "unserved", "spread of durations"),

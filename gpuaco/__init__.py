@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gpuaco.breaks import Break
     from gpuaco.checker import check
     from gpuaco.errors import GpuacoWarning, InputError
     from gpuaco.formats.reading import read
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Break",
     "GpuacoWarning",
     "InputError",
     "Plan",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Loaded on first use, so that `gpuaco --help` never waits for NumPy or numba.
 _HOMES = {
+    "Break": "breaks",
     "GpuacoWarning": "errors",
     "InputError": "errors",
     "Plan": "solution",

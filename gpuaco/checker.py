@@ -4,7 +4,8 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, islice
+from dataclasses import replace
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
@@ -12,21 +13,25 @@ from gpuaco.errors import InputError
 from gpuaco.escaping import one_line
 from gpuaco.figures import rounded_apart
 from gpuaco.fleet import Kind
+from gpuaco.loads import Loads
 from gpuaco.obstacles import reasons_for
 from gpuaco.problem import Problem
 from gpuaco.reach import is_late
 from gpuaco.solution import Plan, Trip
+from gpuaco.timetable import Timetable, timetable_of
 
 
 def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
-    """Judge `routes`, each a list of customers with the depots left out.
+    """Judge `routes`, each a list of customers without its start and its end.
 
     Where the problem tells vehicles apart, route k is driven by vehicle k and may be empty.
+    Where vehicles reload, a depot inside a route is a reload.
     """
     listed, fleet = as_routes(routes), problem.resolved_fleet
     violations, customers = coverage_faults(problem, listed), _customers(problem)
-    known = ([stop for stop in route if stop in customers] for route in listed)
-    driven = {number: stops for number, stops in enumerate(known, 1) if stops}
+    allowed = _allowed_stops(problem)
+    known = ([stop for stop in route if stop in allowed] for route in listed)
+    driven = {k: stops for k, stops in enumerate(known, 1) if not customers.isdisjoint(stops)}
     # A route beyond the fleet is a fault, and is measured as the last vehicle would drive it.
     kinds = {number: fleet.kind_of(min(number, fleet.size)) for number in driven}
     legs, travel = _arcs(problem, [(fleet.kinds[kinds[k]], stops) for k, stops in driven.items()])
@@ -64,15 +69,20 @@ def _customers(problem: Problem) -> set[int]:
     return set(range(problem.nodes)).difference(problem.depots)
 
 
+def _allowed_stops(problem: Problem) -> set[int]:
+    return set(range(problem.nodes)) if problem.has_reloads else _customers(problem)
+
+
 def coverage_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
     visits, customers = Counter(stop for route in routes for stop in route), _customers(problem)
     first, last = min(customers, default=1), max(customers, default=0)
+    allowed = _allowed_stops(problem)
     faults = [
         f"stop {stop} is {problem.label(stop)}, and routes list customers only"
         if stop in problem.depots and problem.depots[1:]
         else f"there is no customer {stop}; customers run from {first} to {last}"
         for stop in visits
-        if stop not in customers
+        if stop not in allowed
     ]
     required = np.flatnonzero(problem.is_required).tolist()
     if missing := [stop for stop in required if stop not in visits]:
@@ -95,6 +105,9 @@ def _arcs(
     problem: Problem, routes: list[tuple[Kind, list[int]]]
 ) -> tuple[Iterator[float], Iterator[float]]:
     """The length and time of each leg. A call a route would take seconds on the largest plans."""
+    if problem.open and problem.has_reloads:  # only the way to the last depot is left out
+        routes = [(kind._replace(end=None), stops) for kind, stops in routes]
+        problem = replace(problem, open=False)
     paths = [_nodes_of(kind, stops) for kind, stops in routes]
     origins = np.array([node for path in paths for node in path[:-1]], int)
     targets = np.array([node for path in paths for node in path[1:]], int)
@@ -124,12 +137,22 @@ def _drive(
     ]
     on_board, overloads = _carry(problem, kind_index, nodes)
     faults += overloads + _access_faults(problem, kind_index, stops)
+    reloads = []
+    if problem.has_itinerary:
+        reloads = np.flatnonzero(problem.is_depot[stops]).tolist()
+        faults += _shipment_faults(problem, stops) + _reload_faults(problem, kind, stops, reloads)
+        travel = [time / kind.speed_factor for time in travel]
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
 
-    departures, arrivals, waits = _timetable(problem, kind, stops, travel)
+    times, driving = timetable_of(problem, kind, stops, travel), math.fsum(travel)
+    departures, arrivals, waits, breaks = times
     distance, duration = math.fsum(legs), kind.loading + arrivals[-1] - departures[0]
-    charges = ((kind.distance_cost, distance), (kind.time_cost, duration))
+    charges = (
+        (kind.distance_cost, distance),
+        (kind.time_cost, duration),
+        (kind.driving_cost, driving),
+    )
     trip = Trip(
         stops=tuple(stops),
         legs=tuple(legs),
@@ -144,10 +167,12 @@ def _drive(
         end=None if problem.open else kind.end,
         cost=kind.fixed_cost + sum(rate * amount for rate, amount in charges if rate),
         other_loads=on_board,
+        reloads=tuple(reloads),
+        breaks=tuple(breaks),
     )
     if problem.has_windows:
-        faults += _lateness(problem, kind, trip)
-    return trip, faults + _limit_faults(kind, trip)
+        faults += _lateness(problem, kind, trip) + _late_starts(problem, kind, stops, times)
+    return trip, faults + _limit_faults(kind, trip, driving)
 
 
 def _carry(
@@ -156,8 +181,7 @@ def _carry(
     """What is on board on each leg, by load, and the loads of which that is too much."""
     carried, faults, stops = {}, [], nodes[1:-1]
     for loads in problem.whole_loads:
-        delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
-        on_board = list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))
+        on_board = _on_board(problem, loads, stops)
         carried[loads.name] = tuple(load / loads.scale for load in on_board)
         if (peak := max(on_board)) > (limit := loads.capacities[kind_index]):
             if math.isinf(problem.resolved_fleet.kinds[kind_index].capacities[len(carried) - 1]):
@@ -171,11 +195,55 @@ def _carry(
     return carried, faults
 
 
+def _on_board(problem: Problem, loads: Loads, stops: list[int]) -> list[int]:
+    """At a depot it unloads what it has collected, and loads for the stops up to the next depot."""
+    delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
+    if not problem.has_itinerary:
+        return list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))
+    is_depot, is_shipped = problem.is_depot[stops].tolist(), problem.is_shipped[stops].tolist()
+    to_deliver = [0] * (len(stops) + 1)
+    for place in reversed(range(len(stops))):
+        own = 0 if is_shipped[place] else delivery[place]
+        to_deliver[place] = 0 if is_depot[place] else to_deliver[place + 1] + own
+    on_board, collected, shipped = [to_deliver[0]], 0, 0
+    for place in range(len(stops)):
+        if is_shipped[place]:
+            shipped += pickup[place] - delivery[place]
+        else:
+            collected = 0 if is_depot[place] else collected + pickup[place]
+        on_board.append(to_deliver[place + 1] + collected + shipped)
+    return on_board
+
+
+def _shipment_faults(problem: Problem, stops: list[int]) -> list[str]:
+    faults, places = [], {stop: place for place, stop in enumerate(stops)}
+    for stop, mate in zip(stops, problem.mates[stops].tolist(), strict=True):
+        if stop == mate:
+            continue
+        here, there = problem.label(stop), problem.label(mate)
+        if not problem.is_pickup[stop] and places.get(mate, len(stops)) > places[stop]:
+            faults.append(f"delivers to {here} without first picking up at {there}")
+        elif mate not in places:
+            faults.append(f"picks up at {here}, but does not deliver to {there}")
+    return faults
+
+
+def _reload_faults(problem: Problem, kind: Kind, stops: list[int], places: list[int]) -> list[str]:
+    barred = dict.fromkeys(stops[k] for k in places if stops[k] not in kind.reload_depots)
+    if barred:
+        return [f"may not reload at {problem.label(depot)}" for depot in barred]
+    if len(places) > kind.reloads:
+        return [f"makes {len(places) + 1} trips, over the limit of {kind.reloads + 1}"]
+    return []
+
+
 def _access_faults(problem: Problem, kind_index: int, stops: list[int]) -> list[str]:
     if not problem.has_fleet:
         return []
     fleet, faults = problem.resolved_fleet, []
     for stop in stops:
+        if problem.is_depot[stop]:
+            continue
         if not fleet.skilled[kind_index, stop]:
             skills = " and ".join(fleet.missing_skills(fleet.kinds[kind_index], stop))
             faults.append(f"serves {problem.label(stop)} without the skill {one_line(skills)}")
@@ -203,56 +271,49 @@ def _lateness(problem: Problem, kind: Kind, trip: Trip) -> list[str]:
     return faults
 
 
-def _limit_faults(kind: Kind, trip: Trip) -> list[str]:
+def _late_starts(problem: Problem, kind: Kind, stops: list[int], times: Timetable) -> list[str]:
+    """Of a break, and of loading for goods that are released after the depot has closed."""
+    if not problem.has_itinerary:
+        return []
     faults = []
+    for rest, due in zip(times.breaks, kind.breaks, strict=True):
+        if math.inf > rest.start and is_late(rest.start, due.latest):
+            late, latest = problem.times_apart(rest.start, due.latest)
+            faults.append(f"starts a break at {late}, after its latest start of {latest}")
+    closes, loading = kind.latest_start, kind.loading
+    for stop in stops:
+        if problem.is_depot[stop]:
+            closes, loading = problem.latest[stop], kind.reload_time
+        elif is_late(problem.release[stop], closes + loading):
+            late, latest = problem.times_apart(problem.release[stop], closes + loading)
+            faults.append(
+                f"must leave by {latest}, before {problem.label(stop)} is released at {late}"
+            )
+    return faults
+
+
+def _limit_faults(kind: Kind, trip: Trip, driving: float) -> list[str]:
+    faults = []
+    if is_late(driving, kind.max_driving):
+        figures = rounded_apart(driving, kind.max_driving)
+        faults.append("has a driving time of {}, over the limit of {}".format(*figures))
     if is_late(trip.arrivals[-1], trip.departures[0] - trip.loading + kind.max_duration):
         figures = rounded_apart(trip.duration, kind.max_duration)
         faults.append("lasts {}, over the limit of {}".format(*figures))
     if is_late(trip.distance, kind.max_distance):
         figures = rounded_apart(trip.distance, kind.max_distance)
         faults.append("drives {}, over the limit of {}".format(*figures))
-    if len(trip.stops) > kind.max_stops:
-        faults.append(f"has {len(trip.stops)} stops, over the limit of {kind.max_stops}")
+    if (stops := len(trip.stops) - len(trip.reloads)) > kind.max_stops:
+        faults.append(f"has {stops} stops, over the limit of {kind.max_stops}")
     return faults
-
-
-def _timetable(
-    problem: Problem, kind: Kind, stops: list[int], travel: list[float]
-) -> tuple[list[float], list[float], list[float]]:
-    """A route's departures, arrivals and waits.
-
-    The vehicle leaves as early as it can without more waiting than a punctual route needs.
-    """
-    opens, closes, stays = (
-        [*each[stops].tolist(), at_end]
-        for each, at_end in (
-            (problem.earliest, 0),
-            (problem.latest, kind.latest),
-            (problem.service, 0),
-        )
-    )
-
-    def drive(start: float) -> tuple[list[float], list[float], list[float]]:
-        departures, arrivals, waits = [start], [], []
-        for time, opening, stay in zip(travel, opens, stays, strict=True):
-            arrivals.append(departures[-1] + time)
-            waits.append(max(opening - arrivals[-1], 0.0))
-            departures.append(max(arrivals[-1], opening) + stay)
-        return departures[:-1], arrivals, waits
-
-    departures, arrivals, waits = drive(kind.earliest + kind.loading)
-    if not any(waits) or math.isinf(arrivals[-1]):
-        return departures, arrivals, waits
-    waited = zip(accumulate(waits, initial=0.0), arrivals, closes, strict=False)
-    slack = min(before + max(closing - arrival, 0) for before, arrival, closing in waited)
-    return drive(departures[0] + min(slack, sum(waits), kind.latest_start - kind.earliest))
 
 
 def _backhaul_faults(problem: Problem, stops: list[int]) -> list[str]:
     collects = problem.collects[stops].tolist()
     faults = [f"starts with a pickup, at {problem.label(stops[0])}"] if collects[0] else []
-    return faults + [
-        f"delivers to {problem.label(stop)} after a pickup"
-        for stop, before, here in zip(stops[1:], collects, collects[1:], strict=False)
-        if before and not here
-    ]
+    for (last, stop), (before, here) in zip(pairwise(stops), pairwise(collects), strict=True):
+        if before and not here and not problem.is_depot[stop]:
+            faults.append(f"delivers to {problem.label(stop)} after a pickup")
+        elif here and problem.is_depot[last]:
+            faults.append(f"starts a trip with a pickup, at {problem.label(stop)}")
+    return faults

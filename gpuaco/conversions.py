@@ -100,8 +100,13 @@ def _objects(field: str, values: Any) -> np.ndarray:
 
 
 def windows_in_minutes(earliest: Any, latest: Any) -> tuple[Floats, Floats]:
+    minutes = points_in_minutes({"earliest": earliest, "latest": latest}, deadlines=("latest",))
+    return minutes["earliest"], minutes["latest"]
+
+
+def points_in_minutes(fields: dict[str, Any], deadlines: Sequence[str]) -> dict[str, Floats]:
     """Times as minutes from the midnight before the first of them. A missing one is no bound."""
-    sides = {"earliest": _objects("earliest", earliest), "latest": _objects("latest", latest)}
+    sides = {field: _objects(field, values) for field, values in fields.items()}
     dated = [
         value
         for side in sides.values()
@@ -109,13 +114,13 @@ def windows_in_minutes(earliest: Any, latest: Any) -> tuple[Floats, Floats]:
         if isinstance(value, datetime.datetime) and not is_missing(value)
     ]
     if len({value.tzinfo is None for value in dated}) > 1:
-        raise InputError("give a time zone with all datetimes of earliest and latest, or with none")
+        raise InputError("give a time zone with all datetimes, or with none")
     first = min(dated, default=datetime.datetime.min)
     midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
 
-    def minutes(field: str, value: Any, blank: float) -> float:
+    def minutes(field: str, value: Any) -> float:
         if is_missing(value):
-            return blank
+            return math.inf if field in deadlines else 0.0
         if isinstance(value, datetime.datetime):
             return (value - midnight) / _MINUTE
         if isinstance(value, datetime.timedelta):
@@ -126,11 +131,10 @@ def windows_in_minutes(earliest: Any, latest: Any) -> tuple[Floats, Floats]:
             return value
         raise InputError(f"{field} holds {value!r} among times; give each a time of day")
 
-    opens, closes = (
-        np.reshape([minutes(field, value, blank) for value in side.flat], side.shape)
-        for (field, side), blank in zip(sides.items(), (0.0, math.inf), strict=True)
-    )
-    return opens, closes
+    return {
+        field: np.reshape([minutes(field, value) for value in side.flat], side.shape)
+        for field, side in sides.items()
+    }
 
 
 def as_switch(field: str, value: Any) -> bool:

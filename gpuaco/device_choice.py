@@ -23,8 +23,19 @@ _LEAST_THREADS_WORTH, _LEAST_SHARE_OF_THREADS = 3, 1 / 4
 _SLOWEST_CHAIN = 0.1  # of a thread's speed; a plan's regions cool no faster than their chains
 
 
+def refuse_cuda_for(problem: Problem, settings: Settings) -> None:
+    if problem.has_itinerary and settings.device.startswith("cuda"):
+        rules = " or ".join(problem.itinerary_rules)
+        raise InputError(f"--device cuda does not support {rules}; use --device cpu or auto")
+
+
 def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
     is_auto, log = settings.device == "auto", logging.getLogger("gpuaco")
+    if problem.has_itinerary:
+        if is_auto:
+            rules = " or ".join(problem.itinerary_rules)
+            log.info(f"running on the CPU: the GPU kernels do not support {rules}")
+        return None
     if (is_auto and not _may_help(problem, settings, limits)) or not choose_gpu(settings.device):
         return None
     anneals = settings.algorithm == "colony"

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.breaks import DueBreak, within_shift
 from gpuaco.errors import InputError
 from gpuaco.escaping import one_line
 from gpuaco.vehicle import OPEN, Vehicle
@@ -56,6 +57,13 @@ class Kind(NamedTuple):
     time_cost: float  # for a minute
     skills: frozenset[str]
     customers: frozenset[int] | None
+    reloads: float
+    reload_depots: tuple[int, ...]
+    reload_time: float
+    breaks: tuple[DueBreak, ...]
+    max_driving: float
+    driving_cost: float  # for a minute
+    speed_factor: float
 
 
 class Fleet:
@@ -164,6 +172,7 @@ class Fleet:
         problem, start = self._problem, self._depot(vehicle.start)
         end = start if vehicle.end is None else self._depot(vehicle.end)
         earliest, latest = (float(time) for time in vehicle.shift or (0, math.inf))  # type: ignore[arg-type]
+        breaks = within_shift(vehicle.breaks, earliest, latest)
         latest = latest if end is None else min(latest, problem.latest[end])
         latest_start = latest if start is None else min(latest, problem.latest[start])
         earliest = earliest if start is None else max(earliest, problem.earliest[start])
@@ -178,6 +187,7 @@ class Fleet:
         loading: Any = problem.loading if vehicle.loading is None else vehicle.loading
         fixed_cost = problem.vehicle_cost if vehicle.fixed_cost is None else vehicle.fixed_cost
         hourly_cost = problem.time_cost if vehicle.time_cost is None else vehicle.time_cost
+        reload_time: Any = loading if vehicle.reload_time is None else vehicle.reload_time
         return Kind(
             name=vehicle.name,
             numbers=numbers,
@@ -198,7 +208,24 @@ class Fleet:
             time_cost=hourly_cost / 60,
             skills=frozenset(vehicle.skills),
             customers=customers,
+            reloads=math.inf if vehicle.reloads is None else vehicle.reloads,
+            reload_depots=self._reload_depots(vehicle, end if start is None else start),
+            reload_time=0.0 if vehicle.reloads == 0 else reload_time,
+            breaks=breaks,
+            max_driving=float(vehicle.max_driving or math.inf),  # type: ignore[arg-type]
+            driving_cost=vehicle.driving_cost / 60,
+            speed_factor=vehicle.speed_factor,
         )
+
+    def _reload_depots(self, vehicle: Vehicle, home: int | None) -> tuple[int, ...]:
+        if vehicle.reloads == 0:
+            return ()
+        if home is None and not self._problem.depots[1:]:
+            home = 0
+        depots = [self._depot(each) for each in vehicle.reload_depots] or [home]
+        if None in depots:
+            raise InputError("it needs a depot to reload at")
+        return tuple(dict.fromkeys(depot for depot in depots if depot is not None))
 
     def _depot(self, given: int | str) -> int | None:
         problem = self._problem

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,11 @@ _REASONS = (NO_SKILL, NOT_ALLOWED, TOO_HEAVY, OUT_OF_REACH)
 def prospects_of(problem: Problem) -> Prospects:
     """A false entry is a proof. A true one promises nothing."""
     fleet = problem.resolved_fleet
-    permitted = fleet.skilled & fleet.permitted
+
+    def as_pairs(table: Mask) -> Mask:
+        return table & table[:, problem.mates] if problem.shipments else table
+
+    skilled, permitted = as_pairs(fleet.skilled), as_pairs(fleet.skilled & fleet.permitted)
     fitting = permitted.copy()
     for loads in problem.whole_loads:
         fitting &= np.maximum(loads.delivery, loads.pickup) <= np.c_[list(loads.capacities)]
@@ -49,17 +54,37 @@ def prospects_of(problem: Problem) -> Prospects:
         shortcuts = has_shortcuts(problem)
         if shortcuts is not False:
             reachable = fitting & _in_reach(problem, by_detours=True) if shortcuts else fitting
-    return Prospects(fleet.skilled, permitted, fitting, reachable)
+    return Prospects(skilled, permitted, fitting, as_pairs(reachable))
 
 
 def reasons_for(problem: Problem, stops: Iterable[int]) -> dict[int, str]:
     """Why a plan leaves each of these stops out."""
     if not (stops := list(stops)):
         return {}
-    reasons = np.where(problem.prize > 0, NOT_WORTH_IT, NO_ROOM).astype(object)
+    reasons = np.where(problem.has_prize, NOT_WORTH_IT, NO_ROOM).astype(object)
     for passed, reason in reversed(list(zip(problem.prospects, _REASONS, strict=True))):
         reasons[~passed.any(axis=0)] = reason
     return {stop: reasons[stop] for stop in stops}
+
+
+def _service_starts(problem: Problem, arrivals: Floats) -> Floats:
+    starts = np.maximum(arrivals, problem.earliest)
+    for node, windows in enumerate(problem.windows or ()):
+        for (_, closes), (reopens, _) in pairwise(windows):
+            if is_late(starts[node], closes):
+                starts[node] = max(starts[node], reopens)
+    return starts
+
+
+def _after_pickups(problem: Problem, kind: Kind, arrivals: Floats, by_detours: bool) -> Floats:
+    """The earliest arrivals, given that a shipment's delivery follows its pickup."""
+    pickups, deliveries = np.transpose(problem.shipments)
+    ready = (_service_starts(problem, arrivals) + problem.service)[pickups]
+    if not by_detours:
+        ready += problem.duration(pickups, deliveries, kind.speed) / kind.speed_factor
+    arrivals = arrivals.copy()
+    arrivals[deliveries] = np.maximum(arrivals[deliveries], ready)
+    return arrivals
 
 
 def _in_reach(problem: Problem, by_detours: bool) -> Mask:
@@ -86,12 +111,24 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
         return least(problem.distance, np.zeros(len(nodes)), depot, homeward)
 
     def reaches(kind: Kind) -> Mask:
-        outward = kind.loading + times(kind.speed, kind.start, False)
-        onward = problem.service + times(kind.speed, kind.end, True)
+        def driving(depot: int | None, homeward: bool) -> Floats:
+            """With detours this includes stays, which a faster vehicle shortens too much."""
+            factor = max(kind.speed_factor, 1) if by_detours else kind.speed_factor
+            return times(kind.speed, depot, homeward) / factor
+
+        outward = kind.loading + driving(kind.start, False)
+        onward = problem.service + driving(kind.end, True)
         arrival = kind.earliest + outward
+        if problem.release.any():
+            spokes = [driving(depot, False) for depot in (kind.start, *kind.reload_depots)]
+            arrival = np.maximum(arrival, problem.release + np.min(spokes, axis=0))
+        if problem.shipments:
+            arrival = _after_pickups(problem, kind, arrival, by_detours)
         fails = np.isinf(outward + onward) | is_late(outward + onward, kind.max_duration)
         fails |= is_late(arrival, problem.latest)
-        fails |= is_late(np.maximum(arrival, problem.earliest) + onward, kind.latest)
+        fails |= is_late(_service_starts(problem, arrival) + onward, kind.latest)
+        if not by_detours:
+            fails |= is_late(driving(kind.start, False) + driving(kind.end, True), kind.max_driving)
         if kind.max_distance < math.inf:
             length = lengths(kind.start, False) + lengths(kind.end, True)
             fails |= is_late(length, kind.max_distance)

@@ -2,57 +2,29 @@
 
 import dataclasses
 import math
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpuaco.conversions import (
-    Length,
-    Lengths,
-    PointsInTime,
-    as_numbers,
-    as_switch,
-    as_texts,
-    as_words,
-    holds_times,
-    in_order_of,
-    lengths_in_minutes,
-    windows_in_minutes,
-)
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.breaks import Window
+from gpuaco.conversions import Length, Lengths, PointsInTime
 from gpuaco.escaping import one_line
 from gpuaco.figures import rounded, rounded_apart, time_with_seconds
-from gpuaco.fleet import Fleet, Mask, check_rules
-from gpuaco.loads import Load, Loads, in_whole_numbers, named_loads, valid_load
+from gpuaco.fleet import Fleet, Mask
+from gpuaco.loads import Load, Loads, in_whole_numbers
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
-from gpuaco.validation import (
-    MAX_CUSTOMERS,
-    valid_amounts,
-    valid_coords,
-    valid_cost,
-    valid_depots,
-    valid_limit,
-    valid_matrix,
-    valid_windows,
-)
-from gpuaco.vehicle import Vehicle, valid_fleet
+from gpuaco.opening_hours import Windows
+from gpuaco.problem_fields import settle_fields
+from gpuaco.sources import Request
+from gpuaco.sources import Source as Source  # the first release's pickles look for it here
+from gpuaco.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from gpuaco.obstacles import Prospects
-
-
-class Source(NamedTuple):
-    """How a problem was read from a sheet: for messages, and to know its stops again in a plan."""
-
-    rows: Sequence[int]  # of the sheet, by node
-    reading: str  # what each column was taken for
-    name_title: str  # of the column that gave `names`
-    label_titles: Sequence[str]  # those `extras` that hold other ids and names
 
 
 # Defaults that `Problem` turns into arrays once it knows the number of nodes.
@@ -101,6 +73,12 @@ class Problem:
     partial: bool = False
     time_cost: float = 0.0
     balance: bool = False
+    shipments: Sequence[tuple[int, int]] = ()  # the rows of a pickup and of its delivery
+    release: Floats = _ZEROS
+    windows: Sequence[Windows] | None = None  # by node; empty for a stop that has only one
+    setup: Floats = _ZEROS
+    locations: Sequence[str] | None = None
+    request: Request | None = None
 
     if TYPE_CHECKING:
         # The fields above are what a problem holds. It can be made from much more than that.
@@ -141,107 +119,16 @@ class Problem:
             partial: bool = False,
             time_cost: float = 0.0,
             balance: bool = False,
+            shipments: Collection[Sequence[int]] = (),
+            release: PointsInTime = 0,
+            windows: Collection[Window | Sequence[Window] | None] | None = None,
+            setup: Lengths = 0,
+            locations: Collection[object] | None = None,
+            request: Request | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
-        given = {field: getattr(self, field) for field in ("distances", "durations")}
-        self._convert_times()
-        self._name_loads()
-        self._check_settings()
-        if self.coords is None and self.distances is None:
-            raise InputError("a problem needs coords or distances")
-        places = "coords" if self.distances is None else "distances"
-        nodes = len(np.atleast_1d(as_numbers(places, getattr(self, places))))
-        if not 1 <= nodes <= MAX_CUSTOMERS + 1:
-            raise InputError(f"a problem has a depot and at most {MAX_CUSTOMERS:,} customers")
-        self._keep_texts(nodes)
-        for field, values in given.items():
-            if values is not None:
-                matrix = in_order_of(self.names, values, as_numbers(field, getattr(self, field)))
-                self._freeze(field, valid_matrix(field, matrix, nodes))
-        if self.coords is not None:
-            self._freeze("coords", valid_coords(self.coords, nodes, self.metric))
-        object.__setattr__(self, "depots", valid_depots(self.depots, nodes))
-        for field in ("delivery", "pickup", "service", "prize", "priority"):
-            self._freeze(field, valid_amounts(field, getattr(self, field), nodes, self.depots))
-        others = tuple(valid_load(load, nodes, self.depots) for load in self.other_loads)
-        object.__setattr__(self, "other_loads", others)
-        earliest, latest = valid_windows(self.earliest, self.latest, nodes)
-        self._freeze("earliest", earliest)
-        self._freeze("latest", latest)
-        object.__setattr__(self, "fleet", valid_fleet(self.fleet))
-        check_rules(self)
-        both = np.flatnonzero(self.delivers & self.collects)
-        if self.backhauls == "last" and both.size:
-            raise InputError(
-                "with backhauls last, no customer may have both a delivery and a pickup; "
-                f"use --backhauls mixed, or split {self.describe(both)}"
-            )
-
-    def _name_loads(self) -> None:
-        """Of loads that are given by name, the first takes the plain fields."""
-        given: tuple[Any, ...] = self.delivery, self.pickup, self.capacity
-        if any(isinstance(each, Mapping) for each in given):
-            first, *others = named_loads(*given)
-            fields = "load_name", "delivery", "pickup", "capacity", "other_loads"
-            for field, value in zip(fields, (*first, others), strict=True):
-                object.__setattr__(self, field, value)
-
-    def _convert_times(self) -> None:
-        """Timedeltas, times of day and datetimes become minutes."""
-        minutes: dict[str, Any] = {}
-        for field in ("service", "durations", "loading", "max_duration"):
-            if holds_times(field, values := getattr(self, field)):
-                minutes[field] = lengths_in_minutes(field, values)[()]
-        if holds_times("earliest", self.earliest) or holds_times("latest", self.latest):
-            minutes["earliest"], minutes["latest"] = windows_in_minutes(self.earliest, self.latest)
-        if minutes and self.speed is None and self.durations is None and not self.on_globe:
-            warnings.warn(
-                f"times in {' and '.join(minutes)} became minutes, but there is no speed, "
-                "so a unit of distance takes a minute",
-                GpuacoWarning,
-                stacklevel=4,
-            )
-        for field, values in minutes.items():
-            object.__setattr__(self, field, values)
-
-    def _keep_texts(self, nodes: int) -> None:
-        if self.names is not None:
-            names = as_texts("names", self.names, nodes)
-            if "" in names:
-                names = tuple(name or str(node or "depot") for node, name in enumerate(names))
-            object.__setattr__(self, "names", names)
-        extras = {str(title): as_texts(title, cells, nodes) for title, cells in self.extras.items()}
-        object.__setattr__(self, "extras", extras)
-        if self.pinned is not None:
-            pins = tuple(pin.strip() for pin in as_texts("pinned", self.pinned, nodes))
-            object.__setattr__(self, "pinned", pins if any(pins) else None)
-        if self.skills is not None:
-            if len(self.skills) != nodes:
-                raise InputError(f"skills has {len(self.skills)} entries for {nodes} nodes")
-            skills = tuple(as_words("skills", needed) for needed in self.skills)
-            object.__setattr__(self, "skills", skills if any(skills) else None)
-        if self.source and len(self.source.rows) != nodes:  # a copy that was given other stops
-            object.__setattr__(self, "source", None)
-
-    def _check_settings(self) -> None:
-        for field in ("open", "fewest_vehicles", "partial", "balance"):
-            object.__setattr__(self, field, as_switch(field, getattr(self, field)))
-        choices = {"backhauls": ("mixed", "last"), "metric": METRICS, "rounding": ROUNDINGS}
-        for field, allowed in choices.items():
-            if (value := getattr(self, field)) not in allowed:
-                raise InputError(f"{field} must be one of {', '.join(allowed)}, not {value!r}")
-        for field in ("capacity", "vehicles", "max_duration", "speed"):
-            limit = valid_limit(field, getattr(self, field), field == "vehicles", field != "speed")
-            object.__setattr__(self, field, limit)
-        for field in ("vehicle_cost", "loading", "time_cost"):
-            object.__setattr__(self, field, valid_cost(field, getattr(self, field)))
-        if self.speed and self.durations is not None:
-            raise InputError("give a speed or a matrix of durations, not both")
-
-    def _freeze(self, field: str, array: Floats) -> None:
-        array.flags.writeable = False
-        object.__setattr__(self, field, array)
+        settle_fields(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An earlier release's pickle lacks the later fields, and its derived values are stale."""
@@ -249,7 +136,7 @@ class Problem:
         zeros = np.zeros(len(state["delivery"]))
         zeros.flags.writeable = False
         kept = {name: value for name, value in state.items() if name in names}
-        vars(self).update({"prize": zeros, "priority": zeros} | kept)
+        vars(self).update(dict.fromkeys(("prize", "priority", "release", "setup"), zeros) | kept)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.customers} customers>"
@@ -267,16 +154,45 @@ class Problem:
         return np.isin(np.arange(self.nodes), self.depots)
 
     @cached_property
+    def mates(self) -> NDArray[np.int64]:
+        """By node: the other stop of its shipment, or else the node itself."""
+        mates = np.arange(self.nodes)
+        pickups, deliveries = np.array(self.shipments, np.int64).reshape(-1, 2).T
+        mates[pickups], mates[deliveries] = deliveries, pickups
+        return mates
+
+    @cached_property
+    def is_shipped(self) -> Mask:
+        return np.asarray(self.mates != np.arange(self.nodes))
+
+    @cached_property
+    def is_pickup(self) -> Mask:
+        """Of a shipment."""
+        return np.isin(np.arange(self.nodes), [pickup for pickup, _ in self.shipments])
+
+    @cached_property
+    def has_prize(self) -> Mask:
+        """A prize on either stop of a shipment makes both optional."""
+        return np.asarray(self.prize + self.prize[self.mates] > 0)
+
+    @cached_property
     def is_required(self) -> Mask:
-        return ~self.is_depot & (self.prize == 0) & (not self.partial)
+        return ~self.is_depot & ~self.has_prize & (not self.partial)
 
     @cached_property
     def delivers(self) -> Mask:
-        return np.asarray(np.any([load.delivery > 0 for load in self.all_loads], axis=0))
+        """Goods from a depot; `collects` is for goods to one."""
+        delivers = np.any([load.delivery > 0 for load in self.all_loads], axis=0)
+        return np.asarray(delivers & ~self.is_shipped)
 
     @cached_property
     def collects(self) -> Mask:
-        return np.asarray(np.any([load.pickup > 0 for load in self.all_loads], axis=0))
+        collects = np.any([load.pickup > 0 for load in self.all_loads], axis=0)
+        return np.asarray(collects & ~self.is_shipped)
+
+    def windows_of(self, node: int) -> Windows:
+        several = self.windows[node] if self.windows else ()
+        return several or ((float(self.earliest[node]), float(self.latest[node])),)
 
     @cached_property
     def resolved_fleet(self) -> Fleet:
@@ -307,7 +223,32 @@ class Problem:
             "--time-cost": self.time_cost,
             "--balance": self.balance,
         }
+        return (*(rule for rule, is_used in rules.items() if is_used), *self.itinerary_rules)
+
+    @cached_property
+    def itinerary_rules(self) -> tuple[str, ...]:
+        """Those of its `fleet_rules` that can only be judged by following a route stop by stop."""
+        kinds = self.resolved_fleet.kinds
+        rules = {
+            "shipments": self.shipments,
+            "reloads": any(kind.reloads for kind in kinds),
+            "release times": self.release.any(),
+            "breaks": any(kind.breaks for kind in kinds),
+            "several windows": self.windows,
+            "setup times": self.setup.any(),
+            "speed factors": any(kind.speed_factor != 1 for kind in kinds),
+            "a cost of driving time": any(kind.driving_cost for kind in kinds),
+            "a limit on driving time": any(kind.max_driving < math.inf for kind in kinds),
+        }
         return tuple(rule for rule, is_used in rules.items() if is_used)
+
+    @property
+    def has_reloads(self) -> bool:
+        return "reloads" in self.itinerary_rules
+
+    @property
+    def has_itinerary(self) -> bool:
+        return bool(self.itinerary_rules)
 
     @property
     def has_fleet(self) -> bool:
@@ -316,12 +257,16 @@ class Problem:
     @cached_property
     def has_windows(self) -> bool:
         has_shifts = any(vehicle.shift not in (None, (0, math.inf)) for vehicle in self.fleet)
-        return bool(has_shifts or self.earliest.any() or np.isfinite(self.latest).any())
+        waits = any(vehicle.breaks for vehicle in self.fleet) or self.release.any() or self.windows
+        return bool(has_shifts or waits or self.earliest.any() or np.isfinite(self.latest).any())
 
     @property
     def is_timed(self) -> bool:
         """Whether any rule or cost depends on time."""
-        has_limit = any(kind.max_duration < math.inf for kind in self.resolved_fleet.kinds)
+        has_limit = any(
+            min(kind.max_duration, kind.max_driving) < math.inf or kind.driving_cost
+            for kind in self.resolved_fleet.kinds
+        )
         return has_limit or self.has_windows or self.weighs_time
 
     @property
@@ -334,6 +279,10 @@ class Problem:
         return self.metric == "great-circle" and self.coords is not None
 
     @property
+    def in_kilometres(self) -> bool:
+        return self.request.has_distances if self.request else self.on_globe
+
+    @property
     def has_clock(self) -> bool:
         """Whether times mean anything: kilometres alone are no time."""
         return not self.on_globe or self.in_minutes
@@ -341,7 +290,7 @@ class Problem:
     @property
     def in_minutes(self) -> bool:
         has_speed = self.speed or any(vehicle.speed for vehicle in self.fleet)
-        return bool(has_speed) or (self.on_globe and self.durations is not None)
+        return bool(has_speed or self.request) or (self.on_globe and self.durations is not None)
 
     def time_text(self, time: float) -> str:
         """A time of day where windows are in minutes; else the plain number."""

@@ -88,10 +88,11 @@ def _fleet_too_small(problem: Problem) -> list[str]:
     hours = [min(kind.max_duration, kind.latest - kind.earliest) for kind in kinds]
     needs = [("stops", stops, [kind.max_stops for kind in kinds]), ("of service time", work, hours)]
     for loads in problem.whole_loads:
-        room = [capacity / loads.scale for capacity in loads.capacities]
+        trips = [min(kind.reloads + 1, problem.customers) for kind in kinds]
+        room = (np.multiply(loads.capacities, trips, dtype=float) / loads.scale).tolist()
         for way, amounts in (("deliver", loads.delivery), ("pick up", loads.pickup)):
             what = f"of {one_line(loads.name)} to {way}" if loads.name else f"to {way}"
-            needs.append((what, amounts / loads.scale, room))
+            needs.append((what, amounts * ~problem.is_shipped / loads.scale, room))
 
     def most_of(limits: list[float], among: NDArray[np.bool_]) -> float:
         left, total = problem.vehicles or math.inf, 0.0

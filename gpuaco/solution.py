@@ -8,6 +8,14 @@ from typing import Any, NamedTuple
 DEVICE_FAILED = "cuda, then cpu"  # a result's `device` if the GPU failed during the run
 
 
+class Rest(NamedTuple):
+    """A break as it is taken. One before the route is on leg -1, and one after it past the last."""
+
+    leg: int
+    start: float
+    length: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Trip:
     """One vehicle's route, leg by leg. With k stops there are k + 1 legs.
@@ -16,6 +24,8 @@ class Trip:
     Each leg has a length, a load on board, times of departure and arrival, and the wait
     at its end for a window to open. The time spent `loading` comes before the first departure.
     `start` and `end` are the depots' rows, or None if open. `loads` is of the first load alone.
+    A depot among the `stops` is a reload, and `reloads` lists the places of those. A leg's arrival
+    comes after any `breaks` on it.
     """
 
     stops: tuple[int, ...]
@@ -31,9 +41,17 @@ class Trip:
     end: int | None = 0
     cost: float = field(default=0.0, compare=False)
     other_loads: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
+    reloads: tuple[int, ...] = ()
+    breaks: tuple[Rest, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"other_loads": {}} | state)  # which the first release's pickles lack
+
+    @property
+    def customers(self) -> tuple[int, ...]:
+        """Its stops without the reloads."""
+        reloads = set(self.reloads)
+        return tuple(stop for place, stop in enumerate(self.stops) if place not in reloads)
 
     @property
     def path(self) -> list[int]:

@@ -7,10 +7,10 @@ from dataclasses import asdict
 from typing import Any
 
 from gpuaco.algorithms.interface import Algorithm, ParameterSet, algorithm_named
-from gpuaco.algorithms.warm_up import compile_once
+from gpuaco.algorithms.warm_up import compile_once, rules_of
 from gpuaco.checker import as_routes, check, coverage_faults
 from gpuaco.cuda.gpu import DeviceError
-from gpuaco.device_choice import gpu_for
+from gpuaco.device_choice import gpu_for, refuse_cuda_for
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.problem import Problem
@@ -70,13 +70,14 @@ def run_search(
     if problem.has_fleet and settings.algorithm != "colony":
         rules = " or ".join(problem.fleet_rules)
         raise InputError(f"{settings.algorithm} does not support {rules}; use --algorithm colony")
+    refuse_cuda_for(problem, settings)
     start, start_is_feasible = _warm_start(problem, initial)
     reasons = impossibilities(problem)
     if reasons and problem.source:
         message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"
         warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
-        compile_once(settings.algorithm, problem.has_fleet)
+        compile_once(settings.algorithm, rules_of(problem))
     gpu = gpu_for(problem, settings, limits)
     run = Run(
         problem,

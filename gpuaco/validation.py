@@ -67,7 +67,7 @@ def valid_coords(values: ArrayLike, nodes: int, metric: str) -> Floats:
 def valid_amounts(field: str, values: ArrayLike, nodes: int, depots: Sequence[int]) -> Floats:
     array = _spread(field, values, nodes)
     for row in depots:
-        if np.ndim(values) and array[row] and field != "service":
+        if np.ndim(values) and array[row] and field not in ("service", "setup"):
             depot = "the depot" if len(depots) == 1 else "a depot"
             raise InputError(
                 f"{field}[{row}] is {array[row]:g}, but row {row} is {depot} and must be 0"

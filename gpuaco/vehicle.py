@@ -2,15 +2,17 @@
 
 import datetime
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gpuaco.breaks import Break, valid_breaks
 from gpuaco.conversions import (
     Length,
     PointInTime,
     as_words,
     holds_times,
+    is_real,
     lengths_in_minutes,
     windows_in_minutes,
 )
@@ -43,6 +45,13 @@ class Vehicle:
     time_cost: float | None = None  # for each hour on route
     skills: Collection[str] = ()
     customers: Collection[int] | None = None  # the only ones that it may serve
+    reloads: int | None = 0  # the most on one route; None is any number
+    reload_depots: Sequence[int | str] = ()  # if none is given, the one that it starts from
+    reload_time: Length | None = None  # None is as long as `loading`
+    breaks: Sequence[Break] = ()
+    max_driving: Length | None = None
+    driving_cost: float = 0.0  # for each hour at the wheel
+    speed_factor: float = 1.0  # divides its travel times
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -56,14 +65,23 @@ class Vehicle:
             "speed": valid_limit("speed", self.speed, may_be_infinite=False),
             "distance_cost": valid_cost("distance_cost", self.distance_cost),
             "skills": as_words("skills", self.skills),
+            "reloads": 0 if self.reloads == 0 else valid_limit("reloads", self.reloads, whole=True),
+            "reload_depots": _valid_depots(self.reload_depots),
+            "breaks": valid_breaks(self.breaks),
+            "max_driving": valid_limit("max_driving", _minutes("max_driving", self.max_driving)),
+            "driving_cost": valid_cost("driving_cost", self.driving_cost),
+            "speed_factor": _valid_factor(self.speed_factor),
         }
+        if checked["reload_depots"] and checked["reloads"] == 0:
+            raise InputError("it has depots to reload at, but no reloads")
         if (checked["count"] or 0) > MAX_CUSTOMERS:
             raise InputError(f"count must be at most {MAX_CUSTOMERS:,}, not {self.count!r}")
         for field in ("fixed_cost", "time_cost"):
             if (cost := getattr(self, field)) is not None:
                 checked[field] = valid_cost(field, cost)
-        if self.loading is not None:
-            checked["loading"] = valid_cost("loading", _minutes("loading", self.loading))
+        for field in ("loading", "reload_time"):
+            if (length := getattr(self, field)) is not None:
+                checked[field] = valid_cost(field, _minutes(field, length))
         if self.customers is not None:
             checked["customers"] = _valid_customers(self.customers)
         for field, value in checked.items():
@@ -111,6 +129,18 @@ def _valid_shift(given: Any) -> tuple[float, float] | None:
     if end < start:
         raise InputError(f"the shift ends at {end:g}, before it starts at {start:g}")
     return start, end
+
+
+def _valid_depots(given: Any) -> tuple[int | str, ...]:
+    return (
+        tuple(given) if isinstance(given, Collection) and not isinstance(given, str) else (given,)
+    )
+
+
+def _valid_factor(given: Any) -> float:
+    if not is_real(given) or not 0.01 <= given <= 100:
+        raise InputError(f"speed_factor must be from 0.01 to 100, not {given!r}")
+    return float(given)
 
 
 def _valid_customers(given: Any) -> frozenset[int]:

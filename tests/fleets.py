@@ -152,11 +152,11 @@ def _route_cost(problem, vehicle, route, lengths):
 
 def rank_of(problem, unserved, routes, cost):
     """What the best plan has least of, in order."""
-    lost = sum(problem.priority[stop] + (not problem.prize[stop]) for stop in unserved)
+    lost = sum(problem.priority[stop] + (not problem.has_prize[stop]) for stop in unserved)
     return lost * problem.partial, routes * problem.fewest_vehicles, cost
 
 
-def fleet_optimum(problem):
+def fleet_optimum(problem, route_cost=_route_cost):
     """The best plan's `rank_of`, or None if there is no plan."""
     nodes = np.arange(problem.nodes)
     lengths = replace(problem, open=False).distance(nodes[:, None], nodes)
@@ -166,7 +166,7 @@ def fleet_optimum(problem):
     @functools.cache
     def cheapest(kind, group):
         orders = itertools.permutations(group)
-        return min(_route_cost(problem, problem.fleet[kind], order, lengths) for order in orders)
+        return min(route_cost(problem, problem.fleet[kind], order, lengths) for order in orders)
 
     def may_serve(number, vehicle, stop):
         has_skills = not problem.skills or problem.skills[stop] <= vehicle.skills
@@ -189,7 +189,7 @@ def fleet_optimum(problem):
             rank_of(problem, left, routes, cost + sum(problem.prize[stop] for stop in left))
             for (left, routes), cost in least.items()
             if routes <= (problem.vehicles or math.inf)
-            if problem.partial or all(problem.prize[stop] for stop in left)
+            if problem.partial or all(problem.has_prize[stop] for stop in left)
         ),
         default=None,
     )

@@ -40,17 +40,21 @@ _QUICK = {"founding": 10, "steps": 10}
 _LOADING = threading.Lock()
 
 
-@cache
-def compile_once(algorithm: str, has_fleet: bool = False) -> None:
-    """Compile the algorithm unless it is cached. A second process waits for the first's work."""
+def rules_of(problem: Problem) -> str:
+    """Each of these three has compiled code of its own."""
+    return "itinerary" if problem.has_itinerary else "fleet" if problem.has_fleet else "plain"
 
-    has_fleet = has_fleet and algorithm == "colony"
+
+@cache
+def compile_once(algorithm: str, rules: str = "plain") -> None:
+    """Compile the algorithm unless it is cached. A second process waits for the first's work."""
+    has_fleet = rules != "plain" and algorithm == "colony"
 
     def call_every_function() -> None:
         if has_fleet:
-            with _rest_compiling_elsewhere("fleet"):
-                _evolve_tiny_fleet()
-            solve_tiny_fleets()
+            with _rest_compiling_elsewhere(rules):
+                _evolve_tiny_fleet(rules)
+            solve_tiny_fleets(rules)
             return
         if algorithm == "colony":
             with _rest_compiling_elsewhere("plain"):
@@ -58,7 +62,7 @@ def compile_once(algorithm: str, has_fleet: bool = False) -> None:
         solve_tiny_problems(algorithm)
 
     key = cache_key(source_key(MODULES[algorithm]), source_key(__name__))
-    compile_ahead(f"{'fleet' if has_fleet else algorithm}-{key}", call_every_function)
+    compile_ahead(f"{rules if has_fleet else algorithm}-{key}", call_every_function)
 
 
 @cache
@@ -76,20 +80,20 @@ def solve_tiny_problems_on(gpu: Gpu, has_fleet: bool = False) -> None:
     _solve("colony", problem(70), quick | {"region": 10}, gpu=gpu)
 
 
-def load_once(algorithm: str, device: str, has_fleet: bool = False) -> None:
+def load_once(algorithm: str, device: str, rules: str = "plain") -> None:
     """Load what a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
-        _load(algorithm, has_fleet)
+        _load(algorithm, rules)
         if device != "cpu":
             probe()
 
 
 @cache
-def _load(algorithm: str, has_fleet: bool) -> None:
-    compile_once(algorithm, has_fleet)
+def _load(algorithm: str, rules: str) -> None:
+    compile_once(algorithm, rules)
     import_module("highspy")
-    if has_fleet and algorithm == "colony":
-        solve_tiny_fleets()
+    if rules != "plain" and algorithm == "colony":
+        solve_tiny_fleets(rules)
     else:
         solve_tiny_problems(algorithm)
 
@@ -105,18 +109,18 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
         _solve(algorithm, _tiny_problem(8, vehicles=1), {})  # no plan, so tabu search steps in
 
 
-def solve_tiny_fleets() -> None:
-    _solve("colony", _tiny_fleet(24), _QUICK, iterations=5)
-    _solve("colony", _tiny_fleet(70), _QUICK | {"region": 10})
+def solve_tiny_fleets(rules: str = "fleet") -> None:
+    _solve("colony", _tiny_fleet(24, rules), _QUICK, iterations=5)
+    _solve("colony", _tiny_fleet(70, rules), _QUICK | {"region": 10})
     # Only a first plan that runs out of vehicles looks for hosts.
-    _solve("colony", replace(_tiny_fleet(24), vehicles=2), _QUICK, iterations=1)
+    _solve("colony", replace(_tiny_fleet(24, rules), vehicles=2), _QUICK, iterations=1)
 
 
-def _evolve_tiny_fleet() -> None:
+def _evolve_tiny_fleet(rules: str) -> None:
     """Without a first plan or local search, which another process compiles meanwhile."""
     from gpuaco.algorithms.colony.loop import Parameters, evolve
 
-    run = Run(_tiny_fleet(24), Limits(iterations=5), seed=1, threads=1, started=clock())
+    run = Run(_tiny_fleet(24, rules), Limits(iterations=5), seed=1, threads=1, started=clock())
     with closing(run), Pipeline(run, 1) as pipeline:
         evolve(run, Parameters.parse(_QUICK | {"local_search": False}), pipeline, None, [])
 
@@ -135,8 +139,9 @@ def _tiny_problem(customers: int, vehicles: int | None = None, stops_a_route: in
     return Problem(coords=coords, delivery=1, capacity=stops_a_route, vehicles=vehicles)
 
 
-def _tiny_fleet(customers: int) -> Problem:
-    fleet = [Vehicle(count=None, capacity=capacity) for capacity in (3, 5)]
+def _tiny_fleet(customers: int, rules: str = "fleet") -> Problem:
+    reloads = int(rules == "itinerary")
+    fleet = [Vehicle(count=None, capacity=capacity, reloads=reloads) for capacity in (3, 5)]
     return replace(_tiny_problem(customers), fleet=fleet)
 
 
@@ -189,7 +194,9 @@ def _compile_first_plan(problem: Problem) -> None:
         tour, nearby = first_plan(run)
     sparse = run.scaled.sparse
     plan = linked_plan(sparse, tour, problem.customers)
-    if cut := Cutter(plan, nearby).cut(Extent(free=10, whole=0, fixed=problem.customers), key=0):
+    if cut := Cutter(plan, nearby, sparse.vehicles).cut(
+        Extent(free=10, whole=0, fixed=problem.customers), key=0
+    ):
         region = region_of(sparse, cut, len(cut.routes))
         stitch(sparse, plan, region, region.tour)
 
@@ -201,6 +208,8 @@ def _compile_local_search(problem: Problem) -> None:
 
 
 if __name__ == "__main__":
-    _problem = _tiny_fleet(70) if sys.argv[1] == "fleet" else _tiny_problem(70, stops_a_route=35)
+    _rules = sys.argv[1]
+    _problem = _tiny_problem(70, stops_a_route=35) if _rules == "plain" else _tiny_fleet(70, _rules)
     _compile_first_plan(_problem)
-    _compile_local_search(_problem)
+    if not _problem.has_itinerary:
+        _compile_local_search(_problem)

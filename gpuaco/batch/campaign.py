@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from gpuaco.algorithms.warm_up import rules_of
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.folder import Folder
 from gpuaco.batch.inputs import labels_of, silence
@@ -41,7 +42,7 @@ class _Entry:
     job: Job
     path: Path
     row: Row
-    has_fleet: bool
+    rules: str  # which compiled code it needs
     effort: float = field(default=1.0)  # relative, to tell the time left
 
 
@@ -89,7 +90,7 @@ class Campaign:
             row.take(self._folder.load(job))
             self._entries.append(
                 _Entry(
-                    job, path, row, problem.has_fleet, settings.time_limit or problem.customers + 1
+                    job, path, row, rules_of(problem), settings.time_limit or problem.customers + 1
                 )
             )
 
@@ -102,9 +103,9 @@ class Campaign:
         return [entry for entry in self._entries if entry.row.status == "missing"]
 
     @property
-    def missing_algorithms(self) -> list[tuple[str, bool]]:
-        """Each with whether it is needed for a fleet."""
-        return sorted({(entry.job.settings.algorithm, entry.has_fleet) for entry in self.missing})
+    def missing_algorithms(self) -> list[tuple[str, str]]:
+        """Each with the rules that it is needed for."""
+        return sorted({(entry.job.settings.algorithm, entry.rules) for entry in self.missing})
 
     def run(self, runner: Runner, show: Show) -> None:
         entries = {id(entry.job): entry for entry in self.missing}

@@ -35,6 +35,8 @@ def fingerprint(problem: Problem) -> str:
         digest.update(f"loading {problem.loading!r}".encode())
     if problem.has_fleet:
         digest.update(_fleet_rules(problem))
+    if problem.has_itinerary:
+        digest.update(_itinerary_rules(problem))
     return digest.hexdigest()[:20]
 
 
@@ -53,3 +55,15 @@ def _fleet_rules(problem: Problem) -> bytes:
     amounts = [each for load in problem.other_loads for each in (load.delivery, load.pickup)]
     table = np.array([problem.prize, problem.priority * problem.partial, *amounts], "<f8") + 0.0
     return settings.encode() + table.tobytes() + (fleet.skilled & fleet.permitted).tobytes()
+
+
+def _itinerary_rules(problem: Problem) -> bytes:
+    kinds = [
+        (
+            *(kind.reloads, kind.reload_depots, kind.reload_time, kind.breaks),
+            *(kind.max_driving, kind.driving_cost, kind.speed_factor),
+        )
+        for kind in problem.resolved_fleet.kinds
+    ]
+    rules = json.dumps([kinds, sorted(problem.shipments), problem.windows, problem.locations])
+    return rules.encode() + (np.array([problem.release, problem.setup], "<f8") + 0.0).tobytes()

@@ -3,6 +3,7 @@
 import glob
 import logging
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,7 +30,17 @@ def silence() -> Iterator[None]:
 def _is_problem(path: Path) -> bool:
     suffix = path.suffix.lower()
     known = "vrp" in suffix or suffix in (*TABLE_SUFFIXES, ".tsp", ".atsp", ".txt")
-    return known and path.is_file() and not path.name.startswith((".", "~$"))
+    if not (known or suffix == ".json") or not path.is_file() or path.name.startswith((".", "~$")):
+        return False
+    return known or _lists_vehicles(path)
+
+
+def _lists_vehicles(path: Path) -> bool:
+    """A VROOM problem does, and no stored result."""
+    try:
+        return bool(re.search(rb'(?<!\\)"vehicles"\s*:\s*\[', path.read_bytes()))
+    except OSError:  # so that reading it says why
+        return True
 
 
 def find_inputs(

@@ -50,13 +50,13 @@ Runner = Callable[[Work], Outcomes]
 
 
 def run_job(job: Job, problem: Problem) -> Record | Failure:
-    from gpuaco.algorithms.warm_up import load_once
+    from gpuaco.algorithms.warm_up import load_once, rules_of
     from gpuaco.solver import run_search
 
     if job.version != __version__:
         return Failure(f"the worker has gpuaco {__version__}, but the batch {job.version}")
     try:
-        load_once(job.settings.algorithm, job.settings.device, problem.has_fleet)
+        load_once(job.settings.algorithm, job.settings.device, rules_of(problem))
         return record_of(problem, run_search(problem, job.settings, job.initial))
     except InputError as error:
         return Failure(str(error), is_bad_input=True)

@@ -136,8 +136,8 @@ def _run(
         if scheduler:
             runner = partial(run_on_cluster, client=stack.enter_context(connect(scheduler)))
         else:
-            for algorithm, has_fleet in campaign.missing_algorithms:
-                compile_once(algorithm, has_fleet)
+            for algorithm, rules in campaign.missing_algorithms:
+                compile_once(algorithm, rules)
             if device == "cuda" and not gpus:
                 choose_gpu(device)  # says why there is none, once and not for each run
             runner = partial(run_locally, jobs=min(jobs, len(campaign.missing)), gpus=gpus)

@@ -28,14 +28,15 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
         start, end = (new_row.get(place, place) for place in (vehicle.start, vehicle.end))
         listed = vehicle.customers
         customers = None if listed is None else [new_row.get(stop, stop) for stop in listed]
-        return replace(vehicle, start=start, end=end, customers=customers)  # type: ignore[arg-type]
+        depots = [new_row.get(place, place) for place in vehicle.reload_depots]
+        return replace(vehicle, start=start, end=end, customers=customers, reload_depots=depots)  # type: ignore[arg-type]
 
     for name, value in fields.items():
         if name in ("distances", "durations"):
             fields[name] = value[np.ix_(order, order)]
         elif isinstance(value, np.ndarray):
             fields[name] = value[order]
-        elif name in ("names", "skills", "pinned"):
+        elif name in ("names", "skills", "pinned", "windows"):
             fields[name] = ordered(value)
         elif name == "extras":
             fields[name] = {title: ordered(cells) for title, cells in value.items()}
@@ -43,6 +44,8 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
             fields[name] = value._replace(rows=ordered(value.rows))
         elif name == "depots":
             fields[name] = [new_row[row] for row in value]
+        elif name == "shipments":
+            fields[name] = [(new_row[pickup], new_row[delivery]) for pickup, delivery in value]
         elif name == "fleet":
             fields[name] = list(map(moved, value))
         elif name == "other_loads":
@@ -60,7 +63,8 @@ def _clear_depot(fields: dict[str, Any], row: int, path: PathLike) -> None:
         warnings.warn(
             f"{path}: the load of the depot{name} is ignored", GpuacoWarning, stacklevel=4
         )
-    for amounts in (*loads, *(fields[name] for name in ("prize", "priority") if name in fields)):
+    of_stops = (fields[name] for name in ("prize", "priority", "release") if name in fields)
+    for amounts in (*loads, *of_stops):
         amounts[row] = 0
     for name, blank in (("skills", frozenset()), ("pinned", "")):
         if name in fields:

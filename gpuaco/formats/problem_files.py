@@ -16,6 +16,7 @@ from gpuaco.formats.tables.workbooks import is_workbook
 from gpuaco.formats.text import decoded, read_bytes
 from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
+from gpuaco.formats.vrplib.paired import is_li_lim, read_li_lim
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
 from gpuaco.vehicle import OPEN, Vehicle, valid_fleet
 from gpuaco.vocabulary import means
@@ -39,16 +40,21 @@ def read_fields(
     if suffix in TABLE_SUFFIXES or is_workbook(data):
         return _sheet_fields(path, data, hints, rules, source)
     text = decoded(path, data)
+    if suffix == ".json" or text[:200].lstrip().startswith("{"):
+        return _vroom_fields(path, text, hints, rules, source), None, rules
     try:
         if is_solomon(text):
             fields = read_solomon(path, text)
         elif is_cordeau(text):
             fields = read_cordeau(path, text)
+        elif is_li_lim(text):
+            fields = read_li_lim(path, text)
         else:
             fields = read_vrplib(path, text, rounding == "auto" and not rules.has_matrix)
     except InputError as error:
         # Excel's "Unicode text" is a table in a .txt file, and a pipe has no extension.
-        if suffix not in (".txt", "") or is_cordeau(text) or (is_solomon(text) and error.line != 1):
+        is_known = is_cordeau(text) or is_li_lim(text) or (is_solomon(text) and error.line != 1)
+        if suffix not in (".txt", "") or is_known:
             raise
         try:
             return _sheet_fields(path, data, hints, rules, source)
@@ -58,6 +64,17 @@ def read_fields(
     if hints.columns or hints.depots:
         raise InputError("--column and --depot are for sheets, and this is none", path)
     return fields, source, _with_fleet(rules, source)
+
+
+def _vroom_fields(
+    path: PathLike, text: str, hints: Hints, rules: Rules, fleet: object
+) -> dict[str, Any]:
+    from gpuaco.formats.vroom.problem import read_vroom
+
+    if hints.columns or hints.depots or fleet or rules.capacity:
+        cause = "a VROOM file takes no --column, --depot, --fleet or --capacity"
+        raise InputError(cause, path)
+    return read_vroom(path, text, rules, hints.ignore)
 
 
 def _given_fleet(fleet: Any, hints: Hints) -> "FleetSheet | list[Vehicle] | None":
@@ -88,7 +105,7 @@ def _needs_of(fleet: list[Vehicle]) -> FleetNeeds:
     for given in (vehicle.capacity for vehicle in fleet if vehicle.capacity is not None):
         for name, most in (given if isinstance(given, Mapping) else {"": given}).items():
             capacities[name] = max(capacities.get(name, 0), most) or math.inf
-    places = (place for vehicle in fleet for place in (vehicle.start, vehicle.end))
+    places = (place for each in fleet for place in (each.start, each.end, *each.reload_depots))
     return FleetNeeds(
         depots=[each for each in dict.fromkeys(places) if isinstance(each, str) and each != OPEN],
         capacities=capacities,

@@ -82,7 +82,7 @@ def read(
         "fewest_vehicles": fewest_vehicles,
         "time_cost": time_cost,
         "balance": balance,
-        "partial": partial,
+        "partial": partial or fields.get("partial", False),
     }
     overrides = {name: value for name, value in overrides.items() if value is not None}
     fields |= overrides

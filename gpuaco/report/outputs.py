@@ -50,6 +50,8 @@ def write_outputs(paths: Sequence[str], problem: Problem, plan: Plan) -> None:
         suffix = Path(path).suffix.lower()
         if plan.feasible or plan.trips or suffix == ".json":
             module, function = _WRITERS[suffix]
+            if suffix == ".json" and problem.request:  # VROOM's question gets VROOM's answer
+                module = "formats.vroom.solution"
             try:
                 render = getattr(import_module(f"gpuaco.{module}"), function)
                 write_atomically(path, render(problem, plan))

@@ -49,7 +49,7 @@ def _totals(problem: Problem, plan: Plan) -> Html:
     trips = plan.trips
     pairs = [
         ("Routes", f"{len(trips):,}"),
-        ("Stops", f"{sum(len(trip.stops) for trip in trips):,}"),
+        ("Stops", f"{sum(len(trip.customers) for trip in trips):,}"),
     ]
     if plan.unserved:
         pairs.append(("Unserved", f"{len(plan.unserved):,}"))
@@ -111,7 +111,7 @@ def _routes(problem: Problem, plan: Plan) -> Html:
         cells = [
             tag("span", swatch(colour), number),
             *(tag("span", trip.vehicle, tag("small", depots_of(problem, trip))) for _ in who),
-            len(trip.stops),
+            len(trip.customers),
             distance_text(problem, trip.distance),
             tag("div", *loads, tag("div", filled, class_="bar")),
             tag("a", "sheet", href=f"#sheet-{number}"),

@@ -11,7 +11,7 @@ def amount_text(value: float | None) -> str:
 
 
 def distance_text(problem: Problem, value: float) -> str:
-    return f"{value:,.1f} km" if problem.on_globe else f"{value:,.2f}".removesuffix(".00")
+    return f"{value:,.1f} km" if problem.in_kilometres else f"{value:,.2f}".removesuffix(".00")
 
 
 def duration_text(problem: Problem, value: float) -> str:

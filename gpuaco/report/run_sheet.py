@@ -1,5 +1,6 @@
 """One route as its driver reads it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,15 @@ from gpuaco.report.markup import Html, row_of, table_of, tag
 from gpuaco.report.page_figures import amount_text, distance_text, duration_text, swatch
 from gpuaco.report.text import counted
 from gpuaco.solution import Trip
+
+
+def _windows_text(problem: Problem, windows: Sequence[tuple[float, float]]) -> str:
+    return ", ".join(
+        f"{duration_text(problem, opens)}\u2013"
+        + (duration_text(problem, closes) if closes < np.inf else "")
+        for opens, closes in windows
+        if opens or closes < np.inf
+    )
 
 
 def run_sheet(problem: Problem, trip: Trip, number: int, colour: str) -> Html:
@@ -43,24 +53,35 @@ def run_sheet(problem: Problem, trip: Trip, number: int, colour: str) -> Html:
         start["name"] = f"Start: {problem.name_of(trip.start)}"
     text = [1, *range(len(columns), len(columns) + len(problem.extras))]
 
-    def row(visit: dict[str, Any], node: int | None) -> Html:
-        opens, closes = (
-            (0, np.inf) if node is None else (problem.earliest[node], problem.latest[node])
-        )
-        if opens or closes < np.inf:
-            until = duration_text(problem, closes) if closes < np.inf else ""
-            visit = visit | {"window": f"{duration_text(problem, opens)}\u2013{until}"}
+    def row(visit: dict[str, Any], node: int | None, kind: str = "depot") -> Html:
+        windows = [] if node is None else problem.windows_of(node)
+        visit = visit | {"window": _windows_text(problem, windows)}
         cells = [show(visit[key]) if key in visit else "" for key, (_, show) in columns.items()]
         cells += ["" if node is None else extra[node] for extra in problem.extras.values()]
-        return row_of(cells, text, class_="stop" if "order" in visit else "depot")
+        return row_of(cells, text, class_=kind)
 
-    rows = [row(start, trip.start), *map(row, visits(problem, trip), trip.stops)]
+    def breaks_on(leg: int, name: str) -> list[Html]:
+        own = [rest for rest in trip.breaks if rest.leg == leg]
+        return [
+            row({"name": name, "arrival": start, "departure": start + length}, None, "break")
+            for _, start, length in own
+        ]
+
+    rows = [*breaks_on(-1, "Break, before the route"), row(start, trip.start)]
+    for leg, (visit, stop) in enumerate(zip(visits(problem, trip), trip.stops, strict=True)):
+        rows += breaks_on(leg, "Break")
+        if problem.is_depot[stop]:
+            rows.append(row(visit | {"name": f"Reload: {visit['name']}"}, stop, "stop reload"))
+        else:
+            rows.append(row(visit, stop, "stop"))
+    rows += breaks_on(len(trip.stops), "Break")
     if trip.end is not None:
         name = f"{'Return' if trip.end == trip.start else 'End'}: {problem.name_of(trip.end)}"
         end = {"name": name, "distance": trip.legs[-1], "arrival": trip.arrivals[-1]}
         rows.append(row(end, trip.end))
+    rows += breaks_on(len(trip.legs), "Break, after the route")
     title = f"Route {number}" + (f": {trip.vehicle}" if problem.numbers_vehicles else "")
-    about = f"{counted(len(trip.stops), 'stop')}, {distance_text(problem, trip.distance)}"
+    about = f"{counted(len(trip.customers), 'stop')}, {distance_text(problem, trip.distance)}"
     if problem.in_minutes:
         about += f", {duration_text(problem, trip.duration)} h"
     return tag(

@@ -4,10 +4,10 @@ import math
 
 from gpuaco.figures import rounded
 from gpuaco.formats.plans.sol import format_cost
-from gpuaco.formats.plans.trips import depots_of, loads_on_board, route_numbers
+from gpuaco.formats.plans.trips import depots_of, loads_on_board, rest_text, route_numbers
 from gpuaco.problem import Problem
 from gpuaco.report.text import counted, printable, table
-from gpuaco.solution import Plan, Result
+from gpuaco.solution import Plan, Result, Trip
 
 
 def rules_of(problem: Problem) -> list[str]:
@@ -33,6 +33,8 @@ def rules_of(problem: Problem) -> list[str]:
         problem.has_windows and "time windows",
         problem.open and "open routes",
         problem.collects.any() and pickups,
+        problem.shipments and counted(len(problem.shipments), "shipment"),
+        *(rule for rule in problem.itinerary_rules if rule != "shipments"),
         problem.skills and "skills",
         problem.pinned and counted(sum(map(bool, problem.pinned)), "pinned stop"),
         problem.prize.any() and counted(int((problem.prize > 0).sum()), "optional stop"),
@@ -94,13 +96,25 @@ def _route_table(problem: Problem, plan: Plan) -> list[str]:
         duration = format_cost(trip.duration) if problem.has_clock else "-"
         if problem.has_windows:
             times = [_moment(problem, trip.departures[0]), f"{sum(trip.waits):.2f}"]
-        order = (" > " if problem.names else " ").join(map(problem.name_of, trip.stops))
-        figures = str(len(trip.stops)), format_cost(trip.distance), duration, *times
+        order = (" > " if problem.names else " ").join(_order_of(problem, trip))
+        figures = str(len(trip.customers)), format_cost(trip.distance), duration, *times
         vehicle = [trip.vehicle, depots_of(problem, trip)] if who else []
         peaks = [f"{max(each):.12g}" for each in loads_on_board(problem, trip).values()]
         cost = [format_cost(trip.cost)] if costs else []
         rows.append([str(number), *vehicle, *figures, *peaks, *cost, order])
     return table(rows, left=[*range(1, 1 + len(who)), len(rows[0]) - 1])
+
+
+def _order_of(problem: Problem, trip: Trip) -> list[str]:
+    """Its stops, with any reloads and the breaks that fall within the route."""
+    names = [
+        f"[reload at {problem.name_of(stop)}]" if problem.is_depot[stop] else problem.name_of(stop)
+        for stop in trip.stops
+    ]
+    for rest in reversed(trip.breaks):
+        if 0 <= rest.leg < len(trip.legs):
+            names.insert(rest.leg, f"[break {rest_text(problem, rest)}]")
+    return names
 
 
 def _moment(problem: Problem, time: float) -> str:
@@ -111,7 +125,9 @@ def _timetable(problem: Problem, plan: Plan) -> list[str]:
     rows = [["Route", "Stop", "Opens", "Closes", "Arrival", "Waiting", "Departure"]]
     for number, trip in route_numbers(plan):
         for leg, stop in enumerate(trip.stops):
-            moments = problem.earliest[stop], problem.latest[stop], trip.arrivals[leg]
+            windows, start = problem.windows_of(stop), trip.arrivals[leg] + trip.waits[leg]
+            used = [window for window in windows if window[0] <= start + 1e-9] or [windows[0]]
+            moments = *used[-1], trip.arrivals[leg]
             after = f"{trip.waits[leg]:.2f}", _moment(problem, trip.departures[leg + 1])
             rows.append(
                 [

@@ -16,8 +16,13 @@ Matrix = NDArray[np.int32]
 
 # A tour lists each route's customers and then a 0, or in a fleet minus the route's kind of vehicle.
 # Further zeros are padding. A customer that is left out does not appear.
+# Where vehicles reload, a stop's upper bits name the depot of any reload just before it.
 Tour = NDArray[np.int32]
 RouteList = list[list[int]]
+
+_CUSTOMER_BITS = 20
+_CUSTOMER_MASK = (1 << _CUSTOMER_BITS) - 1
+MOST_RELOAD_DEPOTS = (1 << (31 - _CUSTOMER_BITS)) - 1
 
 FORBIDDEN = 1 << 30
 UNLIMITED = 1 << 60
@@ -57,6 +62,15 @@ class Model(NamedTuple):
     def has_fleet(self) -> bool:
         """In compiled code this is a constant, but only on a function's own argument."""
         return self.vehicles is not None
+
+    @property
+    def has_itinerary(self) -> bool:
+        """A constant in the same way, as is `is_dense`."""
+        return self.has_fleet and self.vehicles.itinerary is not None
+
+    @property
+    def is_dense(self) -> bool:
+        return True
 
     @property
     def most_routes(self) -> int:
@@ -125,6 +139,27 @@ def kind_of(model: Model, route: int) -> Kind:
 @inlined
 def end_sites(model: Model, kind: int) -> tuple[int, int]:
     return unsigned(model.customers + 1 + 2 * kind), unsigned(model.customers + 2 + 2 * kind)
+
+
+@inlined
+def customer_of(stop: int) -> int:
+    """Of a place in a tour that does not end a route."""
+    return stop & _CUSTOMER_MASK
+
+
+@inlined
+def reload_of(stop: int) -> int:
+    return stop >> _CUSTOMER_BITS
+
+
+@inlined
+def with_reload(customer: int, depot: int) -> int:
+    return customer | depot << _CUSTOMER_BITS
+
+
+def bare(tours: Tour) -> Tour:
+    """Without reloads and kinds of vehicle: the customers, and a 0 at the end of each route."""
+    return np.maximum(tours, 0) & _CUSTOMER_MASK
 
 
 def free_customers(model: Model) -> Nodes:

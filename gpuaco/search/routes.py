@@ -10,6 +10,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.fleet.routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
+from gpuaco.search.itinerary.routes import ITINERARY_FIELDS, Workspace, follow_route, new_workspace
 from gpuaco.search.model import (
     FORBIDDEN,
     Integers,
@@ -35,7 +36,9 @@ from gpuaco.search.segment import (
     write,
 )
 
-NODE = np.dtype([("pred", "u4"), ("succ", "u4"), ("route", "u4"), ("leg", "i4")], align=True)
+_NODE_FIELDS = [("pred", "u4"), ("succ", "u4"), ("route", "u4"), ("leg", "i4")]
+NODE = np.dtype(_NODE_FIELDS, align=True)
+_ITINERARY_NODE = np.dtype([*_NODE_FIELDS, ("reload", "u4")], align=True)  # a depot just before it
 _ROUTE_FIELDS = [
     *SEGMENT_FIELDS,
     ("delivery_room", "i8"),  # how much more could come on board without a higher penalty
@@ -44,7 +47,10 @@ _ROUTE_FIELDS = [
     ("stops", "i4"),
     ("touched", "i4"),
 ]
-_ROUTE, _FLEET_ROUTE = (np.dtype(_ROUTE_FIELDS + more, align=True) for more in ([], FLEET_FIELDS))
+_ROUTE, _FLEET_ROUTE, _ITINERARY_ROUTE = (
+    np.dtype(_ROUTE_FIELDS + more, align=True)
+    for more in ([], FLEET_FIELDS, FLEET_FIELDS + ITINERARY_FIELDS)
+)
 STATE = np.dtype(
     [
         ("cost", "i8"),  # distance, vehicles, penalties and forgone prizes
@@ -58,7 +64,9 @@ STATE = np.dtype(
     ],
     align=True,
 )
-EDIT = np.dtype([("node", "u4"), ("was", NODE)], align=True)
+EDIT, _ITINERARY_EDIT = (
+    np.dtype([("node", "u4"), ("was", node)], align=True) for node in (NODE, _ITINERARY_NODE)
+)
 TIMES = np.dtype(
     [
         ("leave", "i8"),  # the earliest departure
@@ -85,32 +93,39 @@ class Routes(NamedTuple):
     times: Records  # kept only by annealing, and only with windows
     retimed: Records
     carried: Integers  # by route and further load: the delivery and the pickup; None if no fleet
+    work: Workspace  # None without an itinerary
 
 
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     """The length and type of each array of `Routes`."""
     nodes = model.customers + 1 + 2 * model.fleet
     traced, route = nodes if model.ordered else 0, _FLEET_ROUTE if model.has_fleet else _ROUTE
+    node, edit, removed, timed = NODE, EDIT, MAX_REMOVED, model.windows
+    if model.has_itinerary:  # which keeps a trace instead, and may remove a mate with each stop
+        node, edit, route = _ITINERARY_NODE, _ITINERARY_EDIT, _ITINERARY_ROUTE
+        traced, removed, timed = 0, 2 * MAX_REMOVED + 1, False
     touched = np.dtype([("route", "u4"), ("cut", "u4"), ("was", route)], align=True)
     return {
-        "node": (nodes, NODE),
+        "node": (nodes, node),
         "route": (model.fleet + 1, route),
         "head": (traced, SEGMENT),
         "tail": (traced, SEGMENT),
         "state": (1, STATE),
-        "edits": (6 * (model.customers + MAX_REMOVED), EDIT),
+        "edits": (6 * (model.customers + removed), edit),
         "touched": (2 * MAX_REMOVED + 1, touched),
         "moving": (model.customers, np.uint32),
-        "times": (nodes if model.windows else 0, TIMES),
-        "retimed": (nodes + 1 if model.windows else 0, RETIMED),
+        "times": (nodes if timed else 0, TIMES),
+        "retimed": (nodes + 1 if timed else 0, RETIMED),
     }
 
 
 def new_routes(model: Model, load_price: float, time_price: float) -> Routes:
     arrays: list[Any] = [np.zeros(*array) for array in layout_of(model).values()]
-    arrays.append(None)
+    arrays += [None, None]
     if model.has_fleet:
-        arrays[-1] = np.zeros((model.fleet, model.vehicles.limits.shape[1], 2), np.int64)
+        arrays[-2] = np.zeros((model.fleet, model.vehicles.limits.shape[1], 2), np.int64)
+    if model.has_itinerary:
+        arrays[-1] = new_workspace(model, len(arrays[0]))
     routes = Routes(*arrays)
     routes.state["load_price"], routes.state["time_price"] = load_price, time_price
     return routes
@@ -136,7 +151,7 @@ def touch(routes: Routes, route: int, cut: int) -> None:
 
 
 @inlined
-def _save(routes: Routes, node: int) -> None:
+def save_node(routes: Routes, node: int) -> None:
     state = routes.state[0]
     edit = routes.edits[np.uint32(state.edits)]
     edit.node, edit.was = node, routes.node[node]
@@ -172,9 +187,9 @@ def unlink(model: Model, routes: Routes, customer: int) -> None:
     """Take a customer out of a touched route. `settle` the route afterwards."""
     node = routes.node[customer]
     before, after = wide(node.pred), wide(node.succ)
-    _save(routes, before)
-    _save(routes, customer)
-    _save(routes, after)
+    save_node(routes, before)
+    save_node(routes, customer)
+    save_node(routes, after)
     bridge = arc(model, before, after)
     detour = routes.node[before].leg + node.leg - bridge
     route = wide(node.route)
@@ -193,9 +208,9 @@ def link(model: Model, routes: Routes, customer: int, before: int) -> None:
     """Put a customer after the node `before` of a touched route. `settle` it afterwards."""
     node, left = routes.node[customer], routes.node[before]
     after = wide(left.succ)
-    _save(routes, before)
-    _save(routes, customer)
-    _save(routes, after)
+    save_node(routes, before)
+    save_node(routes, customer)
+    save_node(routes, after)
     inward = model.arriving[customer, site(model, before)]
     outward = model.distance[customer, site(model, after)]
     route, visit = wide(left.route), read(model.visits[customer])
@@ -235,7 +250,8 @@ def retrace(model: Model, routes: Routes, first: int, last: int) -> None:
 def reprice(model: Model, routes: Routes, route: int) -> None:
     totals, state = routes.route[route], routes.state[0]
     if model.has_fleet:
-        reassess(model, routes, route)
+        if not model.has_itinerary:  # whose totals `follow_route` keeps
+            reassess(model, routes, route)
         price = priced(totals.overload, state.load_price) + priced(
             totals.overtime, state.time_price
         )
@@ -250,7 +266,9 @@ def reprice(model: Model, routes: Routes, route: int) -> None:
 @inlined
 def settle(model: Model, routes: Routes, route: int) -> None:
     """Bring a route's segments and penalty up to date after edits."""
-    if model.ordered:
+    if model.has_itinerary:
+        follow_route(model, routes, route)
+    elif model.ordered:
         retrace(model, routes, start_of(model, route), start_of(model, route) + 1)
     reprice(model, routes, route)
 
@@ -273,6 +291,9 @@ def undo(model: Model, routes: Routes, cost: int, used: int) -> None:
     for k in range(state.touched):
         entry = routes.touched[k]
         routes.route[entry.route] = entry.was
+        if model.has_itinerary:
+            routes.route[entry.route].is_traced = 0
+            continue
         if model.needs_segments:
             retrace(
                 model,

@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from gpuaco import metrics
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
-from gpuaco.search.fleet.vehicles import OPEN_END, Vehicles, assess, further_overload, paced
-from gpuaco.search.model import FORBIDDEN, Integers, Records, Tour, kinds_of, unsigned, wide
-from gpuaco.search.penalties import keeps_limits
-from gpuaco.search.segment import Segment, join, read
+from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.fleet.vehicles import OPEN_END, Vehicles, paced
+from gpuaco.search.model import FORBIDDEN, Integers, Records, unsigned, wide
+from gpuaco.search.segment import Segment, read
 
 _EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
 _METRICS = {
@@ -80,6 +79,14 @@ class SparseModel(NamedTuple):
     def has_fleet(self) -> bool:
         return self.vehicles is not None
 
+    @property
+    def has_itinerary(self) -> bool:
+        return self.has_fleet and self.vehicles.itinerary is not None
+
+    @property
+    def is_dense(self) -> bool:
+        return False
+
 
 _KIND_FROM = SparseModel._fields.index("capacity")
 
@@ -94,6 +101,13 @@ def on_vehicle(sparse: SparseModel, kind: int) -> SparseModel:
 
 
 @inlined
+def at_reload_depot(sparse: SparseModel, depot: int) -> SparseModel:
+    """For `unpaced_leg` alone, in which node 0 is then that depot."""
+    limits = sparse.capacity, sparse.max_duration, -depot
+    return SparseModel(*(sparse[:_KIND_FROM] + limits))  # type: ignore[arg-type]
+
+
+@inlined
 def depot_visit(sparse: SparseModel, is_end: bool) -> Segment:
     if sparse.has_fleet:
         return read(sparse.vehicles.ends[sparse.kind, wide(is_end)])
@@ -104,15 +118,6 @@ class Leg(NamedTuple):
     length: float  # in the problem's own unit
     distance: int  # FORBIDDEN where there is no road, or the backhaul order bars it
     ticks: int
-
-
-class Driven(NamedTuple):
-    """A route, from the depot back to the depot."""
-
-    whole: Segment
-    length: float
-    is_broken: bool
-    cost: int  # in a fleet, as the search counts it
 
 
 def roads_of(problem: Problem, rows: Integers | None = None) -> Roads:
@@ -212,8 +217,12 @@ def unpaced_leg(sparse: SparseModel, origin: int, target: int) -> Leg:
         collects = roads.collects[there]
         is_barred = (roads.collects[here] and not collects) if here else collects
     if sparse.has_fleet:
-        kind = sparse.vehicles.kinds[sparse.kind]
-        here, there = here if here else kind.start, there if there else kind.end
+        if sparse.has_itinerary and sparse.kind < 0:
+            place = sparse.vehicles.itinerary.depots[-sparse.kind].place
+            here, there = here if here else place, there if there else place
+        else:
+            kind = sparse.vehicles.kinds[sparse.kind]
+            here, there = here if here else kind.start, there if there else kind.end
         if here == OPEN_END or there == OPEN_END:
             return Leg(0.0, wide(FORBIDDEN if is_barred else 0), wide(0))
     length = _rounded(roads, _unrounded(roads, here, there))
@@ -243,43 +252,3 @@ def straight_leg(sparse: SparseModel, x: float, y: float, z: float) -> tuple[int
     """The distance and ticks of `leg`, in a form that the compiler can work on several at once."""
     length = _rounded(sparse.roads, math.sqrt(x * x + y * y + z * z))
     return _in_units(sparse, length), _in_ticks(sparse, length * sparse.roads.pace)
-
-
-@called
-def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
-    """The route through `stops[start:end]`, whatever their signs."""
-    whole, length, distance, longest, at = depot_visit(sparse, False), 0.0, 0, 0, wide(0)
-    for place in range(start, end + 1):
-        target = abs(wide(stops[place])) if place < end else 0
-        step = leg(sparse, at, target)
-        visit = read(sparse.visits[target]) if target else depot_visit(sparse, True)
-        whole, distance = join(True, whole, step.ticks, visit), distance + step.distance
-        length, longest, at = length + step.length, max(longest, step.distance), target
-        if sparse.has_fleet and target and sparse.vehicles.barred[target, sparse.kind]:
-            longest = FORBIDDEN
-    if sparse.has_fleet:
-        vehicles = sparse.vehicles
-        excess = further_overload(vehicles, sparse.kind, stops, start, end)
-        found = assess(vehicles, vehicles.kinds[sparse.kind], whole, distance, excess)
-        is_broken = longest >= FORBIDDEN or found.overload + found.overtime > 0
-        return Driven(whole, length, is_broken, found.cost)
-    return Driven(whole, length, longest >= FORBIDDEN or not keeps_limits(sparse, whole), wide(0))
-
-
-def measure_routes(sparse: SparseModel, tour: Tour) -> tuple[Floats, Floats, Floats]:
-    """Each route's length and its ticks, and 1 if it breaks a rule."""
-    table = np.zeros((3, len(kinds_of(tour))))
-    _measure(sparse, tour, table)
-    return table[0], table[1], table[2]
-
-
-@compiled
-def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
-    start, route = wide(0), 0
-    for end in range(len(tour)):
-        if tour[end] <= 0:
-            if start < end:
-                driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
-                table[0, route], table[1, route] = driven.length, driven.whole.duration
-                table[2, route], route = driven.is_broken, route + 1
-            start = end + 1

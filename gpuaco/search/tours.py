@@ -5,7 +5,19 @@ import numpy as np
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.fleet.routes import appraise, idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.model import UNLIMITED, Model, Tour, arc, site, start_of, wide
+from gpuaco.search.itinerary.routes import not_driven, record_totals
+from gpuaco.search.model import (
+    UNLIMITED,
+    Model,
+    Tour,
+    arc,
+    customer_of,
+    reload_of,
+    site,
+    start_of,
+    wide,
+    with_reload,
+)
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.routes import Routes, link, settle
 from gpuaco.search.segment import join, read, write
@@ -61,7 +73,10 @@ def _clear_vehicle(model: Model, routes: Routes, route: int) -> None:
     start, totals = start_of(model, route), routes.route[route]
     leaving = read(model.visits[site(model, start)])
     returning = read(model.visits[site(model, start + 1)])
-    if model.ordered:
+    if model.has_itinerary:
+        totals.cost = 0
+        record_totals(routes, route, not_driven())
+    elif model.ordered:
         for segments in (routes.head, routes.tail):
             write(segments[start], leaving, True)
             write(segments[start + 1], returning, True)
@@ -84,7 +99,8 @@ def _load_vehicles(model: Model, routes: Routes, tour: Tour) -> None:
         for end in range(len(tour)):
             if tour[end] > 0:
                 continue
-            is_parked = start < end and routes.node[tour[start]].route == model.fleet
+            first = customer_of(wide(tour[start]))
+            is_parked = start < end and routes.node[first].route == model.fleet
             if is_parked and state.used < vehicles.most_routes:
                 route = idle_route(model, routes, -wide(tour[end]))
                 if takes_any_kind:
@@ -102,7 +118,10 @@ def fill_route(model: Model, routes: Routes, route: int, stops: Tour, start: int
     """Give an idle vehicle the parked customers of `stops[start:end]`, for good."""
     state = routes.state[0]
     for place in range(end - 1, start - 1, -1):
-        link(model, routes, wide(stops[place]), start_of(model, route))
+        customer = customer_of(wide(stops[place]))
+        link(model, routes, customer, start_of(model, route))
+        if model.has_itinerary:
+            routes.node[customer].reload = reload_of(wide(stops[place]))
         state.edits = 0
     state.slots = max(state.slots, route + 1)
     settle(model, routes, route)
@@ -130,6 +149,8 @@ def store_tour(model: Model, routes: Routes, tour: Tour) -> None:
             for _ in range(routes.route[route].stops + 1):
                 node = routes.node[node].succ
                 tour[length] = site(model, node)
+                if model.has_itinerary:
+                    tour[length] = with_reload(wide(tour[length]), wide(routes.node[node].reload))
                 length += 1
             if model.has_fleet:
                 tour[length - 1] = -wide(model.vehicles.slots[route].kind)

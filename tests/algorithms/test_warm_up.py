@@ -58,7 +58,7 @@ from gpuaco.algorithms.warm_up import compile_once, solve_tiny_fleets
 from gpuaco.runtime.compiling.cache import entries_in_use
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 
-compile_once("colony", has_fleet=True)
+compile_once("colony", "fleet")
 solve_tiny_fleets()
 warmed_up, quick = set(entries_in_use), {"founding": 5, "steps": 2}
 for variant in FLEET_VARIANTS:

@@ -23,6 +23,8 @@ class ColonyContext(NamedTuple):
     def least_fleet(self) -> int:
         """The vehicles that the loads alone need."""
         model, visits = self.model, self.model.visits[: self.model.customers + 1]
+        if model.has_itinerary and model.vehicles.itinerary.duties["reloads"].any():
+            return 1
         if model.has_fleet:
             visits = visits[model.vehicles.needs["prize"] == REQUIRED]
         return vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
@@ -30,8 +32,11 @@ class ColonyContext(NamedTuple):
     def local_optimum(
         self, tour: Tour, model: Model | None = None, focus: Nodes | None = None
     ) -> Tour | None:
-        """The tour after local search, or None if that is switched off or ends infeasible."""
-        if not self.parameters.local_search:
+        """The tour after local search, or None if that is switched off or ends infeasible.
+
+        Its moves would part a shipment's stops, so an itinerary has none.
+        """
+        if not self.parameters.local_search or self.model.has_itinerary:
             return None
         prices = self.calibration.prices(PROHIBITIVE)
         return descended(model or self.model, tour, prices, self.run.stopping, focus)

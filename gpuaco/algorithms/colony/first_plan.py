@@ -16,11 +16,13 @@ from gpuaco.search.construction.fleet_plan import (
     with_everyone_required,
 )
 from gpuaco.search.construction.insertion import Preference, insertion_tour
+from gpuaco.search.construction.regional import regional_tour
 from gpuaco.search.construction.savings import savings_tour
+from gpuaco.search.driving import measure_routes
 from gpuaco.search.model import UNLIMITED, Tour, routes_of, tour_of
 from gpuaco.search.nearby import Nearby, nearby_among
 from gpuaco.search.regions.plan import linked_plan
-from gpuaco.search.sparse import SparseModel, measure_routes
+from gpuaco.search.sparse import SparseModel
 
 # Routes of so many customers start as wedges. The longest would take too long to insert.
 SHORTEST_WEDGE, _LONGEST_INSERTED = 30, 1000
@@ -91,7 +93,7 @@ def first_fleet_plan(run: Run) -> Tour:
     sparse, problem = run.scaled.sparse, run.problem
 
     def offered(tour: Tour) -> Candidate:
-        score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour)[2].sum())
+        score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour).is_broken.sum())
         if not faults and score.routes <= run.scaled.fleet:
             run.incumbent.offer(tour, score)
         return Candidate(faults, score.objective, score.routes, tour)
@@ -100,8 +102,11 @@ def first_fleet_plan(run: Run) -> Tour:
         def gives_up() -> bool:
             return run.best is not None and run.stopping()
 
-        return offered(fleet_tour(model, gives_up, far_first, by_prize=problem.partial))
+        build = regional_tour if problem.has_itinerary else fleet_tour
+        return offered(build(model, gives_up, far_first, by_prize=problem.partial))
 
+    if run.initial is not None and problem.has_itinerary:
+        return offered(regional_tour(sparse, run.stopping, start=run.initial)).tour
     if run.initial is not None:
         return offered(with_everyone_required(sparse, run.initial)).tour
     (best,) = run.map(built, [sparse])

@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.fleet.routes import appraise
-from gpuaco.search.model import Integers, Model, Tour, wide
+from gpuaco.search.model import Integers, Model, Tour, customer_of, wide
 
 
 class Individual(NamedTuple):
@@ -36,7 +36,7 @@ def _measure(model: Model, tour: Tour, costs: Integers, route_of: Integers) -> i
     for node in range(len(route_of)):
         route_of[node] = -1
     for place in range(len(tour)):
-        stop = max(tour[place], 0)
+        stop = customer_of(wide(max(tour[place], 0)))
         costs[route], at = costs[route] + model.distance[at, stop], stop
         if stop:
             route_of[stop] = route

@@ -10,7 +10,7 @@ from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.model import Integers, Model, Nodes, Tour, free_customers
+from gpuaco.search.model import Integers, Model, Nodes, Tour, bare, free_customers
 from gpuaco.search.penalties import Prices
 
 _LEAST_CENTRES = 30
@@ -26,7 +26,7 @@ class PartialPlan(NamedTuple):
         if not model.has_fleet:
             return self.given, model.fleet
         passed_over = np.r_[self.left_out, 0] if len(self.left_out) else NO_ROUTES
-        return np.r_[np.maximum(self.given, 0), passed_over].astype(np.int32), 0
+        return np.r_[bare(self.given), passed_over].astype(np.int32), 0
 
     def completed_by(self, model: Model, ants_tour: Tour, prices: Prices, key: int) -> Tour:
         if not model.has_fleet:
@@ -53,7 +53,7 @@ def _optional_beyond(model: Model, tour: Tour) -> Tour:
     if not model.has_fleet:
         return NO_ROUTES
     is_left_out = model.vehicles.needs["prize"] < REQUIRED
-    is_left_out[0] = is_left_out[tour[tour > 0]] = False
+    is_left_out[0] = is_left_out[bare(tour)] = False
     return np.flatnonzero(is_left_out).astype(np.int32)
 
 
@@ -70,7 +70,7 @@ def _within_fleet(model: Model, tour: Tour) -> RouteSet:
 
 def _partial_plan(model: Model, tour: Tour, parent: Individual, centre: int) -> PartialPlan:
     routes, is_new = _within_fleet(model, tour), np.empty(model.customers + 1, bool)
-    if _mark_new(routes.tour, parent.route_of, parent.routes.stops, is_new) < _LEAST_CENTRES:
+    if _mark_new(bare(routes.tour), parent.route_of, parent.routes.stops, is_new) < _LEAST_CENTRES:
         is_new[centre] = is_new[model.neighbours[centre, : 2 * _LEAST_CENTRES]] = True
     return PartialPlan(
         routes.tour, is_new.nonzero()[0].astype(np.uint32), _optional_beyond(model, parent.tour)

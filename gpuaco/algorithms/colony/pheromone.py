@@ -9,7 +9,7 @@ from gpuaco.algorithms.colony.population import Population
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, candidate_arcs, new_rule, share
 from gpuaco.search.fleet.dense import without_fleet
-from gpuaco.search.model import Integers, Model, Nodes, Tour
+from gpuaco.search.model import Integers, Model, Nodes, Tour, bare
 
 LOWEST_TRAIL = FULL_TRAIL // 1000
 _CANDIDATES = 40  # arcs from each customer
@@ -55,7 +55,7 @@ class Pheromone:
         """It moves each trail toward the share of the population's plans that use its arc."""
         parameters, self._updates = self._context.parameters, self._updates + 1
         rho = max(parameters.rho, 1 / self._updates)  # the first trails say nothing
-        tours = list(np.maximum(population.plans.tours, 0)) if parameters.pheromone else []
+        tours = list(bare(population.plans.tours)) if parameters.pheromone else []
         amounts = [int(rho * FULL_TRAIL / len(population))] * len(tours)
         return Deposit(Update(share(1 - rho), LOWEST_TRAIL), tours, amounts)
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
-from gpuaco.algorithms.colony.spare_vehicles import SpareVehicles
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.runtime.run import Run
@@ -17,6 +16,7 @@ from gpuaco.search.nearby import Nearby
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cutter, Extent
 from gpuaco.search.regions.plan import linked_plan, plan_tour
+from gpuaco.search.regions.spare_vehicles import SpareVehicles
 from gpuaco.search.regions.stitch import stitch
 from gpuaco.search.sparse import SparseModel
 
@@ -47,8 +47,7 @@ class RegionalPlan:
     def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
         self._run = run
         self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet)
-        barred = [run.scaled.sparse.vehicles.barred] if run.problem.has_fleet else []
-        self._cutter = Cutter(self._plan, nearby, *barred)
+        self._cutter = Cutter(self._plan, nearby, run.scaled.sparse.vehicles)
         # Regions keep changing, so each customer carries its prices: as logs of fair prices.
         self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
         self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0

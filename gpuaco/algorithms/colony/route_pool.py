@@ -8,7 +8,7 @@ from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_set import Mask, RouteSet
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table, note_route
-from gpuaco.search.model import Integers, Model, Tour, wide
+from gpuaco.search.model import Integers, Model, Tour, customer_of, wide
 
 _STOPS_A_ROUTE = 48  # the room that is kept, on average
 
@@ -97,11 +97,11 @@ def _find_inside(
         entry = table.entries[slot]
         if not entry.length:
             continue
-        first = route_of[table.stops[entry.start]]
+        first = route_of[customer_of(wide(table.stops[entry.start]))]
         is_own = first >= 0 and entry.length == stops[first] and entry.kind == kinds[first]
         is_own = is_own and entry.cost >= costs[first]
         for place in range(entry.start, entry.start + entry.length):
-            route = route_of[table.stops[place]]
+            route = route_of[customer_of(wide(table.stops[place]))]
             if not part[route]:
                 break
             is_own &= route == first

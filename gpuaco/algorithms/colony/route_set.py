@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.model import Integers, Matrix, Model, Tour
+from gpuaco.search.model import Integers, Matrix, Model, Tour, bare
 
 Mask = NDArray[np.bool_]
 
@@ -33,7 +33,7 @@ class RouteSet:
     def around(self, model: Model, centre: int) -> Integers:
         """The routes' numbers, nearest to the centre first."""
         means = np.empty(len(self))
-        _mean_distances(self.tour, model.distance, centre, means)
+        _mean_distances(bare(self.tour), model.distance, centre, means)
         return means.argsort(kind="stable")
 
     def enough(self, order: Integers, customers: int) -> int:

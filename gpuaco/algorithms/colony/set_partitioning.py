@@ -11,7 +11,7 @@ from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.model import Integers, Tour
+from gpuaco.search.model import Integers, Tour, bare
 
 _COLUMNS_A_STOP = 3  # that pass from the relaxation to the integer program
 _MOST_NODES = 200
@@ -39,7 +39,7 @@ def recombine(
     routes, costs = columns.routes, columns.costs.astype(np.float64) + vehicle_cost
     scale = 1e4 / max(np.abs(costs[:current]).sum(), 1)  # HiGHS's tolerances are absolute
     if rules:
-        prizes = rules.prizes[np.maximum(routes.tour, 0)] % REQUIRED
+        prizes = rules.prizes[bare(routes.tour)] % REQUIRED
         costs -= np.add.reduceat(prizes, routes.starts)
     costs *= scale
     relaxed = _solve(routes, costs, fleet, rules, 0, deadline, stop)
@@ -94,7 +94,7 @@ def _solve(
         solver.setOptionValue(name, value)
 
     # The place that ends each route puts it into row 0, which so counts the routes.
-    nodes = np.maximum(routes.tour, 0)
+    nodes = bare(routes.tour)
     is_met = np.bincount(nodes) > 0
     row_of = np.cumsum(is_met) - 1
     count, entries, once = len(routes), len(nodes), np.ones(row_of[-1])

@@ -27,7 +27,6 @@ Figures = list[float | None]
 _SPEED = re.compile(r"(.*\d) ?(km/h|kmh|kph|mph|m/s)", re.IGNORECASE)
 _KMH_IN = {"mph": KILOMETRES_IN["mi"], "m/s": 3.6}
 _CURRENCY_FIRST = re.compile(r"^[€$£] ?")
-_LONGEST_IN_HOURS = 24
 
 
 def _read(table: FleetTable, column: Column | None, parse: Callable[[Any, str], float]) -> Figures:
@@ -108,15 +107,16 @@ def speeds(table: FleetTable) -> Figures:
     return _read(table, column, parse)
 
 
-def durations(table: FleetTable, in_minutes: bool) -> Figures:
-    column = table["max duration"]
+def durations(table: FleetTable, role: str, in_minutes: bool, most_hours: float = 24) -> Figures:
+    """A bare number up to `most_hours` is in doubt."""
+    column = table[role]
 
     def parse(cell: Any, mark: str) -> float:
         assert column
         if (minutes := parse_length(cell)) is not None:
             return minutes
         value = parse_number(cell, mark)
-        if in_minutes and column.unit not in MINUTES_IN and 0 < value <= _LONGEST_IN_HOURS:
+        if in_minutes and column.unit not in MINUTES_IN and 0 < value <= most_hours:
             raise ValueError(
                 f"{value:g} may be hours or minutes; write {value:g} h or {value:g} min"
             )
@@ -125,17 +125,20 @@ def durations(table: FleetTable, in_minutes: bool) -> Figures:
     return _read(table, column, parse)
 
 
-def shifts(table: FleetTable, in_minutes: bool) -> list[tuple[float, float] | None]:
-    """One that ends before it starts runs past midnight."""
+def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float, float] | None]:
+    """Of each "shift", or in which a "break" starts. One that ends first runs past midnight."""
+    is_shift = what == "shift"
+
+    example = "08:00-17:00" if is_shift else "11:30-13:30"
 
     def sides(cell: Any) -> tuple[str, str]:
         if found := ("", "") if is_no_time(cell) else window_sides(cell):
             return found
-        raise ValueError(f"{text_of(cell)[:40]!r} is not a shift such as 08:00-17:00")
+        raise ValueError(f"{text_of(cell)[:40]!r} is not a {what} such as {example}")
 
-    bounds = [(column, 0, column.cells) for column in filter(None, [table["shift start"]])]
-    bounds += [(column, 1, column.cells) for column in filter(None, [table["shift end"]])]
-    if column := table["shift"]:
+    bounds = [(column, 0, column.cells) for column in filter(None, [table[f"{what} start"]])]
+    bounds += [(column, 1, column.cells) for column in filter(None, [table[f"{what} end"]])]
+    if column := table["shift" if is_shift else "break window"]:
         pairs = table.parsed(column, sides)
         bounds += [(column, side, [pair[side] for pair in pairs]) for side in (0, 1)]
     cells = [cell for _, _, each in bounds for cell in each if not is_no_time(cell)]
@@ -160,7 +163,8 @@ def shifts(table: FleetTable, in_minutes: bool) -> list[tuple[float, float] | No
     for column, side, own in bounds:
         for row, time in enumerate(table.parsed(column, minutes, own)):
             if time is not None and side:
-                ends[row] = min(ends[row], time + DAY * (time <= starts[row] and in_minutes))
+                wraps = time < starts[row] or (is_shift and time == starts[row])
+                ends[row] = min(ends[row], time + DAY * (wraps and in_minutes))
             elif time is not None:
                 starts[row] = max(starts[row], time)
     return [None if pair == (0, math.inf) else pair for pair in zip(starts, ends, strict=True)]

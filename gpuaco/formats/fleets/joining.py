@@ -69,12 +69,12 @@ def _placed(
     vehicle: Vehicle, named: Mapping[str, int], first: int, loading: Mapping[int, float]
 ) -> Vehicle:
     """In a caller's own vehicle, depot 0 is the first depot, wherever the file has it."""
-    start, end = (
+    start, end, *reloads = (
         named.get(place, place) if isinstance(place, str) else first if place == 0 else place
-        for place in (vehicle.start, vehicle.end)
+        for place in (vehicle.start, vehicle.end, *vehicle.reload_depots)
     )
     own_loading = loading.get(start) if vehicle.loading is None else vehicle.loading  # type: ignore[arg-type]
-    return replace(vehicle, start=start, end=end, loading=own_loading)  # type: ignore[arg-type]
+    return replace(vehicle, start=start, end=end, loading=own_loading, reload_depots=reloads)  # type: ignore[arg-type]
 
 
 def _for_one_load(sheet: "FleetSheet", vehicle: Vehicle) -> Vehicle:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from gpuaco.conversions import as_words
 from gpuaco.errors import InputError
-from gpuaco.formats.fleets import figures
+from gpuaco.formats.fleets import duties, figures
 from gpuaco.formats.fleets.table import CAPACITY, FleetTable, load_name, warn_of_unread
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import ignore_flag
@@ -49,6 +49,7 @@ class FleetSheet:
     @property
     def needs(self) -> FleetNeeds:
         places = [text for role in ("start", "end", "depot") for text in self._texts(role)]
+        places += [name for names in duties.reload_places(self.table) for name in names]
         limits = {
             name: max(filter(None, figures.capacities(self.table, column, "")), default=math.inf)
             for name, column in self._capacities.items()
@@ -75,15 +76,16 @@ class FleetSheet:
             for name, column in self._capacities.items()
         }
         starts = self._depots(table["start"] or table["depot"], stops, is_start=True)
+        shifts = figures.periods(table, "shift", stops.in_minutes)
         columns: dict[str, Sequence[Any]] = {
             "name": table.names or [""] * len(table),
             "count": figures.counts(table, "count"),
             "capacity": [_capacity(loads, row) for row in range(len(table))],
             "start": starts,
             "end": self._depots(table["end"] or table["depot"], stops, is_start=False),
-            "shift": figures.shifts(table, stops.in_minutes),
+            "shift": shifts,
             "loading": [stops.loading.get(start) for start in starts],  # type: ignore[arg-type]
-            "max_duration": figures.durations(table, stops.in_minutes),
+            "max_duration": figures.durations(table, "max duration", stops.in_minutes),
             "max_distance": figures.distances(table),
             "max_stops": figures.counts(table, "max stops"),
             "speed": self._speeds,
@@ -91,6 +93,8 @@ class FleetSheet:
             "distance_cost": figures.costs(table, "cost per km"),
             "time_cost": figures.costs(table, "cost per hour"),
             "skills": self._known_skills(ticks, stops.skills),
+            "breaks": duties.breaks(table, shifts, stops.in_minutes),
+            **self._reloading(stops),
         }
         self._warn_of_blanks(loads, columns["distance_cost"], stops)
         warn_of_unread(table)
@@ -98,6 +102,21 @@ class FleetSheet:
         sheet = f" (sheet {table.title})" if table.title else ""
         logging.getLogger("gpuaco").info(f"{table.path}{sheet}: columns used: {reading}")
         return [self._vehicle(row, columns) for row in range(len(table))]
+
+    def _reloading(self, stops: Stops) -> dict[str, Sequence[Any]]:
+        """Without a time of its own, a reload takes as long as loading does at that depot."""
+        table, counts = self.table, duties.reloads(self.table)
+        times, depots = duties.reload_times(table, stops.in_minutes), list[list[int]]()
+        for row, names in enumerate(duties.reload_places(table)):
+            for name in (name for name in names if name not in stops.depots):
+                listed = ", ".join(map(repr, list(stops.depots)[:_MOST_NAMED]))
+                table.refuse(f"there is no depot {name!r} to reload at; choose from {listed}", row)
+            depots.append([stops.depots[name] for name in names if counts[row]])
+            if times[row] is None and stops.loading and depots[row]:
+                times[row] = max(stops.loading[depot] for depot in depots[row])
+            if times[row] and counts[row] is None:
+                table.refuse("say in a column 'reloads' how often this vehicle may reload", row)
+        return {"reloads": counts, "reload_depots": depots, "reload_time": times}
 
     def _warn_of_blanks(
         self, loads: Mapping[str, figures.Figures], rates: Sequence[Any], stops: Stops

@@ -99,6 +99,8 @@ def _give_roles(table: FleetTable) -> None:
             role = f"shift {role}"
         if role == "max duration" and column.kind in (Kind.CLOCK_RANGE, Kind.NUMBER_RANGE):
             role = "shift"
+        if role == "break" and column.kind in (Kind.CLOCK_RANGE, Kind.NUMBER_RANGE):
+            role = "break window"
         if role:
             claims.setdefault(role, []).append(column)
     for role, columns in claims.items():

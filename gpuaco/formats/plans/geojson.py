@@ -40,12 +40,18 @@ def render(problem: Problem, plan: Plan) -> str:
         # A line needs two points, and a route that is open at both ends may have one.
         lines = _cut_at_antimeridian([places[node] for node in (path if path[1:] else path * 2)])
         distance = trip.distance if math.isfinite(trip.distance) else None
-        about = {"kind": "route", "route": number, "stops": len(trip.stops), "distance": distance}
+        about = {
+            "kind": "route",
+            "route": number,
+            "stops": len(trip.customers),
+            "distance": distance,
+        }
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         features.append(_feature(shape[0], shape[1], about | vehicle))
         for stop, visit in zip(trip.stops, visits(problem, trip), strict=True):
             extras = {title: cells[stop] for title, cells in problem.extras.items()}
-            about = {"kind": "stop", "route": number, **vehicle, **visit, "extras": extras}
+            kind = "reload" if problem.is_depot[stop] else "stop"
+            about = {"kind": kind, "route": number, **vehicle, **visit, "extras": extras}
             features.append(_feature("Point", places[stop], about))
     for stop, reason in plan.unserved.items():
         extras = {title: cells[stop] for title, cells in problem.extras.items()}

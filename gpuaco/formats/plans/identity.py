@@ -220,12 +220,11 @@ def renumbered(
     visited = {stop for route in routes for stop in route}
     if lost := [number for number, node in numbers.items() if node is None and number in visited]:
         is_in_place = all(node in (None, number) for number, node in numbers.items())
-        if not is_in_place or max(stops) != max({*range(problem.nodes)} - {*problem.depots[1:]}):
+        last = max({*range(problem.nodes)} - {*problem.depots[1:]} | {*stops} & {*problem.depots})
+        if not is_in_place or max(stops) != last:
             raise InputError(f"the problem has no stop called {stops[lost[0]].name!r}", path)
         _warn_of_guess(path, [stops[number].name for number in lost], "is no name in the problem")
     known = {number: node for number, node in numbers.items() if node is not None}
     # A stop that has become a depot needs no visit.
-    return [
-        [known.get(stop, stop) for stop in route if known.get(stop) not in problem.depots]
-        for route in routes
-    ]
+    dropped = () if problem.has_reloads else problem.depots
+    return [[known.get(s, s) for s in route if known.get(s) not in dropped] for route in routes]

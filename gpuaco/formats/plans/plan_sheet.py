@@ -7,7 +7,13 @@ from typing import Any
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, match_stops, place_of
-from gpuaco.formats.plans.trips import loads_on_board, route_numbers, vehicle_facts
+from gpuaco.formats.plans.trips import (
+    loads_on_board,
+    rest_text,
+    route_numbers,
+    vehicle_facts,
+    windows_text,
+)
 from gpuaco.formats.plans.vehicle_names import vehicles_of_rows
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet
@@ -24,7 +30,7 @@ _SYNONYMS = {
 _TIMES_OF_DAY = ("arrival", "departure", "earliest", "latest")
 _SERVED = (
     *("vehicle", "depot", "end", "order", "load", "distance"),
-    *("arrival", "waiting", "departure", "route_distance"),
+    *("arrival", "waiting", "departure", "route_distance", "reload", "break"),
 )
 _LARGEST_ROUTE_NUMBER = 1_000_000
 
@@ -50,9 +56,14 @@ def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
             if problem.has_windows:
                 figures["waiting"] = round(trip.waits[leg], 2)
             figures["departure"] = round(trip.departures[leg + 1], 2)
-        yield {"order": leg + 1, "name": problem.name_of(stop)} | {
-            column: _tidy(value) for column, value in figures.items()
-        }
+        visit: dict[str, Any] = {"order": leg + 1, "name": problem.name_of(stop)}
+        visit |= {column: _tidy(value) for column, value in figures.items()}
+        if problem.has_reloads:
+            visit["reload"] = "yes" if problem.is_depot[stop] else ""
+        if "breaks" in problem.itinerary_rules:  # those after the stop; the first has any before
+            own = [r for r in trip.breaks if min(max(r.leg - 1, 0), len(trip.stops) - 1) == leg]
+            visit["break"] = ", ".join(rest_text(problem, rest) for rest in own)
+        yield visit
 
 
 def _tidy(value: float) -> float | None:
@@ -86,6 +97,8 @@ def _with_own_cells(problem: Problem, stop: int, row: dict[str, Any]) -> dict[st
         for column in _TIMES_OF_DAY if problem.in_minutes else ():
             if row.get(column) is not None:
                 row[column] = problem.time_text(row[column])
+    if problem.windows:
+        row["windows"] = windows_text(problem, stop) if problem.windows[stop] else ""
     row |= {axis: _tidy(value) for axis, value in place_of(problem, stop).items()}
     for title, cells in problem.extras.items():
         while title.casefold() in row or title.casefold() in _titles_of_served(problem):
@@ -115,6 +128,12 @@ def _facts(titles: list[str], cells: list[Any], roles: Collection[int]) -> dict[
     return {title.removeprefix("input "): cell for title, cell in pairs} | dict(pairs)
 
 
+def _inside(problem: Problem, route: list[int]) -> list[int]:
+    """A planner may add a route's start and end. Only a depot between two stops is a reload."""
+    places = [place for place, node in enumerate(route) if not problem.is_depot[node]]
+    return route[places[0] : places[-1] + 1] if places else []
+
+
 def load(path: PathLike, problem: Problem) -> Stored:
     synonyms = _SYNONYMS | ({"vehicle": ("vehicle",)} if problem.numbers_vehicles else {})
     sheet = find_sheet(path, synonyms, {"route", "name"}.issubset, "the columns route and name")
@@ -139,10 +158,10 @@ def load(path: PathLike, problem: Problem) -> Stored:
             rank = parse_decimal(order)
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
-        if node not in problem.depots:
+        if node not in problem.depots or problem.has_reloads:
             routes.setdefault(label, []).append((rank, node))
     stops = {
-        label: [node for _, node in sorted(route, key=lambda visit: visit[0])]
+        label: _inside(problem, [node for _, node in sorted(route, key=lambda visit: visit[0])])
         for label, route in routes.items()
     }
     numbers = {int(label) if label.isdecimal() and len(label) < 9 else 0: label for label in stops}

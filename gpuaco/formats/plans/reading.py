@@ -36,7 +36,8 @@ def compare_cost(path: PathLike, problem: Problem, stored: Stored, plan: Plan) -
 
     For a file of bare customer numbers, that is the only sign that the numbers have changed.
     """
-    if stored.cost is not None and abs(stored.cost - plan.cost) > 0.0051:
+    slack = 0.0051 + (len(plan.trips) if problem.request else 0)  # VROOM rounds each route's cost
+    if stored.cost is not None and abs(stored.cost - plan.cost) > slack:
         cause = f"with rounding {problem.rounding} it is {plan.cost:.2f}"
         if problem.source:
             cause = f"it is {plan.cost:.2f} now; was the sheet sorted, or anything changed?"

@@ -11,6 +11,7 @@ from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
 from gpuaco.formats.plans.trips import loads_on_board, vehicle_facts
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
+from gpuaco.formats.vroom import solution as vroom
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Result, Stored, Trip
 
@@ -65,6 +66,10 @@ def _trip_record(problem: Problem, trip: Trip) -> dict[str, Any]:
         record |= {"number": trip.number, **vehicle_facts(problem, trip)}
     if problem.has_fleet:
         record["cost"] = trip.cost
+    if problem.has_reloads:
+        record["reloads"] = trip.reloads
+    if trip.breaks:
+        record["breaks"] = [rest._asdict() for rest in trip.breaks]
     if problem.other_loads:
         loads = loads_on_board(problem, trip)
         record["peak_loads"] = {name: max(each) for name, each in loads.items()}
@@ -85,8 +90,10 @@ def render(problem: Problem, plan: Plan) -> str:
 
 
 def read_json(path: PathLike) -> Any:
-    text = read_text(path)
+    return parsed_json(path, read_text(path))
 
+
+def parsed_json(path: PathLike, text: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members = dict(pairs)
         if repeated := [
@@ -106,9 +113,11 @@ def read_json(path: PathLike) -> Any:
 
 
 def load(path: PathLike, problem: Problem) -> Stored:
-    record = read_json(path)
+    record = parsed_json(path, text := read_text(path))
     if not isinstance(record, dict):
         raise InputError('expected a JSON object with "routes"', path)
+    if vroom.is_solution(record):
+        return vroom.load(path, text, record, problem)
     if (version := record.get("format_version", 1)) not in (
         *FORMAT_VERSIONS,
         *map(str, FORMAT_VERSIONS),
@@ -127,7 +136,9 @@ def load(path: PathLike, problem: Problem) -> Stored:
         or not all(type(each) is dict for each in facts.values())
     ):
         raise InputError('"names" must be a list of texts, and "namesakes" objects by number', path)
-    stops = {k: Mention(name, facts.get(str(k), {})) for k, name in enumerate(names) if k}
+    stops = {k: Mention(name, facts.get(str(k), {})) for k, name in enumerate(names)}
+    if not problem.has_reloads:
+        stops.pop(0, None)
     is_cost = type(cost) is float or (type(cost) is int and abs(cost) < 1e300)
     routes = on_named_vehicles(path, problem, routes, _vehicle_names(path, record))
     return Stored(renumbered(path, problem, routes, stops), cost if is_cost else None)

@@ -18,7 +18,7 @@ from gpuaco.solution import Plan, Result, Stored
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
 _VEHICLE = re.compile(r"#\s*vehicle\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
 _COST = re.compile(r"cost\s*:?\s*(\d+(?:\.\d*)?(?:e[-+]?\d+)?)", re.IGNORECASE)
-_STOP = re.compile(r"#\s*customer\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
+_STOP = re.compile(r"#\s*(?:customer|depot)\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|(?!route\s*#|route\b)[a-z].*", re.IGNORECASE)
 _LARGEST_ROUTE_NUMBER = 10_000_000
 
@@ -52,11 +52,13 @@ def text_of(record: Mapping[str, Any]) -> str:
     for stop, reason in zip(record.get("unserved", ()), record.get("reasons", ()), strict=True):
         lines.append(f"# Unserved {stop}: {reason}")
     depots = record.get("problem", {}).get("depots", [0])
+    reloads = {stop for route in record["routes"] for stop in route if stop in depots}
     for number, name in enumerate(record.get("names", ())):
-        if number in depots:
+        if number in depots and number not in reloads:
             continue
+        what = "Depot" if number in depots else "Customer"
         about = [name, facts[str(number)]] if str(number) in facts else [name]
-        lines.append(f"# Customer {number}: {json.dumps(about)}")
+        lines.append(f"# {what} {number}: {json.dumps(about)}")
     return "\n".join(lines) + "\n"
 
 

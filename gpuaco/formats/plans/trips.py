@@ -4,7 +4,7 @@ import math
 
 from gpuaco.escaping import one_line
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Trip
+from gpuaco.solution import Plan, Rest, Trip
 
 
 def route_numbers(plan: Plan) -> list[tuple[int, Trip]]:
@@ -31,6 +31,18 @@ def vehicle_facts(problem: Problem, trip: Trip) -> dict[str, str]:
 
 def loads_on_board(problem: Problem, trip: Trip) -> dict[str, tuple[float, ...]]:
     return {problem.load_name: trip.loads, **trip.other_loads}
+
+
+def windows_text(problem: Problem, stop: int) -> str:
+    return ", ".join(_period(problem, *window) for window in problem.windows_of(stop))
+
+
+def rest_text(problem: Problem, rest: Rest) -> str:
+    return _period(problem, rest.start, rest.start + rest.length)
+
+
+def _period(problem: Problem, start: float, end: float) -> str:
+    return f"{problem.time_text(start)}-{problem.time_text(end) if end < math.inf else ''}"
 
 
 def capacities_of(problem: Problem, trip: Trip) -> list[float | None]:

@@ -18,11 +18,11 @@ from gpuaco.formats.values.times import (
     DAY,
     MINUTES_IN,
     Moment,
+    all_windows,
     first_window,
     is_no_time,
     parse_length,
     parse_moment,
-    window_sides,
 )
 from gpuaco.metrics import Floats
 from gpuaco.validation import MAX_VALUE
@@ -37,6 +37,7 @@ class Bound:
 
     column: Column
     closes: bool
+    turn: int  # which of its cells' windows it bounds, from 0
     cells: list[Any]
     moments: list[Moment | None]  # of the cells that are no plain numbers
     numbers: list[Any]  # the different cells that are
@@ -54,34 +55,35 @@ def read_bounds(table: StopTable, columns: list[Column], in_minutes: bool) -> li
 
 
 def _sides_of(table: StopTable, column: Column) -> list[Bound]:
-    def sides(cell: Any) -> tuple[str, str]:
+    def sides(cell: Any) -> list[tuple[str, str]]:
         if is_no_time(cell):
-            return "", ""
-        if found := window_sides(cell):
-            return found
-        cause = f"{text_of(cell)[:40]!r} is not one window such as 08:00-12:00"
-        if not (found := first_window(cell)):
-            raise ValueError(cause)
-        if "first" not in column.options:
-            cure = f"give {column_flag('window', column.handle, 'first')} to keep the first of each"
-            table.refuse_cell(column, column.cells.index(cell), cause, cure)
-        return found
+            return []
+        if found := all_windows(cell):
+            return found[:1] if "first" in column.options else found
+        if "first" in column.options and (first := first_window(cell)):
+            return [first]
+        raise ValueError(f"{text_of(cell)[:40]!r} is not a window such as 08:00-12:00")
 
-    halves = {column.role != "earliest": column.cells}
-    if column.role == "window":
-        pairs = table.parsed(column, sides)
-        halves = {closes: [pair[closes] for pair in pairs] for closes in (False, True)}
+    halves = {(0, not column.role.startswith(("earliest", "release"))): column.cells}
+    if column.role.startswith("window"):
+        windows = table.parsed(column, sides)
+        halves = {
+            (turn, closes): [each[turn][closes] if turn < len(each) else "" for each in windows]
+            for turn in range(max(1, *map(len, windows)))
+            for closes in (False, True)
+        }
     return [
         Bound(
             column=column,
             closes=closes,
+            turn=turn,
             cells=cells,
             moments=table.parsed(column, _moment, cells),
             numbers=list(filter(is_number, dict.fromkeys(cells))),
             minutes=np.full(len(cells), np.nan),
             dated=np.zeros(len(cells), bool),
         )
-        for closes, cells in halves.items()
+        for (turn, closes), cells in halves.items()
     ]
 
 

@@ -19,9 +19,13 @@ ROLES = {
     **dict.fromkeys(("x", "y"), ("km", "m", "mi", *DECIMAL_MARKS)),
     **dict.fromkeys(("delivery", "pickup"), _LOAD_UNITS),
     "service": (*_TIME_UNITS, "mm:ss"),
-    **dict.fromkeys(("earliest", "latest", "deadline"), (*_TIME_UNITS, "unix", "overnight")),
-    "window": (*_TIME_UNITS, "overnight", "first"),
-    **dict.fromkeys(("depot", "type", "skills", "vehicle"), ()),
+    **dict.fromkeys(
+        ("earliest", "latest", "deadline", "earliest2", "latest2", "earliest3", "latest3"),
+        (*_TIME_UNITS, "unix", "overnight"),
+    ),
+    **dict.fromkeys(("window", "window2", "window3"), (*_TIME_UNITS, "overnight", "first")),
+    "release": (*_TIME_UNITS, "unix"),
+    **dict.fromkeys(("depot", "type", "skills", "vehicle", "shipment"), ()),
     **dict.fromkeys(("priority", "prize"), tuple(DECIMAL_MARKS)),
 }
 

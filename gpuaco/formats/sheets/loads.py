@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -45,10 +46,17 @@ def _read_load(table: StopTable, columns: list[Column], limit: float | None) -> 
     goal = _common_unit(columns, {unit for pairs in parts.values() for _, unit in pairs} - {""})
     loads = {role: np.zeros(len(table)) for role in ("delivery", "pickup")}
     for column, values in plain.items():
+        column.read_as = goal
         if values is None:
             values = _numbers(table, column, [number for number, _ in parts[column]], limit)
         values *= _factors(table, column, [unit for _, unit in parts.get(column, [(0, "")])], goal)
-        loads[column.role], column.read_as = table.within(column, values, 0, MAX_VALUE), goal
+        if len(columns) == 1 and (shipments := table["shipment"]) and (values < 0).any():
+            # As in Li and Lim's files, a shipment's load is negative where it leaves the vehicle.
+            is_shipped = np.array([text not in ("", "-") for text in shipments.texts])
+            table.within(column, np.where(is_shipped, abs(values), values), 0, MAX_VALUE)
+            is_pickup = np.where(is_shipped, values > 0, column.role == "pickup")
+            return {"delivery": abs(values) * ~is_pickup, "pickup": abs(values) * is_pickup}
+        loads[column.role] = table.within(column, values, 0, MAX_VALUE)
     return loads
 
 
@@ -121,13 +129,20 @@ def _tells_ways(column: Column) -> bool:
     return "pickup" in ways and (column.phrase.has("type") or "" not in ways)
 
 
+def ways_of(table: StopTable) -> list[str]:
+    """What the column of types, if there is one, says of each row."""
+    if not (column := table["type"]):
+        return [""] * len(table)
+    return table.parsed(column, partial(_way_of, column), column.texts)
+
+
 def _apply_types(table: StopTable, amounts: list[dict[str, Floats]]) -> None:
     """Turn deliveries into pickups on the rows where a column of types says so."""
     column = table["type"] or next(filter(_tells_ways, table.unread), None)
     if not column:
         return
     column.role = "type"
-    ways = np.array(table.parsed(column, lambda text: _way_of(column, text), column.texts))
+    ways = np.array(ways_of(table))
     moves = (ways == "pickup") & ~np.any([each["pickup"] for each in amounts], axis=0)
     for loads in amounts:
         loads["pickup"][moves], loads["delivery"][moves] = loads["delivery"][moves], 0

@@ -21,6 +21,7 @@ class Span(NamedTuple):
     opens: Floats
     closes: Floats
     dated: NDArray[np.bool_]  # a time with a date is where it says
+    turn: int = 0  # which of its cells' windows it is
 
 
 def past_midnight(table: StopTable, spans: list[Span], depot: int) -> None:

@@ -19,18 +19,20 @@ from gpuaco.formats.sheets.outside_depot import add_outside_depots, stops_and_de
 from gpuaco.formats.sheets.places import check_outliers, choose_places, read_places
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.service import read_service
+from gpuaco.formats.sheets.shipments import choose_shipments, read_shipments
 from gpuaco.formats.sheets.stop_rules import choose_rules, read_rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.unread import warn_of_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import read_windows
 from gpuaco.formats.tables.reading import Table
-from gpuaco.problem import Source
+from gpuaco.sources import Source
 from gpuaco.validation import MAX_CUSTOMERS
 from gpuaco.vocabulary import understand
 
 _MOST_DEPOTS_NAMED = 12
-_COPIED = ("", "type", "skills", "skill", "priority", "prize")  # roles that a plan would not show
+# Roles that a plan would not show.
+_COPIED = ("", "type", "skills", "skill", "priority", "prize", "shipment", "release")
 
 
 def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
@@ -47,6 +49,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     table.choose("service")
     choose_windows(table, rules.has_pace)
     choose_rules(table, rules)
+    choose_shipments(table)
     load_columns = _choose_loads(table, rules)
     labels, base_names = label_columns(table), rules.fleet.depots if rules.fleet else ()
     marked = marked_rows(table, labels)
@@ -60,7 +63,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     first_load, *other_loads = loads = read_loads(table, load_columns, rules.load_limit)
     if rules.load_limit and not rules.load_names:
         require_load(table, first_load)
-    stop_rules = read_rules(table)
+    stop_rules, shipments = read_rules(table), read_shipments(table, loads)
     warn_of_unread(table)
     service = read_service(table, in_minutes)
     carried = np.sum([load.delivery + load.pickup for load in loads], axis=0)
@@ -75,9 +78,11 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         table, labels, marked, hints.depots, list(bases.values()), carried, service
     )
     depot = depots[0]
+    for row in {row for pair in shipments for row in pair}.intersection(depots):
+        table.refuse(f"{table.stop(row)} is a depot; give its shipment a row of its own there", row)
     check_outliers(table, places, depot)
     windows = read_windows(
-        table, depot, in_minutes, has_shifts=bool(rules.fleet and rules.fleet.has_shifts)
+        table, depots, in_minutes, has_shifts=bool(rules.fleet and rules.fleet.has_shifts)
     )
     other_depots = [row for row in marked if row not in depots and not carried[row]]
     for row in other_depots:
@@ -105,7 +110,8 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         "delivery": first_load.delivery,
         "pickup": first_load.pickup,
         "other_loads": other_loads,
-        **windows._asdict(),
+        **windows,
+        "shipments": shipments,
         **_without_capacity(table, rules, carried),
         "names": table.names,
         "service": service,

@@ -48,7 +48,8 @@ def _rule_in(column: Column) -> tuple[str, str]:
     is_times = kind in (Kind.CLOCK, Kind.CLOCK_RANGE)
     is_about_time = phrase.has(f"time window {BOUNDS}")
     if is_second_window(column) and (is_times or (is_about_time and kind is not Kind.TEXT)):
-        return "a second window", ""
+        side = side_of(phrase).replace("deadline", "latest") or "latest"
+        return "a second window", "window2" if kind is Kind.CLOCK_RANGE else f"{side}2"
     if not is_times and phrase.has(NO_RULE) and not phrase.has("skill"):
         return "", ""
     for meaning, what in _UNSUPPORTED.items():

@@ -1,5 +1,6 @@
 """Which columns hold the time windows."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,17 @@ from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import clock_digits
 from gpuaco.formats.values.numbers import is_number
 from gpuaco.formats.values.times import Moment, parse_moment
+from gpuaco.vocabulary import UNKNOWN, stop_rule, words_in
 
 WINDOW_ROLES = ("earliest", "latest", "deadline", "window")
+FURTHER_WINDOW_ROLES = tuple(
+    f"{role}{number}" for number in (2, 3) for role in ("earliest", "latest", "window")
+)
 
 
 def choose_windows(table: StopTable, has_pace: bool) -> None:
+    _choose_release(table)
+    _choose_further(table)
     chosen = [column for role in WINDOW_ROLES if (column := table.choose(role))]
     filled = {column.role: column for column in chosen if column.kind is not Kind.BLANK}
     window = filled.get("window")
@@ -29,6 +36,35 @@ def choose_windows(table: StopTable, has_pace: bool) -> None:
         _take_pair(table, unread)
     elif filled and unread and not window:
         _refuse_half(table, filled, unread)
+
+
+def _choose_release(table: StopTable) -> None:
+    for column in table.unread:
+        is_time = column.kind in (Kind.CLOCK, Kind.NUMBER, Kind.LENGTH)
+        if is_time and stop_rule(column.title) == "release" and not table["release"]:
+            column.role = "release"
+
+
+def _choose_further(table: StopTable) -> None:
+    """A second and a third window: each a column of ranges, or one column for either side."""
+    found, repeats = dict[str, list[Column]](), Counter[str]()
+    for column in filter(is_second_window, table.unread):
+        phrase, repeats[column.title] = column.phrase, repeats[column.title] + 1
+        number = 3 if "3" in words_in(column.title) or repeats[column.title] > 1 else 2
+        side = side_of(phrase).replace("deadline", "latest")
+        if phrase.has(f"{NO_RULE} {LOADS} break vehicle service id number"):
+            continue
+        is_named = phrase.has("window time") and column.kind is Kind.NUMBER_RANGE
+        if column.kind is Kind.CLOCK_RANGE or is_named:
+            if phrase.has("start window time") or not side:  # but not "closed 2"
+                found.setdefault(f"window{number}", []).append(column)
+        elif side and column.kind in (Kind.CLOCK, Kind.NUMBER) and not phrase.has(UNKNOWN):
+            found.setdefault(f"{side}{number}", []).append(column)
+    for role, columns in found.items():
+        sides = (f"{side}{role[-1]}" for side in ("earliest", "latest"))
+        is_whole = "window" in role or all(len(found.get(s, ())) == 1 or table[s] for s in sides)
+        if is_whole and len(columns) == 1 and not table[role]:
+            columns[0].role = role
 
 
 def _may_be_bound(column: Column) -> bool:

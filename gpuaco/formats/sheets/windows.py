@@ -1,6 +1,7 @@
 """Each stop's time window, from all the columns that bound it."""
 
-from typing import NamedTuple, NoReturn
+from string import ascii_lowercase
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -8,29 +9,35 @@ from gpuaco.formats.sheets.bounds import BY_CLOCK, Bound, read_bounds
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.midnight import Span, past_midnight
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
+from gpuaco.formats.sheets.window_columns import FURTHER_WINDOW_ROLES, WINDOW_ROLES
 from gpuaco.metrics import Floats
+from gpuaco.opening_hours import Windows, merged
 
 _MORNING = 6 * 60
 
 
-class Windows(NamedTuple):
-    earliest: Floats
-    latest: Floats
-    by_clock: bool
-
-
-def read_windows(table: StopTable, depot: int, in_minutes: bool, has_shifts: bool) -> Windows:
-    columns = [column for role in WINDOW_ROLES if (column := table[role])]
+def read_windows(
+    table: StopTable, depots: list[int], in_minutes: bool, has_shifts: bool
+) -> dict[str, Any]:
+    """The arguments of `Problem` that its times give, and whether they are `by_clock`."""
+    depot, roles = depots[0], (*WINDOW_ROLES, *FURTHER_WINDOW_ROLES, "release")
+    columns = [column for role in roles if (column := table[role])]
     spans = _spans(read_bounds(table, columns, in_minutes))
     styles = {column.read_as for column in columns}
     if styles & {BY_CLOCK, "h"}:
         past_midnight(table, spans, depot)
-    earliest, latest = np.zeros(len(table)), np.full(len(table), np.inf)
-    for span in spans:
-        earliest, latest = np.fmax(earliest, span.opens), np.fmin(latest, span.closes)
-    for row in np.flatnonzero(latest < earliest)[:1]:
-        _refuse_empty(table, spans, row)
+    fields: dict[str, Any] = {"by_clock": BY_CLOCK in styles}
+    if table["release"]:
+        fields["release"] = np.nan_to_num(spans.pop().opens)
+    if any(span.turn or span.columns[0].role in FURTHER_WINDOW_ROLES for span in spans):
+        fields["windows"] = windows = _several(table, spans)
+        for row in (row for row in depots if windows[row][1:]):
+            table.refuse(f"{table.stop(row)} is a depot, and may have only one window", row)
+        earliest, latest = np.transpose([(each[0][0], each[-1][1]) for each in windows])
+    else:
+        earliest, latest = _overlap(table, spans)
+        for row in np.flatnonzero(latest < earliest)[:1]:
+            _refuse_empty(table, spans, row)
     is_a_day = BY_CLOCK in styles or (in_minutes and _MORNING <= latest.min() < np.inf)
     if is_a_day and not has_shifts and all(np.isnan(span.opens[depot]) for span in spans):
         table.warn(
@@ -38,7 +45,46 @@ def read_windows(table: StopTable, depot: int, in_minutes: bool, has_shifts: boo
             "give its row a window",
             depot,
         )
-    return Windows(earliest, latest, BY_CLOCK in styles)
+    return fields | {"earliest": earliest, "latest": latest}
+
+
+def _overlap(table: StopTable, spans: list[Span]) -> tuple[Floats, Floats]:
+    earliest, latest = np.zeros(len(table)), np.full(len(table), np.inf)
+    for span in spans:
+        earliest, latest = np.fmax(earliest, span.opens), np.fmin(latest, span.closes)
+    return earliest, latest
+
+
+def _several(table: StopTable, spans: list[Span]) -> list[Windows]:
+    """Each row's windows. Its first columns all hold at once, and a deadline holds for all."""
+    first = [span for span in spans if span.columns[0].role in WINDOW_ROLES]
+    deadlines = [span for span in first if span.columns[0].role == "deadline" and first[1:]]
+    ranges = [span for span in first if span.columns[0].role == "window"]
+    sides = [span for span in first if span.columns[0].role != "window"]
+    choices = [([span], sides) for span in ranges]
+    choices += [([span], deadlines) for span in spans[len(first) :]]
+    choices.append(
+        ([span for span in sides if not any(span is each for each in deadlines)], deadlines)
+    )
+    found = [list[tuple[float, float]]() for _ in range(len(table))]
+    is_given = np.zeros(len(table), bool)
+    for number, (own, limits) in enumerate(choices):
+        is_filled = np.zeros(len(table), bool)
+        for span in own:
+            is_filled |= ~np.isnan(span.opens) | ~np.isnan(span.closes)
+        for span in ranges if number == len(choices) - 1 else ():  # which took the sides in
+            is_filled &= np.isnan(span.opens) & np.isnan(span.closes)
+        opens, closes = _overlap(table, own)
+        for row in np.flatnonzero(closes < opens)[:1]:
+            _refuse_empty(table, own, row)
+        opens, closes = _overlap(table, own + limits)
+        for row in np.flatnonzero(is_filled & (opens <= closes)).tolist():
+            found[row].append((float(opens[row]), float(closes[row])))
+        is_given |= is_filled
+    for row in (row for row in np.flatnonzero(is_given).tolist() if not found[row]):
+        _refuse_empty(table, spans, row)
+    last = _overlap(table, deadlines)[1].tolist()
+    return [merged(each or [(0.0, closes)]) for each, closes in zip(found, last, strict=True)]
 
 
 def _spans(bounds: list[Bound]) -> list[Span]:
@@ -46,12 +92,18 @@ def _spans(bounds: list[Bound]) -> list[Span]:
     spans, rest = [], list(bounds)
     while rest:
         first = rest.pop(0)
-        last = rest.pop(0) if not first.closes and rest and rest[0].closes else first
+        is_pair = not first.closes and rest and rest[0].closes
+        is_pair = is_pair and _number_of(first) == _number_of(rest[0])
+        last = rest.pop(0) if is_pair else first
         blank = np.full(len(first.minutes), np.nan)
         opens = blank if first.closes else first.minutes
         closes = last.minutes if last.closes else blank
-        spans.append(Span([first.column, last.column], opens, closes, last.dated))
+        spans.append(Span([first.column, last.column], opens, closes, last.dated, first.turn))
     return spans
+
+
+def _number_of(bound: Bound) -> str:
+    return bound.column.role.lstrip(ascii_lowercase)
 
 
 def _refuse_empty(table: StopTable, spans: list[Span], row: int) -> NoReturn:

@@ -29,6 +29,7 @@ _COLON_LENGTH = re.compile(r"(\d{1,4}):(\d\d)(?::(\d\d))? ?([^\W\d]*)\.?")
 _LENGTH_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+\.?|'|$) ?")
 _SIDES = re.compile(r" ?(?:[-\u2013\u2014~/]|\.\.+) ?| (?:t/m|[^\W\d]{1,7}) ")
 _LEADING_WORDS = re.compile(r"([^\d]+?) ?(?=\d)")
+_MOST_WINDOWS = 24  # in a cell, beyond the first
 _TWO_WINDOWS = re.compile(r" ?[,;/&+|\n] ?| [^\W\d]{1,3} | ")
 
 
@@ -157,12 +158,26 @@ def _in_one_style(opens: str, closes: str) -> tuple[str, str]:
 
 def first_window(cell: Any) -> tuple[str, str] | None:
     """The first window of a cell that holds several."""
-    text = text_of(cell)[:200]
-    for gap in _TWO_WINDOWS.finditer(text):
+    return _first_and_rest(text_of(cell))[0]
+
+
+def all_windows(cell: Any) -> list[tuple[str, str]] | None:
+    """The sides of each window in "08:00-12:00, 14:00-18:00". None if anything is left over."""
+    windows, text = list[tuple[str, str]](), text_of(cell)
+    while not (last := window_sides(text)):
+        first, text = _first_and_rest(text)
+        if not first or len(windows) == _MOST_WINDOWS:
+            return None
+        windows.append(first)
+    return [*windows, last]
+
+
+def _first_and_rest(text: str) -> tuple[tuple[str, str] | None, str]:
+    for gap in _TWO_WINDOWS.finditer(text[:200]):
         first = window_sides(text[: gap.start()])
         if first and all(first) and re.match(r"\D{0,6}\d", text[gap.end() :]):
-            return first
-    return None
+            return first, text[gap.end() :]
+    return None, text
 
 
 def parse_length(cell: Any, colon_means: str = "hh:mm") -> float | None:

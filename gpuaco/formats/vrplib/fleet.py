@@ -15,10 +15,12 @@ _FIELDS = {
     "VEHICLES_MAX_DURATION": "max_duration",
     "VEHICLES_MAX_DISTANCE": "max_distance",
     "VEHICLES_DEPOT": "start",
+    "VEHICLES_MAX_RELOADS": "reloads",
 }
 _FOR_ANY_PROBLEM = ("CAPACITY", "VEHICLES_FIXED_COST", "VEHICLES_MAX_DURATION")
 _ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION"
-_SECTIONS = (*(f"{name}_SECTION" for name in _FIELDS), _ALLOWED)
+_RELOADS = "VEHICLES_RELOAD_DEPOT_SECTION"
+_SECTIONS = (*(f"{name}_SECTION" for name in _FIELDS), _ALLOWED, _RELOADS)
 FLEET_ENTRIES = {*_SECTIONS, *(name for name in _FIELDS if name not in _FOR_ANY_PROBLEM)}
 
 
@@ -48,6 +50,18 @@ def read_fleet(document: Document, nodes: int, first: int, depots: list[int]) ->
             frozenset(document.node(line, value, nodes, first) for value in values)
             for line, values in _by_vehicle(document, entry, count)
         ]
+    if entry := document.get(_RELOADS):
+        rows = _by_vehicle(document, entry, count)
+        most = columns.get("reloads", [None] * count)
+        columns["reloads"] = [each if row[1] else 0 for each, row in zip(most, rows, strict=True)]
+        columns["reload_depots"] = [
+            [_depot(document, line, [value], nodes, first, depots) for value in values]
+            if each != 0
+            else []
+            for each, (line, values) in zip(most, rows, strict=True)
+        ]
+    elif entry := document.get("VEHICLES_MAX_RELOADS", "VEHICLES_MAX_RELOADS_SECTION"):
+        document.fail(entry.line, f"{entry.name} needs {_RELOADS}")
     return [
         Vehicle(count=len(list(alike)) if count else None, **dict(zip(columns, row, strict=True)))
         for row, alike in groupby(zip(*columns.values(), strict=True))
@@ -76,6 +90,10 @@ def _value(document: Document, entry: Entry, line: int, values: list[float]) -> 
         document.fail(line, f"a row of {entry.name} has 2 numbers, not {len(values) + 1}")
     if values[0] < 0:
         document.fail(line, f"{entry.name} has a negative value, {values[0]:g}")
+    if "RELOADS" in entry.name:
+        if values[0] % 1:
+            document.fail(line, f"{entry.name} must be a whole number, not {values[0]:g}")
+        return values[0]
     return None if "_MAX_" in entry.name and not values[0] else values[0]
 
 

@@ -9,6 +9,7 @@ from gpuaco.errors import GpuacoWarning, warn_at
 from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.fleet import FLEET_ENTRIES, read_fleet
 from gpuaco.formats.vrplib.matrix import read_matrix
+from gpuaco.formats.vrplib.paired import read_pairs
 from gpuaco.formats.vrplib.syntax import Document, Entry
 from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
 from gpuaco.validation import MAX_CUSTOMERS
@@ -33,7 +34,8 @@ _WEIGHT_TYPES = {
 }
 _OPEN_TYPES = {"OVRP", "COVRP", "OCVRP", "DOVRP", "OVRPTW"}
 _MIXED_TYPES = {"VRPSPD", "VRPSDP", "VRPMPD", "MVRPB", "VRPMB", "VRPSPDTW", "VRPMPDTW"}
-_TOUR_TYPES = {"TSP", "ATSP", "TSPTW"}
+_TOUR_TYPES = {"TSP", "ATSP", "TSPTW", "PDTSP"}
+_PAIRED_TYPES = {"PDP", "PDPTW", "PDTSP"}
 _OTHER_TYPES = {
     "",
     "VRP",
@@ -47,6 +49,8 @@ _OTHER_TYPES = {
     "CVRPTW",
     "VRPBTW",
     *("HFVRP", "HVRP", "HFVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRP", "PCVRPTW"),
+    *("MTVRP", "MTVRPTW", "MTVRPTWR"),
+    *_PAIRED_TYPES,
 }
 
 _FLEET = ("VEHICLES", "SALESMEN")
@@ -63,6 +67,7 @@ _KNOWN = {
         "TIME_WINDOW_SECTION",
         "SERVICE_TIME_SECTION",
         "PRIZE_SECTION",
+        "RELEASE_TIME_SECTION",
         *FLEET_ENTRIES,
         _TABLE,
         *_FLEET,
@@ -77,7 +82,7 @@ def read_vrplib(path: PathLike, content: str, warn_of_rounding: bool) -> dict[st
     """The arguments of `Problem` that the file gives, in its own order, and the `depot`'s row."""
     reader = _Reader(Document(path).split(content))
     fields = reader.settings() | reader.geometry(warn_of_rounding) | reader.demands()
-    return fields | reader.windows() | reader.prizes() | reader.depots_and_fleet()
+    return fields | reader.windows() | reader.prizes_and_releases() | reader.depots_and_fleet()
 
 
 class _Reader:
@@ -165,8 +170,15 @@ class _Reader:
         document = self.document
         delivery, pickup, service = np.zeros((3, self.nodes))
         backhauls = document.get("BACKHAUL_SECTION", _TABLE)
+        paired: dict[str, Any] = {}
         if backhauls and backhauls.name == _TABLE:
-            service, pickup, delivery = self._pickup_table(backhauls)
+            table, lines = document.table(backhauls, self.nodes, self.first, 6, signed=True)
+            # LKH-3 gives the last two columns either the two amounts or the nodes of a pair.
+            if self.kind in _PAIRED_TYPES or table[:, 0].any():
+                paired = read_pairs(document, table, lines, self.first)
+                service, pickup, delivery = table[:, 3], paired["pickup"], paired["delivery"]
+            else:
+                service, pickup, delivery = self._table(backhauls, 6)[:, 3:].T
             if (plain := document.get(*_DEMAND)) and self._table(plain, 1).any():
                 document.fail(plain.line, f"give demands in {plain.name} or {_TABLE}, not both")
         elif document.get(*_DEMAND) or not self._may_lack_demands():
@@ -176,7 +188,7 @@ class _Reader:
             warn_at(cause, document.path, capacity.line)
         if backhauls and backhauls.name != _TABLE:
             pickup = self._backhauls(backhauls, delivery)
-        elif not backhauls and self.kind in _MIXED_TYPES | {"VRPB"}:
+        elif not backhauls and self.kind in _MIXED_TYPES | _PAIRED_TYPES | {"VRPB"}:
             document.require("BACKHAUL_SECTION" if self.kind == "VRPB" else _TABLE)
 
         if stay := document.get("SERVICE_TIME", "SERVICE_TIME_SECTION"):
@@ -190,7 +202,7 @@ class _Reader:
 
         listed = backhauls and backhauls.name != _TABLE and self.kind not in _MIXED_TYPES
         last = (listed or self.kind in ("VRPB", "VRPBTW")) and not (delivery * pickup).any()
-        return {
+        return paired | {
             "delivery": delivery,
             "pickup": pickup,
             "service": service,
@@ -203,14 +215,6 @@ class _Reader:
         is_whole = document.ended or document.get("DEPOT_SECTION")
         return self.kind in _TOUR_TYPES or bool(is_whole and document.get("TIME_WINDOW_SECTION"))
 
-    def _pickup_table(self, section: Entry) -> Floats:
-        table, lines = self.document.table(section, self.nodes, self.first, 6)
-        if (paired := np.flatnonzero(table[:, 0])).size:
-            self.document.fail(
-                lines[paired[0]], "paired pickups and deliveries (column 2) are not supported"
-            )
-        return table[:, 3:].T
-
     def windows(self) -> dict[str, Any]:
         document = self.document
         section = document.get("TIME_WINDOW_SECTION") or document.get(_TABLE)
@@ -219,12 +223,14 @@ class _Reader:
                 document.require("TIME_WINDOW_SECTION")
             return {}
         in_table = section.name == _TABLE
-        table, lines = document.table(section, self.nodes, self.first, 6 if in_table else 2)
+        table, lines = document.table(
+            section, self.nodes, self.first, 6 if in_table else 2, in_table
+        )
         earliest, latest = table[:, 1:3].T if in_table else table.T
         if in_table:
             latest = np.where((latest == _NO_DEADLINE) | (earliest + latest == 0), np.inf, latest)
         elif (other := document.get(_TABLE)) and (
-            self._table(other, 6)[:, 1:3] % _NO_DEADLINE
+            self._table(other, 6, signed=True)[:, 1:3] % _NO_DEADLINE
         ).any():
             document.fail(section.line, f"give windows in {section.name} or {_TABLE}, not both")
         return document.windows(earliest, latest, lines)
@@ -241,9 +247,10 @@ class _Reader:
         pickup[nodes], delivery[nodes] = delivery[nodes], 0
         return pickup
 
-    def prizes(self) -> dict[str, Any]:
-        section = self.document.get("PRIZE_SECTION")
-        return {"prize": self._table(section, 1)[:, 0]} if section else {}
+    def prizes_and_releases(self) -> dict[str, Any]:
+        names = {"prize": "PRIZE_SECTION", "release": "RELEASE_TIME_SECTION"}
+        sections = {field: self.document.get(name) for field, name in names.items()}
+        return {field: self._table(each, 1)[:, 0] for field, each in sections.items() if each}
 
     def depots_and_fleet(self) -> dict[str, Any]:
         document, depots = self.document, [0]

@@ -1,4 +1,4 @@
-"""Make `model.has_fleet` a constant, so that numba drops the branch that is not taken.
+"""Make `model.has_fleet` and its like constants, so that numba drops the branch not taken.
 
 A model without a fleet holds None as its `vehicles`, so the answer lies in an argument's type.
 The code for fleets is then neither typed nor compiled for any other problem.
@@ -10,8 +10,23 @@ from numba.core import ir, types
 from numba.core.rewrites import Rewrite, register_rewrite
 
 
+def _holds(model: Any, *path: str) -> bool:
+    for field in path:
+        model = model[model.fields.index(field)]
+        if model == types.none:
+            return False
+    return True
+
+
+_ANSWERS = {
+    "has_fleet": lambda model: _holds(model, "vehicles"),
+    "has_itinerary": lambda model: _holds(model, "vehicles", "itinerary"),
+    "is_dense": lambda model: "roads" not in model.fields,
+}
+
+
 @register_rewrite("before-inference")
-class _FoldHasFleet(Rewrite):
+class _FoldQuestions(Rewrite):
     def __init__(self, state: Any) -> None:
         super().__init__(state)
         self._argument_types = state.args
@@ -22,14 +37,13 @@ class _FoldHasFleet(Rewrite):
             return False
         for statement in block.find_insts(ir.Assign):
             value = statement.value
-            if isinstance(value, ir.Expr) and value.op == "getattr" and value.attr == "has_fleet":
+            if isinstance(value, ir.Expr) and value.op == "getattr" and value.attr in _ANSWERS:
                 model = self._argument_types[function.arg_names.index(value.value.name)]
-                vehicles = model[model.fields.index("vehicles")]
-                self._found.append((statement, vehicles != types.none))
+                self._found.append((statement, _ANSWERS[value.attr](model)))
         return bool(self._found)
 
     def apply(self) -> Any:
-        for statement, has_fleet in self._found:
-            statement.value = ir.Const(has_fleet, statement.loc)
+        for statement, answer in self._found:
+            statement.value = ir.Const(answer, statement.loc)
             self._function._definitions[statement.target.name] = [statement.value]
         return self._block

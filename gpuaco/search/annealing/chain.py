@@ -10,6 +10,7 @@ from gpuaco.search.annealing.rebuild import REMOVED, rebuild
 from gpuaco.search.annealing.route_table import RouteTable, collect_routes
 from gpuaco.search.annealing.ruin import StepParameters, ruin
 from gpuaco.search.annealing.timetable import keep_times, restore_times, retime_route
+from gpuaco.search.itinerary.routes import follow_route
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, wide, with_rules
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import (
@@ -96,10 +97,13 @@ def keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
 @inlined
 def settle_route(model: Model, routes: Routes, route: int) -> None:
     """Like `routes.settle`, but it keeps segments only where the timetable is not enough."""
-    if model.windows:
-        retime_route(model, routes, route)
-    if model.needs_segments:
-        retrace(model, routes, start_of(model, route), start_of(model, route) + 1)
+    if model.has_itinerary:
+        follow_route(model, routes, route)
+    else:
+        if model.windows:
+            retime_route(model, routes, route)
+        if model.needs_segments:
+            retrace(model, routes, start_of(model, route), start_of(model, route) + 1)
     reprice(model, routes, route)
 
 
@@ -193,7 +197,7 @@ def anneal(
     stages: Records,
 ) -> None:
     """Run the stages, or as much of them as is done when the chain's `halt` is raised."""
-    if model.windows:
+    if not model.has_itinerary and model.windows:
         start_timetable(model, routes)
     for stage in stages:
         if stage.forgetting:

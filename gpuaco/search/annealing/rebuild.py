@@ -7,6 +7,7 @@ from gpuaco.search.annealing.places import BLINK_MASK, best_place, best_vehicle
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
 from gpuaco.search.fleet.vehicles import REQUIRED
+from gpuaco.search.itinerary.insertion import insert_nearby
 from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import Routes, link, reprice, retrace, touch
@@ -65,10 +66,18 @@ def rebuild(
             needs, most = model.vehicles.needs[customer], budget
             if needs.prize < REQUIRED:
                 most = min(budget, int(needs.prize * _PRIZE_FACTORS[below(key, 40, 8)]))
+            # The cheapest vehicle for one stop is the smallest, so others get a turn too.
+            offered = below(key, 41, 2 * len(model.vehicles.kinds))
+            if model.has_itinerary:
+                width, own_key = parameters.width, draw(key, left)
+                if insert_nearby(model, routes, customer, most, width, offered, own_key):
+                    continue
+                if needs.prize >= min(budget, REQUIRED):
+                    return False
+                state.cost += needs.prize
+                continue
             place = best_place(model, routes, parameters, customer, blink, most, ruined)
             if needs.least_alone < place.cost and state.used < model.vehicles.most_routes and blink:
-                # The cheapest vehicle for one stop is the smallest, so others get a turn too.
-                offered = below(key, 41, 2 * len(model.vehicles.kinds))
                 place = best_vehicle(model, routes, customer, offered, place)
             if not place.before and needs.prize < min(budget, REQUIRED):
                 state.cost += needs.prize

@@ -5,7 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, Records, Tour, start_of, wide
+from gpuaco.search.model import (
+    FORBIDDEN,
+    UNLIMITED,
+    Model,
+    Records,
+    Tour,
+    customer_of,
+    start_of,
+    wide,
+    with_reload,
+)
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.rng import draw
 from gpuaco.search.routes import Routes
@@ -45,7 +55,7 @@ def note_route(
     """Keep the route at `stops[start:]` if it is new, or a cheaper order of a known one."""
     tally, mask, key = route_table.entries[-1], len(route_table.entries) - 2, kind
     for place in range(start, start + length):
-        key ^= draw(0, wide(stops[place]))
+        key ^= draw(0, customer_of(wide(stops[place])))
     slot = key & mask
     while route_table.entries[slot].length and route_table.entries[slot].key != key:
         slot = (slot + 1) & mask
@@ -80,6 +90,8 @@ def collect_routes(model: Model, routes: Routes, route_table: RouteTable) -> Non
         for k in range(totals.stops):
             node = wide(routes.node[node].succ)
             stops[start + k] = node
+            if model.has_itinerary:
+                stops[start + k] = with_reload(node, wide(routes.node[node].reload))
             cost, longest = cost + routes.node[node].leg, max(longest, routes.node[node].leg)
         if model.has_fleet:
             kind, cost = wide(model.vehicles.slots[route].kind), totals.cost

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.annealing.vehicle_change import change_vehicle
 from gpuaco.search.fleet.vehicles import REQUIRED
+from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_mates, take_out
 from gpuaco.search.model import LONGEST_ARC, Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import MAX_REMOVED, Routes, touch, unlink
@@ -77,7 +78,10 @@ def _remove_string(
     for k in range(span):
         after = routes.node[first].succ
         if k < gap or k >= gap + kept:
-            unlink(model, routes, first)
+            if model.has_itinerary:
+                take_out(model, routes, first)
+            else:
+                unlink(model, routes, first)
             removed[count].customer = first
             count += 1
         first = after
@@ -123,6 +127,8 @@ def _add_unserved(
         if count == most:
             break
         customer = model.neighbours[centre, k] if k >= 0 else centre
+        if model.has_itinerary and model.vehicles.itinerary.stops[customer].mate < 0:
+            continue  # its pickup stands for it
         if routes.node[customer].route == model.fleet:
             routes.state[0].cost -= model.vehicles.needs[customer].prize
             removed[count].customer, count = customer, count + 1
@@ -159,9 +165,14 @@ def ruin(
         count = _remove_string(model, routes, removed, count, customer, length, kept, string_key)
         if routes.state[0].touched == strings:
             break
+    if model.has_itinerary and routes.state[0].touched:
+        count = remove_mates(model, routes, removed, count)
+        change_reload(model, routes, draw(key, 5))
     if reconnects(parameters, key) and routes.state[0].touched:
         if model.has_fleet and below(key, 2, 256) >= parameters.reconnect:
             change_vehicle(model, routes, draw(key, 3))
+        elif model.has_itinerary:
+            exchange_parts(model, routes, draw(key, 3))
         else:
             _reconnect(model, routes, draw(key, 3))
     return count

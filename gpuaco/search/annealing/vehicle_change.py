@@ -29,12 +29,12 @@ def _partner(model: Model, routes: Routes, own_kind: int, key: int) -> int:
 def _handed_over(model: Model, routes: Routes, source: int, target: int) -> Splice:
     """The source's stops in the target's vehicle, which enters their ring where that is shortest.
 
-    Windows fix the order, and then the route is driven as it was.
+    Windows or an itinerary fix the order, and then the route is driven as it was.
     """
     start, new_start = start_of(model, source), start_of(model, target)
     first, last = wide(routes.node[start].succ), wide(routes.node[start + 1].pred)
     entry = first
-    if first <= model.customers and not model.windows:
+    if not model.has_itinerary and first <= model.customers and not model.windows:
         least = arc(model, new_start, first) + arc(model, last, new_start + 1)
         least, node = least - arc(model, last, first), first
         while node != last:

@@ -7,6 +7,7 @@ from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.annealing.places import detour, penalty_with
 from gpuaco.search.fleet.routes import appraise, idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
+from gpuaco.search.itinerary.insertion import LENIENT, first_of, insert_anywhere
 from gpuaco.search.model import UNLIMITED, Model, Tour, start_of, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import numpy_stream
@@ -17,9 +18,28 @@ _MISSES = 3  # customers of an ant's tour that a vehicle has no room for, after 
 _BIAS = 0.08  # how far an ant's liking for a kind of vehicle may differ from its cost
 
 
+# No stop pays for a route alone, so a new plan acts on this multiple of the prizes.
+_PRIZE_FACTOR = 32.0
+
+
+@inlined
+def _insert_in_itinerary(
+    model: Model, routes: Routes, customer: int, factor: float, is_strict: bool
+) -> None:
+    first = first_of(model, customer)
+    prize = model.vehicles.needs[first].prize
+    budget = int(min(prize * factor, UNLIMITED)) if prize < REQUIRED else 2 * UNLIMITED
+    if insert_anywhere(model, routes, first, budget, is_strict):
+        routes.state[0].cost -= prize % REQUIRED
+        commit(routes)
+
+
 @inlined
 def insert_cheapest(model: Model, routes: Routes, customer: int) -> None:
     """Link a parked customer at the cheapest of all places, unless its prize is lower still."""
+    if model.has_itinerary:
+        _insert_in_itinerary(model, routes, customer, 1.0, LENIENT)
+        return
     state, least, cheapest = routes.state[0], UNLIMITED, start_of(model, 0)
     open_routes = min(state.slots + 1, model.fleet)
     if model.has_fleet:
@@ -63,9 +83,28 @@ def with_vehicles(model: Model, given: Tour, order: Tour, prices: Prices, key: i
     is_missing = is_parked & (model.vehicles.needs["prize"] == REQUIRED)
     is_missing[order] = False
     order = np.r_[order[is_parked[order]], np.flatnonzero(is_missing)].astype(np.int32)
+    if model.has_itinerary:
+        _insert_in_order(model, routes, order, False)
+        return current_tour(model, routes)
     biases = np.exp(random.normal(0, _BIAS, len(model.vehicles.kinds)))
     _fill_vehicles(model, routes, order, biases, np.empty((2, model.customers), np.int32))
     return current_tour(model, routes)
+
+
+def with_insertions(model: Model, given: Tour, order: Tour, prices: Prices, forced: Tour) -> Tour:
+    """For an itinerary: insert those of `order` who break no rule, then all the `forced`."""
+    routes = new_routes(model, *prices)
+    load_tour(model, routes, given)
+    _insert_in_order(model, routes, order, True)
+    _insert_in_order(model, routes, forced, False)
+    return current_tour(model, routes)
+
+
+@compiled
+def _insert_in_order(model: Model, routes: Routes, order: Tour, is_strict: bool) -> None:
+    for customer in order:
+        if routes.node[customer].route == model.fleet:
+            _insert_in_itinerary(model, routes, wide(customer), _PRIZE_FACTOR, is_strict)
 
 
 @compiled

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
 from gpuaco.search.construction.insertion import Preference, Workspace, fill, new_workspace
+from gpuaco.search.driving import drive
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Tour, kinds_of, wide
 from gpuaco.search.nearby import (
@@ -18,7 +20,7 @@ from gpuaco.search.nearby import (
     set_present,
     start_walk,
 )
-from gpuaco.search.sparse import SparseModel, drive, leg, on_vehicle
+from gpuaco.search.sparse import SparseModel, leg, on_vehicle
 
 _PREFERENCE = Preference(radial=1.0, first_met=40, met_a_stop=3, far_bonus=0.3, in_order=False)
 _KINDS_TRIED = 3
@@ -35,27 +37,30 @@ class Draft(NamedTuple):
     promise: Integers  # scratch by kind
 
 
+def ranked_stops(sparse: SparseModel, far_first: bool, by_prize: bool) -> tuple[Tour, Floats]:
+    """The stops that some vehicle may serve, in the order to place them; and each node's tier.
+
+    Stops of high priority go first, and those that few vehicles may serve, while there is room.
+    """
+    vehicles, spokes = sparse.vehicles, np.zeros(len(sparse.visits), np.int64)
+    customers = np.flatnonzero(~vehicles.barred[1:].all(axis=1)).astype(np.int32) + 1
+    _measure_spokes(sparse, spokes)
+    choice = np.minimum(~vehicles.barred @ vehicles.kinds["count"], vehicles.most_routes)
+    prizes = vehicles.needs["prize"]
+    worth = np.log2(prizes + 1).round() if by_prize else prizes == REQUIRED
+    tiers = _TIERS_OF_CHOICE * worth - np.log2(choice + 1).round()
+    order = np.lexsort([(-spokes if far_first else spokes)[customers], -tiers[customers]])
+    return customers[order], tiers
+
+
 def fleet_tour(
     sparse: SparseModel, stop: Callable[[], bool], far_first: bool = True, by_prize: bool = False
 ) -> Tour:
     """It serves every required stop, if need be by breaking a rule."""
     vehicles, nodes = sparse.vehicles, len(sparse.visits)
-    customers = np.flatnonzero(~vehicles.barred[1:].all(axis=1)).astype(np.int32) + 1
-    if not len(customers):
-        return np.zeros(0, np.int32)
-    spokes = np.zeros(nodes, np.int64)
-    _measure_spokes(sparse, spokes)
-    # Stops of high priority go first, and those that few vehicles may serve, while there is room.
-    choice = np.minimum(~vehicles.barred @ vehicles.kinds["count"], vehicles.most_routes)
-    worth = (
-        np.log2(vehicles.needs["prize"] + 1).round()
-        if by_prize
-        else vehicles.needs["prize"] == REQUIRED
-    )
-    tiers = _TIERS_OF_CHOICE * worth - np.log2(choice + 1).round()
-    seeds = customers[
-        np.lexsort([(-spokes if far_first else spokes)[customers], -tiers[customers]])
-    ]
+    seeds, tiers = ranked_stops(sparse, far_first, by_prize)
+    if not len(seeds):
+        return seeds
     space = new_workspace(sparse, seeds, _PREFERENCE, UNLIMITED)
     space.tiers[:] = tiers
     tour, (trial, best) = np.zeros(2 * nodes, np.int32), np.zeros((2, nodes), np.int32)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.search.driving import drive
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records, Tour, wide
 from gpuaco.search.nearby import (
     Frontier,
@@ -22,7 +23,7 @@ from gpuaco.search.nearby import (
 )
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import SEGMENT, join, read, write
-from gpuaco.search.sparse import SparseModel, depot_visit, drive, leg
+from gpuaco.search.sparse import SparseModel, depot_visit, leg
 
 PLACE = np.dtype(
     [

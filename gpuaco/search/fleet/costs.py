@@ -23,36 +23,40 @@ _LONGEST_SHARES = 1.5, 4.0  # of the typical duration: the bounds of a guess at 
 
 class Costs(NamedTuple):
     per_cost: float
-    fixed: Floats  # by kind, as are the next two
+    fixed: Floats  # by kind, as are the next three
     by_distance: Floats
     by_tick: Floats
+    by_driving: Floats
     dearest: float  # about the most that a route to one stop costs
 
 
 def scaled_costs(
     problem: Problem, kinds: list[Kind], times: Times, longest: float, per_distance: float
 ) -> Costs:
-    fixed, by_distance, by_time = np.array(
-        [(kind.fixed_cost, kind.distance_cost, kind.time_cost) for kind in kinds]
+    fixed, by_distance, by_time, by_driving = np.array(
+        [(kind.fixed_cost, kind.distance_cost, kind.time_cost, kind.driving_cost) for kind in kinds]
     ).T
-    rates = by_distance + by_time * times.minutes_a_distance * times.paces
+    rates = by_distance + (by_time + by_driving) * times.minutes_a_distance * times.paces
     rate = max(rates.mean(), max(fixed.max(), problem.prize.max()) / longest / _LARGEST_COST) or 1.0
     stay = problem.service.max() + max(kind.loading for kind in kinds)
     dearest = (fixed + 2 * longest * np.maximum(rates, rate) + by_time * stay).max()
     dearest += by_time.max() * np.ptp(problem.earliest)  # the route may have to wait
+    if problem.has_itinerary:  # a shipment has a leg and a stay more
+        dearest = 2 * dearest + by_time.max() * (times.last_opening - times.zero)
     per_cost = per_distance / rate / (1 + BALANCE * problem.balance)
     return Costs(
         per_cost=per_cost,
         fixed=np.rint(fixed * per_cost),
         by_distance=by_distance * per_cost / per_distance,
         by_tick=by_time * per_cost / times.per_time,
+        by_driving=by_driving * per_cost / times.per_time,
         dearest=dearest * per_distance / rate,
     )
 
 
 def importance(problem: Problem) -> Floats:
     """What leaving each stop out counts for, before any cost does."""
-    counts = (problem.prize == 0) + problem.priority
+    counts = ~problem.has_prize + problem.priority
     return np.asarray(counts * (problem.partial & ~problem.is_depot))
 
 
@@ -62,11 +66,14 @@ def route_price(problem: Problem, costs: Costs) -> int:
 
 
 def prizes_of(problem: Problem, costs: Costs) -> Integers:
-    """By row. Balance makes every minute dearer, and the prizes rise with that."""
+    """By row. A pickup has all of its shipment's. Balance makes minutes dearer, and prizes too."""
     unserved = _UNSERVED * (costs.dearest + abs(route_price(problem, costs)))
     prizes = problem.prize * costs.per_cost * (1 + BALANCE * problem.balance)
     prizes += unserved * importance(problem)
     prizes[~problem.prospects.servable] = 0  # they are lost anyway
+    prizes = np.where(
+        problem.is_shipped, (prizes + prizes[problem.mates]) * problem.is_pickup, prizes
+    )
     prizes *= min(1, UNLIMITED / 256 / max(prizes.sum(), 1))
     return np.where(problem.is_required, REQUIRED, np.rint(prizes).astype(np.int64))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.dense import dense_model, transposed
-from gpuaco.search.fleet.vehicles import NO_FLEET, REQUIRED, SLOT, Vehicles
+from gpuaco.search.fleet.vehicles import KIND, NO_FLEET, REQUIRED, SLOT, Vehicles
 from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
 from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
@@ -24,14 +24,16 @@ def fleet_model(
     plain = dense_model(
         sparse._replace(vehicles=NO_FLEET), entries, exits, visits, 1, free, discount
     )
-    distance = np.pad(plain.distance, (0, 2 * len(kinds)))
-    duration = np.pad(plain.duration, (0, 2 * len(kinds))) if sparse.timed else distance
-    own = sparse._replace(vehicles=sparse.vehicles._replace(kinds=kinds))
+    terminals = np.concatenate([kinds, _reload_terminals(vehicles)], dtype=KIND)
+    distance = np.pad(plain.distance, (0, 2 * len(terminals)))
+    duration = np.pad(plain.duration, (0, 2 * len(terminals))) if sparse.timed else distance
+    own = sparse._replace(vehicles=sparse.vehicles._replace(kinds=terminals))
     _fill_ends(own, entries[:nodes], exits[:nodes], distance, duration)
     for matrix in (distance, duration):
         matrix[0, 1:nodes] = matrix[nodes::2, 1:nodes].min(axis=0)
         matrix[1:nodes, 0] = matrix[1:nodes, nodes + 1 :: 2].min(axis=1)
     trips = distance[nodes::2, :nodes].astype(np.int64) + distance[:nodes, nodes + 1 :: 2].T
+    trips = trips[: len(kinds)]
     alone = kinds["fixed_cost"][:, None] + (trips * kinds["distance_cost"][:, None]).astype(
         np.int64
     )
@@ -48,6 +50,14 @@ def fleet_model(
         vehicles=vehicles._replace(needs=needs),
     )
     return with_counts(model, kinds["count"])
+
+
+def _reload_terminals(vehicles: Vehicles) -> Records:
+    """A depot for reloading gets its two rows as if a kind of vehicle started and ended there."""
+    places = () if vehicles.itinerary is None else vehicles.itinerary.depots["place"][1:]
+    terminals = np.zeros(len(places), KIND)
+    terminals["start"] = terminals["end"] = places
+    return terminals
 
 
 def with_counts(model: Model, counts: Tour) -> Model:

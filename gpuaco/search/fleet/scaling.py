@@ -9,6 +9,8 @@ import numpy as np
 
 from gpuaco.problem import Problem
 from gpuaco.search.construction.fleet_plan import fleet_tour
+from gpuaco.search.construction.regional import regional_tour
+from gpuaco.search.driving import measure_routes
 from gpuaco.search.fleet.costs import (
     BALANCE,
     balance_weight,
@@ -23,6 +25,8 @@ from gpuaco.search.fleet.groups import groups_of
 from gpuaco.search.fleet.loads import scaled_loads
 from gpuaco.search.fleet.times import Times, scaled_times
 from gpuaco.search.fleet.vehicles import BALANCE_POWER, KIND, NEEDS, OPEN_END, SLOT, Vehicles
+from gpuaco.search.itinerary.scaling import itinerary_of, reload_rows
+from gpuaco.search.itinerary.tables import NO_ITINERARY
 from gpuaco.search.model import (
     LONGEST_ARC,
     UNLIMITED,
@@ -30,11 +34,15 @@ from gpuaco.search.model import (
     Records,
     RouteList,
     Tour,
+    bare,
+    customer_of,
     kinds_of,
+    reload_of,
     routes_of,
+    with_reload,
 )
 from gpuaco.search.scaling import Scaled, Score, longest_useful_arc, power_of_ten
-from gpuaco.search.sparse import SparseModel, measure_routes, roads_of
+from gpuaco.search.sparse import SparseModel, roads_of
 
 _BREACH = 4  # typical loads
 _FIRST_PLAN_SHRINKS = 0.9  # about what is left of its duration after the search
@@ -63,6 +71,9 @@ class ScaledFleet(Scaled):
         self.per_time, self.timed, self.windows = times.per_time, problem.is_timed, times.windows
         self.ordered, self.visits = loads.mixes[0] or self.windows, times.visits
         self.visits["delivery"], self.visits["pickup"], self.visits["peak"] = loads.goods[:, 0].T
+        for field in ("delivery", "pickup"):  # a shipment's goods see no depot
+            self.visits[field][problem.is_shipped[rows]] = 0
+        self._reload_rows = reload_rows(kinds)
 
         places = [*rows.tolist(), *problem.depots[1:]]
         table = self._table_of_kinds(times, places)
@@ -83,6 +94,9 @@ class ScaledFleet(Scaled):
             ticks_a_distance=ticks_a_distance if self.timed else 1.0,
             balance_weight=0.0,
             balance_rate=0.0,
+            itinerary=itinerary_of(problem, places, kinds, times, loads, self._costs.by_driving)
+            if problem.has_itinerary
+            else NO_ITINERARY,
         )
         weighs_duration = problem.balance or table["time_cost"].any()
         weighs_duration |= (times.max_durations < UNLIMITED).any()
@@ -111,19 +125,45 @@ class ScaledFleet(Scaled):
         return fleet_model(self.sparse, nodes, nodes, self.visits, vehicles, len(nodes) - 1)
 
     def tour_of(self, routes: RouteList) -> Tour:
-        """A stop on a vehicle that can never serve it is left out."""
+        """A stop on a vehicle that can never serve it is left out, as is a torn shipment."""
         fleet, nodes = self.problem.resolved_fleet, np.zeros(self.problem.nodes, np.int32)
         nodes[self._rows] = np.arange(len(self._rows))
         kind_at = {each.start: k for k, group in enumerate(self._groups) for each in group.numbers}
         tour = list[int]()
         for number, route in enumerate(routes, 1):
             kind = kind_at[fleet.kinds[fleet.kind_of(min(number, fleet.size))].numbers.start]
-            stops = nodes[route][~self.sparse.vehicles.barred[nodes[route], kind]].tolist()
+            stops = self._stops_of(route, nodes, kind)
             tour += [*stops, -kind] if stops else []
         return np.array(tour, np.int32)
 
+    def _stops_of(self, route: list[int], nodes: Tour, kind: int) -> list[int]:
+        problem, vehicles = self.problem, self.sparse.vehicles
+        if not problem.has_itinerary:
+            return list(nodes[route][~vehicles.barred[nodes[route], kind]].tolist())
+        stops, depot, place_of = list[int](), 0, {row: place for place, row in enumerate(route)}
+        for row in route:
+            mate = int(problem.mates[row])
+            pickup, delivery = (row, mate) if problem.is_pickup[row] else (mate, row)
+            is_whole = place_of.get(pickup, len(route)) <= place_of.get(delivery, -1)
+            if problem.is_depot[row]:
+                depot = self._reload_rows.index(row, 1) if row in self._reload_rows[1:] else 1
+                depot = vehicles.itinerary.reloads_at[kind, depot]
+            elif is_whole and not vehicles.barred[nodes[row], kind]:
+                stops.append(with_reload(int(nodes[row]), int(depot) if stops else 0))
+                depot = 0
+        return stops
+
+    def _rows_of(self, route: list[int]) -> list[int]:
+        if len(self._reload_rows) == 1:
+            return list(self._rows[route].tolist())
+        rows = list[int]()
+        for stop in route:
+            rows += [self._reload_rows[reload_of(stop)]] if reload_of(stop) else []
+            rows.append(int(self._rows[customer_of(stop)]))
+        return rows
+
     def routes_of(self, tour: Tour) -> RouteList:
-        listed = [self._rows[route].tolist() for route in routes_of(tour)]
+        listed = list(map(self._rows_of, routes_of(tour)))
         if not self.problem.numbers_vehicles:
             return listed
         idle = [(number for each in group.numbers for number in each) for group in self._groups]
@@ -132,13 +172,19 @@ class ScaledFleet(Scaled):
 
     def score(self, tour: Tour) -> Score:
         problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
-        lengths, ticks, _ = measure_routes(self.sparse, tour)
+        lengths, ticks, _, driving = measure_routes(self.sparse, tour)
         is_left_out = ~problem.is_depot
-        is_left_out[self._rows[tour[tour > 0]]] = False
+        is_left_out[self._rows[bare(tour)]] = False
         forgone = math.fsum(problem.prize[is_left_out])
+        minutes, driven = (ticks / self.per_time).tolist(), (driving / self.per_time).tolist()
         cost = value = forgone + math.fsum(
-            kind.fixed_cost + kind.distance_cost * length + kind.time_cost * time / self.per_time
-            for kind, length, time in zip(kinds, lengths.tolist(), ticks.tolist(), strict=True)
+            kind.fixed_cost
+            + kind.distance_cost * length
+            + kind.time_cost * time
+            + kind.driving_cost * at_wheel
+            for kind, length, time, at_wheel in zip(
+                kinds, lengths.tolist(), minutes, driven, strict=True
+            )
         )
         if problem.balance:
             vehicles = self.sparse.vehicles
@@ -169,7 +215,8 @@ class ScaledFleet(Scaled):
     def _price_balance(self) -> None:
         """A quick plan shows how long a route will be when all vehicles share the work."""
         vehicles, problem = self.sparse.vehicles, self.problem
-        _, ticks, _ = measure_routes(self.sparse, fleet_tour(self.sparse, lambda: False))
+        first_tour = regional_tour if problem.has_itinerary else fleet_tour
+        ticks = measure_routes(self.sparse, first_tour(self.sparse, lambda: False)).ticks
         speed, customers = self._groups[0].kind.speed, self._rows[1:]
         spokes = np.min([problem.duration(depot, customers, speed) for depot in problem.depots], 0)
         spokes = np.nan_to_num(spokes, posinf=0) * self.per_time

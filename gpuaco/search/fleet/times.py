@@ -25,22 +25,32 @@ class Times(NamedTuple):
     ends: Records  # by kind: its start and its end
     paces: Floats  # by kind, as is the next
     max_durations: Integers
+    zero: float  # the problem's time at tick 0
+    last_opening: float  # nobody has a reason to wait any longer
 
 
 def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: float) -> Times:
     """`rows` are the problem's rows for the search's nodes, and `longest` is the longest arc."""
     paces = np.array([60 / kind.speed if kind.speed else 1.0 for kind in kinds])
     pace = paces[0] if len(set(paces)) == 1 else 10.0 ** math.floor(math.log10(paces.min()))
-    longest_drive = _longest_drive(problem, paces.max(), longest)
+    factors = np.array([kind.speed_factor for kind in kinds])
+    longest_drive = _longest_drive(problem, paces.max(), longest) / factors.min()
+    paces /= factors
     opens, closes = problem.earliest[rows], problem.latest[rows]
     starts, last_starts, finishes, loadings, limits = np.array(
         [(k.earliest, k.latest_start, k.latest, k.loading, k.max_duration) for k in kinds]
     ).T
     # Deadlines that cannot bind are dropped, to keep the ticks fine.
     whole_day = problem.nodes * longest_drive + problem.service.sum() + loadings.max()
+    last_opening, stays = max(opens[1:].max(), starts.max()), np.zeros(1)
+    if problem.has_itinerary:
+        stays = _further_stays(problem, kinds)
+        whole_day = 2 * whole_day + problem.nodes * stays.sum()
+        last_opening = _last_opening(problem, kinds, last_opening, whole_day)
     for deadlines in (closes, last_starts, finishes):
-        deadlines[deadlines > max(opens[1:].max(), starts.max()) + whole_day] = np.inf
+        deadlines[deadlines > last_opening + whole_day] = np.inf
     windows = bool((opens[1:] > starts.min()).any() or np.isfinite(closes[1:]).any())
+    windows |= problem.has_itinerary and problem.has_windows
     if not windows:  # nobody waits, so a shift only limits the duration
         limits = np.minimum(limits, finishes - starts)
         opens[:] = starts[:] = 0
@@ -49,11 +59,12 @@ def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: f
     closes[0] = finishes.max()
 
     bounds = np.r_[np.r_[opens, closes, starts, last_starts, finishes] - zero, limits]
-    horizon = bounds[np.isfinite(bounds)].max()
+    horizon = max(bounds[np.isfinite(bounds)].max(), stays.max(), (last_opening - zero) * windows)
     if np.isinf(np.minimum(limits, finishes)).any():  # so any arc may be driven, and paid for
         drive = min(longest_drive, _LONGEST_DRIVE * paces.max() * longest)
         horizon = max(horizon, drive, problem.service.max(), loadings.max())
-    per_time = power_of_ten(FORBIDDEN // 2, horizon or 1)
+    whole = 6 if problem.in_minutes else 1  # so that a second is a whole number of ticks
+    per_time = whole * power_of_ten(FORBIDDEN // 2, whole * max(factors.max(), 1) * horizon or 1)
 
     visits, ends = np.zeros(len(rows), SEGMENT), np.zeros((len(kinds), 2), SEGMENT)
     if problem.is_timed:
@@ -74,7 +85,24 @@ def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: f
         ends=ends,
         paces=np.where(paces == pace, 1, paces / pace * _EXACT_PACE),
         max_durations=np.where(np.isinf(limits), UNLIMITED, most),
+        zero=float(zero),
+        last_opening=float(last_opening),
     )
+
+
+def _further_stays(problem: Problem, kinds: list[Kind]) -> Floats:
+    """The longest setup, the longest reload, and the most that one driver rests."""
+    rests = max(sum(each.length for each in kind.breaks) for kind in kinds)
+    return np.array([problem.setup.max(), max(kind.reload_time for kind in kinds), rests])
+
+
+def _last_opening(problem: Problem, kinds: list[Kind], so_far: float, whole_day: float) -> float:
+    """A route may also start just when a break is over, unless that is absurdly late."""
+    breaks = [each for kind in kinds for each in kind.breaks]
+    several = [*filter(None, problem.windows or ()), *(each.windows for each in breaks)]
+    opens = [so_far, problem.release.max(), problem.earliest.max(), *(w[-1][0] for w in several)]
+    last = float(max(opens))
+    return max([last, *(each.over_at for each in breaks if each.over_at < last + whole_day)])
 
 
 def _longest_drive(problem: Problem, slowest: float, longest: float) -> float:

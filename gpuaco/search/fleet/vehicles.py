@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.search.itinerary.tables import Itinerary
 
 Kind = Any  # one record of `Vehicles.kinds`
 
@@ -27,7 +28,7 @@ KIND = np.dtype(
         ("fixed_cost", "i8"),
         ("distance_cost", "f8"),
         ("time_cost", "f8"),
-        ("pace", "f8"),  # times the model's travel times, and at least 1
+        ("pace", "f8"),  # times the model's travel times; under 1 only with an itinerary
         ("start", "i4"),  # places of the problem's roads, or OPEN_END
         ("end", "i4"),
         ("count", "i4"),
@@ -66,6 +67,7 @@ class Vehicles(NamedTuple):
     ticks_a_distance: float  # turns excess distance into overtime
     balance_weight: float  # what a route of the typical duration pays for balance
     balance_rate: float  # 1 over that duration
+    itinerary: Itinerary  # NO_ITINERARY unless the problem has such a rule
 
 
 NO_FLEET = cast(Vehicles, None)

@@ -9,7 +9,17 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, inlined
 from gpuaco.search.construction.completion import insert_cheapest
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, wide
+from gpuaco.search.model import (
+    UNLIMITED,
+    Model,
+    Nodes,
+    Records,
+    Tour,
+    customer_of,
+    reload_of,
+    wide,
+    with_reload,
+)
 from gpuaco.search.rng import below, draw
 from gpuaco.search.routes import Routes
 from gpuaco.search.tours import load_tour
@@ -58,7 +68,7 @@ def _index(tour: Tour, side: Side) -> int:
         stop.pred, stop.succ, stop.route = 0, 0, len(side.route) - 1
     side.route[-1].turn = _UNCHOSEN
     for place in range(len(tour)):
-        customer = tour[place]
+        customer = customer_of(wide(tour[place])) if tour[place] > 0 else tour[place]
         side.stop[at].succ = np.uint32(customer)
         if customer > 0:
             side.stop[customer].pred, side.stop[customer].route = at, count
@@ -91,8 +101,8 @@ def _choose(tour: Tour, side: Side, other: Side, number: int, turn: int) -> int:
     """Choose a route. Return the rise in the customers whom only one side's chosen routes serve."""
     route = side.route[number]
     route.turn = turn
-    for customer in tour[route.start : route.start + route.stops]:
-        other.route[other.stop[customer].route].shared += 1
+    for stop in tour[route.start : route.start + route.stops]:
+        other.route[other.stop[customer_of(wide(stop))].route].shared += 1
     return wide(route.stops - 2 * route.shared)
 
 
@@ -164,18 +174,20 @@ def _is_exchanged(side: Side, customer: int, turns: int) -> bool:
 @inlined
 def _assemble(parent: Tour, donor: Tour, work: Crossover, turns: int, trims_donor: bool) -> int:
     """Write the child's tour and return its length. One side gives up who would be served twice."""
-    length = 0
+    length = depot = 0
     for is_donor in (False, True):
-        for customer in donor if is_donor else parent:
-            if customer > 0:
+        for stop in donor if is_donor else parent:
+            if stop > 0:
+                # The reload before a stop that is given up passes to the next one.
+                customer, depot = customer_of(wide(stop)), reload_of(wide(stop)) or depot
                 ours = work.parent.stop[customer].route
                 is_left = ours < len(work.parent.route) - 1 and work.parent.route[ours].turn > turns
-                is_given = _is_exchanged(work.donor, wide(customer), turns)
+                is_given = _is_exchanged(work.donor, customer, turns)
                 is_kept = is_given if is_donor else is_left
                 if is_kept and not (is_left and is_given and is_donor == trims_donor):
-                    work.tour[length], length = customer, length + 1
+                    work.tour[length], length, depot = with_reload(customer, depot), length + 1, 0
             elif length and work.tour[length - 1] > 0:
-                work.tour[length], length = customer, length + 1
+                work.tour[length], length = stop, length + 1
     return length
 
 

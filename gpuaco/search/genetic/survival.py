@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.genetic.plans import Plans, new_plans, priced_cost
-from gpuaco.search.model import Matrix, Model, Records, Tour
+from gpuaco.search.model import Matrix, Model, Records, Tour, customer_of, wide
 from gpuaco.search.penalties import Prices
 
 _RANK = np.dtype([("row", "i8"), ("cost", "f8")], align=True)
@@ -52,7 +52,8 @@ def _trace(tour: Tour, links: NDArray[np.int32]) -> None:
     for node in range(links.shape[1]):
         links[0, node] = links[1, node] = node
     first = at = 0
-    for stop in tour:
+    for marked in tour:
+        stop = customer_of(wide(marked)) if marked > 0 else marked
         links[1, at] = stop
         if stop > 0:
             links[0, stop], first, at = at, first if at else stop, stop

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.errors import InputError
 from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.search.fleet.vehicles import NO_FLEET, Vehicles
 from gpuaco.search.model import Tour, wide
 from gpuaco.search.nearby import Frontier, Nearby, new_frontier, next_nearest, start_walk
 from gpuaco.search.regions.plan import ALONE, LEFT_OUT, LinkedPlan
@@ -16,6 +18,8 @@ _REACH = 4  # times its size: how many neighbours of its centre a region looks a
 _MOST_UNSERVED = 0.7  # of a region, so that it reaches some routes too
 _FARTHEST_HELP = 100  # times its size: how far a region looks for vehicles that its centre needs
 _ENOUGH_HELP = 4  # such routes for an unserved centre; to walk on would only cost time
+# Under an itinerary a region takes whole routes: about so many at least, and so many stops at most.
+_LEAST_WHOLE_ROUTES, _LARGEST_WANTED, _LONGEST_WHOLE_ROUTE = 4, 1500, 5000
 _NONE_BARRED = np.zeros((0, 0), bool)
 
 
@@ -38,6 +42,7 @@ class Cut(NamedTuple):
     shared: int  # so many routes, the first ones, are shared
     free: int
     kinds: Tour  # of its routes' vehicles, and then of any idle ones that it is lent
+    reloads: Tour  # by place in `stops`: the depot of a reload before it; empty with no itinerary
 
     @property
     def has_stretches(self) -> bool:
@@ -45,28 +50,25 @@ class Cut(NamedTuple):
 
 
 class Cutter:
-    """Cuts regions round the customers that have had the least `effort`, which callers add to.
+    """Cuts regions round the customers that have had the least `effort`, which callers add to."""
 
-    A fleet gives `barred`, by node and kind: whether such a vehicle may not serve the customer.
-    """
-
-    def __init__(
-        self, plan: LinkedPlan, nearby: Nearby, barred: NDArray[np.bool_] = _NONE_BARRED
-    ) -> None:
+    def __init__(self, plan: LinkedPlan, nearby: Nearby, vehicles: Vehicles = NO_FLEET) -> None:
         self._plan, self._nearby, self._frontier = plan, nearby, new_frontier(nearby)
-        self._barred = barred
+        self._barred = _NONE_BARRED if vehicles is None else vehicles.barred
+        self._itinerary = None if vehicles is None else vehicles.itinerary
         self._stops = np.empty(len(plan.stop) + len(plan.route), np.int32)
         self._routes = np.empty(len(plan.route), np.int32)
         self._has_spare = np.empty(len(plan.route), bool)
         self._cuts = 0
         self.effort = np.zeros(len(plan.stop))
 
-    def cut(self, extent: Extent, key: int) -> Cut | None:
+    def cut(self, extent: Extent, key: int, centre: int = 0) -> Cut | None:
         """None means that other regions hold nearly everything."""
         self._cuts = self._cuts % (2**31 - 1) + 1
-        plan, centre = self._plan, self._troubled_customer(key)
+        plan, centre, none = self._plan, centre or self._troubled_customer(key), self._routes[:0]
+        extent = self._of_whole_routes(extent) if self._itinerary else extent
         scratch = Cut(
-            self._cuts, centre, self._stops, self._routes, self._has_spare, 0, 0, self._routes
+            self._cuts, centre, self._stops, self._routes, self._has_spare, 0, 0, none, none
         )
         centre, length, routes, shared, free = _cut(
             plan, self._nearby, self._frontier, self.effort, self._barred, extent, key, scratch
@@ -75,7 +77,29 @@ class Cutter:
             return None
         stops, numbers = self._stops[:length].copy(), self._routes[:routes].copy()
         has_spare, kinds = self._has_spare[:routes].copy(), self._plan.route["kind"][numbers]
-        return Cut(self._cuts, centre, stops, numbers, has_spare, shared, free, kinds)
+        cut = Cut(self._cuts, centre, stops, numbers, has_spare, shared, free, kinds, none)
+        return self._with_itinerary(cut) if self._itinerary else cut
+
+    def _of_whole_routes(self, extent: Extent) -> Extent:
+        """So that no shipment is cut in two, and no fixed stretch hides a break or a reload."""
+        stops, routes = self._plan.route["stops"], int(self._plan.totals["routes"][0])
+        if stops.max() > _LONGEST_WHOLE_ROUTE:
+            raise InputError(
+                f"with shipments, reloads, breaks or several windows, a route may have "
+                f"{_LONGEST_WHOLE_ROUTE:,} stops at most; give the vehicles a limit"
+            )
+        wanted = min(_LEAST_WHOLE_ROUTES * int(stops.sum()) // max(routes, 1), _LARGEST_WANTED)
+        return Extent(max(extent.free, wanted), _LONGEST_WHOLE_ROUTE, 0)
+
+    def _with_itinerary(self, cut: Cut) -> Cut:
+        """An unserved stop brings the other stop of its shipment along."""
+        assert self._itinerary
+        stop, mates = self._plan.stop, np.abs(self._itinerary.stops["mate"][cut.stops])
+        missing = mates[(mates > 0) & (stop["free_in"][mates] != cut.number)]
+        stop["free_in"][missing] = cut.number
+        stops = np.r_[cut.stops, missing].astype(np.int32)
+        reloads = stop["reload"][stops].astype(np.int32)
+        return cut._replace(stops=stops, free=cut.free + len(missing), reloads=reloads)
 
     def _troubled_customer(self, key: int) -> int:
         """For every other region of a fleet, one on a broken route; or else 0."""

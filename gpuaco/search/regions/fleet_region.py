@@ -4,6 +4,7 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled
 from gpuaco.search.fleet.vehicles import NEEDS, REQUIRED, Vehicles, carried
+from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import Records, Tour, wide
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.sparse import SparseModel, leg
@@ -23,9 +24,25 @@ def vehicles_of(sparse: SparseModel, cut: Cut, spans: Records, fleet: int) -> tu
         barred=np.zeros((len(spans), len(numbers)), bool),
         needs=np.zeros(len(spans), NEEDS),
         most_routes=fleet,
+        itinerary=whole.itinerary and _own_itinerary(whole.itinerary, cut, spans, numbers),
     )
     _describe_spans(sparse, cut, spans, numbers, vehicles)
     return vehicles, own_kinds.astype(np.int32)
+
+
+def _own_itinerary(rules: Itinerary, cut: Cut, spans: Records, kinds: Tour) -> Itinerary:
+    """Each of its spans is one customer."""
+    customers = np.r_[0, cut.stops[spans["first"][1:]]]
+    stops, order = rules.stops[customers], customers.argsort()
+    nodes = order[customers.searchsorted(abs(stops["mate"]), sorter=order)]
+    stops["mate"] = np.sign(stops["mate"]) * nodes
+    return rules._replace(
+        stops=stops,
+        goods=rules.goods[customers],
+        duties=rules.duties[kinds],
+        reloads_at=rules.reloads_at[kinds],
+        capacities=rules.capacities[kinds],
+    )
 
 
 @compiled

@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import called, compiled
-from gpuaco.search.model import Records, Tour, wide
-from gpuaco.search.sparse import SparseModel, drive, on_vehicle
+from gpuaco.search.driving import drive
+from gpuaco.search.model import Records, Tour, customer_of, reload_of, wide, with_reload
+from gpuaco.search.sparse import SparseModel, on_vehicle
 
 STOP = np.dtype(
     [
         ("succ", "i4"),  # 0 at the end of a route
         ("route", "i4"),  # LEFT_OUT if it has none
         ("free_in", "i4"),  # the number of the region that may move it, or 0
-        ("anchors", "i4"),  # how many sides of it are another region's
+        ("anchors", "i2"),  # how many sides of it are another region's
+        ("reload", "i2"),  # the depot of a reload just before it
     ],
     align=True,
 )
@@ -73,10 +75,12 @@ def set_route(
     totals.length += driven.length - route.length
     totals.broken += wide(driven.is_broken) - route.is_broken
     route.length, route.is_broken = driven.length, driven.is_broken
-    route.first, route.stops = stops[start], end - start
+    route.first, route.stops = customer_of(wide(stops[start])), end - start
     for place in range(start, end):
-        stop = plan.stop[stops[place]]
-        stop.succ, stop.route = max(stops[place + 1], 0), number
+        stop = plan.stop[customer_of(wide(stops[place]))]
+        stop.succ, stop.route = customer_of(wide(max(stops[place + 1], 0))), number
+        if sparse.has_itinerary:
+            stop.reload = reload_of(wide(stops[place]))
 
 
 @called
@@ -112,7 +116,8 @@ def _store(plan: LinkedPlan, tour: Tour) -> None:
     for route in plan.route:
         customer = route.first
         while customer:
-            tour[place], customer, place = customer, plan.stop[customer].succ, place + 1
+            tour[place] = with_reload(wide(customer), wide(plan.stop[customer].reload))
+            customer, place = plan.stop[customer].succ, place + 1
         if route.stops:
             tour[place], place = -route.kind, place + 1
             plan.totals[0].length += route.length

@@ -10,12 +10,13 @@ import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.dense import dense_model
+from gpuaco.search.driving import drive
 from gpuaco.search.fleet.dense import fleet_model
-from gpuaco.search.model import FORBIDDEN, Model, Records, Tour, wide
+from gpuaco.search.model import FORBIDDEN, Model, Records, Tour, wide, with_reload
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.fleet_region import vehicles_of
 from gpuaco.search.segment import NEVER, SEGMENT, Segment, join, read, write
-from gpuaco.search.sparse import SparseModel, drive, leg, on_vehicle
+from gpuaco.search.sparse import SparseModel, leg, on_vehicle
 
 # A node stands for the places from `first` to `last` of the cut's stops, which may run backwards.
 SPAN = np.dtype([("first", "i4"), ("last", "i4"), ("mate", "i4")], align=True)
@@ -45,7 +46,10 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float 
         )
         ends = np.flatnonzero(tour == 0)[: len(cut.routes)]
         tour[ends] = -own_kinds[: len(ends)]
-        return Region(cut, spans, model, tour[: ends.max(initial=-1) + 1])
+        tour = tour[: ends.max(initial=-1) + 1]
+        if sparse.has_itinerary:  # whose routes are whole, so each stop keeps its place
+            tour = with_reload(tour, cut.reloads[: len(tour)])  # type: ignore[arg-type, assignment]
+        return Region(cut, spans, model, tour)
     model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount)
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled, inlined
-from gpuaco.search.model import Records, Tour, wide
+from gpuaco.search.driving import drive
+from gpuaco.search.model import Records, Tour, customer_of, reload_of, wide, with_reload
 from gpuaco.search.regions.cut import Cut, count_anchors
 from gpuaco.search.regions.plan import (
     ALONE,
@@ -14,7 +15,7 @@ from gpuaco.search.regions.plan import (
     set_route,
 )
 from gpuaco.search.regions.region import Region
-from gpuaco.search.sparse import SparseModel, drive
+from gpuaco.search.sparse import SparseModel
 
 
 def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) -> bool:
@@ -126,11 +127,13 @@ def _expand(cut: Cut, spans: Records, tour: Tour, stops: Tour) -> None:
     """Write routes that the region held alone, with each stretch in full."""
     place = length = 0
     while place < len(tour):
-        span = spans[max(tour[place], 0)]
+        stop = wide(max(tour[place], 0))
+        span = spans[customer_of(stop)]
         if tour[place] > 0:
             step = 1 if span.first <= span.last else -1
             for source in range(span.first, span.last + step, step):
-                stops[length], length = abs(cut.stops[source]), length + 1
+                stops[length] = with_reload(abs(wide(cut.stops[source])), reload_of(stop))
+                length += 1
         elif length and stops[length - 1] > 0:
             stops[length], length = tour[place], length + 1
         place += 2 if span.mate else 1

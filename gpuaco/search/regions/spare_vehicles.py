@@ -17,10 +17,11 @@ class SpareVehicles:
         self._sparse, self._plan = sparse, plan
         self._lent = np.zeros(len(sparse.vehicles.kinds), np.int64)
 
-    def lend(self, cut: Cut, key: int) -> tuple[Cut, int]:
+    def lend(self, cut: Cut, key: int, most: int = 0) -> tuple[Cut, int]:
         """The cut with a few vehicles of the nearest kinds that suit its centre, and of others.
 
-        A model needs one kind, so a cut with no vehicle at all gets one that is not counted.
+        `most` is for each kind. A model needs one kind, so a cut with no vehicle at all gets one
+        that is not counted.
         """
         vehicles, routes = self._sparse.vehicles, self._plan.route
         used = np.bincount(routes["kind"][routes["stops"] > 0], minlength=len(self._lent))
@@ -30,7 +31,7 @@ class SpareVehicles:
         others = kinds[_RANDOM_KINDS:]
         ranks = self._distances(others, cut.centre), vehicles.barred[cut.centre, others]
         kinds = np.r_[kinds[:_RANDOM_KINDS], others[np.lexsort(ranks)[:_NEAREST_KINDS]]]
-        lent = np.repeat(kinds, np.minimum(idle[kinds], 2 + len(cut.routes) // 4))
+        lent = np.repeat(kinds, np.minimum(idle[kinds], most or 2 + len(cut.routes) // 4))
         count = len(lent)
         lent = lent if count or len(cut.routes) else np.zeros(1, int)
         np.add.at(self._lent, lent, 1)

@@ -1,0 +1,276 @@
+"""Read a VROOM problem. The keys and their defaults are those of VROOM's docs/API.md."""
+
+import math
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuaco.breaks import Break, within_shift
+from gpuaco.errors import InputError
+from gpuaco.files import PathLike
+from gpuaco.formats.plans.result_json import parsed_json
+from gpuaco.formats.sheets.rules import Rules
+from gpuaco.formats.vroom.roads import Place, matrices_of, road_fields
+from gpuaco.formats.vroom.values import Value
+from gpuaco.loads import Load
+from gpuaco.metrics import Floats
+from gpuaco.sources import Request
+from gpuaco.vehicle import OPEN, Vehicle
+
+_LARGEST = 2**32 - 1  # of VROOM's numbers; as a time it means never
+_DAY = 86_400
+_STEP_KEYS = "id description location location_index setup service time_windows"
+_LIMITS = {"max_travel_time": ("max_driving", 60), "max_distance": ("max_distance", 1000)}
+_BY_TYPE = "setup_per_type service_per_type"
+_VEHICLE_KEYS = (
+    "id profile description start start_index end end_index capacity costs skills type "
+    "time_window breaks speed_factor max_tasks max_travel_time max_distance"
+)
+
+
+class _Task(NamedTuple):
+    type: str
+    step: Value
+    order: Value  # the job or the shipment, which holds its loads, skills and priority
+
+    @property
+    def place(self) -> Place:
+        return Place(self.step.at("location_index"), self.step.at("location"))
+
+
+def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]) -> dict[str, Any]:
+    """The arguments of `Problem`. Row 0 is a depot, then come the tasks, then any other depots."""
+    root = Value(parsed_json(path, text), path, text)
+    if not isinstance(root.at("vehicles").data, list) or not root.at("vehicles").data:
+        root.refuse('has no list of "vehicles", so it is no problem in VROOM\'s format')
+    root.allow_only("jobs shipments vehicles matrices matrix options", "", ignored)
+    vehicles, tasks = list(root.at("vehicles").items()), _tasks_of(root, ignored)
+    depots = dict[str, Place]()
+    for vehicle in vehicles:
+        vehicle.allow_only(_VEHICLE_KEYS, "steps", ignored)
+        if not any(_ends_of(vehicle)):
+            vehicle.refuse("needs a start or an end")
+        depots |= {end.key: end for end in _ends_of(vehicle) if end and end.key not in depots}
+    _require_own_ids([(each.at("id"), "vehicle") for each in vehicles])
+
+    first, *others = depots.values()
+    places = [first, *(task.place for task in tasks), *others]
+    rows = dict(zip(depots, [0, *range(len(tasks) + 1, len(places))], strict=True))
+    matrices = matrices_of(root, vehicles, ignored)
+    fields = road_fields(root, places, matrices, rules)
+    loads = len(list(vehicles[0].at("capacity").items()))
+    origin = _origin(tasks, vehicles, matrices)
+    fleet = [_vehicle(each, rows, matrices, loads, origin, ignored) for each in vehicles]
+    if matrices and len({each["speed_factor"] for each in fleet}) == 1:
+        fields["durations"] /= fleet[0]["speed_factor"]  # which spares the search a rule
+        fleet = [each | {"speed_factor": 1.0} for each in fleet]
+
+    def by_row(values: list[Any], blank: Any) -> list[Any]:
+        return [blank, *values, *[blank] * len(others)]
+
+    steps = by_row([_facts(task.step) | {"type": task.type} for task in tasks], {})
+    steps = [step | place.facts() for step, place in zip(steps, places, strict=True)]
+    depot_names = {
+        row: f"depot {k}" if others else "depot" for k, row in enumerate(rows.values(), 1)
+    }
+    descriptions = [step.get("description", "") for step in steps]
+    for field in ("service", "setup"):
+        seconds = [task.step.at(field).whole(0, _LARGEST) for task in tasks]
+        fields[field] = np.array(by_row(seconds, 0)) / 60
+    # VROOM serves the highest sum of priorities first, and only then the most tasks.
+    priorities = [task.order.at("priority").whole(0, 100) for task in tasks]
+    for step, priority in zip(steps[1:], priorities, strict=False):
+        step["priority"] = priority
+    return (
+        fields
+        | _load_fields(tasks, loads, len(others))
+        | {
+            "names": [depot_names.get(k) or f"{s['type']} {s['id']}" for k, s in enumerate(steps)],
+            "extras": {"description": descriptions} if any(descriptions) else {},
+            "locations": [place.key for place in places],
+            "windows": by_row([_windows(task.step, origin) for task in tasks], None),
+            "skills": by_row([_skills(task.order) for task in tasks], frozenset()),
+            "priority": np.array(by_row(priorities, 0), float) * (len(tasks) + 1),
+            "shipments": [(k, k + 1) for k, task in enumerate(tasks, 1) if task.type == "pickup"],
+            "fleet": [Vehicle(**each) for each in fleet],
+            "depot": 0,
+            "depots": list(rows.values()),
+            "partial": True,
+            "request": Request(
+                steps=steps,
+                vehicles=[_vehicle_facts(each) for each in vehicles],
+                origin=origin,
+                has_distances=not matrices or ("distances" in matrices and "costs" not in matrices),
+                loads=loads,
+            ),
+        }
+    )
+
+
+def _tasks_of(root: Value, ignored: Collection[str]) -> list[_Task]:
+    tasks = []
+    for job in root.at("jobs").items():
+        job.allow_only(f"{_STEP_KEYS} delivery pickup amount skills priority", _BY_TYPE, ignored)
+        tasks.append(_Task("job", job, job))
+    for shipment in root.at("shipments").items():
+        shipment.allow_only("pickup delivery amount skills priority", "", ignored)
+        for way in ("pickup", "delivery"):
+            shipment.at(way).allow_only(_STEP_KEYS, _BY_TYPE, ignored)
+            tasks.append(_Task(way, shipment.at(way), shipment))
+    _require_own_ids([(task.step.at("id"), task.type) for task in tasks])
+    for task in tasks:
+        if not task.place:
+            task.step.refuse("needs a location or a location_index")
+    return tasks
+
+
+def _require_own_ids(ids: list[tuple[Value, str]]) -> None:
+    seen = set[tuple[int, str]]()
+    for value, kind in ids:
+        if (value.whole(), kind) in seen:
+            value.refuse(f"is {value.whole()}, as is that of another {kind}")
+        seen.add((value.whole(), kind))
+
+
+def _facts(value: Value) -> dict[str, Any]:
+    description = value.at("description").words()
+    return {"id": value.at("id").whole()} | ({"description": description} if description else {})
+
+
+def _vehicle_facts(vehicle: Value) -> dict[str, Any]:
+    """Its breaks are in the order in which they are taken."""
+    breaks = sorted(vehicle.at("breaks").items(), key=lambda each: _break(each, 0).windows)
+    return _facts(vehicle) | {"breaks": list(map(_facts, breaks))}
+
+
+def _ends_of(vehicle: Value) -> list[Place]:
+    return [Place(vehicle.at(f"{end}_index"), vehicle.at(end)) for end in ("start", "end")]
+
+
+def _skills(value: Value) -> frozenset[str]:
+    return frozenset(str(skill.whole()) for skill in value.at("skills").items())
+
+
+def _amounts(value: Value, loads: int) -> list[int]:
+    amounts = [amount.whole(most=_LARGEST) for amount in value.items()] or [0] * loads
+    if len(amounts) != loads:
+        value.refuse(f"has {len(amounts)} numbers, and the first vehicle's capacity has {loads}")
+    return amounts
+
+
+def _load_fields(tasks: list[_Task], loads: int, other_depots: int) -> dict[str, Any]:
+    table = np.zeros((2, max(loads, 1), 1 + len(tasks) + other_depots))
+    for row, (kind, _, order) in enumerate(tasks, 1):
+        for side, way in enumerate(("delivery", "pickup")):
+            # A job's amount is the older name of its delivery.
+            is_old = kind == "job" and not (order.at("delivery") or order.at("pickup"))
+            if kind == way or (is_old and way == "delivery"):
+                table[side, :loads, row] = _amounts(order.at("amount"), loads)
+            elif kind == "job":
+                table[side, :loads, row] = _amounts(order.at(way), loads)
+    first, *others = (
+        Load(name, table[0, load], table[1, load], None)
+        for load, name in enumerate(_load_names(loads))
+    )
+    fields = {"load_name": first.name, "delivery": first.delivery, "pickup": first.pickup}
+    return fields | {"other_loads": others}
+
+
+def _load_names(loads: int) -> list[str]:
+    return [f"amount {load + 1}" for load in range(loads)] if loads > 1 else [""]
+
+
+def _window(value: Value, origin: int) -> tuple[float, float]:
+    times = [time.whole() for time in value.items()]
+    if len(times) != 2 or times[1] < times[0] or times[0] >= _LARGEST:
+        value.refuse("must be [start, end] in seconds, with the start first")
+    opens, closes = (max(time - origin, 0) / 60 for time in times)
+    return opens, math.inf if times[1] >= _LARGEST else closes
+
+
+def _windows(value: Value, origin: int) -> list[tuple[float, float]] | None:
+    return [_window(each, origin) for each in value.at("time_windows").items()] or None
+
+
+def _break(value: Value, origin: int) -> Break:
+    length = value.at("service").whole(0, _LARGEST) / 60
+    return Break(length=length, window=_windows(value, origin) or (0, math.inf))
+
+
+def _origin(tasks: list[_Task], vehicles: list[Value], matrices: dict[str, Floats]) -> int:
+    """A midnight before anything need happen, so that timestamps become small numbers."""
+    shifts = [_window(own, 0) for each in vehicles if (own := each.at("time_window"))]
+    timed = [*(task.step for task in tasks), *(b for v in vehicles for b in v.at("breaks").items())]
+    windows = [*shifts, *(window for each in timed for window in _windows(each, 0) or ())]
+    first = 60 * min((time for each in windows for time in each if time), default=0)
+    if len(shifts) < len(vehicles) or not all(opens for opens, _ in shifts):
+        # Such a vehicle may do all its work before the first window.
+        drive = 5 * matrices["durations"].max(initial=0) if matrices else _DAY
+        stays = sum(each.at(key).whole(0) for each in timed for key in ("setup", "service"))
+        first -= stays + drive * (len(tasks) + 1)
+    return int(max(first, 0) // _DAY * _DAY) if first < math.inf else 0
+
+
+def _vehicle(
+    vehicle: Value,
+    rows: dict[str, int],
+    matrices: dict[str, Floats],
+    loads: int,
+    origin: int,
+    ignored: Collection[str],
+) -> dict[str, Any]:
+    """The arguments of `Vehicle`."""
+    start, end = (rows[end.key] if end else OPEN for end in _ends_of(vehicle))
+    shift = _window(own, origin) if (own := vehicle.at("time_window")) else (0, math.inf)
+    for each in vehicle.at("breaks").items():
+        each.allow_only("id time_windows service description", "max_load", ignored)
+    capacity = dict(zip(_load_names(loads), _amounts(vehicle.at("capacity"), loads), strict=False))
+    fields: dict[str, Any] = {
+        "name": f"vehicle {vehicle.at('id').whole()}",
+        "start": start,
+        "end": end,
+        "shift": shift,
+        "capacity": capacity.get("", capacity or None),
+        "skills": _skills(vehicle),
+        "breaks": [_break(each, origin) for each in vehicle.at("breaks").items()],
+        "speed_factor": _speed_factor(vehicle.at("speed_factor")),
+    }
+    try:
+        within_shift(Vehicle(breaks=fields["breaks"]).breaks, *shift)
+    except InputError as error:
+        vehicle.at("breaks").refuse(f"cannot be kept: {error.cause}")
+    if tasks := vehicle.at("max_tasks"):
+        fields |= {"max_stops": tasks.whole(most=_LARGEST)} if tasks.whole() else {"customers": ()}
+    for key, (field, unit) in _LIMITS.items():
+        if (limit := vehicle.at(key)) and limit.whole() < _LARGEST:
+            fields[field] = max(limit.whole(), 1e-6) / unit  # a limit must be above 0
+    return fields | _costs(vehicle, matrices, fields["speed_factor"], ignored)
+
+
+def _speed_factor(value: Value) -> float:
+    """VROOM rounds the factor on travel times to hundredths."""
+    if value and (not value.is_number or not 0.01 <= value.data <= 5):
+        value.refuse("must be a number from 0.01 to 5")
+    return 100 / math.floor(100 / value.data + 0.5) if value else 1.0
+
+
+def _costs(
+    vehicle: Value, matrices: dict[str, Floats], speed_factor: float, ignored: Collection[str]
+) -> dict[str, float]:
+    costs = vehicle.at("costs") or vehicle.at("costs")._replace(data={})
+    costs.allow_only("fixed per_hour per_km", "per_task_hour", ignored)
+    fixed, per_hour, per_km = (
+        costs.at(key).whole(default, _LARGEST)
+        for key, default in (("fixed", 0), ("per_hour", 3600), ("per_km", 0))
+    )
+    if not matrices or ("distances" in matrices and "costs" not in matrices):
+        return {"fixed_cost": fixed, "distance_cost": per_km, "driving_cost": per_hour}
+    lack = "beside a matrix of costs" if "costs" in matrices else "without a matrix of distances"
+    for value in (costs.at("per_km"), vehicle.at("max_distance")):
+        if value and value.whole() != (0 if "per_km" in value.keys else _LARGEST):
+            value.refuse(f"is not supported {lack}")
+    if "costs" in matrices and per_hour != 3600:
+        costs.at("per_hour").refuse(f"is not supported {lack}")
+    rate = 1 if "costs" in matrices else per_hour / 3600 / speed_factor
+    return {"fixed_cost": fixed, "distance_cost": rate}

@@ -1,0 +1,94 @@
+"""The values of a JSON file, each of which can say where it stands when it is refused."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple, NoReturn
+
+from gpuaco.errors import InputError
+from gpuaco.files import PathLike
+from gpuaco.formats.sheets.hints import ignore_flag
+
+_LARGEST = 2**64 - 1
+_PUNCTUATION = re.compile(r"[\s,:]*")
+
+
+class Value(NamedTuple):
+    data: Any
+    path: PathLike
+    text: str  # of the whole file
+    keys: tuple[str | int, ...] = ()
+
+    def __bool__(self) -> bool:
+        """Whether it is given. A null is not."""
+        return self.data is not None
+
+    def at(self, key: str) -> "Value":
+        if not isinstance(self.data, dict):
+            self.refuse("must be an object")
+        return self._replace(data=self.data.get(key), keys=(*self.keys, key))
+
+    def items(self) -> Iterator["Value"]:
+        """Of a list; none if it is not given."""
+        if self and not isinstance(self.data, list):
+            self.refuse("must be a list")
+        for place, item in enumerate(self.data or ()):
+            yield self._replace(data=item, keys=(*self.keys, place))
+
+    def whole(self, default: int | None = None, most: int = _LARGEST) -> int:
+        if not self and default is not None:
+            return default
+        if not self.is_number or self.data % 1 or not 0 <= self.data <= most:
+            limit = "0 or more" if most == _LARGEST else f"from 0 to {most:,}"
+            self.refuse(f"must be a whole number, {limit}" if self else "is missing")
+        return int(self.data)
+
+    @property
+    def is_number(self) -> bool:
+        return type(self.data) is int or (type(self.data) is float and math.isfinite(self.data))
+
+    def words(self, default: str = "") -> str:
+        if self and not isinstance(self.data, str):
+            self.refuse("must be a text")
+        return self.data or default
+
+    def allow_only(self, known: str, unsupported: str, ignored: Collection[str]) -> None:
+        """Both lists of keys are split by spaces. An empty value changes nothing, and passes."""
+        self.at("")
+        for key, data in self.data.items():
+            if key in known.split() or key in ignored or data in (None, [], {}):
+                continue
+            if key in unsupported.split() and data == 0:
+                continue
+            what = "is not supported" if key in unsupported.split() else "is no key that we know"
+            self.at(key).refuse(
+                f"{what}, and leaving it out could change the answer; "
+                f"to plan without it, give {ignore_flag(key)}"
+            )
+
+    def refuse(self, cause: str) -> NoReturn:
+        name = "".join(f"[{key}]" if type(key) is int else f".{key!s:.40}" for key in self.keys)
+        raise InputError(f"{name.removeprefix('.') or 'the file'} {cause}", self.path, self._line())
+
+    def _line(self) -> int:
+        """Its own, or that of the object that lacks it."""
+        text, decode = self.text, json.JSONDecoder().raw_decode
+
+        def skip(place: int) -> int:
+            return _PUNCTUATION.match(text, place).end()  # type: ignore[union-attr]
+
+        start = skip(0)
+        for key in self.keys:
+            place, count = skip(start + 1), 0
+            while text[place] not in "]}":
+                name: Any = count
+                if text[start] == "{":
+                    name, place = decode(text, place)
+                if name == key:
+                    break
+                place, count = skip(decode(text, skip(place))[1]), count + 1
+            else:
+                break
+            start = skip(place)
+        return text.count("\n", 0, start) + 1

@@ -1,0 +1,1 @@
+"""The rules that need a route followed stop by stop: shipments, reloads, breaks, split hours."""

@@ -1,0 +1,122 @@
+"""About what a stop would add to a route, from the route's trace. Estimates are mostly too low."""
+
+from typing import Any, NamedTuple
+
+from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.search.fleet.vehicles import BALANCE_POWER
+from gpuaco.search.itinerary.routes import (
+    COLLECTED_SO_FAR,
+    ON_BOARD,
+    PEAK_SO_FAR,
+    PEAK_TO_COME,
+    TO_DELIVER,
+)
+from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
+from gpuaco.search.itinerary.walk import stop_load, weighs_duration
+from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
+from gpuaco.search.penalties import priced
+from gpuaco.search.routes import Routes
+
+
+class Rates(NamedTuple):
+    """What one route charges for one more stop, or shipment."""
+
+    route: int
+    kind: int
+    base: int  # wherever it goes
+    distance: float
+    driving: float
+    duration: float
+    has_limits: bool  # whether the rest matter
+    idle_time: int  # waiting and breaks, which can absorb some of the added time
+    spare_duration: int
+    spare_distance: int
+    spare_driving: int
+
+
+class Detour(NamedTuple):
+    distance: int
+    drive: int
+    stay: int
+    late: int
+
+
+@inlined
+def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
+    vehicles, totals = model.vehicles, routes.route[route]
+    kind = wide(vehicles.slots[route].kind)
+    own, duty = vehicles.kinds[kind], vehicles.itinerary.duties[kind]
+    stops = 2 if vehicles.itinerary.stops[customer].mate else 1
+    excess = min(max(totals.stops + stops - duty.max_stops, 0), stops) * stop_load(vehicles)
+    excess += stops * vehicles.breach * vehicles.barred[customer, kind]
+    base = priced(excess, routes.state[0].load_price)
+    if not totals.stops:
+        base += model.vehicle_cost + own.fixed_cost
+    share = min(totals.duration * vehicles.balance_rate, 2.0)
+    balance = vehicles.balance_weight * vehicles.balance_rate * BALANCE_POWER
+    square = share * share
+    return Rates(
+        route,
+        kind,
+        base,
+        own.distance_cost,
+        duty.driving_cost,
+        own.time_cost + balance * square * square * square * share,
+        weighs_duration(vehicles, own) or min(own.max_distance, duty.max_driving) < UNLIMITED,
+        totals.duration - totals.busy,
+        max(own.max_duration - totals.duration, 0),
+        max(own.max_distance - totals.distance, 0),
+        max(duty.max_driving - totals.driving, 0),
+    )
+
+
+@inlined
+def estimate(model: Model, routes: Routes, rates: Rates, detour: Detour) -> int:
+    """Without the overload."""
+    state, late = routes.state[0], detour.late
+    cost = detour.distance * rates.distance + detour.drive * rates.driving
+    if rates.has_limits:
+        added = detour.drive + detour.stay
+        longer = added - rates.idle_time
+        cost += max(longer, added // 16) * rates.duration  # so that places differ, if only a little
+        late += max(longer - rates.spare_duration, 0) + max(detour.drive - rates.spare_driving, 0)
+        too_far = max(detour.distance - rates.spare_distance, 0)
+        late += int(too_far * model.vehicles.ticks_a_distance)
+    if detour.distance > FORBIDDEN // 2:
+        cost += model.vehicles.breach * state.load_price
+    return rates.base + int(cost) + priced(late, state.time_price)
+
+
+@inlined
+def added_lateness(here: Any, there: Any, arrival: int) -> int:
+    """If the vehicle reached `there`, the entry after `here`, at this time instead."""
+    was_late = max(here.leave + here.drive - there.last_arrival, 0)
+    return wide(max(arrival - there.last_arrival - was_late, 0))
+
+
+@inlined
+def added_overload(
+    model: Model, routes: Routes, kind: int, customer: int, entry: int, before: int, after: int
+) -> int:
+    """If the customer followed the entry, with a new reload `before` or `after` it."""
+    rules, excess = model.vehicles.itinerary, 0
+    for load in range(rules.capacities.shape[1]):
+        leg, goods = routes.work.loads[entry, load], rules.goods[customer, load]
+        capacity, so_far, to_come = (
+            rules.capacities[kind, load],
+            leg[PEAK_SO_FAR],
+            leg[PEAK_TO_COME],
+        )
+        excess -= max(max(so_far, to_come) - capacity, 0)
+        on_board = leg[ON_BOARD]
+        if before:
+            excess += max(so_far - leg[TO_DELIVER] - capacity, 0)
+            to_come, on_board = to_come - leg[COLLECTED_SO_FAR], on_board - leg[COLLECTED_SO_FAR]
+            so_far = on_board
+        elif after:
+            excess += max(to_come - leg[COLLECTED_SO_FAR] - capacity, 0)
+            so_far, on_board = so_far - leg[TO_DELIVER], on_board - leg[TO_DELIVER]
+            to_come = on_board
+        peak = max(so_far + goods[DELIVERED], to_come + goods[COLLECTED], on_board + goods[SHIPPED])
+        excess += max(peak - capacity, 0)
+    return excess

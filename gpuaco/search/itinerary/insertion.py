@@ -1,0 +1,189 @@
+"""Insert a stop, or both stops of a shipment: gather offers, judge them exactly, take the best."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.search.fleet.routes import idle_route
+from gpuaco.search.itinerary.offers import NO_OFFER, ask_route
+from gpuaco.search.itinerary.routes import not_driven, record_totals
+from gpuaco.search.itinerary.walk import followed_inline
+from gpuaco.search.model import (
+    UNLIMITED,
+    Model,
+    customer_of,
+    end_sites,
+    reload_of,
+    start_of,
+    unsigned,
+    wide,
+    with_reload,
+)
+from gpuaco.search.penalties import Prices, assessed_penalty
+from gpuaco.search.rng import below
+from gpuaco.search.routes import Routes, link, reprice, touch
+
+_NO_BLINK = -1
+LENIENT: Any = np.False_  # a literal would have its callee compiled once more
+
+
+@inlined
+def first_of(model: Model, customer: int) -> int:
+    """The stop that stands for a shipment is its pickup."""
+    mate = model.vehicles.itinerary.stops[customer].mate
+    return wide(-mate if mate < 0 else customer)
+
+
+@inlined
+def _list_with(model: Model, routes: Routes, customer: int, offer: Any) -> int:
+    """Write the route as the offer would make it, and count its stops."""
+    trace, listed = routes.work.trace, routes.work.listed
+    mate, entry = model.vehicles.itinerary.stops[customer].mate, start_of(model, offer.route)
+    end, count, depot = entry + 1, wide(0), wide(0)
+    while entry != end:
+        if entry <= model.customers:
+            listed[count], count, depot = with_reload(entry, depot), count + 1, 0
+        else:
+            depot = wide(trace[entry].depot)
+        if entry == offer.after:
+            depot = depot or offer.reload_before
+            listed[count], count, depot = with_reload(customer, depot), count + 1, 0
+        if entry == offer.mate_after:
+            if mate:
+                listed[count], count = with_reload(mate, depot), count + 1
+            depot = offer.reload_after
+        entry = wide(trace[unsigned(entry)].next)
+    return count
+
+
+@inlined
+def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_strict: bool) -> bool:
+    """Take the offer that adds least, if under the budget. A strict one may break no more rules."""
+    state, work = routes.state[0], routes.work
+    prices, chosen, best = Prices(state.load_price, state.time_price), -1, not_driven()
+    count, place = wide(0), 0
+    while place < len(work.offers) and work.offers[place].estimate < budget:
+        route = work.offers[place].route
+        totals, kind = routes.route[route], wide(model.vehicles.slots[route].kind)
+        count = _list_with(model, routes, customer, work.offers[place])
+        followed = followed_inline(model, kind, work.listed, wide(0), count)
+        penalty = assessed_penalty(prices, followed.found) - totals.penalty
+        rise = followed.found.cost - totals.cost + penalty
+        rise += 0 if totals.stops else model.vehicle_cost
+        breaks_more = followed.found.overload > totals.overload
+        breaks_more |= followed.found.overtime > totals.overtime
+        if rise < budget and not (is_strict and breaks_more):
+            budget, chosen, best = rise, place, followed
+        place += 1
+    if chosen < 0:
+        return False
+    if chosen != place - 1:
+        count = _list_with(model, routes, customer, work.offers[chosen])
+    route = work.offers[chosen].route
+    before = start_of(model, route)
+    touch(routes, route, before)
+    for stop in work.listed[:count]:
+        node = customer_of(wide(stop))
+        if routes.node[node].route == model.fleet:
+            link(model, routes, node, before)
+        # A reload changes only at a new stop or the one after it, and the journal has both.
+        routes.node[node].reload, before = reload_of(wide(stop)), node
+    record_totals(routes, route, best)
+    reprice(model, routes, route)
+    return True
+
+
+@called
+def _insert_among(
+    model: Model,
+    routes: Routes,
+    customer: int,
+    count: int,
+    budget: int,
+    blink: int,
+    is_strict: bool,
+) -> bool:
+    """Ask the first `count` candidates. A call copies all arrays' headers, so there is only one."""
+    cutoff, work = budget, routes.work
+    for offer in work.offers:
+        offer.estimate = NO_OFFER
+    for route in work.candidates[:count]:
+        cutoff = ask_route(model, routes, route, customer, blink, cutoff)
+    return _take_best(model, routes, customer, budget, is_strict)
+
+
+@inlined
+def _list_once(model: Model, routes: Routes, route: int, customer: int, count: int) -> int:
+    """The last of `asked` is the turn, so the route of parked stops has always been asked."""
+    asked, vehicles = routes.work.asked, model.vehicles
+    if asked[route] == asked[model.fleet] or not routes.route[route].stops:
+        return count
+    asked[route], routes.work.candidates[count] = asked[model.fleet], route
+    return count + (not vehicles.barred[customer, vehicles.slots[route].kind])
+
+
+@inlined
+def _list_idle(
+    model: Model, routes: Routes, customer: int, offered: int, budget: int, count: int
+) -> int:
+    """An idle vehicle of the `offered` kind, or if there is no such kind, one of each."""
+    vehicles, kinds = model.vehicles, len(model.vehicles.kinds)
+    if routes.state[0].used == vehicles.most_routes:
+        return count
+    last = unsigned(vehicles.itinerary.stops[customer].mate or customer)
+    for kind in range(offered, offered + 1) if offered < kinds else range(kinds):
+        (start, end), own = end_sites(model, kind), vehicles.kinds[kind]
+        length = wide(model.arriving[customer, start]) + model.distance[last, end]
+        cost = model.vehicle_cost + own.fixed_cost + int(length * own.distance_cost)
+        if cost < budget and not vehicles.barred[customer, kind]:
+            routes.work.candidates[count] = route = idle_route(model, routes, kind)
+            count += route < model.fleet
+    return count
+
+
+@inlined
+def insert_nearby(
+    model: Model, routes: Routes, customer: int, budget: int, width: int, offered: int, key: int
+) -> bool:
+    """Into a route that this step has touched, that of one of `width` neighbours, or a new one."""
+    rules, count, blink = model.vehicles.itinerary, wide(0), below(key, 0, 64)
+    mate = rules.stops[customer].mate
+    routes.work.asked[model.fleet] += 1
+    for k in range(min(width, model.neighbours.shape[1])):
+        for own in (customer, mate):
+            if own:
+                route = wide(routes.node[model.neighbours[own, k]].route)
+                count = _list_once(model, routes, route, customer, count)
+    for k in range(routes.state[0].touched):
+        count = _list_once(model, routes, wide(routes.touched[k].route), customer, count)
+    if len(rules.depots) > 1:  # any vehicle can make a trip for it
+        route = wide(routes.node[1 + below(key, 1, model.customers)].route)
+        count = _list_once(model, routes, route, customer, count)
+    if blink:
+        count = _list_idle(model, routes, customer, offered, budget, count)
+    return _insert_among(model, routes, customer, count, budget, blink, LENIENT)
+
+
+@inlined
+def insert_anywhere(
+    model: Model, routes: Routes, customer: int, budget: int, is_strict: bool
+) -> bool:
+    """A strict insertion breaks no rule. Another may in the end use a vehicle that is barred."""
+    state, kinds = routes.state[0], len(model.vehicles.kinds)
+    for attempt in range(2):
+        count = wide(0)
+        if not attempt:
+            routes.work.asked[model.fleet] += 1
+            for route in range(state.slots):
+                count = _list_once(model, routes, route, customer, count)
+        # Hopeful offers may have pushed the idle vehicles off the first shortlist.
+        if is_strict or not attempt:
+            count = _list_idle(model, routes, customer, kinds, budget, count)
+        elif budget > UNLIMITED:
+            for route in range(model.fleet):
+                if routes.route[route].stops or state.used < model.vehicles.most_routes:
+                    routes.work.candidates[count], count = route, count + 1
+        if _insert_among(model, routes, customer, count, budget, wide(_NO_BLINK), is_strict):
+            return True
+    return False

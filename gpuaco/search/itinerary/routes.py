@@ -1,0 +1,111 @@
+"""What a plan under search keeps for the rules of an itinerary."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.search.fleet.vehicles import Assessment
+from gpuaco.search.itinerary.walk import Followed, followed_inline
+from gpuaco.search.model import Integers, Model, Records, Tour, start_of, wide, with_reload
+from gpuaco.search.segment import Segment
+
+if TYPE_CHECKING:
+    from gpuaco.search.routes import Routes
+
+ITINERARY_FIELDS = [("driving", "i8"), ("busy", "i8"), ("reloads", "i4"), ("is_traced", "i4")]
+
+# A route's start, one of its stops or reloads, or its end.
+ENTRY = np.dtype(
+    [
+        ("next", "u4"),
+        ("reaching", "u4"),  # its column in the matrices
+        ("leaving", "u4"),  # and its row
+        ("depot", "u4"),  # if it is a reload
+        ("distance", "i4"),  # to the next entry
+        ("drive", "i4"),
+        ("first_gap", "i4"),
+        ("end_gap", "i4"),
+        ("location", "i8"),
+        ("earliest", "i8"),
+        ("latest", "i8"),
+        ("stay", "i8"),
+        ("leave", "i8"),  # the earliest departure
+        ("late", "i8"),  # by how much the vehicle misses it
+        ("last_arrival", "i8"),  # that makes the rest of the route no later
+        ("busy", "i8"),  # driving and service since the trip left its depot
+        ("last_departure", "i8"),  # from that depot, which makes the trip so far no later
+    ],
+    align=True,
+)
+# A place for a stop, or for the two of a shipment.
+OFFER = np.dtype(
+    [
+        ("estimate", "i8"),
+        ("route", "i8"),
+        ("after", "i8"),  # the entry that it follows
+        ("mate_after", "i8"),
+        ("reload_before", "i8"),  # a depot, for a new reload
+        ("reload_after", "i8"),
+    ],
+    align=True,
+)
+# The columns of `Workspace.loads`, for the leg that leaves an entry. Each is within its trip.
+ON_BOARD, PEAK_SO_FAR, PEAK_TO_COME, TO_DELIVER, COLLECTED_SO_FAR = range(5)
+
+
+class Workspace(NamedTuple):
+    trace: Records  # entries by node, and then by the node that a reload comes before
+    loads: Integers  # by entry and load
+    listed: Tour  # scratch for one route
+    offers: Records  # the best-looking first
+    candidates: Integers  # the routes to ask for offers
+    asked: Integers  # by route: the last turn in which it made offers; and then the turn
+
+
+def new_workspace(model: Model, nodes: int) -> Workspace:
+    entries, rules = nodes + model.customers + 1, model.vehicles.itinerary
+    return Workspace(
+        trace=np.empty(entries, ENTRY),
+        loads=np.empty((entries, rules.capacities.shape[1], 5), np.int64),
+        listed=np.empty(model.customers, np.int32),
+        offers=np.zeros(rules.shortlist, OFFER),
+        candidates=np.empty(model.fleet + 1, np.int64),
+        asked=np.zeros(model.fleet + 1, np.int64),
+    )
+
+
+@inlined
+def record_totals(routes: "Routes", route: int, followed: Followed) -> None:
+    """Charge the plan the change in the route's cost. `reprice` the route afterwards."""
+    totals = routes.route[route]
+    routes.state[0].cost += followed.found.cost - totals.cost
+    totals.cost, totals.overload, totals.overtime = followed.found
+    totals.duration, totals.distance = followed.whole.duration, followed.distance
+    totals.driving, totals.busy = followed.driving, followed.busy
+    totals.reloads, totals.is_traced = followed.reloads, 0
+
+
+@inlined
+def not_driven() -> Followed:
+    zero = wide(0)
+    whole = Segment(zero, zero, zero, zero, zero, zero, zero)
+    return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero)
+
+
+@called
+def follow_route(model: Model, routes: "Routes", route: int) -> None:
+    """Bring a route's totals up to date, after reloads that it cannot make are moved or dropped.
+
+    Only a stop that was just moved can have such a reload, so the journal has it already.
+    """
+    kind, listed = wide(model.vehicles.slots[route].kind), routes.work.listed
+    node, count = wide(routes.node[start_of(model, route)].succ), wide(0)
+    while node <= model.customers:
+        here = routes.node[node]
+        if here.reload:
+            here.reload = model.vehicles.itinerary.reloads_at[kind, here.reload] if count else 0
+        listed[count], count = with_reload(node, wide(here.reload)), count + 1
+        node = wide(here.succ)
+    followed = followed_inline(model, kind, listed, wide(0), count) if count else not_driven()
+    record_totals(routes, route, followed)

@@ -1,0 +1,144 @@
+"""Make the tables of a problem's itinerary rules."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.fleet import Kind
+from gpuaco.metrics import Floats
+from gpuaco.opening_hours import Windows
+from gpuaco.problem import Problem
+from gpuaco.search.fleet.loads import ScaledLoads
+from gpuaco.search.fleet.times import Times
+from gpuaco.search.itinerary.tables import CALL, DUTY, Itinerary
+from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
+from gpuaco.search.scaling import in_ticks, set_windows
+from gpuaco.search.segment import NEVER, SEGMENT
+
+_SHORTLIST = 4
+_RULES_ESTIMATED_EXACTLY = {"shipments", "several windows", "speed factors"}
+
+
+def reload_rows(kinds: list[Kind]) -> list[int]:
+    """The problem's row for each of the search's depots for reloading, with a spare one first."""
+    rows = sorted({row for kind in kinds for row in kind.reload_depots})
+    if len(rows) > MOST_RELOAD_DEPOTS:
+        raise InputError(f"vehicles may reload at {MOST_RELOAD_DEPOTS:,} depots at most")
+    return [0, *rows]
+
+
+def itinerary_of(
+    problem: Problem,
+    places: list[int],
+    kinds: list[Kind],
+    times: Times,
+    loads: ScaledLoads,
+    driving_costs: Floats,
+) -> Itinerary:
+    """`places` are the problem's rows for the search's nodes, and then for the other depots."""
+    rows, place_of = np.array(places[: problem.customers + 1]), np.argsort(places)
+    locations = _locations(problem)
+    gaps = list[tuple[float, float]]()
+
+    stops = _calls(times.visits, [(problem.windows or {row: ()})[row] for row in rows], gaps)
+    stops["release"] = in_ticks(np.maximum(problem.release[rows] - times.zero, 0), times.per_time)
+    stops["setup"] = in_ticks(problem.setup[rows], times.per_time)
+    stops["location"] = locations[rows]
+    signs = np.where(problem.is_pickup, 1, -1) * problem.is_shipped
+    stops["mate"] = (signs * place_of[problem.mates])[rows]
+
+    depot_rows = reload_rows(kinds)
+    hours = [problem.windows_of(row) for row in depot_rows]
+    depots = _calls(_segments(hours, [0] * len(hours), times), hours, gaps)
+    depots["location"], depots["place"] = locations[depot_rows], place_of[depot_rows]
+
+    due = [each for kind in kinds for each in kind.breaks]
+    hours = [each.windows for each in due]
+    breaks = _calls(_segments(hours, [each.length for each in due], times), hours, gaps)
+    over_at = np.array([each.over_at for each in due])
+    ticks = in_ticks(np.maximum(over_at - times.zero, 0), times.per_time)
+    breaks["release"] = np.where(over_at > times.last_opening, NEVER, ticks.astype(np.int64))
+
+    duties = _duties(kinds, times, driving_costs)
+    duties["location"] = [-2 if kind.start is None else locations[kind.start] for kind in kinds]
+    closes, reopens = np.reshape(gaps, (-1, 2)).T - times.zero
+    count = len(problem.whole_loads)
+    return Itinerary(
+        stops=stops,
+        depots=depots,
+        breaks=breaks,
+        gaps=np.c_[
+            _floored(closes, times), in_ticks(np.maximum(reopens, 0), times.per_time)
+        ].copy(),
+        duties=duties,
+        reloads_at=np.array([_reloads_at(kind, depot_rows) for kind in kinds], np.int32),
+        goods=_goods(loads.goods[:, :count], signs[rows]),
+        capacities=loads.limits[:, :count].copy(),
+        has_releases=bool(stops["release"].any()),
+        shortlist=1 if _is_estimated_exactly(problem, kinds) else _SHORTLIST,
+    )
+
+
+def _is_estimated_exactly(problem: Problem, kinds: list[Kind]) -> bool:
+    has_limit = any(kind.max_duration < math.inf for kind in kinds)
+    is_simple = _RULES_ESTIMATED_EXACTLY.issuperset(problem.itinerary_rules)
+    return is_simple and not (has_limit or problem.weighs_time)
+
+
+def _locations(problem: Problem) -> Integers:
+    """By row. One with no name is a location of its own."""
+    numbers = dict[str, int]()
+    names = enumerate(problem.locations or [""] * problem.nodes)
+    return np.array([numbers.setdefault(name, row) if name else row for row, name in names])
+
+
+def _floored(limits: Floats, times: Times) -> Integers:
+    return np.floor(np.clip(limits * times.per_time + 1e-6, -1, NEVER)).astype(np.int64)
+
+
+def _segments(hours: Sequence[Windows], stays: Sequence[float], times: Times) -> Records:
+    segments = np.zeros(len(hours), SEGMENT)
+    segments["duration"] = in_ticks(np.array(stays, float), times.per_time)
+    opens, closes = np.reshape([(each[0][0], each[-1][1]) for each in hours], (-1, 2)).T
+    set_windows(segments, opens - times.zero, closes - times.zero, times.per_time)
+    return segments
+
+
+def _calls(segments: Records, hours: Sequence[Windows], gaps: list[tuple[float, float]]) -> Records:
+    """This adds to `gaps`."""
+    calls = np.zeros(len(segments), CALL)
+    calls["earliest"], calls["latest"] = segments["earliest"], segments["latest"]
+    calls["stay"] = segments["duration"]
+    for row, windows in enumerate(hours):
+        if len(windows) > 1:
+            calls["first_gap"][row] = len(gaps)
+            gaps += [(closes, reopens) for (_, closes), (reopens, _) in pairwise(windows)]
+            calls["end_gap"][row] = len(gaps)
+    return calls
+
+
+def _duties(kinds: list[Kind], times: Times, driving_costs: Floats) -> Records:
+    duties, counts = np.zeros(len(kinds), DUTY), np.array([len(kind.breaks) for kind in kinds])
+    duties["reloads"] = [min(kind.reloads, UNLIMITED) for kind in kinds]
+    duties["max_stops"] = [min(kind.max_stops, UNLIMITED) for kind in kinds]
+    duties["reload_time"] = in_ticks(np.array([kind.reload_time for kind in kinds]), times.per_time)
+    limits = np.array([kind.max_driving for kind in kinds])
+    duties["max_driving"] = np.where(np.isinf(limits), UNLIMITED, _floored(limits, times))
+    duties["driving_cost"] = driving_costs
+    duties["first_break"], duties["end_break"] = counts.cumsum() - counts, counts.cumsum()
+    return duties
+
+
+def _reloads_at(kind: Kind, depot_rows: list[int]) -> list[int]:
+    own = [depot_rows.index(row, 1) for row in kind.reload_depots] or [0]
+    return [0, *(depot if depot in own else own[0] for depot in range(1, len(depot_rows)))]
+
+
+def _goods(goods: Integers, signs: Integers) -> Integers:
+    """`signs` is 1 at a shipment's pickup and -1 at its delivery."""
+    table = goods * (signs == 0)[:, None, None]
+    table[..., 2] = goods[..., 2] * signs[:, None]
+    return np.ascontiguousarray(table)

@@ -1,0 +1,56 @@
+"""The rules of an itinerary as compiled code sees them. Times are in ticks."""
+
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+DELIVERED, COLLECTED, SHIPPED = range(3)  # the columns of `Itinerary.goods`
+
+# A stop, a reload or a break.
+CALL = np.dtype(
+    [
+        ("earliest", "i8"),
+        ("latest", "i8"),
+        ("stay", "i8"),
+        ("setup", "i8"),  # added to the stay, unless the vehicle comes from the same location
+        ("release", "i8"),  # of a break: the earliest start of a route that does not include it
+        ("first_gap", "i4"),  # the rows of `gaps` that lie between its windows
+        ("end_gap", "i4"),
+        ("location", "i4"),
+        ("place", "i4"),  # of a depot, among the problem's roads
+        ("mate", "i8"),  # a pickup's delivery; minus a delivery's pickup; or else 0
+    ],
+    align=True,
+)
+DUTY = np.dtype(
+    [
+        ("reloads", "i8"),
+        ("reload_time", "i8"),
+        ("max_stops", "i8"),
+        ("max_driving", "i8"),
+        ("driving_cost", "f8"),
+        ("first_break", "i4"),
+        ("end_break", "i4"),
+        ("location", "i4"),  # of its start
+    ],
+    align=True,
+)
+
+
+class Itinerary(NamedTuple):
+    """Depots for reloading are counted from 1, so that 0 is no reload."""
+
+    stops: NDArray[Any]  # calls by node
+    depots: NDArray[Any]
+    breaks: NDArray[Any]
+    gaps: NDArray[np.int64]  # each row has the end of a window, and the start of the next
+    duties: NDArray[Any]  # by kind
+    reloads_at: NDArray[np.int32]  # by kind and depot: that depot, or else the kind's own, or 0
+    goods: NDArray[np.int64]  # by node and load; what is shipped is negative at its delivery
+    capacities: NDArray[np.int64]  # by kind and load
+    has_releases: bool
+    shortlist: int  # how many of a stop's best-looking places are judged exactly
+
+
+NO_ITINERARY = cast(Itinerary, None)

@@ -1,0 +1,171 @@
+"""Follow a route stop by stop, and judge it exactly under every rule.
+
+It serves a dense model and a sparse one. A trip is the part of a route between two depots.
+"""
+
+from typing import Any, NamedTuple
+
+from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.runtime.compiling.stack import stack_words
+from gpuaco.search.fleet.vehicles import Assessment, Vehicles, assess, paced
+from gpuaco.search.itinerary.labels import (
+    Call,
+    Label,
+    advance_labels,
+    best_label,
+    call_of,
+    end_of,
+    extended,
+    single_window,
+    start_labels,
+    window_for,
+)
+from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
+from gpuaco.search.model import (
+    FORBIDDEN,
+    UNLIMITED,
+    Model,
+    Tour,
+    customer_of,
+    end_sites,
+    reload_of,
+    unsigned,
+    wide,
+)
+from gpuaco.search.segment import NEVER, Segment
+from gpuaco.search.sparse import Leg, at_reload_depot, on_vehicle, unpaced_leg
+
+
+class Followed(NamedTuple):
+    found: Assessment
+    whole: Segment  # its times only
+    length: float  # in the problem's own unit, if the model is sparse
+    distance: int
+    driving: int
+    busy: int  # its duration without waiting and breaks
+    reloads: int
+
+
+@inlined
+def reload_sites(model: Model, depot: int) -> tuple[int, int]:
+    """The rows of a dense model for leaving this depot, and for reaching it."""
+    return end_sites(model, len(model.vehicles.kinds) + depot - 1)
+
+
+@inlined
+def _leg(model: Any, kind: int, depot: int, origin: int, target: int) -> Leg:
+    """Node 0 is the depot for reloading, or if that is 0 too, the kind's start or end."""
+    if model.is_dense:
+        leaving, reaching = reload_sites(model, depot) if depot else end_sites(model, kind)
+        row, column = unsigned(origin or leaving), unsigned(target or reaching)
+        ticks = wide(model.duration[row, column]) if model.timed else 0
+        return Leg(0.0, wide(model.distance[row, column]), ticks)
+    own = at_reload_depot(model, depot) if depot else on_vehicle(model, kind)
+    return unpaced_leg(own, origin, target)
+
+
+@inlined
+def _reload_before(rules: Itinerary, kind: int, stop: int) -> int:
+    return wide(rules.reloads_at[kind, reload_of(stop)]) if reload_of(stop) else 0
+
+
+@inlined
+def _trip_release(rules: Itinerary, kind: int, stops: Tour, start: int, end: int) -> int:
+    release = 0
+    for place in range(start, end if rules.has_releases else 0):
+        if place > start and _reload_before(rules, kind, wide(stops[place])):
+            break
+        release = max(release, rules.stops[customer_of(wide(stops[place]))].release)
+    return release
+
+
+@inlined
+def stay_at(stop: Any, last_location: int) -> int:
+    return wide(stop.stay + (stop.setup if stop.location != last_location else 0))
+
+
+@inlined
+def weighs_duration(vehicles: Vehicles, kind: Any) -> bool:
+    return bool(kind.time_cost > 0 or kind.max_duration < UNLIMITED or vehicles.balance_weight > 0)
+
+
+@inlined
+def _overload(rules: Itinerary, kind: int, stops: Tour, start: int, end: int) -> int:
+    """Over all trips and loads. Shipments stay on board through a reload."""
+    excess = 0
+    for load in range(rules.capacities.shape[1]):
+        peak = leaving = shipped = 0
+        for place in range(start, end):
+            if place > start and _reload_before(rules, kind, wide(stops[place])):
+                excess += max(peak - rules.capacities[kind, load], 0)
+                peak = leaving = shipped
+            goods = rules.goods[customer_of(wide(stops[place])), load]
+            shipped += goods[SHIPPED]
+            leaving += goods[COLLECTED] + goods[SHIPPED]
+            peak = max(peak + goods[DELIVERED], leaving)
+        excess += max(peak - rules.capacities[kind, load], 0)
+    return excess
+
+
+@called
+def follow(model: Any, kind: int, stops: Tour, start: int, end: int) -> Followed:
+    return followed_inline(model, kind, stops, start, end)
+
+
+@inlined
+def followed_inline(model: Any, kind: int, stops: Tour, start: int, end: int) -> Followed:
+    """Judge `stops[start:end]`, in which each shipment's delivery follows its pickup."""
+    vehicles, words = model.vehicles, stack_words()
+    rules, own = vehicles.itinerary, vehicles.kinds[kind]
+    duty, first, last = rules.duties[kind], vehicles.ends[kind, 0], vehicles.ends[kind, 1]
+    opens = max(first.earliest, _trip_release(rules, kind, stops, start, end) - first.duration)
+    label = Label(wide(0), wide(0), -NEVER, NEVER, wide(duty.first_break))
+    label = extended(label, wide(0), opens, first.latest, first.duration)
+    is_weighed = weighs_duration(vehicles, own)
+    has_choices = duty.first_break < duty.end_break or (is_weighed and len(rules.gaps) > 0)
+    count = start_labels(rules, duty, words, label) if has_choices else 0
+
+    place, at, depot, location = start, wide(0), wide(0), wide(duty.location)
+    length, distance, driving, stays, reloads, breaches = 0.0, 0, 0, first.duration, 0, 0
+    while place <= end:
+        stop = wide(stops[unsigned(place)]) if place < end else 0
+        target = customer_of(stop)
+        if at:
+            depot = _reload_before(rules, kind, stop)
+        if at and depot:
+            target, reloads, record = 0, reloads + 1, rules.depots[depot]
+            opens = _trip_release(rules, kind, stops, place, end) - duty.reload_time
+            call: Call = single_window(max(record.earliest, opens), record.latest, duty.reload_time)
+            location = wide(record.location)
+        elif target:
+            place, record = place + 1, rules.stops[target]
+            call, location = call_of(record, stay_at(record, location)), wide(record.location)
+            breaches += vehicles.barred[target, kind]
+        else:
+            place, call = place + 1, single_window(last.earliest, last.latest, last.duration)
+        leg = _leg(model, kind, depot, at, target)
+        drive, at = paced(own, leg.ticks), target
+        length, distance, driving = length + leg.length, distance + leg.distance, driving + drive
+        stays, breaches = stays + call.stay, breaches + (leg.distance >= FORBIDDEN)
+        if has_choices:
+            count = advance_labels(rules, duty, words, count, drive, call, is_weighed)
+        else:
+            opens, closes = window_for(rules, call, end_of(label) + drive)
+            label = extended(label, drive, opens, closes, call.stay)
+    if has_choices:
+        label = best_label(rules, duty, words, count, own.max_duration)
+
+    breaches += max(reloads - duty.reloads, 0)
+    excess = breaches * vehicles.breach + _overload(rules, kind, stops, start, end)
+    excess += max(end - start - duty.max_stops, 0) * stop_load(vehicles)
+    whole = Segment(label.duration, 0, 0, 0, label.warp, label.earliest, label.latest)
+    cost, overload, overtime = assess(vehicles, own, whole, distance, excess)
+    cost += int(driving * duty.driving_cost)
+    found = Assessment(cost, overload, overtime + max(driving - duty.max_driving, 0))
+    return Followed(found, whole, length, distance, driving, driving + stays, reloads)
+
+
+@inlined
+def stop_load(vehicles: Vehicles) -> int:
+    """The overload that one stop too many counts as."""
+    return vehicles.breach // 4 + 1

@@ -1,0 +1,23 @@
+"""What a problem remembers of the file that it was read from."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+
+class Source(NamedTuple):
+    """How a problem was read from a sheet: for messages, and to know its stops again in a plan."""
+
+    rows: Sequence[int]  # of the sheet, by node
+    reading: str  # what each column was taken for
+    name_title: str  # of the column that gave `names`
+    label_titles: Sequence[str]  # those `extras` that hold other ids and names
+
+
+class Request(NamedTuple):
+    """What the answer to a VROOM file repeats from it."""
+
+    steps: Sequence[Mapping[str, Any]]  # by node: its type, id, description and location
+    vehicles: Sequence[Mapping[str, Any]]  # each one's id, description and breaks
+    origin: int  # the file's timestamp of minute 0
+    has_distances: bool  # if not, `distances` holds the file's costs or its seconds of travel
+    loads: int  # the length of each list of amounts
