@@ -27,17 +27,32 @@ def pyvrp_fleet_routes(problem, seed, seconds):
         ends = {"tw_early": earliest, "tw_late": latest}
         return {name: round(value * scale) for name, value in ends.items() if value < math.inf}
 
-    stops = np.flatnonzero(~problem.is_depot).tolist()
+    stops = np.flatnonzero(~problem.is_depot & ~problem.is_shipped).tolist()
     clients = [
         pyvrp.Client(
             location=node,
             delivery=[int(problem.loads.delivery[node]) * per_load],
             service_duration=round(problem.service[node] * scale),
+            release_time=round(problem.release[node] * scale),
             prize=round(problem.prize[node] * scale),
             required=not problem.prize[node],
             **window(problem.earliest[node], problem.latest[node]),
         )
         for node in stops
+    ]
+    shipments = [
+        pyvrp.Shipment(
+            *pair,
+            amount=[int(problem.loads.pickup[pair[0]]) * per_load],
+            **{
+                f"{way}_{name}": value
+                for way, node in zip(("pickup", "delivery"), pair, strict=True)
+                for name, value in window(problem.earliest[node], problem.latest[node]).items()
+            },
+            pickup_service_duration=round(problem.service[pair[0]] * scale),
+            delivery_service_duration=round(problem.service[pair[1]] * scale),
+        )
+        for pair in problem.shipments
     ]
     depots = [
         pyvrp.Depot(row, **window(problem.earliest[row], problem.latest[row]))
@@ -52,6 +67,7 @@ def pyvrp_fleet_routes(problem, seed, seconds):
             end_depot=problem.depots.index(kind.end),
             fixed_cost=round(kind.fixed_cost * scale),
             unit_distance_cost=round(kind.distance_cost),
+            reload_depots=[problem.depots.index(row) for row in kind.reload_depots],
             profile=profiles.index(bytes(permitted | problem.is_depot)),
             **window(kind.earliest, kind.latest),
             **(
@@ -74,11 +90,17 @@ def pyvrp_fleet_routes(problem, seed, seconds):
         [pyvrp.Location(x, y) for x, y in problem.coords.tolist()],
         *(clients, depots, types),
         *([barring(matrix, profile) for profile in profiles] for matrix in (lengths, times)),
+        shipments=shipments,
     )
     stop = pyvrp.stop.MaxRuntime(max(seconds - (time.perf_counter() - started), 0))
     best = pyvrp.solve(data, stop, seed=seed, collect_stats=False, display=False).best
     idle, routes = [iter(kind.numbers) for kind in fleet.kinds], [[] for _ in range(fleet.size)]
+
+    def row_of(visit):
+        if visit.is_shipment():
+            return problem.shipments[visit.idx][visit.is_delivery()]
+        return (stops if visit.is_client() else problem.depots)[visit.idx]
+
     for route in best.routes():
-        own = [stops[visit.idx] for visit in route if visit.is_client()]
-        routes[next(idle[route.vehicle_type()]) - 1] = own
+        routes[next(idle[route.vehicle_type()]) - 1] = list(map(row_of, route))[1:-1]
     return routes

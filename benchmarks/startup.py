@@ -13,6 +13,7 @@ from benchmarks.runs import markdown
 INSTANCES = Path(__file__).parents[1] / "instances"
 SOLVE = ["solve", INSTANCES / "capacity.vrp", "--device", "cpu"]
 SOLVE_A_FLEET = ["solve", INSTANCES / "mixed-fleet.vrp", "--device", "cpu"]
+SOLVE_AN_ITINERARY = ["solve", INSTANCES / "vroom.json", "--device", "cpu"]
 
 
 def timed(*arguments):
@@ -25,18 +26,22 @@ def timed(*arguments):
     return min(lines, default=None), time.perf_counter() - started
 
 
+def first_run(command):
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["GPUACO_CACHE"] = cache
+        return timed(*command, "--iterations", "1")[0]
+
+
 def main():
     with tempfile.TemporaryDirectory() as cache:
         os.environ["GPUACO_CACHE"] = cache
         first = timed(*SOLVE, "--iterations", "1")[0]
         runs = [timed(*SOLVE, "--time-limit", "2") for _ in range(5)]
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["GPUACO_CACHE"] = cache
-        first_with_a_fleet = timed(*SOLVE_A_FLEET, "--iterations", "1")[0]
-    helps = [timed("--help")[1] for _ in range(5)]
+        helps = [timed("--help")[1] for _ in range(5)]
     rows = [
         ("first run, to the first iteration", first, 45),
-        ("the same, for a fleet", first_with_a_fleet, 60),
+        ("the same, for a fleet", first_run(SOLVE_A_FLEET), 60),
+        ("the same, for itineraries", first_run(SOLVE_AN_ITINERARY), 90),
         ("later runs, to the first iteration (median of 5)", median(run[0] for run in runs), 1.5),
         ("`--help` (median of 5)", median(helps), 0.4),
         (

@@ -36,7 +36,7 @@ def vroom_problem(tasks, seed):
 
     def job(number):
         opens = np.sort(random.choice([8, 10.5, 13, 15], random.randint(1, 4), replace=False))
-        hours = [period(start, start + random.choice([1, 1.5, 2])) for start in opens]
+        hours = [period(start, start + random.choice([1, 1.5, 1.75])) for start in opens]
         load = {"pickup" if number % 7 == 0 else "delivery": [random.randint(1, 20), 1]}
         skills = [[], [], [], [1], [2]][random.randint(5)]
         return step(number) | load | {"time_windows": hours, "skills": skills}

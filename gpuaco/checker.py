@@ -29,7 +29,7 @@ def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
     """
     listed, fleet = as_routes(routes), problem.resolved_fleet
     violations, customers = coverage_faults(problem, listed), _customers(problem)
-    allowed = _allowed_stops(problem)
+    allowed = _with_reloads(problem, customers)
     known = ([stop for stop in route if stop in allowed] for route in listed)
     driven = {k: stops for k, stops in enumerate(known, 1) if not customers.isdisjoint(stops)}
     # A route beyond the fleet is a fault, and is measured as the last vehicle would drive it.
@@ -69,14 +69,15 @@ def _customers(problem: Problem) -> set[int]:
     return set(range(problem.nodes)).difference(problem.depots)
 
 
-def _allowed_stops(problem: Problem) -> set[int]:
-    return set(range(problem.nodes)) if problem.has_reloads else _customers(problem)
+def _with_reloads(problem: Problem, customers: set[int]) -> set[int]:
+    """What a route may list."""
+    return customers.union(problem.depots) if problem.has_reloads else customers
 
 
 def coverage_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
     visits, customers = Counter(stop for route in routes for stop in route), _customers(problem)
     first, last = min(customers, default=1), max(customers, default=0)
-    allowed = _allowed_stops(problem)
+    allowed = _with_reloads(problem, customers)
     faults = [
         f"stop {stop} is {problem.label(stop)}, and routes list customers only"
         if stop in problem.depots and problem.depots[1:]

@@ -104,7 +104,7 @@ def itinerary_cost(problem, vehicle, order, lengths):
         if vehicle.reloads is None or len(reloads) - reloads.count(None) <= vehicle.reloads:
             path = itertools.chain(*zip((None, *reloads), order, strict=True))
             route = [node for node in path if node is not None]
-            least = min(least, _cost(problem, vehicle, route, lengths, least))
+            least = min(least, route_cost(problem, vehicle, route, lengths, least))
     return least
 
 
@@ -128,7 +128,7 @@ def _fits(problem, vehicle, trips):
     return True
 
 
-def _cost(problem, vehicle, route, lengths, to_beat):
+def route_cost(problem, vehicle, route, lengths, to_beat=math.inf):
     start = None if vehicle.start == "open" else vehicle.start
     end = start if vehicle.end is None else None if vehicle.end == "open" else vehicle.end
     parts = itertools.groupby(route, lambda node: node in problem.depots)

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections import Counter
+from itertools import groupby
 
 import pytest
 
@@ -37,6 +38,8 @@ def test_check_agrees_with_the_referee_on_every_fleet(cli, tmp_path):
             {first: routes[first][::-1]},
             {first: routes[first] + routes[last][:1], last: routes[last][1:]},
             {first: routes[first][1:]},
+            {k: [stop for stop in route if stop] for k, route in enumerate(routes)},  # no reloads
+            {last: [stop for trip in trips_of(routes[last])[::-1] for stop in (0, *trip)][1:]},
         ]
         for change in [{}, *changes]:
             plan = [change.get(k, route) for k, route in enumerate(routes)]
@@ -49,8 +52,12 @@ def test_check_agrees_with_the_referee_on_every_fleet(cli, tmp_path):
             cost, faults = case.refereed(plan)
             assert (status, json.loads(out)["cost"]) == (bool(faults), pytest.approx(cost)), case
             verdicts[status] += 1
-    assert verdicts.total() == 5 * 42
+    assert verdicts.total() == 7 * 62
     assert min(verdicts.values()) > 60
+
+
+def trips_of(route):
+    return [list(stops) for is_stop, stops in groupby(route, bool) if is_stop]
 
 
 def test_small_regions_repair_a_tight_fleet_whose_vehicles_serve_few_stops():

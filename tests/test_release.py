@@ -23,14 +23,17 @@ ARGUMENTS = {
     "Problem": "coords distances durations delivery pickup service earliest latest "
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
     "metric rounding speed name names extras loading source fleet depots load_name other_loads "
-    "skills pinned prize priority partial time_cost balance",
+    "skills pinned prize priority partial time_cost balance "
+    "shipments release windows setup locations request",
+    "Break": "length window",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
-    "speed fixed_cost distance_cost time_cost skills customers",
+    "speed fixed_cost distance_cost time_cost skills customers reloads reload_depots "
+    "reload_time breaks max_driving driving_cost speed_factor",
     "Plan": PLAN,
     "Result": f"{PLAN} algorithm parameters seed device threads iterations seconds "
     "stopped_by history",
     "Trip": "stops legs loads departures arrivals waits loading "
-    "vehicle number start end cost other_loads",
+    "vehicle number start end cost other_loads reloads breaks",
     "Progress": "iteration seconds time_limit fraction cost routes",
     "InputError": "cause path line",
 }

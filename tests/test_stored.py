@@ -150,3 +150,14 @@ def test_a_stored_batch_of_a_fleet_is_not_run_again(cli, tmp_path, monkeypatch):
     ]
     assert cli("batch", WITH_FLEET / "stops.csv", "--out", out, *options)[0] == 0
     assert (out / "results.csv").read_bytes() == (WITH_FLEET / "batch" / "results.csv").read_bytes()
+
+
+@pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])
+def test_stored_plans_with_reloads_still_open_and_are_written_alike(cli, tmp_path, suffix):
+    folder = WITH_FLEET / "itinerary"
+    stops, fleet, old = (folder / name for name in ("stops.csv", "fleet.csv", f"plan.{suffix}"))
+    assert read_plan(old, gpuaco.read(stops, fleet=fleet)).routes == [[1, 4, 2, 5, 3]]
+    new = tmp_path / old.name
+    assert cli("check", stops, old, "--fleet", fleet, "-o", new)[0] == 0
+    stored, written = map(CONTENT[suffix], (old, new))
+    assert holds(written, {key: stored[key] for key in written} if suffix == "json" else stored)

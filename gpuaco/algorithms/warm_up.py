@@ -112,8 +112,9 @@ def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
 def solve_tiny_fleets(rules: str = "fleet") -> None:
     _solve("colony", _tiny_fleet(24, rules), _QUICK, iterations=5)
     _solve("colony", _tiny_fleet(70, rules), _QUICK | {"region": 10})
-    # Only a first plan that runs out of vehicles looks for hosts.
-    _solve("colony", replace(_tiny_fleet(24, rules), vehicles=2), _QUICK, iterations=1)
+    # Only a first plan that runs out of vehicles looks for hosts. Its roads are not straight.
+    few = replace(_tiny_fleet(24, rules), vehicles=2, metric="manhattan")
+    _solve("colony", few, _QUICK, iterations=1)
 
 
 def _evolve_tiny_fleet(rules: str) -> None:

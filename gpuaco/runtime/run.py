@@ -33,6 +33,7 @@ _DEVICE_THREADS = 16  # at most; one for each batch under way, and they mostly s
 # Time kept back for checking and writing the plan, and the least that a search gets even
 # when starting up has used the whole limit.
 _WRAP_UP, _WRAP_UP_PER_CUSTOMER, _WRAP_UP_PER_ROUTE = 0.01, 1.2e-5, 1e-4
+_WRAP_UP_PER_CALL = 8e-5  # for a customer under an itinerary, whose timetable is slower to find
 _LEAST_SEARCH = 0.15
 
 
@@ -55,9 +56,8 @@ class Run:
         self.started, self._earliest_end, self._latest_end = started, 0.0, math.inf
         if limit := limits.time_limit:
             self._earliest_end = clock() + min(limit, _LEAST_SEARCH)
-            self._latest_end = (
-                started + limit - _WRAP_UP - _WRAP_UP_PER_CUSTOMER * problem.customers
-            )
+            each = _WRAP_UP_PER_CALL if problem.has_itinerary else _WRAP_UP_PER_CUSTOMER
+            self._latest_end = started + limit - _WRAP_UP - each * problem.customers
         self.iteration = 0
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""

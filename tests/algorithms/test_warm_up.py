@@ -53,24 +53,30 @@ def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
 
 
 SOLVE_EVERY_FLEET = """
-import gpuaco
+import sys, gpuaco
 from gpuaco.algorithms.warm_up import compile_once, solve_tiny_fleets
 from gpuaco.runtime.compiling.cache import entries_in_use
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
+from tests.itineraries import ITINERARY_VARIANTS, random_itinerary_problem
 
-compile_once("colony", "fleet")
-solve_tiny_fleets()
+variants, make = {
+    "fleet": (FLEET_VARIANTS, random_fleet_problem),
+    "itinerary": (ITINERARY_VARIANTS, random_itinerary_problem),
+}[rules := sys.argv[1]]
+compile_once("colony", rules)
+solve_tiny_fleets(rules)
 warmed_up, quick = set(entries_in_use), {"founding": 5, "steps": 2}
-for variant in FLEET_VARIANTS:
-    gpuaco.solve(random_fleet_problem(variant, 9, roomy=False), parameters=quick, iterations=8)
+for variant in variants:
+    gpuaco.solve(make(variant, 9, roomy=False), parameters=quick, iterations=8)
     for region in (10, 20):
-        problem = random_fleet_problem(variant, 65)
+        problem = make(variant, 65)
         result = gpuaco.solve(problem, parameters=quick | {"region": region}, stall=1)
     gpuaco.solve(problem, parameters=quick, iterations=1, initial=result.routes or None)
 print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))
 """
 
 
-def test_no_fleet_needs_code_that_its_warm_up_missed():
-    command = [sys.executable, "-c", SOLVE_EVERY_FLEET]
+@pytest.mark.parametrize("rules", ["fleet", "itinerary"])
+def test_no_fleet_needs_code_that_its_warm_up_missed(rules):
+    command = [sys.executable, "-c", SOLVE_EVERY_FLEET, rules]
     assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"

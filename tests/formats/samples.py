@@ -58,3 +58,11 @@ CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
     2      3   4   4   30   40   0
     3      0   4   4    0   60   0
 """
+
+
+LI_LIM = """2 10 1
+0 0 0 0 0 100 0 0 0
+1 3 0 -4 0 90 2 2 0
+2 3 4 4 5 50 1 0 1
+"""
+RELOADS = "RELEASE_TIME_SECTION\n1 0\n2 0\n3 7\n4 0\nVEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gpuaco
 from gpuaco.formats.plans.reading import read_plan
 from tests.formats.matrices.support import osrm
-from tests.formats.samples import LINE, ROADS, SOLOMON, as_csv, as_workbook, npy
+from tests.formats.samples import LI_LIM, LINE, RELOADS, ROADS, SOLOMON, as_csv, as_workbook, npy
 from tests.formats.support import sheet
 from tests.support import INSTANCES, ROOT, vrplib_text
 
@@ -43,6 +43,11 @@ PROBLEMS = {
     ).encode(),
     "p01": b"6 2 2 2\n0 10\n90 12\n1 3 0 1 4 1 1 1 0 50\n2 3 4 1 4 1 2 1 2 5 60\n"
     b"3 0 0 0 0 0 0 0 99\n4 9 9 0 0 0 0 0 99\n",
+    "p.txt": LI_LIM.encode(),
+    "r.vrp": vrplib_text("VEHICLES : 2", RELOADS).encode(),
+    "v.json": (INSTANCES / "vroom.json").read_bytes(),
+    "i.csv": b"x,y,shipment,type,load,release,window,opens 2,closes 2\n0,0,,,,,7:00-19:00,,\n"
+    b"1,1,A,pickup,3,8:00,8:00-9:00 10:00-11:00,,\n2,1,A,delivery,3,,9:00-12:00,14:00,15:00\n",
     "s.txt": SOLOMON.encode(),
     "w.csv": b"x,y,opens,closes\n0,0,7:00,\n1,1,8:30 AM,12:00\n",
     "n.csv": b"Kunde;GPS;Gewicht;Standzeit;Zeitfenster;bis\nLager;48.1, 11.5;;1h;22-6 Uhr;\n"
@@ -89,7 +94,8 @@ def test_mangled_files(tmp_path, name, edits):
     path.write_bytes(mangled((PROBLEMS | MATRICES | PLANS)[name], edits))
     stops.write_text(LINE)
     if name in PROBLEMS:
-        assert_result_or_clear_error(path, lambda: gpuaco.read(path, capacity=9).loads)
+        options = {} if name == "v.json" else {"capacity": 9}
+        assert_result_or_clear_error(path, lambda: gpuaco.read(path, **options).loads)
     elif name in MATRICES:
         assert_result_or_clear_error(path, lambda: gpuaco.read(stops, capacity=9, matrix=path))
     else:

@@ -77,7 +77,7 @@ def test_sheets_give_minutes(write, name, content):
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,14:00,09:00\n", "line 3: the window closes before"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8,12:00\n", "line 3: '8' stands among clock times"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8:75,\n", "line 3: .* not a time of day"),
-        ("a.csv", "x,y,window\n0,0,\n1,1,8-10 14-16\n", "line 3: .* not one window"),
+        ("a.csv", "x,y,window\n0,0,\n1,1,8-10 14\n", "line 3: .* not a window"),
         ("a.csv", "lat,lon,close\n1,1,\n1,2,12:00\n", "--speed"),
         ("a.txt", SOLOMON.replace("30   40", "30   20"), "line 12: the window closes"),
         ("a.vrp", vrplib_text(kind="VRPTW"), "without TIME_WINDOW_SECTION"),

@@ -23,11 +23,18 @@ class ColonyContext(NamedTuple):
     def least_fleet(self) -> int:
         """The vehicles that the loads alone need."""
         model, visits = self.model, self.model.visits[: self.model.customers + 1]
-        if model.has_itinerary and model.vehicles.itinerary.duties["reloads"].any():
+        if self.run.problem.has_reloads:
             return 1
         if model.has_fleet:
             visits = visits[model.vehicles.needs["prize"] == REQUIRED]
         return vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
+
+    @property
+    def spares_routes(self) -> bool:
+        """Whether plans of fewer routes tend to end cheaper. With reloads, trips count instead."""
+        problem = self.run.problem
+        has_fixed_costs = any(kind.fixed_cost for kind in problem.resolved_fleet.kinds)
+        return not problem.balance and (has_fixed_costs or not problem.has_reloads)
 
     def local_optimum(
         self, tour: Tour, model: Model | None = None, focus: Nodes | None = None

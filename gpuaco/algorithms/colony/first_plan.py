@@ -113,7 +113,8 @@ def first_fleet_plan(run: Run) -> Tour:
     if best.objective[0]:
         best = _better(best, *run.map(partial(built, far_first=False), [sparse]))
     for share in _EVEN_SHARES if problem.balance else ():
-        best = _better(best, *run.map(built, [with_even_routes(sparse, share)]))
+        if run.best is None or not run.stopping():
+            best = _better(best, *run.map(built, [with_even_routes(sparse, share)]))
     return best.tour
 
 

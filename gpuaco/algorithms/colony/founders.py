@@ -84,7 +84,7 @@ class Founders:
         # A few founders have few children, and so no time to mend broken rules.
         are_many = effort.plans >= len(_STYLES)
         style, scale = (_STYLES[number % len(_STYLES)], _HEAT_OF_MANY) if are_many else (_STRICT, 1)
-        if style.fewer_routes is not None and self._first_routes and not run.problem.balance:
+        if style.fewer_routes is not None and self._first_routes and context.spares_routes:
             fewer = round(style.fewer_routes * max(self._first_routes / _MANY_ROUTES, 1))
             fleet = max(self._first_routes - fewer, context.least_fleet - 1, 1)
             model = model.with_most_routes(min(fleet, model.most_routes))

@@ -107,6 +107,8 @@ class Population:
     def _admit(self, plans: Plans) -> None:
         progress, was_full = self.progress, self._count == self.size
         route_price = _ROUTE_PRICE * max(1 - progress / _ROUTE_PRICE_ENDS, 0)
+        if self._context.run.problem.has_reloads and not self._context.spares_routes:
+            route_price = 0
         selection = Selection(
             size=self.size,
             prices=self.prices,

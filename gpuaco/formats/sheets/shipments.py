@@ -15,10 +15,11 @@ _HOW_TO_TELL = "say in a column 'type' which row is the pickup"
 
 def choose_shipments(table: StopTable) -> None:
     """A column in which each stop has a text of its own just names them."""
+    titled = (column for column in table.unread if stop_rule(column.title) == "shipment")
     found = [
         column
-        for column in table.unread
-        if stop_rule(column.title) == "shipment" and not column.has_distinct_cells
+        for column in titled
+        if not column.has_distinct_cells or any(rows[1:] for rows in _groups_in(column))
     ]
     if len(found) > 1 and not table["shipment"]:
         table.refuse_tie("shipment", found)
@@ -35,11 +36,8 @@ def read_shipments(table: StopTable, loads: Sequence[Load]) -> list[tuple[int, i
                 table.warn(f"no two rows share a text in {column}, so there are no shipments")
         return []
     ways = [way or _way_by_load(loads, row) for row, way in enumerate(ways_of(table))]
-    groups = dict[str, list[int]]()
-    for row, text in enumerate(column.texts):
-        if text not in ("", "-"):
-            groups.setdefault(" ".join(text.casefold().split()), []).append(row)
-    told = {ways[row] for rows in groups.values() for row in rows}
+    groups = _groups_in(column)
+    told = {ways[row] for rows in groups for row in rows}
     if told == {"delivery"} and not column.told:
         column.role = ""
         table.warn(
@@ -47,7 +45,7 @@ def read_shipments(table: StopTable, loads: Sequence[Load]) -> list[tuple[int, i
             f"does not keep to it; {_HOW_TO_TELL}, or give {ignore_flag(column.handle)}"
         )
         return []
-    pairs = [_pair(table, column, rows, ways) for rows in groups.values()]
+    pairs = [_pair(table, column, rows, ways) for rows in groups]
     if told == {""}:
         table.warn(
             f"the upper row of each shipment is taken for its pickup; if not, {_HOW_TO_TELL}"
@@ -56,6 +54,14 @@ def read_shipments(table: StopTable, loads: Sequence[Load]) -> list[tuple[int, i
         for load in loads:
             _share_amount(table, column, load, pickup, delivery)
     return pairs
+
+
+def _groups_in(column: Column) -> list[list[int]]:
+    groups = dict[str, list[int]]()
+    for row, text in enumerate(column.texts):
+        if text not in ("", "-"):
+            groups.setdefault(" ".join(text.casefold().split()), []).append(row)
+    return list(groups.values())
 
 
 def _way_by_load(loads: Sequence[Load], row: int) -> str:

@@ -2,7 +2,8 @@
 
 numba would make machine code of each helper, and then again inside each caller. Python never
 calls a helper's machine code, so here only the entry points get any. Helpers are still optimised
-on their own, since annealing with time windows is 3% slower without that.
+on their own, since annealing with time windows is 3% slower without that. Those that hold a
+large helper are left to their entry point.
 """
 
 from typing import Any
@@ -12,13 +13,28 @@ from numba.core.compiler import Compiler
 
 
 class HelperCompiler(Compiler):
+    is_large = False
+
     def compile_extra(self, function: Any) -> Any:
         codegen = self.state.targetctx.codegen()
         self.state.library = _LinkedOnly(codegen, function.__qualname__)
+        self.state.library.is_large = self.is_large
         return super().compile_extra(function)
 
 
+class LargeHelperCompiler(HelperCompiler):
+    is_large = True
+
+
 class _LinkedOnly(JITCodeLibrary):
+    is_large: bool
+
+    def _optimize_final_module(self) -> None:
+        if any(getattr(each, "is_large", False) for each in self._linking_libraries):
+            self.is_large = True
+        else:
+            super()._optimize_final_module()
+
     @property
     def codegen(self) -> Any:
         return _WithoutEngine(self._codegen)

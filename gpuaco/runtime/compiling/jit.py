@@ -1,4 +1,4 @@
-"""The three ways in which gpuaco marks a function for numba."""
+"""The four ways in which gpuaco marks a function for numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 
 from gpuaco.runtime.compiling import pruning  # noqa: F401 (it adds a step to numba's compiler)
 from gpuaco.runtime.compiling.cache import FunctionCache
-from gpuaco.runtime.compiling.helpers import HelperCompiler
+from gpuaco.runtime.compiling.helpers import HelperCompiler, LargeHelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,8 +37,13 @@ def called(function: Function) -> Function:
     return _helper(function)
 
 
-def _helper(function: Function, **options: bool) -> Function:
-    register_jitable(pipeline_class=HelperCompiler, **options, **_OPTIONS)(function)
+def large(function: Function) -> Function:
+    """A `called` helper so large that it must not be optimised again in each helper above it."""
+    return _helper(function, LargeHelperCompiler)
+
+
+def _helper(function: Function, compiler: type = HelperCompiler, **options: bool) -> Function:
+    register_jitable(pipeline_class=compiler, **options, **_OPTIONS)(function)
     builtin_registry.functions[-1]._impl_cache = _ByArgumentTypes()
     return function
 

@@ -28,6 +28,9 @@ class StepParameters(NamedTuple):
 def step_parameters_for(model: Model) -> StepParameters:
     """Where stops may be left out, many neighbours offer no place, so more of them are tried."""
     step = _step_for_rules(model)
+    if model.has_itinerary and len(model.vehicles.itinerary.depots) > 1:
+        # Trips are short, and a move of whole ones between vehicles often makes room in time.
+        step = step._replace(removed=7, longest=6, reconnect=70, width=8)
     if model.has_fleet and len(model.vehicles.kinds) > 1:
         step = step._replace(change_vehicle=32)
     if model.has_fleet and (model.vehicles.needs["prize"][1:] < REQUIRED).any():

@@ -18,7 +18,9 @@ from gpuaco.search.regions.stitch import stitch
 from gpuaco.search.sparse import SparseModel
 
 _REGION = 300  # customers
+_LONG_ROUTE = 100  # stops
 _MOST_LENT = 64  # vehicles of one kind
+_TURNS = 2  # regions that a route is in, while there are idle vehicles
 _TRIES = 3  # regions in which a required stop may find no place, before it breaks a rule
 
 
@@ -30,43 +32,77 @@ def regional_tour(
     start: Tour | None = None,
 ) -> Tour:
     """It serves every required stop, if need be by breaking a rule. A `start` gains no other."""
-    vehicles, nodes = sparse.vehicles, len(sparse.visits)
-    is_required, (seeds, _) = (
-        vehicles.needs["prize"] == REQUIRED,
-        ranked_stops(sparse, far_first, by_prize),
-    )
-    seeds = seeds[vehicles.itinerary.stops["mate"][seeds] >= 0]
+    is_required = sparse.vehicles.needs["prize"] == REQUIRED
+    seeds, _ = ranked_stops(sparse, far_first, by_prize)
+    seeds = seeds[sparse.vehicles.itinerary.stops["mate"][seeds] >= 0]
     seeds = seeds if start is None else seeds[is_required[seeds]]
-    plan = linked_plan(sparse, seeds[:0] if start is None else start, vehicles.most_routes)
-    cutter = Cutter(plan, nearby_among(sparse.roads, np.arange(1, nodes, dtype=np.int32)), vehicles)
-    spare, (ranks, tries) = SpareVehicles(sparse, plan), np.zeros((2, nodes), np.int64)
-    ranks[seeds] = np.arange(1, len(seeds) + 1)
+    draft = _Draft(sparse, seeds, seeds[:0] if start is None else start)
     for centre in seeds.tolist():
-        if plan.stop["route"][centre] != LEFT_OUT:
+        if not draft.is_waiting(centre) or (not is_required[centre] and stop()):
             continue
-        if not is_required[centre] and (tries[centre] >= _TRIES - 1 or stop()):
-            continue
-        cut = cutter.cut(Extent(_REGION, 0, 0), centre, centre)
+        if start is None and draft.idle_vehicles and not draft.tries[centre]:
+            draft.fill_around(centre, among_all=False)
+        if draft.is_waiting(centre) and (is_required[centre] or draft.tries[centre] < _TRIES - 1):
+            draft.fill_around(centre, among_all=True)
+    return plan_tour(draft.plan)
+
+
+class _Draft:
+    """`seeds` are the stops to insert, in order."""
+
+    def __init__(self, sparse: SparseModel, seeds: Tour, start: Tour) -> None:
+        self._sparse, vehicles, nodes = sparse, sparse.vehicles, len(sparse.visits)
+        self.plan = linked_plan(sparse, start, vehicles.most_routes)
+        self._spare = SpareVehicles(sparse, self.plan)
+        everyone = nearby_among(sparse.roads, np.arange(1, nodes, dtype=np.int32))
+        # Routes that have had their turns are full, and would only crowd new stops out of a region.
+        self._fresh = everyone._replace(customers=everyone.customers.copy())
+        self._cutters = [Cutter(self.plan, each, vehicles) for each in (self._fresh, everyone)]
+        self._ranks, self._turns, self.tries = np.zeros((3, nodes), np.int64)
+        self._ranks[seeds] = np.arange(1, len(seeds) + 1)
+        self._most_stops = max(_LONG_ROUTE, 2 * nodes // vehicles.most_routes)
+
+    def is_waiting(self, customer: int) -> bool:
+        return bool(self.plan.stop["route"][customer] == LEFT_OUT)
+
+    @property
+    def idle_vehicles(self) -> int:
+        return self._sparse.vehicles.most_routes - int(self.plan.totals["routes"][0])
+
+    def fill_around(self, centre: int, among_all: bool) -> None:
+        """Only a region `among_all` routes shows that a stop has no place, and may force one."""
+        cut = self._cutters[among_all].cut(Extent(_REGION, 0, 0), centre, centre)
         assert cut
-        cut, lent = spare.lend(cut, centre, _MOST_LENT)
-        idle = max(min(lent, vehicles.most_routes - int(plan.totals["routes"][0])), 0)
-        region = region_of(sparse, cut, len(cut.routes) + idle)
+        cut, lent = self._spare.lend(cut, centre, _MOST_LENT)
+        idle = max(min(lent, self.idle_vehicles), 0)
+        region = region_of(self._sparse, cut, len(cut.routes) + idle)
         customers = np.r_[0, cut.stops[region.spans["first"][1 : cut.free + 1]]]
-        is_waiting = (plan.stop["route"][customers] == LEFT_OUT) & (ranks[customers] > 0)
-        order = np.flatnonzero(is_waiting).astype(np.int32)
-        order = order[np.lexsort((ranks[customers[order]], customers[order] != centre))]
+        ranks = self._ranks[customers] * (self.plan.stop["route"][customers] == LEFT_OUT)
+        order = np.flatnonzero(ranks).astype(np.int32)
+        order = order[np.lexsort((ranks[order], customers[order] != centre))]
         waiting = customers[order]
-        tries[waiting] += 1 if idle else 2
-        forced = order[is_required[waiting] & ((tries[waiting] > _TRIES) | (waiting == centre))]
-        prices = calibrate(region.model).prices(PROHIBITIVE)
-        tour = with_insertions(_sparing_vehicles(region.model), region.tour, order, prices, forced)
-        stitch(sparse, plan, region, tour)
-        spare.take_back(cut)
-    return plan_tour(plan)
+        self.tries[waiting] += 1 if idle or not among_all else 2
+        is_forced = among_all & ((self.tries[waiting] > _TRIES) | (waiting == centre))
+        is_forced &= region.model.vehicles.needs["prize"][order] == REQUIRED
+        model = _for_first_plan(region.model, self._most_stops)
+        prices = calibrate(model).prices(PROHIBITIVE)
+        tour = with_insertions(model, region.tour, order, prices, order[is_forced])
+        stitch(self._sparse, self.plan, region, tour)
+        self._spare.take_back(cut)
+        self._turns[customers] += 1
+        stale = customers[1:][self._turns[customers[1:]] >= _TURNS]
+        self._fresh.customers[self._fresh.slots[stale]] = 0
 
 
-def _sparing_vehicles(model: Model) -> Model:
-    """A price on each new route leaves vehicles for the regions that are still to come."""
+def _for_first_plan(model: Model, most_stops: int) -> Model:
+    """A price on each new route leaves vehicles for the regions that are still to come.
+
+    Where nothing else limits a route, `most_stops` keeps it short enough to search quickly.
+    """
+    duties = model.vehicles.itinerary.duties.copy()
+    duties["max_stops"] = np.minimum(duties["max_stops"], most_stops)
+    itinerary = model.vehicles.itinerary._replace(duties=duties)
+    model = model._replace(vehicles=model.vehicles._replace(itinerary=itinerary))
     if model.vehicle_cost < 0:
         return model
     alone = np.median(model.vehicles.needs["least_alone"][1:])

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.fleet.vehicles import BALANCE_POWER
 from gpuaco.search.itinerary.routes import (
+    BEFORE,
     COLLECTED_SO_FAR,
     ON_BOARD,
     PEAK_SO_FAR,
@@ -23,6 +24,7 @@ class Rates(NamedTuple):
 
     route: int
     kind: int
+    may_reload: bool  # once more
     base: int  # wherever it goes
     distance: float
     driving: float
@@ -58,6 +60,7 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     return Rates(
         route,
         kind,
+        totals.reloads < duty.reloads,
         base,
         own.distance_cost,
         duty.driving_cost,
@@ -96,9 +99,9 @@ def added_lateness(here: Any, there: Any, arrival: int) -> int:
 
 @inlined
 def added_overload(
-    model: Model, routes: Routes, kind: int, customer: int, entry: int, before: int, after: int
+    model: Model, routes: Routes, kind: int, customer: int, entry: int, side: int
 ) -> int:
-    """If the customer followed the entry, with a new reload `before` or `after` it."""
+    """If the customer followed the entry, with a new reload on this side."""
     rules, excess = model.vehicles.itinerary, 0
     for load in range(rules.capacities.shape[1]):
         leg, goods = routes.work.loads[entry, load], rules.goods[customer, load]
@@ -109,11 +112,11 @@ def added_overload(
         )
         excess -= max(max(so_far, to_come) - capacity, 0)
         on_board = leg[ON_BOARD]
-        if before:
+        if side == BEFORE:
             excess += max(so_far - leg[TO_DELIVER] - capacity, 0)
             to_come, on_board = to_come - leg[COLLECTED_SO_FAR], on_board - leg[COLLECTED_SO_FAR]
             so_far = on_board
-        elif after:
+        elif side:
             excess += max(to_come - leg[COLLECTED_SO_FAR] - capacity, 0)
             so_far, on_board = so_far - leg[TO_DELIVER], on_board - leg[TO_DELIVER]
             to_come = on_board

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.runtime.compiling.jit import inlined, large
 from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.itinerary.offers import NO_OFFER, ask_route
-from gpuaco.search.itinerary.routes import not_driven, record_totals
+from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, not_driven, record_totals
 from gpuaco.search.itinerary.walk import followed_inline
 from gpuaco.search.model import (
     UNLIMITED,
@@ -47,12 +47,13 @@ def _list_with(model: Model, routes: Routes, customer: int, offer: Any) -> int:
         else:
             depot = wide(trace[entry].depot)
         if entry == offer.after:
-            depot = depot or offer.reload_before
+            depot = offer.depot if offer.side == BEFORE else depot
             listed[count], count, depot = with_reload(customer, depot), count + 1, 0
         if entry == offer.mate_after:
             if mate:
+                depot = offer.depot if offer.side == BETWEEN else depot
                 listed[count], count = with_reload(mate, depot), count + 1
-            depot = offer.reload_after
+            depot = offer.depot if offer.side == AFTER else 0
         entry = wide(trace[unsigned(entry)].next)
     return count
 
@@ -94,7 +95,7 @@ def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_stri
     return True
 
 
-@called
+@large
 def _insert_among(
     model: Model,
     routes: Routes,
@@ -150,6 +151,8 @@ def insert_nearby(
     rules, count, blink = model.vehicles.itinerary, wide(0), below(key, 0, 64)
     mate = rules.stops[customer].mate
     routes.work.asked[model.fleet] += 1
+    if blink:  # first, so that a trip goes to an idle vehicle if that costs no more
+        count = _list_idle(model, routes, customer, offered, budget, count)
     for k in range(min(width, model.neighbours.shape[1])):
         for own in (customer, mate):
             if own:
@@ -160,8 +163,6 @@ def insert_nearby(
     if len(rules.depots) > 1:  # any vehicle can make a trip for it
         route = wide(routes.node[1 + below(key, 1, model.customers)].route)
         count = _list_once(model, routes, route, customer, count)
-    if blink:
-        count = _list_idle(model, routes, customer, offered, budget, count)
     return _insert_among(model, routes, customer, count, budget, blink, LENIENT)
 
 
@@ -173,14 +174,14 @@ def insert_anywhere(
     state, kinds = routes.state[0], len(model.vehicles.kinds)
     for attempt in range(2):
         count = wide(0)
+        # Hopeful offers may have pushed the idle vehicles off the first shortlist.
+        if is_strict or not attempt:
+            count = _list_idle(model, routes, customer, kinds, budget, count)
         if not attempt:
             routes.work.asked[model.fleet] += 1
             for route in range(state.slots):
                 count = _list_once(model, routes, route, customer, count)
-        # Hopeful offers may have pushed the idle vehicles off the first shortlist.
-        if is_strict or not attempt:
-            count = _list_idle(model, routes, customer, kinds, budget, count)
-        elif budget > UNLIMITED:
+        elif budget > UNLIMITED and not is_strict:
             for route in range(model.fleet):
                 if routes.route[route].stops or state.used < model.vehicles.most_routes:
                     routes.work.candidates[count], count = route, count + 1

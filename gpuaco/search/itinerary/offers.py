@@ -3,7 +3,7 @@
 Each function takes the `cutoff` that an estimate must beat, and returns the new one.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.fleet.vehicles import paced
@@ -15,7 +15,9 @@ from gpuaco.search.itinerary.estimates import (
     estimate,
     rates_of,
 )
-from gpuaco.search.itinerary.labels import call_of, single_window
+from gpuaco.search.itinerary.labels import Call, call_of, single_window
+from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
+from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.itinerary.trace import served, trace_route
 from gpuaco.search.itinerary.walk import reload_sites
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide
@@ -24,8 +26,17 @@ from gpuaco.search.routes import Routes
 
 NO_OFFER = 4 * UNLIMITED  # as an estimate
 
-# One entry in 64 is skipped: those whose number matches a random `blink` in these bits.
-_BLINK_MASK = 63
+_FEW_CUSTOMERS = 12
+_SPLITS = 12  # with a blink under this, a new reload may come in the middle of a trip
+
+
+class _Way(NamedTuple):
+    """From an entry through the new calls so far."""
+
+    leave: int
+    late: int
+    drive: int  # beyond that of the leg which it replaces
+    stay: int
 
 
 @inlined
@@ -39,13 +50,32 @@ def _shortlist(routes: Routes, offer: tuple[int, int, int, int, int, int], cutof
         offers[place] = offers[place - 1]
         place -= 1
     own = offers[place]
-    own.estimate, own.route, own.after, own.mate_after, own.reload_before, own.reload_after = offer
+    own.estimate, own.route, own.after, own.mate_after, own.depot, own.side = offer
     return wide(min(cutoff, offers[len(offers) - 1].estimate))
+
+
+@inlined
+def _blinks(model: Model, entry: int, blink: int) -> bool:
+    """Skip one entry in 64, by a random `blink`. A tiny plan has so few that it skips one in 8."""
+    return blink >= 0 and not (entry ^ blink) & (63 if model.customers > _FEW_CUSTOMERS else 7)
 
 
 @inlined
 def _drive(model: Model, rates: Rates, ticks: int) -> int:
     return paced(model.vehicles.kinds[rates.kind], wide(ticks)) if model.timed else 0
+
+
+@inlined
+def _on_to(model: Model, rates: Rates, way: _Way, ticks: int, call: Call) -> _Way:
+    drive = _drive(model, rates, ticks)
+    leave, late = served(model.vehicles.itinerary, call, way.leave + drive)
+    return _Way(leave, way.late + late, way.drive + drive, way.stay + call.stay)
+
+
+@inlined
+def _reload(rules: Itinerary, rates: Rates, hours: Any, release: int) -> Call:
+    loading = rules.duties[rates.kind].reload_time
+    return single_window(max(hours.earliest, release - loading), hours.latest, loading)
 
 
 @inlined
@@ -69,61 +99,65 @@ def _offer_gap(
     rates: Rates,
     customer: int,
     entry: int,
-    before: int,
-    after: int,
+    depot: int,
+    side: int,
     cutoff: int,
 ) -> int:
-    """The customer, and at once any mate, after this entry; with a reload `before` or `after`."""
+    """The customer, and at once any mate, after this entry; with a reload on this side of it."""
     rules, here = model.vehicles.itinerary, routes.work.trace[entry]
     there, stop = routes.work.trace[here.next], rules.stops[customer]
     last, origin, target = unsigned(stop.mate or customer), wide(here.leaving), wide(there.reaching)
-    distance = wide(model.distance[customer, last]) - here.distance
-    if before:
-        origin, home = reload_sites(model, before)
-        distance += model.distance[here.leaving, home]
-    elif after:
-        home, target = reload_sites(model, after)
-        distance += model.distance[home, there.reaching]
+    (leaving, reaching), inner = reload_sites(model, depot), customer
+    distance = -wide(here.distance)
+    if side == BEFORE:
+        origin, distance = leaving, distance + model.distance[here.leaving, reaching]
+    elif side == AFTER:
+        target, distance = reaching, distance + model.distance[leaving, there.reaching]
+    elif side == BETWEEN:
+        inner, distance = leaving, distance + model.distance[customer, reaching]
     distance += wide(model.arriving[customer, origin]) + model.distance[last, target]
-    if rates.base + distance * rates.distance >= cutoff:
+    distance += model.distance[inner, last] if stop.mate else 0
+    least = rates.base + distance * rates.distance
+    if least >= cutoff:
+        return cutoff
+    overload = added_overload(model, routes, rates.kind, customer, entry, side)
+    penalty = int(overload * routes.state[0].load_price)
+    if least + penalty >= cutoff:
         return cutoff
 
-    release, drive, stay = max(stop.release, rules.stops[last].release), -wide(here.drive), 0
-    reload_time, hours = rules.duties[rates.kind].reload_time, rules.depots[before or after]
-    if before:
-        ticks = _drive(model, rates, model.duration[here.leaving, home])
-        call = single_window(max(hours.earliest, release - reload_time), hours.latest, reload_time)
-        leave, late = served(rules, call, here.leave + ticks)
-        drive, stay = drive + ticks, reload_time
+    mate, hours = rules.stops[last], rules.depots[depot]
+    release = stop.release if side == BETWEEN else max(stop.release, mate.release)
+    waits_for = 0 if side == AFTER else mate.release if side == BETWEEN else release
+    reload = _reload(rules, rates, hours, waits_for)
+    way = _Way(here.leave, wide(0), -wide(here.drive), wide(0))
+    if side == BEFORE:
+        way = _on_to(model, rates, way, model.duration[here.leaving, reaching], reload)
     else:
-        leave, late = _released(here, release)
-    ticks = _drive(model, rates, model.arriving_duration[customer, origin])
+        way = _Way(*_released(here, release), way.drive, way.stay)
     call = call_of(stop, _stay(stop, here, there))
-    leave, missed = served(rules, call, leave + ticks)
-    drive, stay, late = drive + ticks, stay + call.stay, late + missed
+    way = _on_to(model, rates, way, model.arriving_duration[customer, origin], call)
+    if side == BETWEEN:
+        way = _on_to(model, rates, way, model.duration[customer, reaching], reload)
     if stop.mate:
-        ticks = _drive(model, rates, model.duration[customer, last])
-        call = call_of(rules.stops[last], _stay(rules.stops[last], stop, there))
-        leave, missed = served(rules, call, leave + ticks)
-        drive, stay, late = drive + ticks, stay + call.stay, late + missed
-    ticks = _drive(model, rates, model.duration[last, target])
-    if after:
-        call = single_window(hours.earliest, hours.latest, reload_time)
-        leave, missed = served(rules, call, leave + ticks)
-        drive, stay, late = drive + ticks, stay + reload_time, late + missed
-        ticks = _drive(model, rates, model.duration[home, there.reaching])
-    late += added_lateness(here, there, leave + ticks)
-    cost = estimate(model, routes, rates, Detour(distance, drive + ticks, stay, late))
-    if cost >= cutoff and not (before or after):  # a reload may take an overload away
-        return cutoff
-    overload = added_overload(model, routes, rates.kind, customer, entry, before, after)
-    cost += int(overload * routes.state[0].load_price)
-    return _shortlist(routes, (cost, rates.route, entry, entry, before, after), cutoff)
+        call = call_of(mate, _stay(mate, stop, there))
+        way = _on_to(model, rates, way, model.duration[inner, last], call)
+    if side == AFTER:
+        way, last = _on_to(model, rates, way, model.duration[last, reaching], reload), leaving
+    onward = _drive(model, rates, model.duration[last, there.reaching])
+    late = way.late + added_lateness(here, there, way.leave + onward)
+    cost = estimate(model, routes, rates, Detour(distance, way.drive + onward, way.stay, late))
+    return _shortlist(routes, (cost + penalty, rates.route, entry, entry, depot, side), cutoff)
 
 
 @inlined
 def _offer_apart(
-    model: Model, routes: Routes, rates: Rates, pickup: int, entry: int, blink: int, cutoff: int
+    model: Model,
+    routes: Routes,
+    rates: Rates,
+    pickup: int,
+    entry: int,
+    blink: int,
+    cutoff: int,
 ) -> int:
     """The pickup after this entry, and its delivery after each later one."""
     rules, trace, state = model.vehicles.itinerary, routes.work.trace, routes.state[0]
@@ -144,45 +178,61 @@ def _offer_apart(
     if floor >= cutoff:
         return cutoff
 
-    overload = added_overload(model, routes, rates.kind, pickup, entry, wide(0), wide(0))
-    later = wide(here.next)
+    overload = added_overload(model, routes, rates.kind, pickup, entry, wide(NO_RELOAD))
+    later, splits = wide(here.next), rates.may_reload and blink < _SPLITS
     while later != end:
         here = trace[unsigned(later)]
         there = trace[here.next]
         leave, missed = served(rules, call_of(here, here.stay), arrival)
         late += max(missed - here.late, 0)
-        on_leg = added_overload(model, routes, rates.kind, pickup, later, wide(0), wide(0))
+        on_leg = added_overload(model, routes, rates.kind, pickup, later, wide(NO_RELOAD))
         overload = max(overload, on_leg)
         penalty = priced(overload, state.load_price)
         if floor + penalty + priced(leave - mate.latest, state.time_price) >= cutoff:
             break
-        more = wide(model.arriving[delivery, here.leaving]) - here.distance
-        more += model.distance[delivery, there.reaching]
-        if floor + penalty + more * rates.distance < cutoff and later & _BLINK_MASK != blink:
-            inward = _drive(model, rates, model.arriving_duration[delivery, here.leaving])
-            outward = _drive(model, rates, model.duration[delivery, there.reaching])
+        # A reload just before the delivery gets round a missing road, or waits for its release.
+        for depot in range(len(rules.depots) if splits and later <= model.customers else 1):
+            origin, more = wide(here.leaving), -wide(here.distance)
+            way = _Way(leave, late, drive - here.drive, stay)
+            if depot:
+                (origin, reaching), hours = reload_sites(model, depot), rules.depots[depot]
+                more += model.distance[here.leaving, reaching]
+                reload = _reload(rules, rates, hours, mate.release)
+                way = _on_to(model, rates, way, model.duration[here.leaving, reaching], reload)
+            more += (
+                wide(model.arriving[delivery, origin]) + model.distance[delivery, there.reaching]
+            )
+            if floor + penalty + more * rates.distance >= cutoff or _blinks(model, later, blink):
+                continue
+            if rules.reloads_at[rates.kind, depot] != depot:
+                continue
             call = call_of(mate, _stay(mate, here, there))
-            onward, missed = served(rules, call, leave + inward)
-            missed += late + added_lateness(here, there, onward + outward)
-            longer = drive + inward + outward - here.drive
-            detour = Detour(distance + more, longer, stay + call.stay, missed)
-            cost = estimate(model, routes, rates, detour) + penalty
-            cutoff = _shortlist(routes, (cost, rates.route, entry, later, 0, 0), cutoff)
+            way = _on_to(model, rates, way, model.arriving_duration[delivery, origin], call)
+            onward = _drive(model, rates, model.duration[delivery, there.reaching])
+            missed = way.late + added_lateness(here, there, way.leave + onward)
+            detour = Detour(distance + more, way.drive + onward, way.stay, missed)
+            cost, side = estimate(model, routes, rates, detour), BETWEEN if depot else NO_RELOAD
+            offer = cost + penalty, rates.route, entry, later, depot, side
+            cutoff = _shortlist(routes, offer, cutoff)
         later, arrival = wide(here.next), leave + here.drive
     return cutoff
 
 
 @inlined
 def _offer_reloads(
-    model: Model, routes: Routes, rates: Rates, customer: int, entry: int, cutoff: int
+    model: Model, routes: Routes, rates: Rates, customer: int, entry: int, splits: bool, cutoff: int
 ) -> int:
-    """A new reload must have a stop on either side."""
-    rules, following = model.vehicles.itinerary, routes.work.trace[entry].next
+    """A new reload has a stop on either side. The customer goes alone, or `splits` a trip."""
+    rules = model.vehicles.itinerary
+    follows_stop = entry <= model.customers
+    leads_stop = routes.work.trace[entry].next <= model.customers
+    if follows_stop and leads_stop and not splits:
+        return cutoff
     for depot in range(1, len(rules.depots)):
-        for side in range(2 if rules.reloads_at[rates.kind, depot] == depot else 0):
-            if (following if side else entry) <= model.customers:
-                before, after = (0, depot) if side else (depot, 0)
-                cutoff = _offer_gap(model, routes, rates, customer, entry, before, after, cutoff)
+        for side in range(BEFORE, BETWEEN + (rules.stops[customer].mate != 0)):
+            is_possible = follows_stop if side == BEFORE else leads_stop or side == BETWEEN
+            if is_possible and rules.reloads_at[rates.kind, depot] == depot:
+                cutoff = _offer_gap(model, routes, rates, customer, entry, depot, side, cutoff)
     return cutoff
 
 
@@ -204,18 +254,20 @@ def ask_route(
     if not routes.route[route].is_traced:
         trace_route(model, routes, route)
     stop, entry, price = rules.stops[customer], start_of(model, route), routes.state[0].time_price
-    end, may_reload = entry + 1, routes.route[route].reloads < rules.duties[rates.kind].reloads
+    end = entry + 1
     while entry != end:
         here = routes.work.trace[unsigned(entry)]
         least = rates.base + priced(here.leave - stop.latest, price)
         if least - model.shortcut >= cutoff:
             break
         least = rates.base + priced(_least_lateness(routes, here, stop), price)
-        if least - model.shortcut < cutoff and entry & _BLINK_MASK != blink:
-            cutoff = _offer_gap(model, routes, rates, customer, entry, wide(0), wide(0), cutoff)
+        if least - model.shortcut < cutoff and not _blinks(model, entry, blink):
+            none = wide(NO_RELOAD)
+            cutoff = _offer_gap(model, routes, rates, customer, entry, none, none, cutoff)
             if stop.mate:
                 cutoff = _offer_apart(model, routes, rates, customer, entry, blink, cutoff)
-            if may_reload:
-                cutoff = _offer_reloads(model, routes, rates, customer, entry, cutoff)
+            if rates.may_reload:
+                splits = blink < _SPLITS
+                cutoff = _offer_reloads(model, routes, rates, customer, entry, splits, cutoff)
         entry = wide(here.next)
     return cutoff

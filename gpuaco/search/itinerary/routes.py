@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.runtime.compiling.jit import inlined, large
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.walk import Followed, followed_inline
 from gpuaco.search.model import Integers, Model, Records, Tour, start_of, wide, with_reload
@@ -45,11 +45,13 @@ OFFER = np.dtype(
         ("route", "i8"),
         ("after", "i8"),  # the entry that it follows
         ("mate_after", "i8"),
-        ("reload_before", "i8"),  # a depot, for a new reload
-        ("reload_after", "i8"),
+        ("depot", "i8"),  # of a new reload
+        ("side", "i8"),  # where that is
     ],
     align=True,
 )
+NO_RELOAD, BEFORE, AFTER, BETWEEN = range(4)  # sides; the last is between a shipment's stops
+
 # The columns of `Workspace.loads`, for the leg that leaves an entry. Each is within its trip.
 ON_BOARD, PEAK_SO_FAR, PEAK_TO_COME, TO_DELIVER, COLLECTED_SO_FAR = range(5)
 
@@ -93,7 +95,7 @@ def not_driven() -> Followed:
     return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero)
 
 
-@called
+@large
 def follow_route(model: Model, routes: "Routes", route: int) -> None:
     """Bring a route's totals up to date, after reloads that it cannot make are moved or dropped.
 

@@ -1,10 +1,11 @@
 """What a ruin does for shipments and reloads."""
 
 from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.itinerary.insertion import first_of
 from gpuaco.search.model import Model, Records, start_of, wide
 from gpuaco.search.rng import below
-from gpuaco.search.routes import Routes, save_node, unlink
+from gpuaco.search.routes import Routes, save_node, touch, unlink
 from gpuaco.search.splice import apply, between, replace
 
 _RELOAD_CHANGE = 6  # one step in so many drops, adds or moves a reload
@@ -96,11 +97,20 @@ def _begin_trip(model: Model, routes: Routes, node: int) -> None:
 
 @called
 def exchange_parts(model: Model, routes: Routes, key: int) -> None:
-    """Two ruined routes swap their tails, their later trips or one trip; never half a shipment."""
-    if routes.state[0].touched < 2:
-        return
-    one, other = routes.touched[0], routes.touched[1]
+    """Two ruined routes swap their tails, their later trips or one trip; never half a shipment.
+
+    The second may be an idle vehicle instead, since trips that share none can start at any time.
+    """
+    state, one, other = routes.state[0], routes.touched[0], routes.touched[1]
     way = below(key, 0, 3) if len(model.vehicles.itinerary.depots) > 1 else 0
+    if way and state.used < model.vehicles.most_routes and below(key, 1, 2):
+        idle = idle_route(model, routes, wide(model.vehicles.slots[one.route].kind))
+        if idle == model.fleet or routes.route[idle].touched:
+            return
+        other = routes.touched[state.touched]
+        touch(routes, idle, start_of(model, idle))
+    elif state.touched < 2:
+        return
     left, right = wide(one.cut), start_of(model, wide(one.route)) + 1
     other_left, other_right = wide(other.cut), start_of(model, wide(other.route)) + 1
     if way:

@@ -19,7 +19,7 @@ from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
 
 _SHORTLIST = 4
-_RULES_ESTIMATED_EXACTLY = {"shipments", "several windows", "speed factors"}
+_RULES_ESTIMATED_POORLY = {"breaks", "setup times"}
 
 
 def reload_rows(kinds: list[Kind]) -> list[int]:
@@ -78,13 +78,13 @@ def itinerary_of(
         goods=_goods(loads.goods[:, :count], signs[rows]),
         capacities=loads.limits[:, :count].copy(),
         has_releases=bool(stops["release"].any()),
-        shortlist=1 if _is_estimated_exactly(problem, kinds) else _SHORTLIST,
+        shortlist=1 if _is_estimated_well(problem, kinds) else _SHORTLIST,
     )
 
 
-def _is_estimated_exactly(problem: Problem, kinds: list[Kind]) -> bool:
+def _is_estimated_well(problem: Problem, kinds: list[Kind]) -> bool:
     has_limit = any(kind.max_duration < math.inf for kind in kinds)
-    is_simple = _RULES_ESTIMATED_EXACTLY.issuperset(problem.itinerary_rules)
+    is_simple = _RULES_ESTIMATED_POORLY.isdisjoint(problem.itinerary_rules)
     return is_simple and not (has_limit or problem.weighs_time)
 
 

@@ -5,7 +5,7 @@ It serves a dense model and a sparse one. A trip is the part of a route between 
 
 from typing import Any, NamedTuple
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.runtime.compiling.jit import inlined, large
 from gpuaco.runtime.compiling.stack import stack_words
 from gpuaco.search.fleet.vehicles import Assessment, Vehicles, assess, paced
 from gpuaco.search.itinerary.labels import (
@@ -107,7 +107,7 @@ def _overload(rules: Itinerary, kind: int, stops: Tour, start: int, end: int) ->
     return excess
 
 
-@called
+@large
 def follow(model: Any, kind: int, stops: Tour, start: int, end: int) -> Followed:
     return followed_inline(model, kind, stops, start, end)
 

@@ -143,8 +143,10 @@ def test_a_spare_skill_can_be_ignored_and_a_wrong_pin_names_its_row(read):
 
 
 def test_columns_that_are_not_read_are_named_in_both_sheets(read):
-    _, said = read("name,plate,max weight,start,break,height,note\nvan,M-1,999,Depot,0:30,2.6,old")
-    assert [f"column '{title}'" in said for title in ("break", "height", "volume")] == [True] * 3
+    _, said = read(
+        "name,plate,max weight,start,break 2,height,note\nvan,M-1,999,Depot,0:30,2.6,old"
+    )
+    assert [f"column '{title}'" in said for title in ("break 2", "height", "volume")] == [True] * 3
     assert "plate" not in said
     assert "note" not in said
 

@@ -94,7 +94,6 @@ def test_columns_that_are_no_rules_are_copied_without_a_word(save):
         ("priority", "|1|3|2", "a priority"),
         ("max height", "|3.2||", "a limit"),
         ("opens 2", "|14:00||", "a second window"),
-        ("afternoon hours", "|14:00-18:00||", "a second window"),
         ("lunch", "|12:00-13:00||", "a break"),
         ("promised", "|10:00|11:00|14:00", "times of day"),
         ("delivery date", "|2026-03-04|2026-03-05|2026-03-04", "several days"),

@@ -85,7 +85,6 @@ def scaled(minutes, factor, offset=0):
         ({"opens": OPENS, "ĝis": CLOSES}, "'opens' is half a window, and the times in 'ĝis'"),
         ({"ekde": OPENS, "deadline": CLOSES}, "'deadline' is half a window"),
         ({"opens": OPENS, "ĝis": "19.00|11.00|12.00|15.30"}, "half a window"),
-        ({"window": RANGES.replace("11:00", "11:00, 14:00-16:00")}, "not one window"),
         *(
             ({"from": scaled(EARLIEST, *scale), "to": scaled(LATEST, *scale)}, cause)
             for *scale, cause in (

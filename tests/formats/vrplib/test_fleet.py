@@ -68,7 +68,7 @@ def test_cordeaus_windows(write):
             17,
             "node 9 is not from 1 to 4",
         ),
-        (with_vehicles("VEHICLES_RELOAD_DEPOT_SECTION\n1 1", 1), 16, "is not supported"),
+        (with_vehicles("MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 1", 1), 16, "is not supported"),
         (CORDEAU.replace("2 2 2 2", "1 2 2 2"), 1, "type 1 (PVRP) is not supported"),
         (CORDEAU.replace("4 9 9 0 0 0 0\n", ""), 6, "take 6 rows, not 5"),
         (CORDEAU.replace("2 3 4 2 5", "7 3 4 2 5"), 5, "expected node 2, not 7"),

@@ -142,7 +142,7 @@ def test_untidy_files_read_like_the_clean_one(write, content):
         (vrplib_text("CAPACITY : 11"), 6, "already given"),
         (vrplib_text("VEHICLES : 1.5"), 6, "whole"),
         (vrplib_text(sections="DRAFT_SECTION\n1 0"), 16, "DRAFT_SECTION is not supported"),
-        (vrplib_text(kind="PDPTW"), 2, "PDPTW"),
+        (vrplib_text(kind="PDTSPL"), 2, "PDTSPL"),
         (vrplib_text(weights="XRAY1"), 5, "XRAY1"),
         (vrplib_text(sections="BACKHAUL_SECTION\n2 3 4"), 17, "-1"),
         (explicit("UPPER_ROW", "1 2 3\n4 5"), 19, "ends after 5"),
