@@ -67,7 +67,7 @@ def valid_breaks(given: Any) -> tuple[Break, ...]:
 
 
 def within_shift(breaks: Sequence[Break], start: float, end: float) -> tuple[DueBreak, ...]:
-    due = [DueBreak(each.length, each.windows) for each in breaks]
+    due = [DueBreak(cast(float, each.length), each.windows) for each in breaks]
 
     def narrow(place: int, earliest: float, latest: float) -> DueBreak:
         if not (windows := clipped(due[place].windows, earliest, latest)):

@@ -35,7 +35,7 @@ def solve(problem, iterations=3, **options):
 
 def assert_optimal(features, customers, seed):
     problem = random_itinerary_problem("+".join(features), customers, seed, roomy=False)
-    result = solve(problem, 2, seed=seed, threads=1, parameters={"steps": 60})
+    result = solve(problem, 4, seed=seed, threads=1, parameters={"steps": 40})
     best = fleet_optimum(problem, itinerary_cost)
     found = rank_of(problem, result.unserved, len(result.trips), result.cost)
     assert (found if result.feasible else None) == pytest.approx(best), (features, seed)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.fleet.vehicles import NO_FLEET, PEAK
+from gpuaco.search.fleet.vehicles import NO_FLEET, PEAK, REQUIRED
 from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Model
 from gpuaco.search.penalties import Prices
 
@@ -42,7 +42,12 @@ def calibrate(model: Model) -> Calibration:
         trip / max(model.max_duration, 1) + edge / max(time, 1),
     )
     highest = Prices(UNLIMITED / 16 / goods, UNLIMITED / 16 / (2.0**32 * len(model.visits)))
-    return Calibration(edge, fair, highest)
+    calibration = Calibration(edge, fair, highest)
+    if model.has_itinerary:
+        # Breaking a rule to serve a stop of high priority pays at any ordinary price.
+        dearest = (model.vehicles.needs["prize"] % REQUIRED).max()
+        return calibration._replace(fair=calibration.prices(max(dearest / trip, 1) ** 0.5))
+    return calibration
 
 
 @compiled
