@@ -1,9 +1,9 @@
 """Compile a helper only as far as its callers need it.
 
 numba would make machine code of each helper, and then again inside each caller. Python never
-calls a helper's machine code, so here only the entry points get any. Helpers are still optimised
-on their own, since annealing with time windows is 3% slower without that. Those that hold a
-large helper are left to their entry point.
+calls a helper's machine code, so here only the entry points get any. Helpers still get one light
+pass of the optimiser, since annealing with time windows is 3% slower without any. Those that hold
+a large helper are left to their entry point.
 """
 
 from typing import Any
@@ -33,7 +33,8 @@ class _LinkedOnly(JITCodeLibrary):
         if any(getattr(each, "is_large", False) for each in self._linking_libraries):
             self.is_large = True
         else:
-            super()._optimize_final_module()
+            passes, builder = self._codegen._module_pass_manager(opt=1)
+            passes.run(self._final_module, builder)
 
     @property
     def codegen(self) -> Any:
