@@ -125,7 +125,8 @@ problem_options = _together(
         metavar="ROLE=TITLE[:UNIT]",
         help="What a sheet's column holds, as in delivery=Peso or service=Stay:s; repeatable. "
         "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
-        "earliest, latest, deadline, window, depot, skills, vehicle, priority and prize. "
+        "earliest, latest, deadline, window, earliest2, latest2, window2 (also with 3), release, "
+        "shipment, depot, skills, vehicle, priority and prize. "
         "[default: by its title and cells]",
     ),
     click.option(

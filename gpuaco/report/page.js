@@ -16,7 +16,7 @@ for (const group of map.querySelectorAll("g")) {
 
 let view, chosen = null, drag = null;
 
-const rowOf = (stop) => byId(`sheet-${stop.route}`).querySelector("tbody").rows[stop.index + 1];
+const rowOf = (stop) => byId(`sheet-${stop.route}`).querySelectorAll("tr.stop")[stop.index];
 const nameOf = (stop) => (stop.route ? rowOf(stop).cells[1].textContent : stop.name);
 const onScreen = (stop) => [(stop.x - view.x) / view.scale, (stop.y - view.y) / view.scale];
 

@@ -90,6 +90,22 @@ def test_the_example_company_names_its_depots_and_fits_its_routes_in_their_card(
     assert page.eval_on_selector("#routes .scroll", "box => box.scrollWidth - box.clientWidth") == 0
 
 
+def test_stops_after_a_break_or_a_reload_keep_their_names_on_the_map(show):
+    van = gpuaco.Vehicle(reloads=1, breaks=[gpuaco.Break(length=5, window=(1, 2))], shift=(0, 90))
+    problem = gpuaco.Problem(
+        coords=[[0, 0], [10, 0], [10, 8], [-9, 5]],
+        latest=[90, 15, 90, 90],
+        names=NAMES,
+        fleet=[van],
+    )
+    page = show(render(problem, gpuaco.check(problem, [[1, 0, 2, 3]])))
+    rows = page.locator("#sheet-1 tbody td:nth-child(2)").all_inner_texts()
+    assert rows[1:5] == ["Break", NAMES[1], "Reload: Hof", "007"]
+    page.mouse.move(*spot(page, "007"))
+    assert page.inner_text("#tip").startswith("007")
+    assert spot(page, "007")[1] < spot(page, NAMES[1])[1]
+
+
 def spot(page, name):
     return page.evaluate(
         """name => { const [x, y] = onScreen(stops.find(stop => nameOf(stop) === name));

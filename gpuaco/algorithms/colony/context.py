@@ -33,8 +33,9 @@ class ColonyContext(NamedTuple):
     def spares_routes(self) -> bool:
         """Whether plans of fewer routes tend to end cheaper. With reloads, trips count instead."""
         problem = self.run.problem
-        has_fixed_costs = any(kind.fixed_cost for kind in problem.resolved_fleet.kinds)
-        return not problem.balance and (has_fixed_costs or not problem.has_reloads)
+        kinds = problem.resolved_fleet.kinds
+        pays_for_routes = problem.fewest_vehicles or any(kind.fixed_cost for kind in kinds)
+        return not problem.balance and (pays_for_routes or not problem.has_reloads)
 
     def local_optimum(
         self, tour: Tour, model: Model | None = None, focus: Nodes | None = None

@@ -9,6 +9,7 @@ from gpuaco.search.routes import Routes, save_node, touch, unlink
 from gpuaco.search.splice import apply, between, replace
 
 _RELOAD_CHANGE = 6  # one step in so many drops, adds or moves a reload
+_SWAP_TAILS, _SWAP_LATER_TRIPS, _SWAP_TRIPS, _GIVE_TRIP = range(4)
 
 
 @inlined
@@ -97,13 +98,14 @@ def _begin_trip(model: Model, routes: Routes, node: int) -> None:
 
 @called
 def exchange_parts(model: Model, routes: Routes, key: int) -> None:
-    """Two ruined routes swap their tails, their later trips or one trip; never half a shipment.
+    """Two ruined routes swap parts, or one gives the other a trip; never half a shipment.
 
     The second may be an idle vehicle instead, since trips that share none can start at any time.
     """
     state, one, other = routes.state[0], routes.touched[0], routes.touched[1]
-    way = below(key, 0, 3) if len(model.vehicles.itinerary.depots) > 1 else 0
-    if way and state.used < model.vehicles.most_routes and below(key, 1, 2):
+    way = below(key, 0, 4) if len(model.vehicles.itinerary.depots) > 1 else _SWAP_TAILS
+    may_open = way in (_SWAP_LATER_TRIPS, _SWAP_TRIPS) and state.used < model.vehicles.most_routes
+    if may_open and below(key, 1, 2):
         idle = idle_route(model, routes, wide(model.vehicles.slots[one.route].kind))
         if idle == model.fleet or routes.route[idle].touched:
             return
@@ -113,10 +115,14 @@ def exchange_parts(model: Model, routes: Routes, key: int) -> None:
         return
     left, right = wide(one.cut), start_of(model, wide(one.route)) + 1
     other_left, other_right = wide(other.cut), start_of(model, wide(other.route)) + 1
-    if way:
+    if way != _SWAP_TAILS:
         left, other_left = _trip_start(model, routes, left), _trip_start(model, routes, other_left)
-    if way == 2:
+    if way >= _SWAP_TRIPS:
         right, other_right = _trip_end(model, routes, left), _trip_end(model, routes, other_left)
+    if way == _GIVE_TRIP and below(key, 2, 2):
+        other_left = wide(routes.node[other_right].pred)
+    elif way == _GIVE_TRIP:
+        other_right = wide(routes.node[other_left].succ)
     last, other_last = wide(routes.node[right].pred), wide(routes.node[other_right].pred)
     for node in (left, other_left, last, other_last):
         if _carries_shipments(model, routes, node):
@@ -126,6 +132,7 @@ def exchange_parts(model: Model, routes: Routes, key: int) -> None:
         replace(other_left, between(routes, left, right, False), other_right),
     )
     apply(model, routes, move)
-    for node in (left, other_left):
-        if way:
+    if way != _SWAP_TAILS:
+        _begin_trip(model, routes, other_right)
+        for node in (left, other_left):
             _begin_trip(model, routes, wide(routes.node[node].succ))
