@@ -4,6 +4,7 @@ from string import ascii_lowercase
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuaco.formats.sheets.bounds import BY_CLOCK, Bound, read_bounds
 from gpuaco.formats.sheets.hints import column_flag, ignore_flag
@@ -57,32 +58,32 @@ def _overlap(table: StopTable, spans: list[Span]) -> tuple[Floats, Floats]:
 
 def _several(table: StopTable, spans: list[Span]) -> list[Windows]:
     """Each row's windows. Its first columns all hold at once, and a deadline holds for all."""
-    first = [span for span in spans if span.columns[0].role in WINDOW_ROLES]
-    deadlines = [span for span in first if span.columns[0].role == "deadline" and first[1:]]
-    ranges = [span for span in first if span.columns[0].role == "window"]
-    sides = [span for span in first if span.columns[0].role != "window"]
-    choices = [([span], sides) for span in ranges]
-    choices += [([span], deadlines) for span in spans[len(first) :]]
-    choices.append(
-        ([span for span in sides if not any(span is each for each in deadlines)], deadlines)
-    )
+
+    def of(*roles: str) -> list[Span]:
+        return [span for span in spans if span.columns[0].role in roles]
+
+    def is_filled(among: list[Span]) -> NDArray[np.bool_]:
+        sides = [side for span in among for side in (span.opens, span.closes)]
+        return np.asarray(~np.isnan([np.full(len(table), np.nan), *sides]).all(axis=0))
+
+    ranges, sides, deadlines = of("window"), of("earliest", "latest"), of("deadline")
+    if not ranges and not sides:  # a deadline alone is the first window
+        sides, deadlines = deadlines, []
+    # For each choice: the spans that give it, those that narrow it, and the rows that have it.
+    choices = [([span], sides + deadlines, is_filled([span])) for span in ranges]
+    choices += [([span], deadlines, is_filled([span])) for span in of(*FURTHER_WINDOW_ROLES)]
+    choices.append((sides, deadlines, is_filled(sides) & ~is_filled(ranges)))
     found = [list[tuple[float, float]]() for _ in range(len(table))]
-    is_given = np.zeros(len(table), bool)
-    for number, (own, limits) in enumerate(choices):
-        is_filled = np.zeros(len(table), bool)
-        for span in own:
-            is_filled |= ~np.isnan(span.opens) | ~np.isnan(span.closes)
-        for span in ranges if number == len(choices) - 1 else ():  # which took the sides in
-            is_filled &= np.isnan(span.opens) & np.isnan(span.closes)
+    for own, limits, has_it in choices:
         opens, closes = _overlap(table, own)
         for row in np.flatnonzero(closes < opens)[:1]:
             _refuse_empty(table, own, row)
         opens, closes = _overlap(table, own + limits)
-        for row in np.flatnonzero(is_filled & (opens <= closes)).tolist():
+        for row in np.flatnonzero(has_it & (opens <= closes)).tolist():
             found[row].append((float(opens[row]), float(closes[row])))
-        is_given |= is_filled
-    for row in (row for row in np.flatnonzero(is_given).tolist() if not found[row]):
-        _refuse_empty(table, spans, row)
+    for row in np.flatnonzero(np.any([has_it for *_, has_it in choices], axis=0)).tolist():
+        if not found[row]:
+            _refuse_empty(table, spans, row)
     last = _overlap(table, deadlines)[1].tolist()
     return [merged(each or [(0.0, closes)]) for each, closes in zip(found, last, strict=True)]
 
