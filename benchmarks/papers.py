@@ -13,7 +13,7 @@ from statistics import mean
 import click
 
 from benchmarks.cases import load_cases
-from benchmarks.runs import Trial, markdown, run_trials
+from benchmarks.runs import Trial, markdown, percent, run_trials
 
 FILE_UNITS = {"dethloff": 10_000}  # to one unit of the papers
 AT_REFERENCE = 1e-6
@@ -43,10 +43,6 @@ def runs_by_case(algorithm, cases, seeds, parameters, jobs, log):
 
 def best_gap(runs):
     return min((run["gap"] for run in runs), default=math.inf)
-
-
-def percent(gap):
-    return "no plan" if gap == math.inf else f"{round(gap, 2) + 0:.2f}%"
 
 
 def table(runs, published, seeds):

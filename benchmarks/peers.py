@@ -7,10 +7,17 @@ import numpy as np
 
 from benchmarks.pyvrp_fleet import pyvrp_fleet_routes
 
+# Both keep n by n matrices, and HGS-CVRP's README says that it is not made for more.
+MOST_CUSTOMERS = {"hgs": 5_000, "pyvrp": 10_000}
+
 
 def _matrix(arcs, problem):
     nodes = np.arange(problem.customers + 1)
     return arcs(nodes[:, None], nodes)
+
+
+def _places(problem):
+    return np.zeros((problem.customers + 1, 2)) if problem.coords is None else problem.coords
 
 
 def _scale(distances):
@@ -71,8 +78,7 @@ def pyvrp_routes(problem, seed, seconds):
     )
     timed = problem.max_duration or problem.has_windows
     times = np.ceil(distances * scale - 1e-6).astype(np.int64) if timed else np.zeros_like(lengths)
-    places = np.zeros((problem.customers + 1, 2)) if problem.coords is None else problem.coords
-    locations = [pyvrp.Location(x, y) for x, y in places.tolist()]
+    locations = [pyvrp.Location(x, y) for x, y in _places(problem).tolist()]
     data = pyvrp.ProblemData(
         locations, clients, [pyvrp.Depot(0, **window(0))], [fleet], [lengths], [times]
     )
@@ -84,7 +90,8 @@ def pyvrp_routes(problem, seed, seconds):
 def hgs_routes(problem, seed, seconds):
     import hygese
 
-    places = problem.coords - problem.coords.min(axis=0).clip(max=0)  # it refuses negative ones
+    places = _places(problem)
+    places = places - places.min(axis=0).clip(max=0)  # it refuses negative ones
     data = {
         "x_coordinates": places[:, 0],
         "y_coordinates": places[:, 1],
@@ -116,13 +123,15 @@ def ails_routes(problem, seed, seconds):
     return solver.solve_cvrp(data).routes
 
 
-def can_solve(solver, case):
-    """AILS-II knows only capacity, and HGS-CVRP duration too. Two need an n by n matrix."""
-    if solver == "ails":
-        return case.set in ("taillard", "eilon", "x", "x-wide", "belgium")
-    if solver == "hgs":
-        return case.set in ("cmt", "taillard", "eilon", "x", "x-wide")
-    return solver != "pyvrp" or case.customers <= 6000
+def can_solve(solver, problem):
+    """AILS-II knows only capacity on a plane. HGS-CVRP also takes a matrix and a duration limit."""
+    if problem.customers > MOST_CUSTOMERS.get(solver, math.inf):
+        return False
+    if solver not in ("ails", "hgs"):
+        return True
+    if problem.has_fleet or problem.has_windows or problem.pickup.any():
+        return False
+    return solver == "hgs" or not (problem.open or problem.max_duration or problem.coords is None)
 
 
 PEERS = {"ails": ails_routes, "pyvrp": pyvrp_routes, "hgs": hgs_routes}

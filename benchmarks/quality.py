@@ -1,13 +1,14 @@
 """gpuaco beside AILS-II, HGS-CVRP and PyVRP: python -m benchmarks.quality --help"""
 
 import math
+from collections import defaultdict
 from statistics import mean
 
 import click
 
 from benchmarks.cases import load_cases
 from benchmarks.peers import can_solve
-from benchmarks.runs import Trial, markdown, run_trials
+from benchmarks.runs import Trial, markdown, percent, run_trials
 
 TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "pyvrp": "PyVRP"}
 
@@ -15,12 +16,40 @@ TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "pyvrp": "Py
 def cell(gaps):
     found = [gap for gap in gaps if gap < math.inf]
     missed = f", {len(gaps) - len(found)} of {len(gaps)} infeasible" * (len(found) < len(gaps))
-    return (f"{mean(found):.2f}%" if found else "-") + missed
+    return (percent(mean(found)) if found else "-") + missed
 
 
-def plot(curves, path):
+def by_set(gaps, solvers):
+    """A row of mean gaps for each set and budget; two where a peer can solve only a part."""
+    groups = defaultdict(list)
+    for (case, scale), found in gaps.items():
+        groups[case.name if case.set == "belgium" else case.set, scale, *found].append(found)
+    rows = [("set", "instances", "budget", *(TITLES[solver] for solver in solvers))]
+    for (name, scale, *_), group in groups.items():
+        cells = [cell([gap for found in group for gap in found.get(s, [])]) for s in solvers]
+        rows.append((name, len(group), f"{scale:g}", *cells))
+    return rows
+
+
+def losses(gaps):
+    """A row for each instance and budget at which a peer's mean gap is below gpuaco's."""
+    rows = []
+    for (case, scale), found in gaps.items():
+        means = {solver: round(mean(own), 2) for solver, own in found.items()}
+        best = min(means, key=means.get)
+        if means[best] < means.get("colony", -math.inf):
+            cells = percent(means["colony"]), f"{TITLES[best]}, {percent(means[best])}"
+            rows.append((case.set, case.name, f"{scale:g}", *cells))
+    return rows
+
+
+def plot(gaps, path):
     from matplotlib.figure import Figure
 
+    curves = defaultdict(lambda: defaultdict(list))
+    for (_, scale), found in gaps.items():
+        for solver, own in found.items():
+            curves[solver][scale] += own
     axes = Figure(figsize=(6, 3.4), layout="constrained").subplots()
     for solver, points in curves.items():
         scales = sorted(points)
@@ -48,27 +77,26 @@ def plot(curves, path):
 @click.option("--plot", "picture", help="Draw the mean gap against the budget in this file.")
 def main(sets, seeds, solvers, scales, jobs, log, picture):
     """Solve SETS (or SET/NAME; default all) on one thread, in customers/20 seconds each."""
-    trials = [
-        Trial(case, solver, seed, round(case.budget * scale, 3))
-        for case in load_cases(sets)
-        for scale in scales
-        for seed in range(1, seeds + 1)
-        for solver in solvers
-        if can_solve(solver, case)
-    ]
-    gaps, curves = {}, {}
+    trials = []
+    for case in load_cases(sets):
+        problem = case.read()
+        trials += [
+            Trial(case, solver, seed, round(case.budget * scale, 3))
+            for scale in scales
+            for seed in range(1, seeds + 1)
+            for solver in solvers
+            if can_solve(solver, problem)
+        ]
+    gaps = defaultdict(dict)
     for trial, record in run_trials(trials, jobs, log):
-        case, scale = trial.case, round(trial.seconds / trial.case.budget, 3)
-        row = case.name if case.set == "belgium" else case.set, scale
-        gaps.setdefault(row, {}).setdefault(trial.solver, []).append(record["gap"])
-        curves.setdefault(trial.solver, {}).setdefault(scale, []).append(record["gap"])
-    rows = [
-        (name, f"{scale:g}", *(cell(by.get(solver, [])) for solver in solvers))
-        for (name, scale), by in gaps.items()
-    ]
-    print(markdown([("set", "budget", *(TITLES[solver] for solver in solvers)), *rows]))
+        scale = round(trial.seconds / trial.case.budget, 3)
+        gaps[trial.case, scale].setdefault(trial.solver, []).append(record["gap"])
+    print(markdown(by_set(gaps, solvers)))
+    if rows := losses(gaps):
+        print("\nWhere a peer is ahead:\n")
+        print(markdown([("set", "instance", "budget", "gpuaco", "best peer"), *rows]))
     if picture:
-        plot(curves, picture)
+        plot(gaps, picture)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Run solvers on public instances in worker processes, and recheck every plan."""
 
 import json
+import math
 import time
 from concurrent.futures import as_completed
 from dataclasses import dataclass, field
@@ -94,6 +95,10 @@ def run_trials(trials, jobs, log=None, run=run_trial, warm_up=load_solvers):
                 with open(log, "a") as file:
                     print(json.dumps(record), file=file)
     return [(trial, done[json.dumps(trial.key)]) for trial in trials]
+
+
+def percent(gap):
+    return "no plan" if gap == math.inf else f"{round(gap, 2) + 0:.2f}%"
 
 
 def markdown(rows):

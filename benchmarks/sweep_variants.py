@@ -9,8 +9,8 @@ import click
 
 import gpuaco
 from benchmarks.cases import load_cases
-from benchmarks.papers import percent, published_costs
-from benchmarks.runs import Trial, markdown, run_trials
+from benchmarks.papers import published_costs
+from benchmarks.runs import Trial, markdown, percent, run_trials
 from gpuaco.algorithms.papers import sweep_acs
 from gpuaco.algorithms.papers.sweep import by_angle
 from gpuaco.algorithms.papers.three_opt import ThreeOpt
