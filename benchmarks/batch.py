@@ -7,6 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import click
+
 from benchmarks.runs import markdown
 
 RUNS = 40
@@ -35,7 +37,9 @@ def measure(jobs):
     return wall, (wall * jobs - solving) / RUNS
 
 
+@click.command()
 def main():
+    """Time the same batch with one job and with two. The machine must be otherwise idle."""
     results = {jobs: measure(jobs) for jobs in (1, 2)}
     rows = [
         (jobs, f"{wall:.1f} s", f"{results[1][0] / wall:.2f}", f"{overhead:.3f} s")

@@ -3,11 +3,15 @@
 import csv
 import sys
 
+import click
+
 from benchmarks.cases import load_cases
 from gpuaco.batch.fingerprint import fingerprint
 
 
+@click.command()
 def main():
+    """Print the reference cost, source and fingerprint of each instance as CSV."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["set", "name", "variant", "rounding", "cost", "source", "fingerprint"])
     for case in load_cases():

@@ -1,5 +1,7 @@
 """Registers and occupancy of the kernels, from NVRTC: python -m benchmarks.kernels"""
 
+import click
+
 from benchmarks.runs import markdown
 from gpuaco.cuda.gpu import WARP
 from tests.emulator.nvrtc import ARCHITECTURES, all_resources
@@ -8,7 +10,9 @@ from tests.emulator.nvrtc import ARCHITECTURES, all_resources
 MOST_WARPS = {"75": 32, "80": 64, "89": 48, "90": 64, "120": 48}
 
 
+@click.command()
 def main():
+    """Compile each kernel for each architecture. It needs no GPU."""
     rows = {}
     for sm in ARCHITECTURES:
         for name, (registers, spilled, _, threads) in all_resources(sm).items():

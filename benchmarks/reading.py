@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 from statistics import median
 
+import click
 import numpy as np
 import openpyxl
 
@@ -71,7 +72,9 @@ def matrix_seconds(folder, style, seed):
     return seconds(gpuaco.read, stops, matrix=ours), seconds(np.loadtxt, bare, delimiter=",")
 
 
+@click.command()
 def main():
+    """Give the median time to read three generated files of each kind."""
     rows = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -8,6 +8,7 @@ import tempfile
 import time
 from statistics import mean
 
+import click
 import numpy as np
 
 import gpuaco
@@ -98,7 +99,7 @@ def fleets():
     print(markdown(rows))
 
 
-def main():
+def one_kind_of_vehicle():
     load_once("colony", "cpu")
     with tempfile.TemporaryDirectory() as folder:
         rows = [from_the_command_line(*size, folder) for size in LIMITS.items()]
@@ -122,8 +123,16 @@ def main():
         ),
     ]
     print(markdown(rows), end="\n\n")
+
+
+@click.command()
+@click.argument("only", type=click.Choice(["fleets"]), required=False)
+def main(only):
+    """Print all three tables, or only that of the fleets."""
+    if only is None:
+        one_kind_of_vehicle()
     fleets()
 
 
 if __name__ == "__main__":
-    fleets() if sys.argv[1:] == ["fleets"] else main()
+    main()

@@ -8,6 +8,8 @@ import time
 from pathlib import Path
 from statistics import median
 
+import click
+
 from benchmarks.runs import markdown
 
 INSTANCES = Path(__file__).parents[1] / "instances"
@@ -32,7 +34,9 @@ def first_run(command):
         return timed(*command, "--iterations", "1")[0]
 
 
+@click.command()
 def main():
+    """Time first runs with an empty cache, and then later runs."""
     with tempfile.TemporaryDirectory() as cache:
         os.environ["GPUACO_CACHE"] = cache
         first = timed(*SOLVE, "--iterations", "1")[0]
