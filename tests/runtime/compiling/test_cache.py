@@ -22,6 +22,8 @@ compile_ahead("test-" + 24 * "0", lambda: evaporate(Update(0), zeros, zeros, zer
 evaporate(Update(1 << 15), trail, 0 * zeros, 0 * zeros)
 print(trail[0])
 """
+# The file must change in size, or Python keeps its bytecode when both fall in the same second.
+EDIT = "SHARE_BITS = 16", "SHARE_BITS = 16 + 1"
 READ_ONLY = """
 import os, gpuaco.runtime.compiling.folders as folders
 is_writable, cache = folders.is_writable, os.environ["GPUACO_CACHE"]
@@ -42,7 +44,8 @@ def install(folder):
 
 def run(site, cache, before="", **variables):
     """The trail that is left, and all that the process said."""
-    environment = os.environ | {"GPUACO_CACHE": str(cache)} | variables
+    usual = {"GPUACO_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": ""}
+    environment = os.environ | usual | variables
     command = [sys.executable, "-c", before + EVAPORATE]
     done = subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -76,15 +79,15 @@ def test_only_an_edit_that_reaches_the_function_compiles_it_again(cache, tmp_pat
         file.write("# edited\n")
     assert run(site, cache) == (500, "")
     rule = site / "gpuaco" / "ants" / "rule.py"
-    rule.write_text(rule.read_text().replace("SHARE_BITS = 16", "SHARE_BITS = 17"))
+    rule.write_text(rule.read_text().replace(*EDIT))
     assert run(site, cache)[0] == 250
 
 
 def test_an_upgrade_under_a_running_program_leaves_no_stale_code(tmp_path):
-    upgrade = """
+    upgrade = f"""
 import pathlib, gpuaco.ants.trails
 rule = pathlib.Path("gpuaco/ants/rule.py")
-rule.write_text(rule.read_text().replace("SHARE_BITS = 16", "SHARE_BITS = 17"))
+rule.write_text(rule.read_text().replace(*{EDIT}))
 """
     site, cache = install(tmp_path / "site"), tmp_path / "cache"
     assert (run(site, cache, upgrade)[0], run(site, cache)[0]) == (500, 250)
