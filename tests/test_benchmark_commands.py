@@ -1,12 +1,12 @@
 """A benchmark can take an hour, so none may start when it is asked for help or mistyped."""
 
 import importlib
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
-ROOT = Path(__file__).parents[1]
+from tests.support import ROOT
+
 COMMANDS = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for path in sorted((ROOT / "benchmarks").rglob("*.py"))
