@@ -6,10 +6,10 @@ It gives a blank for an error and for a formula that was never calculated, and a
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from gpuaco.formats.tables.cells import Padded
@@ -20,6 +20,13 @@ Attributes = dict[str, str]
 _PADDING = re.compile(r"(00+)(?:\.(0+))?")
 
 
+class Merge(NamedTuple):
+    """In each of the columns, the cell of the first row is merged with those of the others."""
+
+    rows: range
+    columns: Sequence[int]
+
+
 @dataclass
 class Details:
     height: int = 0  # with `width`, far enough to hold these cells, and any that is far out
@@ -27,6 +34,7 @@ class Details:
     errors: dict[Place, str] = field(default_factory=dict)
     formulas: dict[Place, str] = field(default_factory=dict)  # but for those that give text
     padded: dict[Place, str] = field(default_factory=dict)  # number formats such as 000
+    merges: list[Merge] = field(default_factory=list)  # calamine tells those of xlsx alone
     wants_calculation: bool = False
 
 
@@ -188,6 +196,8 @@ def ods_details(archive: zipfile.ZipFile) -> dict[str, Details]:
             parser.CharacterDataHandler = shown if has_value else None
             if has_value or "table:formula" in given:
                 details.height, details.width = rows.stop, max(details.width, columns.stop)
+                if (span := int(given.get("table:number-rows-spanned", 1))) > 1:
+                    details.merges.append(Merge(range(rows.start, rows.start + span), columns))
             if "table:formula" in given and not has_value:
                 note(details.formulas, given["table:formula"].removeprefix("of:"))
 

@@ -9,7 +9,14 @@ from typing import Any
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Row, Uncalculated, trimmed
-from gpuaco.formats.tables.workbook_details import Details, ods_details, padded, xlsx_details
+from gpuaco.formats.tables.workbook_details import (
+    Details,
+    Merge,
+    Place,
+    ods_details,
+    padded,
+    xlsx_details,
+)
 from gpuaco.formats.text import report_progress
 
 MAX_UNPACKED_BYTES = 200 << 20
@@ -19,7 +26,6 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 Grid = list[list[Any]]
-Merges = list[tuple[tuple[int, int], tuple[int, int]]]  # first and last (row, column)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -47,7 +53,8 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[tuple[str, list[Row]
     if unpacked > MAX_UNPACKED_BYTES:
         limit = f"over the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
         raise InputError(f"the workbook unpacks to {unpacked >> 20} MiB, {limit}", path)
-    details = (ods_details if "content.xml" in archive.namelist() else xlsx_details)(archive)
+    is_ods = "content.xml" in archive.namelist()
+    details = (ods_details if is_ods else xlsx_details)(archive)
     for title, each in details.items():  # calamine would set memory aside for the whole span
         if each.height * each.width > _MAX_CELLS:
             raise InputError(f"the sheet {title!r} spans over {_MAX_CELLS:,} cells", path)
@@ -55,9 +62,15 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[tuple[str, list[Row]
     for about in book.sheets_metadata:
         is_data = about.typ == SheetTypeEnum.WorkSheet and about.name in details
         if is_data and about.visible == SheetVisibleEnum.Visible:
-            sheet = book.get_sheet_by_name(about.name)
-            grid = _completed(sheet.to_python(skip_empty_area=False), details[about.name])
-            yield about.name, _rows(grid, sheet.merged_cell_ranges or [])
+            own = details[about.name]
+            sheet = book.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
+            grid = _completed(sheet.to_python(skip_empty_area=False), own)
+            merges = own.merges if is_ods else _merges_of(sheet.merged_cell_ranges)
+            yield about.name, _rows(grid, merges)
+
+
+def _merges_of(corners: list[tuple[Place, Place]]) -> list[Merge]:
+    return [Merge(range(top, bottom + 1), (left,)) for (top, left), (bottom, _) in corners]
 
 
 def _completed(grid: Grid, details: Details) -> Grid:
@@ -107,15 +120,16 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
                 [*map(value, cells), *[""] * (sheet.ncols - len(cells))]
                 for cells in sheet.get_rows()
             ]
-            merges = [((a, c), (b - 1, d - 1)) for a, b, c, d in sheet.merged_cells]
+            merges = [Merge(range(top, end), (left,)) for top, end, left, _ in sheet.merged_cells]
             yield sheet.name, _rows(grid, merges)
 
 
-def _rows(grid: Grid, merges: Merges) -> list[Row]:
-    for (top, column), (bottom, _) in merges:
+def _rows(grid: Grid, merges: list[Merge]) -> list[Row]:
+    spans = ((span.start, span.stop, column) for span, columns in merges for column in columns)
+    for top, end, column in spans:
         # A window merged down several rows holds for each. A load would be counted twice.
         if top < len(grid) and column < len(grid[top]) and type(grid[top][column]) is not float:
-            for cells in grid[top + 1 : bottom + 1]:
+            for cells in grid[top + 1 : end]:
                 cells[column] = grid[top][column]
     rows = []
     for line, cells in enumerate(grid, 1):

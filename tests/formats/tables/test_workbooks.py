@@ -26,7 +26,7 @@ def edited(workbook, *changes):
     return data.getvalue()
 
 
-def as_xls(rows, styles=None):
+def as_xls(rows, styles=None, merges=()):
     book, data = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Stops")
     for row, cells in enumerate(rows):
@@ -36,6 +36,8 @@ def as_xls(rows, styles=None):
                 sheet.row(row).set_cell_error(column, 0x2A)
             else:
                 sheet.write(row, column, cell, style)
+    for corners in merges:
+        sheet.merged_ranges.append(corners)
     book.save(data)
     return data.getvalue()
 
@@ -120,6 +122,36 @@ def test_cells_with_dates_formats_and_merges(write):
     problem, _ = read_noting(write(as_workbook(rows, change), "a.xlsx"), speed=40)
     assert (problem.service.tolist(), problem.earliest.tolist()) == ([0, 7.5, 5], [0, 480, 480])
     assert problem.latest[1] == 555
+
+
+def merged_down(suffix, rows, column):
+    """The cell of the first stop in this column is merged with that of the second."""
+    if suffix == "xls":
+        return as_xls(rows, merges=[(2, 3, column, column)])
+    if suffix == "xlsx":
+        return as_workbook(
+            rows, lambda book: book.active.merge_cells(None, 3, column + 1, 4, column + 1)
+        )
+    return edited(
+        as_ods(rows),
+        (f"><text:p>{rows[2][column]}<", r' table:number-rows-spanned="2"\g<0>'),
+        (
+            '<table:table-cell office:value-type="string"><text:p></text:p></table:table-cell>',
+            "<table:covered-table-cell/>",
+        ),
+    )
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_a_merged_window_holds_for_each_row_and_a_merged_load_counts_once(write, suffix):
+    def read(title, depot, merged, last, **options):
+        rows = [["name", "x", "y", title], ["Depot", 0, 0, depot], ["A", 3, 4, merged]]
+        rows += [["B", 6, 0, ""], ["C", 1, 1, last]]
+        return read_noting(write(merged_down(suffix, rows, 3), f"a.{suffix}"), **options)[0]
+
+    problem = read("closes", "18:00", "09:30", "11:00", speed=40)
+    assert problem.latest.tolist() == [1080, 570, 570, 660]
+    assert read("weight", 0, 7, 2, capacity=9).delivery.tolist() == [0, 7, 0, 2]
 
 
 def test_formulas_count_only_if_they_were_calculated(write):
