@@ -11,6 +11,7 @@ from gpuaco.errors import InputError
 from gpuaco.problem import Problem
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
+from gpuaco.search.fleet.driving_cost import searched_itinerary_rules
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.settings import Settings
 
@@ -27,16 +28,15 @@ _SLOWEST_CHAIN = 0.1  # of a thread's speed; a plan's regions cool no faster tha
 
 
 def refuse_cuda_for(problem: Problem, settings: Settings) -> None:
-    if problem.has_itinerary and settings.device.startswith("cuda"):
-        rules = " or ".join(problem.itinerary_rules)
+    rules = " or ".join(searched_itinerary_rules(problem))
+    if rules and settings.device.startswith("cuda"):
         raise InputError(f"--device cuda does not support {rules}; use --device cpu or auto")
 
 
 def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
     is_auto, log = settings.device == "auto", logging.getLogger("gpuaco")
-    if problem.has_itinerary:
+    if rules := " or ".join(searched_itinerary_rules(problem)):
         if is_auto:
-            rules = " or ".join(problem.itinerary_rules)
             log.info(f"running on the CPU: the GPU kernels do not support {rules}")
         return None
     if (is_auto and not _may_help(problem, settings, limits)) or not choose_gpu(settings.device):

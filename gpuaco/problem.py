@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from gpuaco.obstacles import Prospects
 
 
+DRIVING_COST = "a cost of driving time"  # as messages name that rule
+
 # Defaults that `Problem` turns into arrays once it knows the number of nodes.
 _ZEROS, _UNBOUNDED = cast(Floats, 0), cast(Floats, math.inf)
 
@@ -244,7 +246,7 @@ class Problem:
             "several windows": self.windows,
             "setup times": self.setup.any(),
             "speed factors": any(kind.speed_factor != 1 for kind in kinds),
-            "a cost of driving time": any(kind.driving_cost for kind in kinds),
+            DRIVING_COST: any(kind.driving_cost for kind in kinds),
             "a limit on driving time": any(kind.max_driving < math.inf for kind in kinds),
             "locked stops": self.commitments and self.commitments.is_locked.any(),
             "--change-cost": self.commitments and self.commitments.change_cost,

@@ -17,6 +17,7 @@ from gpuaco.proofs import impossibilities
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Callback, Run
+from gpuaco.search.fleet.driving_cost import as_searched
 from gpuaco.search.model import RouteList, tour_of
 from gpuaco.settings import Settings
 from gpuaco.solution import DEVICE_FAILED, Change, Plan, Result, Stored, made_for
@@ -48,9 +49,10 @@ def run_search(
         warnings.warn(message, GpuacoWarning, stacklevel=3)
     if problem.customers and not reasons:
         compile_once(settings.algorithm, rules_of(problem))
-    gpu = gpu_for(problem, settings, limits)
+    searched = as_searched(problem)
+    gpu = gpu_for(searched, settings, limits)
     run = Run(
-        problem,
+        searched,
         limits,
         seed=settings.seed,
         threads=settings.threads or usable_cores(),

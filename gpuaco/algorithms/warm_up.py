@@ -29,6 +29,7 @@ from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
+from gpuaco.search.fleet.driving_cost import searched_itinerary_rules
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_KIND
@@ -43,7 +44,9 @@ _LOADING = threading.Lock()
 
 def rules_of(problem: Problem) -> str:
     """Each of these three has compiled code of its own."""
-    return "itinerary" if problem.has_itinerary else "fleet" if problem.has_fleet else "plain"
+    if searched_itinerary_rules(problem):
+        return "itinerary"
+    return "fleet" if problem.has_fleet else "plain"
 
 
 @cache
