@@ -56,6 +56,8 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
             raise InputError(f"no usable GPU: {error}; or use --device cpu") from error
         log.warning(f"running on the CPU: {gpu.name} failed ({error})")
         return None
+    finally:
+        gpu.release_memory()
     log.info(f"running on {gpu.name} ({gpu.capability})")
     return gpu
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
-from gpuaco.algorithms import ALGORITHMS, DEVICES
+from gpuaco.algorithms import ALGORITHMS
 from gpuaco.algorithms.interface import ParameterSet, algorithm_named, number
+from gpuaco.cuda.names import device_number
 from gpuaco.errors import InputError
 from gpuaco.runtime.limits import Limits
 
@@ -33,9 +34,10 @@ class Settings:
     change_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, allowed in (("algorithm", ALGORITHMS), ("device", DEVICES)):
-            if (value := getattr(self, name)) not in allowed:
-                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        if self.algorithm not in ALGORITHMS:
+            allowed = ", ".join(ALGORITHMS)
+            raise InputError(f"algorithm must be one of {allowed}, not {self.algorithm!r}")
+        device_number(self.device)
         seed: object = self.seed
         if not isinstance(seed, Integral) or int(seed) < 0:
             raise InputError(f"seed must be a whole number from 0, not {seed!r}")

@@ -73,6 +73,8 @@ def run_search(
                 _search(algorithm, run, parameters)
     finally:
         run.close()
+        if gpu:
+            gpu.release_memory()
     plan, changes = _no_plan(reasons), None
     if run.best is not None and start and initial:
         plan, changes = _replanned(start, initial, run.scaled.routes_of(run.best))

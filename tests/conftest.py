@@ -42,14 +42,13 @@ def write(tmp_path):
 @pytest.fixture
 def cupy(monkeypatch):
     """An emulated GPU that has passed its self-check."""
-    from gpuaco.cuda.devices import probe
+    from gpuaco.cuda.devices import probe, probe_device
     from tests.emulator.fake_cupy import FakeCupy
 
     fake = FakeCupy(order=2, multiprocessors=2)
     monkeypatch.setitem(sys.modules, "cupy", fake)
-    probe.cache_clear()
     assert probe().fault == ""
     fake.launches.clear()
     fake.transfers.clear()
     yield fake
-    probe.cache_clear()
+    probe_device.cache_clear()

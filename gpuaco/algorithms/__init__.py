@@ -10,4 +10,3 @@ MODULES = {
     "acs-vns": "gpuaco.algorithms.papers.acs_vns",
 }
 ALGORITHMS = tuple(MODULES)
-DEVICES = ("auto", "cpu", "cuda")

@@ -87,7 +87,7 @@ def load_once(algorithm: str, device: str, rules: str = "plain") -> None:
     """Load what a run uses, so that a worker's first run gets as much time as the rest."""
     with _LOADING:
         _load(algorithm, rules)
-        if device != "cpu" and not probe().fault:
+        if device != "cpu" and not probe(device).fault:
             import_module(_DEVICE_MODULE)
 
 

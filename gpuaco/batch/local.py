@@ -44,7 +44,7 @@ class _Worker:
         self.pipe.close()
 
 
-def run_locally(work: Work, jobs: int, gpus: Sequence[str]) -> Outcomes:
+def run_locally(work: Work, jobs: int, gpus: Sequence[str | None]) -> Outcomes:
     """Yields None now and then while it waits."""
     idle: list[_Worker] = []
     busy: dict[_Worker, Job] = {}

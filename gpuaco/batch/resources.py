@@ -3,9 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
+from gpuaco.cuda.devices import visible_gpus
+from gpuaco.cuda.names import device_number
 from gpuaco.errors import InputError
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.settings import Settings
+
+
+def gpus_to_share(device: str) -> list[str | None]:
+    """What each local worker in turn is shown of the GPUs. With None it sees them all."""
+    visible = [] if device == "cpu" else visible_gpus()
+    if (number := device_number(device)) is None:
+        return [*visible]
+    return [None] if number < len(visible) else []  # hiding the others would renumber this one
 
 
 def share_cores(jobs: int | None, threads: int | None, runs: int, gpus: int) -> tuple[int, int]:

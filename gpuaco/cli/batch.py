@@ -85,8 +85,7 @@ def batch(
     from gpuaco.batch.campaign import Campaign, Request
     from gpuaco.batch.folder import open_folder
     from gpuaco.batch.inputs import find_inputs
-    from gpuaco.batch.resources import parameters_for, share_cores
-    from gpuaco.cuda.devices import visible_gpus
+    from gpuaco.batch.resources import gpus_to_share, parameters_for, share_cores
     from gpuaco.report.progress import reading_progress
     from gpuaco.settings import Settings
 
@@ -98,7 +97,7 @@ def batch(
         raise click.UsageError("--change-cost needs a plan to keep to; give --initial")
     parameters = parameters_for(list(dict.fromkeys(algorithms)), search["parameters"])
     paths, absent = find_inputs(files, [reference, initial, *side_files(options)])
-    gpus = [] if scheduler or search["device"] == "cpu" else visible_gpus()
+    gpus = [] if scheduler else gpus_to_share(search["device"])
     jobs, threads = share_cores(
         jobs, search["threads"], len(paths) * seeds * len(parameters), len(gpus)
     )
@@ -126,7 +125,12 @@ def batch(
 
 
 def _run(
-    campaign: Campaign, scheduler: str | None, jobs: int, gpus: list[str], device: str, quiet: bool
+    campaign: Campaign,
+    scheduler: str | None,
+    jobs: int,
+    gpus: list[str | None],
+    device: str,
+    quiet: bool,
 ) -> None:
     from gpuaco.algorithms.warm_up import compile_once
     from gpuaco.batch.cluster import connect, run_on_cluster
@@ -140,7 +144,7 @@ def _run(
         else:
             for algorithm, rules in campaign.missing_algorithms:
                 compile_once(algorithm, rules)
-            if device == "cuda" and not gpus:
+            if device.startswith("cuda") and not gpus:
                 choose_gpu(device)  # says why there is none, once and not for each run
             runner = partial(run_locally, jobs=min(jobs, len(campaign.missing)), gpus=gpus)
         campaign.run(runner, stack.enter_context(progress_display(quiet)))

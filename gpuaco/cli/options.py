@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gpuaco.algorithms import ALGORITHMS, DEVICES
+from gpuaco.algorithms import ALGORITHMS
 
 Command = Callable[..., Any]
 
@@ -191,10 +191,11 @@ search_options = _together(
     ),
     click.option(
         "--device",
-        type=click.Choice(DEVICES),
+        metavar="[auto|cpu|cuda|cuda:N]",
         default="auto",
         show_default=True,
-        help="With cuda a GPU works beside the CPU; auto takes one where it helps.",
+        help="With cuda a GPU works beside the CPU, and N says which; "
+        "auto takes one where it helps.",
     ),
     click.option(
         "--time-limit",

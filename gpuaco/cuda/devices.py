@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from gpuaco.cuda.chain_kernel import VARIANTS, Variant, compile_variant
 from gpuaco.cuda.cupy_cache import import_cupy
-from gpuaco.cuda.gpu import DeviceError, Gpu, device_count
+from gpuaco.cuda.gpu import DeviceError, Gpu, current_device, device_count
+from gpuaco.cuda.names import device_number
 from gpuaco.errors import InputError
 from gpuaco.runtime.compiling.clock import clock
 
@@ -27,6 +28,7 @@ class Probe(NamedTuple):
     present: bool = False  # whether there is a GPU that we fail to use
 
 
+@cache
 def _has_driver() -> bool:
     try:
         ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
@@ -35,27 +37,40 @@ def _has_driver() -> bool:
     return True
 
 
-@cache
-def probe() -> Probe:
-    """`import cupy` succeeds without a GPU, so only a launch that matches the CPU counts."""
+def probe(device: str = "cuda") -> Probe:
+    """The GPU that `device` numbers, or else the one that this thread has chosen in CUDA."""
+    cupy = _cupy_or_fault()
+    if isinstance(cupy, Probe):
+        return cupy
+    number, count = device_number(device), device_count(cupy)
+    if number is None:
+        return probe_device(cupy, current_device(cupy))
+    if 0 < count <= number:
+        names = ", ".join(f"cuda:{each}" for each in range(count))
+        return Probe(None, f"there is no {device}; choose from {names}", present=True)
+    return probe_device(cupy, number)
+
+
+def _cupy_or_fault() -> ModuleType | Probe:
     if "cupy" not in sys.modules:  # importing it is slow, so rule it out cheaply first
         if not _has_driver():
             return Probe(None, f"no NVIDIA driver was found; {_DRIVER}")
         if not importlib.util.find_spec("cupy"):
             return Probe(None, f"CuPy is not installed; {_INSTALL}")
     try:
-        cupy = import_cupy()
+        return import_cupy()
     except Exception as error:
         return Probe(None, f"CuPy does not load ({_brief(error)}); {_INSTALL}", present=True)
-    return _try_device(cupy)
 
 
-def _try_device(cupy: ModuleType) -> Probe:
+@cache
+def probe_device(cupy: ModuleType, number: int) -> Probe:
+    """`import cupy` succeeds without a GPU, so only a launch that matches the CPU counts."""
     from gpuaco.cuda.parity import ant_differences
     from gpuaco.cuda.samples import plain_rule, sample_model
 
     try:
-        gpu = Gpu(cupy)
+        gpu = Gpu(cupy, number)
     except DeviceError as error:
         return Probe(None, f"CUDA finds no device ({_brief(error)}); {_DRIVER}")
     model = sample_model(33, VARIANTS[0])
@@ -92,6 +107,8 @@ def _self_check(
         wrong = differences()
     except DeviceError as error:
         return Probe(None, f"{gpu.name} fails a launch ({_brief(error)}); {_DRIVER}", present=True)
+    finally:
+        gpu.release_memory()
     if wrong:
         fault = f"{gpu.name} differs from the CPU in {', '.join(sorted(set(wrong)))}"
         return Probe(None, f"{fault}; please report the output of gpuaco doctor", present=True)
@@ -118,10 +135,10 @@ def choose_gpu(device: str, annealing: Variant | None = None) -> Gpu | None:
     """A GPU that works, with this variant of `annealing` if the run needs one."""
     if device == "cpu":
         return None
-    found = probe()
+    found = probe(device)
     if found.gpu and annealing:
         found = probe_annealing(found.gpu, annealing)
-    if not found.gpu and device == "cuda":
+    if not found.gpu and device != "auto":
         raise InputError(f"no usable GPU: {found.fault}; or use --device cpu")
     if found.present:
         logging.getLogger("gpuaco").warning(f"running on the CPU: {found.fault}")

@@ -42,6 +42,7 @@ class Pipeline:
     def __exit__(self, *_: object) -> None:
         for job in self._jobs:
             job.future.cancel()
+        self._jobs.clear()  # they refer back to their owners, whose device memory would stay held
 
     def __len__(self) -> int:
         return len(self._jobs)

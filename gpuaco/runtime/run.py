@@ -67,8 +67,9 @@ class Run:
         self.incumbent = Incumbent(self.scaled, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
         self._owner = threading.current_thread()
-        self._pool = ThreadPoolExecutor(threads, "gpuaco")
-        self._device_pool = ThreadPoolExecutor(_DEVICE_THREADS, "gpuaco-device")
+        adopt = gpu.adopt_thread if gpu else None
+        self._pool = ThreadPoolExecutor(threads, "gpuaco", adopt)
+        self._device_pool = ThreadPoolExecutor(_DEVICE_THREADS, "gpuaco-device", adopt)
 
     @property
     def deadline(self) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from tests.emulator.library import compiled, guarded
 
-_ONE_LAUNCH_AT_A_TIME = threading.Lock()
+_ONE_LAUNCH_AT_A_TIME, _ONE_ALLOCATION_AT_A_TIME = threading.Lock(), threading.Lock()
 COUNTS = (
     *("shared_loads", "shared_stores", "global_loads", "global_stores"),
     *("shuffles", "warp_barriers", "block_barriers", "critical_path"),
@@ -25,15 +25,66 @@ class LaunchError(RuntimeError):
 class DeviceArray:
     """No arithmetic and no conversion: the host may only pick a part, view it, or copy."""
 
-    def __init__(self, memory, base=None):
-        self.memory, self.shape, self.base = memory, memory.shape, base
+    def __init__(self, memory, block):
+        self.memory, self.block = memory, block
+        self.shape, self.nbytes = memory.shape, memory.nbytes
 
     def __getitem__(self, part):
         assert type(part) in (int, slice)
-        return DeviceArray(self.memory[part], self)
+        return DeviceArray(self.memory[part], self.block)
 
     def view(self, dtype):
-        return DeviceArray(self.memory.view(dtype), self)
+        return DeviceArray(self.memory.view(dtype), self.block)
+
+    @property
+    def data(self):
+        def memset_async(value, size):
+            self.block.cupy.require_current(self.block.device)
+            self.memory.reshape(-1).view(np.uint8)[:size] = value
+
+        return SimpleNamespace(memset_async=memset_async)
+
+    def set(self, arr):
+        assert (arr.shape, arr.dtype) == (self.shape, self.memory.dtype)
+        self.block.cupy.require_current(self.block.device)
+        self.memory[...] = arr
+        self.block.cupy.transfers["up"] += 1
+
+
+class _Block:
+    def __init__(self, cupy, size):
+        self.cupy, self.size, self.device = cupy, size, cupy.current_device()
+
+
+class _MemoryPool:
+    """Like CuPy's, it keeps what is freed until it is asked for it, or the device is full."""
+
+    def __init__(self, cupy):
+        self._cupy, self._kept = cupy, []
+
+    def malloc(self, size):
+        with _ONE_ALLOCATION_AT_A_TIME:
+            if size > self._cupy.free:
+                self.free_all_blocks()
+            if size > self._cupy.free:
+                raise MemoryError(f"{size} bytes")
+            self._cupy.free -= size
+        block = _Block(self._cupy, size)
+        weakref.finalize(block, self._kept.append, size)
+        return block
+
+    def free_all_blocks(self):
+        while self._kept:
+            self._cupy.free += self._kept.pop()
+
+
+class _Stream(nullcontext):
+    def __init__(self, cupy):
+        super().__init__()
+        self._cupy, self._device = cupy, cupy.current_device()
+
+    def __enter__(self):
+        self._cupy.require_current(self._device)
 
 
 class FakeCupy:
@@ -41,6 +92,9 @@ class FakeCupy:
 
     def __init__(self, order=0, memory=1 << 30, multiprocessors=1, shared_bytes=64 * 1024):
         self.order, self.free = order, memory
+        self.devices, self._thread = 1, threading.local()
+        self.opened = set()  # each thread's name with each device that it has made current
+        self.launched_on = set()
         self.before_launch = lambda name, arguments: None
         self.launches, self.transfers = Counter(), Counter()
         self.counts = Counter()  # of all launches; see Counts in emulator.h
@@ -54,39 +108,42 @@ class FakeCupy:
         }
         runtime = SimpleNamespace(
             getDeviceProperties=lambda device: self.properties,
-            getDeviceCount=lambda: 1,
+            getDeviceCount=lambda: self.devices,
+            getDevice=self.current_device,
+            setDevice=self._set_device,
             memGetInfo=lambda: (self.free, memory),
         )
         event = SimpleNamespace(record=lambda: None, synchronize=lambda: self.synchronize())
         self.cuda = SimpleNamespace(
             runtime=runtime,
-            Stream=lambda *, non_blocking: nullcontext(),
+            MemoryPool=lambda: _MemoryPool(self),
+            Stream=lambda *, non_blocking: _Stream(self),
             Event=lambda *, block, disable_timing: event,
         )
 
     def synchronize(self):
         """An emulated launch is over when its call returns."""
 
-    def zeros(self, shape, dtype):
+    def current_device(self):
+        """Each thread has its own, and begins on 0."""
+        return getattr(self._thread, "device", 0)
+
+    def _set_device(self, device):
+        if device >= self.devices:
+            raise LaunchError("invalid device ordinal")
+        self._thread.device = device
+        self.opened.add((threading.current_thread().name, device))
+
+    def require_current(self, device):
+        if device != self.current_device():
+            raise LaunchError(f"device {self.current_device()} was given what belongs to {device}")
+
+    def ndarray(self, shape, dtype, memptr):
+        """A pool's memory holds whatever was there before."""
         assert not np.dtype(dtype).names
-        array = DeviceArray(guarded(shape, dtype, self.order % 2))
-        if array.memory.nbytes > self.free:
-            raise MemoryError(f"{array.memory.nbytes} bytes")
-        self.free -= array.memory.nbytes
-        weakref.finalize(array, self._release, array.memory.nbytes)
-        return array
-
-    def _release(self, size):
-        self.free += size
-
-    def asarray(self, a):
-        # Like CuPy, keep the order of a transposed array.
-        transposed = a.flags.f_contiguous and not a.flags.c_contiguous
-        array = self.zeros(a.T.shape if transposed else a.shape, a.dtype)
-        if transposed:
-            array.memory = array.memory.T
-        array.memory[...] = a
-        self.transfers["up"] += 1
+        array = DeviceArray(guarded(shape, dtype, self.order % 2), memptr)
+        assert array.nbytes == memptr.size
+        array.data.memset_async(0xA5, array.nbytes)
         return array
 
     def asnumpy(self, a):
@@ -100,7 +157,7 @@ class FakeCupy:
 
 class _Kernel:
     def __init__(self, cupy, library, name):
-        self.cupy, self.name = cupy, name
+        self.cupy, self.name, self.device = cupy, name, cupy.current_device()
         self.max_dynamic_shared_size_bytes = cupy.properties["sharedMemPerBlock"]
         signature, self.entry = library[f"signature_{name}"], library[f"launch_{name}"]
         signature.restype = self.entry.restype = ctypes.c_char_p
@@ -108,7 +165,9 @@ class _Kernel:
 
     def __call__(self, grid, block, args, *, shared_mem=0):
         self.cupy.before_launch(self.name, args)
+        self.cupy.require_current(self.device)
         self.cupy.launches[self.name] += 1
+        self.cupy.launched_on.add(self.device)
         if len(args) != len(self.parameters):
             raise LaunchError(
                 f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}"
@@ -132,6 +191,7 @@ class _Kernel:
     def _value(self, position, argument):
         due = self.parameters[position].partition(":")[0]
         if isinstance(argument, DeviceArray):
+            self.cupy.require_current(argument.block.device)
             memory = argument.memory
             if not memory.flags.c_contiguous:
                 raise LaunchError(f"argument {position} of {self.name} is not contiguous")

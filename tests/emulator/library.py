@@ -11,6 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from gpuaco.runtime.compiling.keys import cache_key
+from gpuaco.runtime.compiling.store import read_entry, write_entry
+
 HERE = Path(__file__).parent
 _FLAGS = ["-std=c++17", "-O2", "-fPIC", "-fno-semantic-interposition", "-fno-strict-aliasing"]
 _FLAGS += ["-U_FORTIFY_SOURCE", "-I", HERE]
@@ -39,15 +42,26 @@ def _workshop():
 
 @functools.cache
 def compiled(code):
+    """The library is kept with gpuaco's compiled code, since many processes need the same ones."""
     names = re.findall(r"__global__ void(?: __launch_bounds__\(.*?\))?\s+(\w+)\(", code)
     source = "\n".join(['#include "cuda_on_cpu.h"', code, *(f"EXPORT_KERNEL({n})" for n in names)])
-    folder = Path(_workshop().name)
-    target = Path(tempfile.mkdtemp(dir=folder), "kernels.so")
-    objects = [target.with_suffix(".o"), *(folder / f"{name}.o" for name in _RUNTIME)]
+    emulator = [Path(__file__), *sorted(HERE.glob("*.h")), *sorted(HERE.glob("*.cpp"))]
+    entry = f"emulator-{cache_key(source, *(path.read_text('utf-8') for path in emulator))}.code"
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, f"{entry}.so")
+        if stored := read_entry(entry):
+            target.write_bytes(stored)
+        else:
+            _build(source, target)
+            write_entry(entry, target.read_bytes())
+        return ctypes.CDLL(str(target))
+
+
+def _build(source, target):
+    objects = [target.with_suffix(".o"), *(Path(_workshop().name, f"{n}.o") for n in _RUNTIME)]
     gxx(*_WATCHED, "-c", "-o", objects[0], "-x", "c++", "-", source=source)
     # -Bsymbolic keeps a kernel's name from meeting one of libc's.
     gxx("-shared", "-Wl,-Bsymbolic", "-Wl,--no-undefined", "-o", target, *objects)
-    return ctypes.CDLL(str(target))
 
 
 def guarded(shape, dtype, at_start):

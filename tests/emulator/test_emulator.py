@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gpuaco.cuda.gpu import Gpu
 from tests.emulator.fake_cupy import FakeCupy, LaunchError
 
 BODIES = {
@@ -41,7 +42,7 @@ SOURCE = "extern __shared__ unsigned shared_words[];\n" + "\n".join(
 
 def launch(name, order=0, arguments=lambda cupy, out: (out, np.int32(0)), blocks=1, cupy=None):
     cupy = cupy or FakeCupy(order)
-    out = cupy.zeros((64,), np.int32)
+    out = Gpu(cupy).zeros((64,), np.int32)
     kernel = cupy.RawModule(code=SOURCE).get_function(name)
     kernel((blocks,), (64,), arguments(cupy, out), shared_mem=256)
     return cupy.asnumpy(out).tolist()
@@ -108,9 +109,9 @@ def test_out_of_bounds_access_fails(name, order):
         (lambda cupy, out: (out,), "takes 2 arguments"),
         (lambda cupy, out: (out, 0), "'int'>, not i4"),
         (lambda cupy, out: (out, np.int64(0)), "i8, not i4"),
-        (lambda cupy, out: (cupy.zeros((64,), np.int64), np.int32(0)), r"\*i8, not \*i4"),
+        (lambda cupy, out: (Gpu(cupy).zeros((64,), np.int64), np.int32(0)), r"\*i8, not \*i4"),
         (lambda cupy, out: (np.zeros(64, np.int32), np.int32(0)), "ndarray"),
-        (lambda cupy, out: (cupy.asarray(np.zeros((8, 8), "i4").T), np.int32(0)), "contiguous"),
+        (lambda cupy, out: (out[::2], np.int32(0)), "contiguous"),
     ],
 )
 def test_wrong_arguments_fail(arguments, fault):
