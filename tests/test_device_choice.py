@@ -25,7 +25,7 @@ def remembered(monkeypatch):
     entries = {}
     monkeypatch.setattr(rates, "read_entry", entries.get)
     monkeypatch.setattr(rates, "write_entry", entries.__setitem__)
-    for name, value in {"CUSTOMERS": 20, "_STEPS": 64, "_SECONDS": 0}.items():
+    for name, value in {"CUSTOMERS": 20, "STEPS": 64, "SECONDS": 0}.items():
         monkeypatch.setattr(rates, name, value)
     return entries
 
@@ -96,7 +96,7 @@ def test_a_gpu_that_fails_the_self_check_is_not_used(cupy, caplog, kernel):
         if name == kernel:
             arguments[0][arguments[0].dtype.names[0]] //= 2
 
-    devices.probe.cache_clear()
+    devices.probe_device.cache_clear()
     cupy.before_launch = spoil
     assert not takes_gpu()
     assert "differs from the CPU" in caplog.text
@@ -105,7 +105,7 @@ def test_a_gpu_that_fails_the_self_check_is_not_used(cupy, caplog, kernel):
 
 
 def test_cuda_without_a_driver_is_exit_2_with_the_cure(cupy, cli, write, monkeypatch):
-    devices.probe.cache_clear()
+    devices.probe_device.cache_clear()
     monkeypatch.delitem(sys.modules, "cupy")
     monkeypatch.setattr(devices, "_has_driver", lambda: False)
     status, _, err = cli("solve", write(vrplib_text()), "--device", "cuda")
@@ -126,7 +126,7 @@ def test_doctor_checks_a_gpu(cupy, cli):
 @pytest.fixture
 def short_benchmark(cupy, remembered, monkeypatch):
     sizes = {"ALL_VARIANTS": VARIANTS[:2], "_PARITY_STEPS": 40, "_SIZES": (12,), "_SECONDS": 0.3}
-    for name, value in sizes.items():
+    for name, value in (sizes | {"_ANT_CUSTOMERS": 12}).items():
         monkeypatch.setattr(gpu_benchmark, name, value)
 
 
@@ -136,7 +136,7 @@ def test_the_benchmark_gives_parity_rates_and_gaps(cli, remembered):
     assert status == 0
     expected = ("match the CPU", "ants/s", "windows: cuda", "auto leaves", "cpu: 0.", "cuda: ")
     assert [text for text in expected if text not in out] == []
-    assert len(remembered) == 3
+    assert len(remembered) == 4
 
 
 @pytest.mark.usefixtures("short_benchmark")

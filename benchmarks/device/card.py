@@ -33,11 +33,21 @@ LOADING_STEPS = 8  # a warp's, for a block to load its plan and to store it
 ROUND_GROWTH, ORDERED_ROUND_GROWTH = 0.22, 0.36
 
 
+class _Array(DeviceArray):
+    @property
+    def data(self):
+        return SimpleNamespace(memset_async=lambda *_: self.block.cupy.clear(self.memory))
+
+    def set(self, arr):
+        self.block.cupy.queue(arr.nbytes / BYTES_A_SECOND)
+        self.memory[...] = arr  # the driver copies it too, into pinned memory
+
+
 class Card(FakeCupy):
     """`price` is the time of a warp's step, in steps of this CPU."""
 
     def __init__(self, timeline, multiprocessors, price):
-        super().__init__(multiprocessors=multiprocessors, shared_bytes=SHARED_BYTES)
+        super().__init__(memory=1 << 34, multiprocessors=multiprocessors, shared_bytes=SHARED_BYTES)
         self._timeline, self._price, self._stream = timeline, price, threading.local()
         # When each warp of each multiprocessor is next free.
         self._free_at = np.zeros((multiprocessors, MOST_WARPS))
@@ -47,13 +57,12 @@ class Card(FakeCupy):
     def warps(self):
         return self._free_at.size
 
-    def zeros(self, shape, dtype):
-        self._timeline.spend(CALL_SECONDS)
-        return DeviceArray(np.zeros(shape, dtype))
+    def ndarray(self, shape, dtype, memptr):
+        return _Array(np.empty(shape, dtype), memptr)
 
-    def asarray(self, a):
-        self.queue(a.nbytes / BYTES_A_SECOND)
-        return DeviceArray(a.copy())  # CuPy copies it too, into pinned memory
+    def clear(self, memory):
+        self._timeline.spend(CALL_SECONDS)
+        memory.fill(0)
 
     def asnumpy(self, a):
         self.queue(a.memory.nbytes / BYTES_A_SECOND)
@@ -131,7 +140,7 @@ class Card(FakeCupy):
                     card.run_ants(ants, time.thread_time() - started)
                 for _ in range(6):  # its allocations, its upload and its second launch
                     card.queue(0)
-                card.asnumpy(DeviceArray(np.array(batch.everyone())))
+                card.asnumpy(DeviceArray(np.array(batch.everyone()), None))
                 return batch
 
             def reinforce(self, *arguments):

@@ -114,7 +114,8 @@ class CudaBatch(AntBatch):
         """A transfer costs more than its bytes, so for more than a few tours all come at once."""
         download, rows = self.colony.gpu.download, list(map(int, ants))
         if len(rows) > _FEW_TOURS:
-            return list(download(self.device_tours)[rows])
+            everyone = download(self.device_tours)
+            return [everyone[row] for row in rows]
         return [download(self.device_tours[row]) for row in rows]
 
     def reinforce(self, update: Update, amount: int) -> None:

@@ -3,12 +3,14 @@
 import json
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import Rule
 from gpuaco.cuda.annealing import DeviceChains, LaunchPace
 from gpuaco.cuda.ants import CudaColony
-from gpuaco.cuda.chain_kernel import Variant, device_step
+from gpuaco.cuda.chain_kernel import VARIANTS, Variant, device_step
 from gpuaco.cuda.gpu import Gpu, kernel_source
 from gpuaco.cuda.parity import sample_start
 from gpuaco.cuda.samples import plain_rule, sample_model
@@ -19,11 +21,12 @@ from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
 from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.model import Model
 
 CUSTOMERS = 200  # about those of a region
 _HOT, _WARM = 1.0, 0.3
-_SETTLING_STEPS, _STEPS = 20_000, 4096
-_SECONDS = 0.2  # for each side
+_SETTLING_STEPS, STEPS = 20_000, 4096
+SECONDS = 0.2  # for each side
 
 
 class Rates(NamedTuple):
@@ -44,7 +47,12 @@ def step_rates(gpu: Gpu, variant: Variant, afresh: bool = False) -> Rates:
 
 def ant_rates(gpu: Gpu, afresh: bool = False) -> Rates:
     """Tours, in a colony of an ant for each customer, as the papers have it."""
-    return _remembered(gpu, kernel_source("construct.cu"), lambda: _time_ants(gpu), afresh)
+    return _remembered(
+        gpu,
+        kernel_source("construct.cu"),
+        lambda: time_ants(gpu, CUSTOMERS, CUSTOMERS, fetched=CUSTOMERS),
+        afresh,
+    )
 
 
 def _remembered(gpu: Gpu, source: str, measure: Callable[[], Rates], afresh: bool) -> Rates:
@@ -65,7 +73,7 @@ def _time_steps(gpu: Gpu, variant: Variant) -> Rates:
     warm = annealed(start.model, start.tour, settling, start.prices, start.centres, start.key)
     step, cooling = (
         device_step(step_parameters_for(model)),
-        Cooling(calibration, _STEPS, _WARM, _WARM),
+        Cooling(calibration, STEPS, _WARM, _WARM),
     )
     start, pace = start._replace(tour=warm.last, prices=warm.prices, step=step), LaunchPace()
     starts = [start._replace(key=key) for key in range(gpu.multiprocessors)]
@@ -78,26 +86,32 @@ def _time_steps(gpu: Gpu, variant: Variant) -> Rates:
     def on_cpu() -> None:
         annealed(start.model, start.tour, cooling, start.prices, start.centres, start.key)
 
-    return Rates(
-        _STEPS * len(starts) * _calls_a_second(on_device), _STEPS * _calls_a_second(on_cpu)
-    )
+    return Rates(STEPS * len(starts) * _calls_a_second(on_device), STEPS * _calls_a_second(on_cpu))
 
 
-def _time_ants(gpu: Gpu) -> Rates:
-    model = sample_model(CUSTOMERS, Variant(timed=False, windows=False, segments=False, wide=False))
-    rule = plain_rule(model)
-    cuda, cpu = CudaColony(gpu, model, rule, 1000), CpuColony(model, rule, 1000)
-    return Rates(
-        CUSTOMERS * _calls_a_second(lambda: cuda.build(1, CUSTOMERS).everyone()),
-        CUSTOMERS * _calls_a_second(lambda: cpu.build(1, CUSTOMERS).everyone()),
-    )
+def time_ants(gpu: Gpu, customers: int, ants: int, fetched: int = 1) -> Rates:
+    """Tours that are built and priced, of which the best few are `fetched` from the device."""
+    cuda = CudaColony(gpu, *_model_and_rule(customers), 1000)
+    on_device = ants * _calls_a_second(lambda: cuda.build(1, ants).best(fetched))
+    return Rates(on_device, time_cpu_ants(customers, threads=1))
+
+
+def time_cpu_ants(customers: int, threads: int) -> float:
+    with ThreadPoolExecutor(threads) as pool:
+        colony, ants = CpuColony(*_model_and_rule(customers), 1000, pool.map), customers * threads
+        return ants * _calls_a_second(lambda: colony.build(1, ants))
+
+
+def _model_and_rule(customers: int) -> tuple[Model, Rule]:
+    model = sample_model(customers, VARIANTS[0])
+    return model, plain_rule(model)
 
 
 def _calls_a_second(work: Callable[[], object]) -> float:
     """By the quickest call, since the first ones warm up and others may be disturbed."""
     work()
     times = list[float]()
-    while not times or sum(times) < _SECONDS:
+    while not times or sum(times) < SECONDS:
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)

@@ -1,12 +1,12 @@
 """`gpuaco doctor --benchmark`: whether a GPU matches the CPU, how fast it is, and what it gains."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import mean
 
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.api import solve
 from gpuaco.cuda import rates
-from gpuaco.cuda.chain_kernel import ALL_VARIANTS, Variant
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, Variant
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import ant_differences, variant_differences
 from gpuaco.cuda.samples import plain_rule, sample_model, sample_problem
@@ -15,7 +15,12 @@ from gpuaco.runtime.cores import usable_cores
 from gpuaco.search.fleet.dense import without_fleet
 
 _PLAIN = Variant(timed=False, windows=False, segments=False, wide=False)
-_WINDOWS = _PLAIN._replace(timed=True, windows=True)
+_TIMED = {
+    "capacity": _PLAIN,
+    "windows": _PLAIN._replace(timed=True, windows=True),
+    "fleet": FLEET_VARIANTS[0],
+}
+_ANT_CUSTOMERS, _ANTS_A_MULTIPROCESSOR = 1000, 64  # a multiprocessor holds no more warps
 _PARITY_STEPS = 2000
 _SIZES, _SEEDS, _SECONDS = (500, 5000), (1, 2, 3), 3.0
 
@@ -24,37 +29,45 @@ Findings = Iterator[tuple[str, str]]
 
 def benchmark_findings(gpu: Gpu) -> Findings:
     compile_once("colony")
-    wrong = _all_differences(gpu)
-    same = f"the ants and all {len(ALL_VARIANTS)} annealing kernels match the CPU, bit for bit"
-    yield "parity", f"FAILED: {'; '.join(wrong)}" if wrong else same
-    if wrong:
+    ((topic, finding),) = parity_findings(gpu, ALL_VARIANTS, _PARITY_STEPS)
+    yield topic, finding
+    if finding.startswith("FAILED"):
         return
-    yield from _rates(gpu)
+    yield from rate_findings(gpu, _ANT_CUSTOMERS)
     for customers in _SIZES:
         yield from _gaps(customers)
 
 
-def _all_differences(gpu: Gpu) -> list[str]:
+def parity_findings(gpu: Gpu, variants: Sequence[Variant], steps: int) -> Findings:
     wrong = []
-    for variant in ALL_VARIANTS:
+    for variant in variants:
         model = without_fleet(sample_model(65, variant))
         found = ant_differences(gpu, model, plain_rule(model), ants=5)
-        if found := found + variant_differences(gpu, variant, _PARITY_STEPS):
+        if found := found + variant_differences(gpu, variant, steps):
             wrong.append(f"{variant.name}: {', '.join(found)}")
-    return wrong
+    same = f"the ants and the annealing kernels ({len(variants)}) match the CPU, bit for bit"
+    yield "parity", f"FAILED: {'; '.join(wrong)}" if wrong else same
 
 
-def _rates(gpu: Gpu) -> Findings:
+def rate_findings(gpu: Gpu, ant_customers: int) -> Findings:
     """These replace the rates that `--device auto` remembers."""
 
     def compared(found: rates.Rates) -> str:
         both = f"cuda {found.device:,.0f}, one thread {found.one_thread:,.0f}"
         return f"{both} ({found.in_threads:.3g} threads' worth)"
 
-    yield "ants/s", compared(rates.ant_rates(gpu, afresh=True))
-    for rules, variant in (("capacity", _PLAIN), ("windows", _WINDOWS)):
+    def colony(ants: int, customers: int) -> str:
+        return f"{ants:,} ants on {customers:,} customers"
+
+    few, cores = rates.CUSTOMERS, usable_cores()
+    yield "ants/s", f"{colony(few, few)}: {compared(rates.ant_rates(gpu, afresh=True))}"
+    on_threads = f"{cores} threads {rates.time_cpu_ants(ant_customers, cores):,.0f}"
+    for ants in (ant_customers, _ANTS_A_MULTIPROCESSOR * gpu.multiprocessors):
+        found = rates.time_ants(gpu, ant_customers, ants)
+        yield "ants/s", f"{colony(ants, ant_customers)}: {compared(found)}; {on_threads}"
+    for rules, variant in _TIMED.items():
         found = rates.step_rates(gpu, variant, afresh=True)
-        verdict = "takes" if annealing_helps(gpu, found, usable_cores()) else "leaves"
+        verdict = "takes" if annealing_helps(gpu, found, cores) else "leaves"
         yield "steps/s", f"{rules}: {compared(found)}; auto {verdict} the GPU"
 
 

@@ -1,0 +1,1 @@
+"""Check and time gpuaco on a real GPU: python -m benchmarks.card --help"""
