@@ -10,7 +10,11 @@ from gpuaco.algorithms import ALGORITHMS
 from gpuaco.settings import Settings
 from tests.support import INSTANCES, ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md")), INSTANCES / "README.md"]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted((ROOT / "docs").rglob("*.md")),
+    INSTANCES / "README.md",
+]
 EXAMPLES = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 
 
