@@ -17,21 +17,32 @@ def require_writable(path: PathLike) -> None:
     try:
         if target.is_dir():
             raise InputError("cannot write it: it is a folder", path)
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError("cannot write it: it is read-only", path)
         if target.exists() and not target.is_file():
             raise InputError("cannot write it: it is not a regular file", path)
-        probe = _scratch_beside(target)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        try_writing_in(target.parent)
     except OSError as error:
         raise InputError(f"cannot write it: {error.strerror}", path) from None
+    try:
+        if target.exists():
+            open(target, "r+b").close()  # only this shows a lock on Windows
+    except OSError as error:
+        raise _refusal(path, error) from None
+
+
+def try_writing_in(folder: Path) -> None:
+    """Raise OSError if no file can be made there.
+
+    On Windows, `tempfile` would retry almost without end where an access list denies the folder.
+    """
+    probe = _scratch_in(folder)
+    probe.touch(exist_ok=False)
+    probe.unlink()
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Leave either the old file or the whole new one, whatever happens."""
     target = Path(os.path.realpath(path))
-    scratch = _scratch_beside(target)
+    scratch = _scratch_in(target.parent)
     try:
         try:
             with open(scratch, "xb") as file:
@@ -44,8 +55,15 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", path) from None
+        raise _refusal(path, error) from None
 
 
-def _scratch_beside(target: Path) -> Path:
-    return target.with_name(SCRATCH_PATTERN.replace("*", secrets.token_hex(6)))
+def _refusal(path: PathLike, error: OSError) -> InputError:
+    cause = error.strerror
+    if isinstance(error, PermissionError) and os.path.exists(path):
+        cause = "it is read-only, or open in a program such as Excel"
+    return InputError(f"cannot write it: {cause}", path)
+
+
+def _scratch_in(folder: Path) -> Path:
+    return folder / SCRATCH_PATTERN.replace("*", secrets.token_hex(6))

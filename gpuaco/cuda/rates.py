@@ -3,10 +3,9 @@
 import json
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.cpu import CpuColony, Spread
 from gpuaco.ants.rule import Rule
 from gpuaco.cuda.annealing import DeviceChains, LaunchPace
 from gpuaco.cuda.ants import CudaColony
@@ -93,13 +92,13 @@ def time_ants(gpu: Gpu, customers: int, ants: int, fetched: int = 1) -> Rates:
     """Tours that are built and priced, of which the best few are `fetched` from the device."""
     cuda = CudaColony(gpu, *_model_and_rule(customers), 1000)
     on_device = ants * _calls_a_second(lambda: cuda.build(1, ants).best(fetched))
-    return Rates(on_device, time_cpu_ants(customers, threads=1))
+    return Rates(on_device, time_cpu_ants(customers))
 
 
-def time_cpu_ants(customers: int, threads: int) -> float:
-    with ThreadPoolExecutor(threads) as pool:
-        colony, ants = CpuColony(*_model_and_rule(customers), 1000, pool.map), customers * threads
-        return ants * _calls_a_second(lambda: colony.build(1, ants))
+def time_cpu_ants(customers: int, spread: Spread = map, threads: int = 1) -> float:
+    """`spread` shares the work out among so many `threads`."""
+    colony, ants = CpuColony(*_model_and_rule(customers), 1000, spread), customers * threads
+    return ants * _calls_a_second(lambda: colony.build(1, ants))
 
 
 def _model_and_rule(customers: int) -> tuple[Model, Rule]:

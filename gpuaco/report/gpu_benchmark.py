@@ -1,6 +1,7 @@
 """`gpuaco doctor --benchmark`: whether a GPU matches the CPU, how fast it is, and what it gains."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from statistics import mean
 
 from gpuaco.algorithms.warm_up import compile_once
@@ -61,7 +62,8 @@ def rate_findings(gpu: Gpu, ant_customers: int) -> Findings:
 
     few, cores = rates.CUSTOMERS, usable_cores()
     yield "ants/s", f"{colony(few, few)}: {compared(rates.ant_rates(gpu, afresh=True))}"
-    on_threads = f"{cores} threads {rates.time_cpu_ants(ant_customers, cores):,.0f}"
+    with ThreadPoolExecutor(cores) as pool:
+        on_threads = f"{cores} threads {rates.time_cpu_ants(ant_customers, pool.map, cores):,.0f}"
     for ants in (ant_customers, _ANTS_A_MULTIPROCESSOR * gpu.multiprocessors):
         found = rates.time_ants(gpu, ant_customers, ants)
         yield "ants/s", f"{colony(ants, ant_customers)}: {compared(found)}; {on_threads}"

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -15,6 +15,7 @@ from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.incumbent import Incumbent
 from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.threads import ThreadPool
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import RouteList, Tour
 from gpuaco.search.rng import key_of
@@ -67,9 +68,9 @@ class Run:
         self.incumbent = Incumbent(self.scaled, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
         self._owner = threading.current_thread()
-        adopt = gpu.adopt_thread if gpu else None
-        self._pool = ThreadPoolExecutor(threads, "gpuaco", adopt)
-        self._device_pool = ThreadPoolExecutor(_DEVICE_THREADS, "gpuaco-device", adopt)
+        adopt = gpu.adopt_thread if gpu else bool
+        self._pool = ThreadPool(threads, "gpuaco", adopt)
+        self._device_pool = ThreadPool(_DEVICE_THREADS, "gpuaco-device", adopt)
 
     @property
     def deadline(self) -> float:
@@ -169,7 +170,7 @@ class Run:
     def close(self) -> None:
         self.stop("finished")
         for pool in (self._pool, self._device_pool):
-            pool.shutdown(cancel_futures=True)
+            pool.close()
 
     def _report(self) -> None:
         self._reported = clock()

@@ -12,6 +12,8 @@ from gpuaco.escaping import without_controls
 
 _FORMULA_START = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+# A cell spells a control character as _x000D_, so text that looks so needs its "_" spelled out.
+_XLSX_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _TIME_FORMATS = {datetime.time: "hh:mm", datetime.timedelta: "[h]:mm"}
 _FILTER_WIDTH = 2  # letters that the button of a filter covers
 
@@ -49,7 +51,7 @@ def xlsx_bytes(sheets: Sequence[Worksheet], format_version: int) -> bytes:
 
     def cell_of(value: Any) -> Any:
         if isinstance(value, str):
-            cell = WriteOnlyCell(sheet, without_controls(value))
+            cell = WriteOnlyCell(sheet, _XLSX_ESCAPE.sub("_x005F_", without_controls(value)))
             cell.data_type, cell.number_format = "s", "@"  # never a formula, even after an edit
             return cell
         if style := _TIME_FORMATS.get(type(value)):

@@ -27,10 +27,15 @@ class _SearchClock(event.Listener):
         try:
             yield
         finally:
-            self.on_end(None)
+            self._resume()
 
-    def on_start(self, started: Any) -> None:
-        self._pause(announce=started.data["dispatcher"].__module__.startswith("gpuaco."))
+    def on_start(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            self._pause(announce=True)
+
+    def on_end(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            self._resume()
 
     def _pause(self, announce: bool) -> None:
         self._state = (self._state[0], self())
@@ -42,10 +47,15 @@ class _SearchClock(event.Listener):
                 "and is outside the time limit"
             )
 
-    def on_end(self, _: object) -> None:
+    def _resume(self) -> None:
         self._depth -= 1
         if not self._depth:
             self._state = (time.monotonic() - self(), None)
+
+
+def _is_ours(compilation: Any) -> bool:
+    """numba also reports the host program's functions, some of which belong to no module."""
+    return str(compilation.data["dispatcher"].__module__).startswith("gpuaco.")
 
 
 clock = _SearchClock()

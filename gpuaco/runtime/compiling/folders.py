@@ -8,6 +8,8 @@ from pathlib import Path
 
 import platformdirs
 
+from gpuaco.files import try_writing_in
+
 
 @cache
 def preferred_folder() -> Path | None:
@@ -39,7 +41,7 @@ def is_writable(folder: Path) -> bool:
     """Makes the folder if it is missing."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_writing_in(folder)
     except OSError:
         return False
     return True
