@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from gpuaco import checker
 from gpuaco.errors import GpuacoWarning, WrongTypeError
-from gpuaco.files import PathLike
+from gpuaco.files import PathLike, real_paths
 from gpuaco.formats.tables.frames import as_source, is_frame
 from gpuaco.problem import Problem
 from gpuaco.replanning.served import check_at_served_times
-from gpuaco.solution import Plan, Result, Stored, routes_by_number
+from gpuaco.solution import Plan, Result, Stored, made_from, routes_by_number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,7 +61,7 @@ def solve(
         change_cost=change_cost,
     )
     earlier = None if initial is None else _stored(initial, problem, may_differ=True)
-    return run_search(problem, settings, earlier, progress)
+    return made_from(real_paths(initial), run_search(problem, settings, earlier, progress))
 
 
 def check(
@@ -73,7 +73,8 @@ def check(
     Where vehicles reload, a depot inside a route is a reload.
     """
     _require_problem("check", problem)
-    return check_at_served_times(problem, _stored(routes, problem, may_differ=False))
+    plan = check_at_served_times(problem, _stored(routes, problem, may_differ=False))
+    return made_from(real_paths(routes), plan)
 
 
 def _require_problem(function: str, given: object) -> None:

@@ -11,6 +11,12 @@ SCRATCH_PATTERN = ".gpuaco-*.tmp"
 PathLike = str | os.PathLike[str]
 
 
+def real_paths(*given: object) -> tuple[str, ...]:
+    """Those that are files, in a form that holds after a change of folder."""
+    paths = (each for each in given if isinstance(each, str | os.PathLike))
+    return tuple(os.path.realpath(path) for path in paths if os.path.isfile(path))
+
+
 def require_writable(path: PathLike) -> None:
     """Fail now if `write_atomically` would fail later."""
     target = Path(os.path.realpath(path))

@@ -84,6 +84,7 @@ class Problem:
     request: Request | None = None
     locked: Sequence[str] | None = None
     server: Server | None = None
+    files: Sequence[str] = ()  # that it was read from, which no output may replace
     commitments: Commitments | None = dataclasses.field(default=None, init=False)
 
     if TYPE_CHECKING:
@@ -133,6 +134,7 @@ class Problem:
             request: Request | None = None,
             locked: Collection[object] | None = None,
             server: Server | None = None,
+            files: Sequence[str] = (),
         ) -> None: ...
 
     def __post_init__(self) -> None:

@@ -96,7 +96,7 @@ class Trip:
 class _MadeForProblem:
     """A slot keeps the problem and its matrices out of a plan's `vars`, `asdict` and pickle."""
 
-    __slots__ = ("_problem",)
+    __slots__ = ("_files", "_problem")
 
     @property
     def problem(self) -> "Problem | None":
@@ -212,6 +212,16 @@ def made_for(problem: "Problem", plan: AnyPlan) -> AnyPlan:
     """The same plan, which now knows its problem."""
     object.__setattr__(plan, "_problem", problem)
     return plan
+
+
+def made_from(files: tuple[str, ...], plan: AnyPlan) -> AnyPlan:
+    """The same plan, which now knows the files of the earlier plan that it was made from."""
+    object.__setattr__(plan, "_files", files)
+    return plan
+
+
+def earlier_files(plan: Plan) -> tuple[str, ...]:
+    return getattr(plan, "_files", ())
 
 
 def routes_by_number(plan: Plan) -> list[list[int]]:

@@ -28,7 +28,7 @@ ARGUMENTS = {
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
     "metric rounding speed name names extras loading source fleet depots load_name other_loads "
     "skills pinned prize priority partial time_cost balance "
-    "shipments release windows setup locations request locked server",
+    "shipments release windows setup locations request locked server files",
     "Break": "length window",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
     "speed fixed_cost distance_cost time_cost skills customers reloads reload_depots "

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpuaco.cli.options import output_options, problem_options, side_files
+from gpuaco.cli.options import output_options, problem_options
 from gpuaco.cli.results import deliver
 
 
@@ -27,7 +27,7 @@ def check(
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):
         problem = read(file, **options)
-    check_outputs(outputs, problem, [file, solution, *side_files(options)], tiles)
+    check_outputs(outputs, problem, [solution], tiles)
     stored = read_plan(solution, problem)
     plan = check_at_served_times(problem, stored)
     compare_cost(solution, problem, stored, plan)

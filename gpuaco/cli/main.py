@@ -80,7 +80,11 @@ def _run_command(arguments: Sequence[str], started: float) -> int:
 def main() -> None:
     # Importing numba makes many objects and no garbage; collecting costs a tenth of a second.
     gc.set_threshold(300_000)
-    protect_streams()
+    output = protect_streams()
     status = run(sys.argv[1:], spent=min(time.process_time(), 0.3))  # Python's own start counts
+    output.flush()
+    if output.failure:
+        complain("Error", f"cannot write to standard output: {output.failure}")
+        status = max(status, 2)
     gc.freeze()
     sys.exit(status)

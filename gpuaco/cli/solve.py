@@ -10,7 +10,6 @@ from gpuaco.cli.options import (
     output_options,
     problem_options,
     search_options,
-    side_files,
     take_search_options,
 )
 from gpuaco.cli.results import deliver
@@ -46,7 +45,7 @@ def solve(
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):
         problem = read(file, **options)
-    check_outputs(outputs, problem, [file, *side_files(options)], tiles)
+    check_outputs(outputs, problem, [initial], tiles)
     earlier = None
     if initial:
         from gpuaco.formats.plans.reading import read_start

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Callable
 from typing import Any, TextIO
@@ -10,11 +11,15 @@ from typing import Any, TextIO
 _READER_GONE = (errno.EPIPE, errno.ECONNRESET, errno.EIO, errno.EINVAL)  # the last on Windows
 
 
-class _Stream:
-    """Once a write fails, the rest goes nowhere. Only lost `results` are an error."""
+class Stream:
+    """Once a write fails, the rest goes nowhere.
 
-    def __init__(self, stream: TextIO, results: bool) -> None:
-        self._stream, self._results = stream, results
+    The `failure` is kept and not raised, since libraries try a stream out and swallow its errors.
+    A reader that has only left is no failure.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self.failure = stream, ""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -30,15 +35,26 @@ class _Stream:
         try:
             operation(*arguments)
         except OSError as error:
+            is_file = stat.S_ISREG(os.fstat(self._stream.fileno()).st_mode)
+            if is_file or error.errno not in _READER_GONE:
+                self.failure = error.strerror or repr(error)
             with open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
-            if self._results and error.errno not in _READER_GONE:
-                raise
 
 
-def protect_streams() -> None:
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name) or io.StringIO()  # None if it was closed from the start
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-        setattr(sys, name, _Stream(stream, results=name == "stdout"))
+def protect_streams() -> Stream:
+    """Replace both streams, and return standard output."""
+    output, errors = _protected(sys.stdout), _protected(sys.stderr)
+    vars(sys).update(stdout=output, stderr=errors)
+    return output
+
+
+def _protected(stream: TextIO | None) -> Stream:
+    if isinstance(stream, io.TextIOWrapper):
+        if isinstance(stream.buffer, io.RawIOBase):
+            # Without a buffer, Python drops the rest of a write that was only partly taken.
+            stream = io.TextIOWrapper(
+                io.BufferedWriter(stream.buffer), stream.encoding, line_buffering=True
+            )
+        stream.reconfigure(errors="backslashreplace")
+    return Stream(stream or io.StringIO())  # None if it was closed from the start

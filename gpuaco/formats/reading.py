@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from gpuaco.errors import GpuacoWarning, InputError, WrongTypeError
 from gpuaco.figures import rounded
-from gpuaco.files import PathLike
+from gpuaco.files import PathLike, real_paths
 from gpuaco.fleet import PinError, VehicleError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
-from gpuaco.formats.matrices.request import Stops, is_osrm_table
+from gpuaco.formats.matrices.request import Stops, is_osrm_table, split_options
 from gpuaco.formats.problem_files import read_fields
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.rules import Rules
@@ -57,6 +57,7 @@ def read(
     vehicles or a list of them; a vehicle's own figures come before the other arguments.
     `osrm` is the URL of a server that gives the roads.
     """
+    tables = path, fleet
     path, fleet = as_source(path, "data frame"), as_source(fleet, "fleet's data frame")
     _require_paths(path, matrix, durations)
     if osrm is not None and matrix:
@@ -120,8 +121,9 @@ def read(
         raise InputError("there are loads but no CAPACITY; give --capacity (inf for none)", path)
     if source := fields.get("source"):
         fields["source"] = source._replace(reading=f"{source.reading}; {_travel(fields)}")
+    matrices = (split_options(each)[0] for each in (matrix, durations) if each)
     try:
-        return Problem(**fields)
+        return Problem(**fields, files=real_paths(*tables, *matrices))
     except PinError as error:
         raise InputError(error.cause, path, source.rows[error.index] if source else None) from None
     except InputError as error:

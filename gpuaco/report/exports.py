@@ -12,7 +12,7 @@ from gpuaco.formats.plans.stop_rows import stop_rows, titled
 from gpuaco.problem import Problem
 from gpuaco.report.outputs import check_outputs, write_outputs
 from gpuaco.report.tiles import tiles_from
-from gpuaco.solution import Plan
+from gpuaco.solution import Plan, earlier_files
 
 
 def save(plan: Plan, paths: Sequence[PathLike], tiles: str | None, credit: str | None) -> None:
@@ -20,7 +20,7 @@ def save(plan: Plan, paths: Sequence[PathLike], tiles: str | None, credit: str |
         raise WrongTypeError('save takes one path or more, as in save("plan.html", "plan.xlsx")')
     names, background = [os.fspath(path) for path in paths], tiles_from(tiles, credit)
     problem = _problem_of(plan, may_be_empty=all(n.lower().endswith(".json") for n in names))
-    check_outputs(names, problem, [], background)
+    check_outputs(names, problem, earlier_files(plan), background)
     write_outputs(names, problem, plan, background)
 
 

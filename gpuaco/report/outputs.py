@@ -1,23 +1,20 @@
 """Write a plan to files whose extensions pick the formats."""
 
-import glob
 import logging
 import os
-import re
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from gpuaco.errors import InputError, warn_at
-from gpuaco.files import require_writable, write_atomically
+from gpuaco.errors import InputError
+from gpuaco.files import real_paths, require_writable, write_atomically
 from gpuaco.formats.plans.trips import route_numbers
 from gpuaco.problem import Problem
+from gpuaco.report.route_files import EACH_ROUTE, remove_route_files, route_files
 from gpuaco.report.tiles import Tiles
 from gpuaco.roads.shapes import giving_up_once
 from gpuaco.solution import Plan
-
-EACH_ROUTE = "{route}"  # in a file's name
 
 # The module and the function that render each format. They are imported only when asked for.
 _WRITERS = {
@@ -37,9 +34,13 @@ _BY_ROUTE = (".html", ".gpx", ".csv", ".xlsx", ".geojson")  # the others name ev
 
 
 def check_outputs(
-    paths: Sequence[str], problem: Problem, inputs: Sequence[str | None], tiles: Tiles | None = None
+    paths: Sequence[str], problem: Problem, plans: Sequence[str | None], tiles: Tiles | None = None
 ) -> None:
-    """Fail before the search on any path that would fail after it."""
+    """Fail before the search on any path that would fail after it, or would replace an input.
+
+    The inputs are the problem's files and those of the earlier `plans`.
+    """
+    inputs = real_paths(*problem.files, *plans)
     suffixes = list(map(_suffix_of, paths))
     if tiles and not (problem.on_globe and ".html" in suffixes):
         raise InputError("--tiles needs a problem with lat and lon, and an .html output")
@@ -53,7 +54,7 @@ def check_outputs(
         if EACH_ROUTE in Path(path).name and suffix not in _BY_ROUTE:
             raise InputError(f"a file for each route must be one of {', '.join(_BY_ROUTE)}", path)
         for old in _existing(path):
-            if any(os.path.samefile(old, given) for given in inputs if given):
+            if any(os.path.samefile(old, given) for given in inputs):
                 raise InputError("this is an input; choose another name for the output", old)
         require_writable(path)
 
@@ -78,8 +79,10 @@ def write_outputs(
                 write_atomically(path, _rendered(suffix, problem, part, tiles, part is not plan))
             except Exception as error:  # one format's fault must not cost the other files
                 failures.append(error)
-        for old in sorted(set(_existing(pattern)) - parts.keys()):
-            warn_at("this plan has no such route, so the file is from an older one", old)
+        try:
+            remove_route_files(pattern, but=parts)
+        except InputError as error:
+            failures.append(error)
     for failure in failures[:-1]:
         logging.getLogger("gpuaco").error(failure)
     if failures:
@@ -92,13 +95,9 @@ def _suffix_of(path: str) -> str:
 
 def _existing(pattern: str) -> list[str]:
     """The files that this output stands for, and that are there already."""
-    folder, name = os.path.split(pattern)
-    if EACH_ROUTE not in name:
-        return [pattern] if os.path.exists(pattern) else []
-    pieces = name.split(EACH_ROUTE)
-    found = glob.glob("*".join(map(glob.escape, pieces)), root_dir=folder or None)
-    numbered = re.compile(r"\d+".join(map(re.escape, pieces)))
-    return [os.path.join(folder, each) for each in found if numbered.fullmatch(each)]
+    if EACH_ROUTE in Path(pattern).name:
+        return list(route_files(pattern))
+    return [pattern] if os.path.exists(pattern) else []
 
 
 def _parts(pattern: str, problem: Problem, plan: Plan) -> Iterator[tuple[str, Plan]]:
