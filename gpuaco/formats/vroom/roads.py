@@ -1,5 +1,6 @@
 """The places of a VROOM file, and the ways between them."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +40,10 @@ class Place(NamedTuple):
         return str(list(map(float, facts["location"])))
 
 
-def matrices_of(root: Value, vehicles: list[Value], ignored: Any) -> dict[str, Floats]:
+def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) -> dict[str, Floats]:
     """By kind. All vehicles must have the same ones."""
     if not root.at("matrices"):
+        _require_one_profile(vehicles, ignored)
         return {"durations": _matrix(root.at("matrix"))} if root.at("matrix") else {}
     found = dict[str, dict[str, Floats]]()
     for vehicle in vehicles:
@@ -59,6 +61,18 @@ def matrices_of(root: Value, vehicles: list[Value], ignored: Any) -> dict[str, F
                 "supported; a speed_factor is"
             )
     return next(iter(found.values()))
+
+
+def _require_one_profile(vehicles: list[Value], ignored: Collection[str]) -> None:
+    """Without matrices by profile, all vehicles would take the same roads at the same speed."""
+    first = vehicles[0].at("profile").words("car")
+    for profile in () if "profile" in ignored else (each.at("profile") for each in vehicles):
+        if profile.words("car") != first:
+            profile.refuse(
+                f"is {profile.words('car')!r} and the first vehicle's is {first!r}, but several "
+                "profiles are not supported; plan each on its own, or give all the same roads "
+                "with --ignore profile"
+            )
 
 
 def has_distances(matrices: dict[str, Floats]) -> bool:

@@ -231,3 +231,18 @@ def test_a_faulty_problem_is_refused_with_its_place(saved, changes, cause):
 def test_a_solution_of_another_problem_is_refused(saved, solution, cause):
     with pytest.raises(gpuaco.InputError, match=cause):
         read_plan(saved(solution, "solution.json"), gpuaco.read(saved(SMALL)))
+
+
+@pytest.mark.parametrize("profiles", [("car", "bike"), (None, "truck"), ("foot", None)])
+def test_several_profiles_without_matrices_are_refused(saved, profiles):
+    def path_with(*names):
+        vehicles = [
+            {"id": k, "start": [8, 50]} | ({"profile": name} if name else {})
+            for k, name in enumerate(names)
+        ]
+        return saved({"vehicles": vehicles, "jobs": [{"id": 1, "location": [8.1, 50]}]})
+
+    message = refusal(path := path_with(*profiles), speed=40)
+    assert "several profiles are not supported" in message and ", line " in message
+    assert len(gpuaco.read(path, speed=40, **first_cure(message)).fleet) == 2
+    assert len(gpuaco.read(path_with(profiles[1], profiles[1] or "car"), speed=40).fleet) == 2
