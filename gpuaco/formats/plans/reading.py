@@ -3,6 +3,8 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from gpuaco.checker import check
 from gpuaco.coverage import coverage_faults, listing_faults
 from gpuaco.errors import GpuacoWarning, InputError, warn_at
@@ -14,13 +16,34 @@ from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Stored
 
+_SLACK = 0.0051  # files state two decimals
+
 
 def read_plan(path: PathLike, problem: Problem, may_differ: bool = False) -> Stored:
     """Unless the problem `may_differ` from the plan's, it must have every stop and vehicle."""
     suffix = Path(path).suffix.lower()
     if suffix in TABLE_SUFFIXES or isinstance(path, Frame):
         return plan_sheet.load(path, problem, may_differ)
-    return (result_json if suffix == ".json" else sol).load(path, problem, may_differ)
+    stored = (result_json if suffix == ".json" else sol).load(path, problem, may_differ)
+    if problem.source and not stored.is_named and stored.cost is not None:
+        _require_stated_cost(path, problem, stored.routes, stored.cost)
+    return stored
+
+
+def _require_stated_cost(
+    path: PathLike, problem: Problem, routes: list[list[int]], cost: float
+) -> None:
+    """In a plan of bare numbers, the cost is the only sign that the sheet's rows have moved."""
+    plan = check(problem, routes)
+    # Rows that were added at the end move no number, though their prizes add to the cost.
+    last = max((stop for route in routes for stop in route), default=0)
+    added = np.r_[0, problem.prize[:last:-1].cumsum()]
+    if not (abs(plan.cost - added - cost) <= _SLACK).any():
+        raise InputError(
+            f"it names no stops, and its cost of {rounded(cost)} is {plan.cost:.2f} now, so "
+            "its numbers may mean other rows; if they are still right, delete the cost from it",
+            path,
+        )
 
 
 def read_start(path: PathLike, problem: Problem) -> Stored:
@@ -31,25 +54,19 @@ def read_start(path: PathLike, problem: Problem) -> Stored:
     if stored.cancelled and not any(stored.routes):
         cause = f"the problem has no stop called {stored.cancelled[0][1]!r}, nor any other of them"
         raise InputError(f"this plan does not fit the problem: {cause}", path)
-    if problem.source and not stored.is_named:
-        plan = check(problem, stored.routes)
-        if coverage_faults(problem, stored.routes):
-            cause = "it names no stops, so its numbers are wrong if rows were inserted or sorted"
-            warn_at(f"{cause}; a plan as .csv or .json has the names", path)
-        else:
-            compare_cost(path, problem, stored, plan)
+    is_unproven = problem.source and not stored.is_named and stored.cost is None
+    if is_unproven and coverage_faults(problem, stored.routes):
+        cause = "it names no stops, so its numbers are wrong if rows were inserted or sorted"
+        warn_at(f"{cause}; a plan that gpuaco writes has the names", path)
     return stored
 
 
 def compare_cost(path: PathLike, problem: Problem, stored: Stored, plan: Plan) -> None:
-    """Warn if a file's stated cost is not its routes' cost.
-
-    For a file of bare customer numbers, that is the only sign that the numbers have changed.
-    """
-    slack = 0.0051 + (len(plan.trips) if problem.request else 0)  # VROOM rounds each route's cost
+    """Warn if a file's stated cost is not its routes' cost."""
+    slack = _SLACK + (len(plan.trips) if problem.request else 0)  # VROOM rounds each route's cost
     if stored.cost is not None and abs(stored.cost - plan.cost) > slack:
         cause = f"with rounding {problem.rounding} it is {plan.cost:.2f}"
         if problem.source:
-            cause = f"it is {plan.cost:.2f} now; was the sheet sorted, or anything changed?"
+            cause = f"it is {plan.cost:.2f} now; was anything changed?"
         message = f"{path} states a cost of {rounded(stored.cost)}, but {cause}"
         warnings.warn(message, GpuacoWarning, stacklevel=2)

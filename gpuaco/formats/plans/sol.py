@@ -14,7 +14,7 @@ from gpuaco.formats.plans.trips import by_number, route_numbers, vehicle_facts
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Result, Stored
+from gpuaco.solution import Plan, Stored
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
 _VEHICLE = re.compile(r"#\s*vehicle\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
@@ -29,14 +29,14 @@ def format_cost(cost: float) -> str:
 
 
 def render(problem: Problem, plan: Plan) -> str:
-    """The file's text. A run's result names its stops in comments; a checked plan stays bare."""
+    """The file's text, with comments that name the stops where they have names."""
     record: dict[str, Any] = {"routes": plan.routes, "cost": plan.cost}
     record["trips"] = [
         {"route": route, "number": trip.number, **vehicle_facts(problem, trip)}
         for route, trip in route_numbers(plan)
     ]
     record |= {"unserved": list(plan.unserved), "reasons": list(plan.unserved.values())}
-    if problem.names and isinstance(plan, Result):
+    if problem.names:
         record |= {"names": problem.names, "namesakes": namesakes(problem)}
         record["problem"] = {"depots": problem.depots}
     return text_of(record)
