@@ -1,5 +1,6 @@
 """A vehicle that is on the road keeps the times at which it served its stops."""
 
+import itertools
 from dataclasses import replace
 
 import pytest
@@ -24,10 +25,12 @@ def read(write):
 
 @pytest.fixture(params=["result", "json", "csv", "xlsx"])
 def stored(request, tmp_path):
+    numbers = itertools.count()
+
     def store(plan):
         if request.param == "result":
             return plan
-        plan.save(path := tmp_path / f"plan.{request.param}")
+        plan.save(path := tmp_path / f"plan{next(numbers)}.{request.param}")
         return path
 
     return store

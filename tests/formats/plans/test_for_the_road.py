@@ -79,12 +79,13 @@ def test_gpx_has_a_route_of_named_points_for_each_vehicle(plan, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["gpx", "csv", "geojson", "html"])
-def test_each_route_gets_a_file_and_one_left_over_is_pointed_out(plan, tmp_path, suffix):
-    (tmp_path / f"r[2].{suffix}").write_text("old")
-    with pytest.warns(gpuaco.GpuacoWarning, match=r"r\[2\]\..*has no such route"):
-        plan.save(tmp_path / f"r[{{route}}].{suffix}")
-    first, old, third = ((tmp_path / f"r[{k}].{suffix}").read_text("utf-8") for k in (1, 2, 3))
-    assert ("Mill" in first, "Farm" in first, old) == (True, False, "old")
+def test_each_route_gets_a_file_and_one_left_over_is_removed(plan, tmp_path, suffix):
+    pattern = tmp_path / f"r[{{route}}].{suffix}"
+    gpuaco.check(plan.problem, [[1], [2], [3]]).save(pattern)
+    plan.save(pattern)
+    first, third = ((tmp_path / f"r[{k}].{suffix}").read_text("utf-8") for k in (1, 3))
+    assert not (tmp_path / f"r[2].{suffix}").exists()
+    assert ("Mill" in first, "Farm" in first) == (True, False)
     assert ("Mill" in third, "Farm" in third) == (False, True)
 
 

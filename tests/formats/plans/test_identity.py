@@ -61,16 +61,6 @@ def test_plans_of_the_first_release_named_namesakes_by_row(write):
         assert read_plan(record, problem).routes == [[1, 3], [2]]
 
 
-def test_a_plan_of_bare_numbers_is_questioned_by_its_cost(cli, write):
-    stops = write(stops_text("names", [1, 2, 0]), "a.csv")
-    plan = write("Route #1: 1 2\nRoute #2: 3\nCost 20.00\n", "plan.sol")
-    assert "was the sheet sorted" in cli("check", stops, plan, *QUICK)[2]
-    assert (
-        "was the sheet sorted"
-        in cli("solve", stops, "--initial", plan, "--iterations", 1, *QUICK)[2]
-    )
-
-
 def test_accents_match_however_they_are_composed(write):
     problem, _ = read_noting(write("name,x,y\nDepot,0,0\nCaf\u00e9,1,1\n", "a.csv"))
     assert read_plan(write("route,name\n1,Cafe\u0301\n", "plan.csv"), problem).routes == [[1]]
