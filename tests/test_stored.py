@@ -121,12 +121,26 @@ def test_the_page_may_change_its_markup_but_not_its_figures(old_and_new):
     assert not shows_the_same_routes(old.replace("Café", "Mill"), old)
 
 
-def test_a_stored_batch_is_not_run_again(cli, tmp_path, monkeypatch):
-    out = shutil.copytree(STORED / "batch", tmp_path / "batch")
-    monkeypatch.delattr("gpuaco.batch.local.run_locally")
-    options = ["--capacity", 10, "--speed", 30, "--iterations", 2, "--device", "cpu"]
-    assert cli("batch", STORED / "stops.csv", "--out", out, *options)[0] == 0
-    assert (out / "results.csv").read_bytes() == (STORED / "batch" / "results.csv").read_bytes()
+@pytest.mark.parametrize(
+    ("stored", "rules"),
+    [
+        (STORED, ["--capacity", 10, "--speed", 30]),
+        (WITH_FLEET, ["--fleet", WITH_FLEET / "fleet.csv", "--partial"]),
+    ],
+    ids=["v1", "v2"],
+)
+def test_a_stored_batch_opens_and_keeps_its_runs_beside_those_of_this_code(
+    cli, tmp_path, stored, rules
+):
+    out = shutil.copytree(stored / "batch", tmp_path / "batch")
+    runs = {path: path.read_bytes() for path in (out / "runs").iterdir()}
+    options = [*rules, "--iterations", 2, "--device", "cpu"]
+    assert cli("batch", stored / "stops.csv", "--out", out, *options)[0] == 0
+    assert {path: path.read_bytes() for path in runs} == runs
+    assert len(list((out / "runs").iterdir())) == 2 * len(runs) > 0
+    assert {cli("check", stored / "stops.csv", path, *rules)[0] for path in runs} == {0}
+    (old,), (new,) = (CONTENT["csv"](each / "results.csv") for each in (stored / "batch", out))
+    assert (list(new)[: len(old)], new["cost"], new["reused"]) == (list(old), old["cost"], "")
 
 
 @pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])
@@ -141,22 +155,6 @@ def test_stored_plans_of_a_fleet_still_open_and_are_written_alike(cli, tmp_path,
         stored = {key: stored[key] for key in written}
         assert (stored["format_version"], stored["unserved"]) == (2, [5])
     assert holds(written, stored)
-
-
-def test_a_stored_batch_of_a_fleet_is_not_run_again(cli, tmp_path, monkeypatch):
-    out = shutil.copytree(WITH_FLEET / "batch", tmp_path / "batch")
-    monkeypatch.delattr("gpuaco.batch.local.run_locally")
-    options = [
-        "--fleet",
-        WITH_FLEET / "fleet.csv",
-        "--partial",
-        "--iterations",
-        2,
-        "--device",
-        "cpu",
-    ]
-    assert cli("batch", WITH_FLEET / "stops.csv", "--out", out, *options)[0] == 0
-    assert (out / "results.csv").read_bytes() == (WITH_FLEET / "batch" / "results.csv").read_bytes()
 
 
 @pytest.mark.parametrize("suffix", ["sol", "json", "csv", "xlsx"])

@@ -88,6 +88,7 @@ class Campaign:
                 label, settings.algorithm, settings.seed, best, source, self._folder.stem(job)
             )
             row.take(self._folder.load(job))
+            row.is_reused = row.status != "missing"
             self._entries.append(
                 _Entry(
                     job, path, row, rules_of(problem), settings.time_limit or problem.customers + 1

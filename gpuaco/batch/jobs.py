@@ -4,10 +4,11 @@ import hashlib
 import json
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from gpuaco import __version__
+from gpuaco.batch.code import code_digest
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.plans.result_json import record_of
 from gpuaco.problem import Problem
@@ -17,6 +18,10 @@ from gpuaco.solution import Stored
 Record = dict[str, Any]
 
 
+def this_version() -> str:
+    return f"{__version__} ({code_digest()})"
+
+
 @dataclass(frozen=True)
 class Job:
     label: str
@@ -24,24 +29,21 @@ class Job:
     settings: Settings
     initial: Stored | None = None
     locks: Sequence[str] | None = None  # which count only with an initial plan
-    version: str = __version__
+    version: str = field(default_factory=this_version)
 
     @property
     def identity(self) -> str:
         """A digest of all that could change the answer. Threads count only under a time limit."""
         settings = self.settings
-        parameters = settings.parsed_parameters()
-        # Defaults stay out, so that a release with one more parameter still finds these runs.
-        changed = asdict(parameters).items() - asdict(type(parameters)()).items()
-        facts = vars(settings) | {"parameters": dict(changed)}
+        facts = vars(settings) | {"parameters": asdict(settings.parsed_parameters())}
         if not settings.time_limit and any(settings.limits):
             del facts["threads"]
-        if not settings.change_cost:
-            del facts["change_cost"]
         if self.locks and self.initial:  # served stops keep their times
             facts |= {"locks": self.locks, "arrivals": self.initial.arrivals}
         routes = self.initial and self.initial.routes
-        text = json.dumps([self.label, self.fingerprint, facts, routes], sort_keys=True)
+        text = json.dumps(
+            [self.version, self.label, self.fingerprint, facts, routes], sort_keys=True
+        )
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -60,8 +62,8 @@ def run_job(job: Job, problem: Problem) -> Record | Failure:
     from gpuaco.algorithms.warm_up import load_once, rules_of
     from gpuaco.solver import run_search
 
-    if job.version != __version__:
-        return Failure(f"the worker has gpuaco {__version__}, but the batch {job.version}")
+    if job.version != this_version():
+        return Failure(f"the worker has gpuaco {this_version()}, but the batch {job.version}")
     try:
         load_once(job.settings.algorithm, job.settings.device, rules_of(problem))
         return record_of(problem, run_search(problem, job.settings, job.initial))

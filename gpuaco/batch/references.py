@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.inputs import silence
 from gpuaco.checker import check
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import GpuacoWarning, InputError, warn_at
 from gpuaco.formats.plans import sol
 from gpuaco.formats.reading import read
 from gpuaco.formats.tables.cells import text_of
@@ -85,16 +85,22 @@ class References:
                     row["cost"] = parse_number(cells[sheet.columns["cost"]], mark)
                 except ValueError as error:
                     raise InputError(str(error), table, line) from None
-                self._rows.setdefault(row["name"], []).append(row)
+                self._rows.setdefault(row["name"], []).append(row | {"line": line})
 
     def find(self, path: Path, label: str, problem: Problem) -> Reference | None:
         """The best known cost from the user's table, or else from a .sol or our own table."""
-        for name in dict.fromkeys((label, path.stem, path.name)):
-            for row in self._rows.get(name, []):
-                if self._row_fits(
-                    row, path, problem, surely_named=name == label or label == path.stem
-                ):
-                    return Reference(row["cost"], row.get("source") or self._table.name)
+        names = dict.fromkeys((label, path.stem, path.name))
+        named = [(name, row) for name in names for row in self._rows.get(name, [])]
+        for name, row in named:
+            if self._row_fits(row, path, problem, surely_named=name == label or label == path.stem):
+                return Reference(row["cost"], row.get("source") or self._table.name)
+        if named:  # a cost from elsewhere would pass for the one that the user asked for
+            name, row = named[0]
+            cause = "is for another problem, or other rules"
+            if row.get("rounding") not in (None, "", "auto", problem.rounding):
+                cause = f"is for --rounding {row['rounding']}, not {problem.rounding}"
+            warn_at(f"the cost of {name} {cause}, so {label} gets no gap", self._table, row["line"])
+            return None
         found = [self._beside(path, problem), _own_table().get(fingerprint(problem))]
         return min(filter(None, found), default=None)
 

@@ -24,17 +24,26 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
 def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     if bad := [text for text in texts if "=" not in text]:
         raise click.BadParameter(f"expected NAME=VALUE, not {bad[0]!r}")
-    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+    pairs = [(name.strip(), value) for name, _, value in (text.partition("=") for text in texts)]
+    _refuse_repeats([name for name, _ in pairs])
+    return dict(pairs)
+
+
+def _refuse_repeats(names: list[str]) -> None:
+    """The last value would silently replace the others."""
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise click.BadParameter(f"{repeated[0]} is given more than once")
 
 
 def _capacities(
     _: click.Context, __: click.Parameter, texts: tuple[str, ...]
 ) -> float | dict[str, float] | None:
     try:
-        pairs = (text.rpartition("=") for text in texts)
+        pairs = [text.rpartition("=") for text in texts]
         by_load = {name.strip(): float(number) for name, _, number in pairs}
     except ValueError:
         raise click.BadParameter(f"expected Q or LOAD=Q, not {' '.join(texts)!r}") from None
+    _refuse_repeats([name.strip() for name, _, _ in pairs if name])
     if "" in by_load and len(by_load) > 1:
         raise click.BadParameter("with several loads, give each as LOAD=Q")
     return by_load.get("", by_load or None)

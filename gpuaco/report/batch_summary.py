@@ -18,7 +18,7 @@ _TITLES = (
 )
 _CSV_COLUMNS = (
     *("instance", "algorithm", "seed", "status", "cost", "routes", "seconds", "iterations"),
-    *("device", "reference", "gap_percent", "reference_source", "record", "note"),
+    *("device", "reference", "gap_percent", "reference_source", "record", "note", "reused"),
 )
 _CURVE_POINTS, _MOST_CHARTS = 60, 60
 
@@ -35,6 +35,7 @@ class Row:
     stem: str
     status: str = "missing"
     note: str = ""
+    is_reused: bool = False  # whether an earlier command made this run
     cost: float = 0
     facts: dict[str, Any] = field(default_factory=dict)
     curve: list[tuple[float, float]] = field(default_factory=list)
@@ -75,14 +76,16 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
     for key, runs in _grouped(rows, "instance", "algorithm").items():
         costs, reference = [run.cost for run in runs if run.status == "feasible"], runs[0].reference
         times = [run.facts["seconds"] for run in runs if run.facts]
-        unfinished = len(runs) - len(times)
+        unfinished, reused = len(runs) - len(times), sum(run.is_reused for run in runs)
         best, mean = (min(costs), fmean(costs)) if costs else (None, None)
         amounts = best, mean, stdev(costs) if len(costs) > 1 else None
         gaps = [None if cost is None else _gap(cost, reference) for cost in (best, mean)]
         lines.append(
             [
                 *key,
-                f"{len(costs)}/{len(times)}" + (f", {unfinished} not run" if unfinished else ""),
+                f"{len(costs)}/{len(times)}"
+                + (f", {unfinished} not run" if unfinished else "")
+                + (f", {reused} reused" if reused else ""),
                 *("-" if amount is None else format_cost(amount) for amount in amounts),
                 f"{fmean(times):.1f}" if times else "-",
                 format_cost(reference) if reference else "-",
@@ -100,7 +103,9 @@ def _troubles(rows: Sequence[Row], bad_inputs: Sequence[str]) -> list[str]:
 
 
 def as_csv(rows: Sequence[Row]) -> bytes:
-    values = [vars(row) | {"cost": None} | row.facts for row in rows]
+    values = [
+        vars(row) | {"cost": None, "reused": "yes" * row.is_reused} | row.facts for row in rows
+    ]
     return csv_bytes(
         [_CSV_COLUMNS, *([each.get(column) for column in _CSV_COLUMNS] for each in values)]
     )

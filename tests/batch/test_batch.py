@@ -17,10 +17,11 @@ import pytest
 import gpuaco
 from benchmarks.cases import load_cases
 from gpuaco.batch import cluster, local, references, resources
+from gpuaco.batch.code import code_digest
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.jobs import Job
 from gpuaco.settings import Settings
-from tests.support import INSTANCES, benchmarks_folder, vrplib_text
+from tests.support import INSTANCES, ROOT, benchmarks_folder, vrplib_text
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 QUICK = ["--iterations", 2, "--quiet", "--device", "cpu", "--jobs", 1]
@@ -348,3 +349,49 @@ def test_a_sheets_reading_is_noted_only_for_a_run_without_a_plan(cli, write, tmp
     assert "Problems" not in (out / "summary.html").read_text()
     assert cli("batch", stops, "--out", out, "--capacity", 4, *QUICK)[0] == 1
     assert "peso as delivery" in results(out)[0]["note"]
+
+
+def test_a_batch_says_which_runs_it_reused_and_reuses_none_of_other_code(cli, write, tmp_path):
+    def run(seeds):
+        status, text, _ = cli("batch", path, "--out", out, "--seeds", seeds, *QUICK)
+        assert status == 0
+        return text, [row["reused"] for row in results(out)]
+
+    path, out = write(vrplib_text()), tmp_path / "out"
+    assert "reused" not in run(1)[0]
+    text, marks = run(2)
+    assert ("2/2, 1 reused" in text, marks) == (True, ["yes", ""])
+    job = Job("a", "", Settings())
+    assert (
+        job.identity != Job("a", "", Settings(), version=f"{gpuaco.__version__} (other)").identity
+    )
+
+
+def test_any_edit_of_the_code_changes_its_digest(tmp_path):
+    def digest():
+        code = "from gpuaco.batch.code import *; print(code_digest(), end='')"
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+
+    for folder in ("gpuaco", "kernels"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    seen = [digest()]
+    for name in ("gpuaco/search/rng.py", "kernels/rng.cuh"):
+        with open(tmp_path / name, "a") as file:
+            file.write("\n")
+        seen.append(digest())
+    assert (seen[0], len(set(seen))) == (code_digest(), 3)
+
+
+def test_a_reference_for_another_rounding_is_not_swapped_for_another(write):
+    path = write(vrplib_text())
+    write("Route #1: 1\nRoute #2: 2 3\nCost 18\n", "problem.sol")
+    assert reference_of(path, rounding="nearest") == 18
+    table = write("name,rounding,reference\nother,,1\nproblem,truncate1,17.5\n", "best.csv")
+    with pytest.warns(gpuaco.GpuacoWarning, match="line 3.*--rounding truncate1, not nearest"):
+        assert reference_of(path, table, rounding="nearest") is None
+
+
+@pytest.mark.parametrize("flag", ["--set=ants=", "--capacity=weight="])
+def test_a_repeated_name_is_refused(cli, write, tmp_path, flag):
+    status, _, said = cli("batch", write(vrplib_text()), "--out", tmp_path, f"{flag}2", f"{flag}3")
+    assert (status, "is given more than once" in said) == (2, True)
