@@ -64,6 +64,7 @@ class Problem:
     name: str = ""
     names: Sequence[str] | None = None
     extras: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
+    show: Sequence[str] = ()  # the further `extras` that drivers may see
     source: Source | None = None
     fleet: Sequence[Vehicle] = ()
     depots: Sequence[int] = (0,)
@@ -114,6 +115,7 @@ class Problem:
             name: str = "",
             names: Collection[object] | None = None,
             extras: Mapping[str, Collection[object]] = ...,
+            show: Collection[str] = (),
             source: Source | None = None,
             fleet: Sequence[Vehicle] = (),
             depots: Sequence[int] = (0,),

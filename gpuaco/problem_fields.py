@@ -163,6 +163,7 @@ def _keep_texts(problem: "Problem", nodes: int) -> None:
         _set(problem, "names", names)
     extras = {str(title): as_texts(title, cells, nodes) for title, cells in problem.extras.items()}
     _set(problem, "extras", extras)
+    _set(problem, "show", (problem.show,) if isinstance(problem.show, str) else tuple(problem.show))
     if problem.pinned is not None:
         pins = tuple(pin.strip() for pin in as_texts("pinned", problem.pinned, nodes))
         _set(problem, "pinned", pins if any(pins) else None)

@@ -11,6 +11,8 @@ class Source(NamedTuple):
     reading: str  # what each column was taken for
     name_title: str  # of the column that gave `names`
     label_titles: Sequence[str]  # those `extras` that hold other ids and names
+    task_titles: Sequence[str] = ()  # those that say what to do at a stop, such as its skills
+    hidden_titles: Sequence[str] = ()  # those that the workbook hides
 
 
 class Request(NamedTuple):

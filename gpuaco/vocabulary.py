@@ -235,5 +235,5 @@ def stop_rule(title: str) -> str:
 
 
 def contact_role(title: str) -> str:
-    """Whether a column holds a part of an address, or a phone number."""
+    """Whether a column holds a part of an address, a phone number, or a note for the driver."""
     return _listed_title(_vocabulary().contacts, title)[0]

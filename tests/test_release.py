@@ -21,13 +21,13 @@ RULES = (
 SEARCH = "algorithm seed threads device initial change_cost time_limit iterations stall"
 PLAN = "cost distance trips violations unserved"
 ARGUMENTS = {
-    "read": f"path columns {RULES}",
+    "read": f"path columns show {RULES}",
     "solve": f"problem parameters progress {SEARCH}",
     "check": "problem routes",
     "Problem": "coords distances durations delivery pickup service earliest latest "
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
-    "metric rounding speed name names extras loading source fleet depots load_name other_loads "
-    "skills pinned prize priority partial time_cost balance "
+    "metric rounding speed name names extras show loading source fleet depots load_name "
+    "other_loads skills pinned prize priority partial time_cost balance "
     "shipments release windows setup locations request locked server files",
     "Break": "length window",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
@@ -65,8 +65,8 @@ PARAMETERS = {
     "acs-vns": "q0 beta rho ilimit shape mu nu shake_length",
 }
 FLAGS = {
-    "solve": f"{RULES} {SEARCH} column set output tiles tiles_credit json quiet",
-    "check": f"{RULES} column output tiles tiles_credit json quiet",
+    "solve": f"{RULES} {SEARCH} column set output show tiles tiles_credit json quiet",
+    "check": f"{RULES} column output show tiles tiles_credit json quiet",
     "batch": f"{RULES} {SEARCH} column set out seeds time_per_customer jobs scheduler reference "
     "quiet",
     "generate": "kind customers route_size clustered seed output",

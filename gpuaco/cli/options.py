@@ -251,6 +251,13 @@ output_options = _together(
         "repeatable. With {route} in its name, each route gets a file. [default: no file]",
     ),
     click.option(
+        "--show",
+        multiple=True,
+        metavar="TITLE",
+        help="A further column that drivers may see; repeatable. "
+        "[default: only names, addresses, phones, loads, windows, skills and notes]",
+    ),
+    click.option(
         "--tiles",
         metavar="URL",
         help="A street background for the page, from a URL with {z}, {x} and {y}. [default: none]",

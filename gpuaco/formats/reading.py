@@ -16,7 +16,7 @@ from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
 from gpuaco.formats.matrices.request import Stops, is_osrm_table, split_options
 from gpuaco.formats.problem_files import read_fields
-from gpuaco.formats.sheets.hints import Hints
+from gpuaco.formats.sheets.hints import Hints, find_title
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.tables.frames import as_source
 from gpuaco.formats.values.times import parse_length
@@ -43,6 +43,7 @@ def read(
     fewest_vehicles: bool = False,
     columns: Mapping[str, str] | Iterable[str] | None = None,
     ignore: Iterable[str] | None = None,
+    show: Iterable[str] | None = None,
     depot: str | Sequence[str] | None = None,
     fleet: "PathLike | DataFrame | Sequence[Vehicle] | None" = None,
     time_cost: float | None = None,
@@ -53,8 +54,9 @@ def read(
     """Read a file or a data frame. An argument other than None overrides what it says.
 
     For a sheet, `columns` gives titles by role, as in {"delivery": "Peso", "service": "Stay:s"};
-    `ignore` lists titles to leave unread, and `depot` names the depots' rows. `fleet` is a sheet of
-    vehicles or a list of them; a vehicle's own figures come before the other arguments.
+    `ignore` lists titles to leave unread, `show` further titles that drivers may see, and `depot`
+    names the depots' rows. `fleet` is a sheet of vehicles or a list of them; a vehicle's own
+    figures come before the other arguments.
     `osrm` is the URL of a server that gives the roads.
     """
     tables = path, fleet
@@ -112,6 +114,7 @@ def read(
         path, fields.get("fleet", ()), overrides | ({"capacity": by_load} if by_load else {})
     )
     put_depot_first(fields, path)
+    fields["show"] = _shown_titles(path, list(fields.get("extras", ())), show)
     if by_clock and not has_pace:
         message = f"{path} has clock times but no --speed, so a unit of distance takes a minute"
         warnings.warn(message, GpuacoWarning, stacklevel=2)
@@ -145,6 +148,20 @@ def _require_paths(path: object, *matrices: object) -> None:
                 f"matrix and durations are files' paths, not a {type(matrix).__name__}; "
                 "save it first, or give it to gpuaco.Problem as distances or durations"
             )
+
+
+def _shown_titles(path: PathLike, titles: list[str], show: Iterable[str] | None) -> list[str]:
+    shown = []
+    for wanted in [show] if isinstance(show, str) else show or ():
+        # A place such as #3 counts all the sheet's columns, and these are only some of them.
+        places = (
+            [] if wanted.startswith("#") and wanted not in titles else find_title(titles, wanted)
+        )
+        if not places:
+            listed = ", ".join(map(repr, titles)) or "none"
+            raise InputError(f"--show {wanted!r} names none of the copied columns: {listed}", path)
+        shown += [titles[place] for place in places]
+    return shown
 
 
 def _duration_limit(given: Any) -> tuple[Any, bool]:

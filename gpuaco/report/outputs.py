@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gpuaco.errors import InputError
 from gpuaco.files import real_paths, require_writable, write_atomically
+from gpuaco.formats.plans.contacts import for_drivers
 from gpuaco.formats.plans.trips import route_numbers
 from gpuaco.problem import Problem
 from gpuaco.report.route_files import EACH_ROUTE, remove_route_files, route_files
@@ -67,16 +68,17 @@ def write_outputs(
 
     Without a plan only JSON has anything to say, and older files stay as they are.
     """
-    failures = []
+    failures, seen_by_drivers = [], _for_drivers(paths, problem)
     # Those that may wait for a server come last, so that the plan is safe by then.
     for pattern in sorted(paths, key=lambda path: _suffix_of(path) in _WITH_ROADS):
         suffix = _suffix_of(pattern)
         if not (plan.feasible or plan.trips or suffix == ".json"):
             continue
         parts = dict(_parts(pattern, problem, plan))
+        seen = seen_by_drivers if _reaches_drivers(pattern) else problem
         for path, part in parts.items():
             try:
-                write_atomically(path, _rendered(suffix, problem, part, tiles, part is not plan))
+                write_atomically(path, _rendered(suffix, seen, part, tiles, part is not plan))
             except Exception as error:  # one format's fault must not cost the other files
                 failures.append(error)
         try:
@@ -91,6 +93,19 @@ def write_outputs(
 
 def _suffix_of(path: str) -> str:
     return Path(path).suffix.lower()
+
+
+def _reaches_drivers(pattern: str) -> bool:
+    """The whole page does too, since it is sent with a link to one route."""
+    return EACH_ROUTE in Path(pattern).name or _suffix_of(pattern) in (".html", ".gpx")
+
+
+def _for_drivers(paths: Sequence[str], problem: Problem) -> Problem:
+    seen = for_drivers(problem)
+    withheld = ", ".join(repr(title) for title in problem.extras if title not in seen.extras)
+    if withheld and any(map(_reaches_drivers, paths)):
+        logging.getLogger("gpuaco").info(f"drivers' files leave out {withheld}; --show adds one")
+    return seen
 
 
 def _existing(pattern: str) -> list[str]:

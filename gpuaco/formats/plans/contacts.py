@@ -1,5 +1,6 @@
 """A stop's address, phone numbers and notes, among the columns that its sheet had besides."""
 
+import copy
 import re
 from typing import NamedTuple
 
@@ -25,8 +26,28 @@ class Contacts:
         return Contact(
             address=", ".join(cell for _, role, cell in filled if role == "address"),
             phones=[cell for _, role, cell in filled if role == "phone"],
-            notes=[(title, cell) for title, role, cell in filled if not role],
+            notes=[
+                (title, cell) for title, role, cell in filled if role not in ("address", "phone")
+            ],
         )
+
+
+def for_drivers(problem: Problem) -> Problem:
+    """The problem without the columns that drivers should not see, such as margins."""
+    source = problem.source
+    needed = {*source.label_titles, *source.task_titles} if source else set()
+    hidden = source.hidden_titles if source else ()
+    extras = {
+        title: cells
+        for title, cells in problem.extras.items()
+        if title in problem.show
+        or (title not in hidden and (title in needed or contact_role(title)))
+    }
+    if len(extras) == len(problem.extras):
+        return problem
+    seen = copy.copy(problem)
+    vars(seen)["extras"] = extras
+    return seen
 
 
 def dialled(text: str) -> str:

@@ -32,7 +32,8 @@ from gpuaco.vocabulary import understand
 
 _MOST_DEPOTS_NAMED = 12
 # Roles that a plan would not show.
-_COPIED = ("", "type", "skills", "skill", "priority", "prize", "shipment", "release", "locked")
+_TASK_ROLES = ("type", "skills", "skill", "shipment")
+_COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked")
 
 
 def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
@@ -97,11 +98,14 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         f"ignored, but copied to the plan: {', '.join(copied) or 'none'}"
     )
     named = ", ".join(repr(table.names[row]) for row in depots[:_MOST_DEPOTS_NAMED])
+    hidden = next(sheet.hidden_columns for sheet in sheets if sheet.title == table.title)
     source = Source(
         rows=table.lines,
         reading=f"{reading}; {named} as the depot{'s' * (len(depots) > 1)} ({how_known})",
         name_title=name_column.title if name_column and name_column.title not in extras else "",
         label_titles=[title for title, column in extras.items() if column in labels],
+        task_titles=[title for title, column in extras.items() if column.role in _TASK_ROLES],
+        hidden_titles=[title for title, column in extras.items() if column.place in hidden],
     )
     return {
         **places,

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -25,9 +25,10 @@ class Table:
     """A worksheet. None of its rows is blank."""
 
     delimiter = ""
+    hidden_columns: Container[int] = ()
 
-    def __init__(self, rows: list[Row], title: str) -> None:
-        self._rows, self.title = rows, title
+    def __init__(self, rows: list[Row], title: str, hidden_columns: Container[int] = ()) -> None:
+        self._rows, self.title, self.hidden_columns = rows, title, hidden_columns
 
     @property
     def rows(self) -> list[Row]:
@@ -97,7 +98,7 @@ def read_tables(path: PathLike, data: bytes | None = None, spaces: bool = False)
         return [Table(path.rows, "")]
     data = read_bytes(path) if data is None else data
     if is_workbook(data) or Path(path).suffix.lower() in (".xlsx", ".xlsm", ".ods"):
-        return [Table(rows, title) for title, rows in worksheets(path, data)]
+        return [Table(*sheet) for sheet in worksheets(path, data)]
     text = decoded(path, data, guess_encoding=True)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise InputError("this is a web page or XML, not a table; save it as .xlsx or .csv", path)

@@ -18,6 +18,7 @@ Place = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
 
 _PADDING = re.compile(r"(00+)(?:\.(0+))?")
+_MOST_COLUMNS = 16_384
 
 
 class Merge(NamedTuple):
@@ -35,6 +36,7 @@ class Details:
     formulas: dict[Place, str] = field(default_factory=dict)  # but for those that give text
     padded: dict[Place, str] = field(default_factory=dict)  # number formats such as 000
     merges: list[Merge] = field(default_factory=list)  # calamine tells those of xlsx alone
+    hidden_columns: set[int] = field(default_factory=set)
     wants_calculation: bool = False
 
 
@@ -118,7 +120,10 @@ def _telling_cells(xml: bytes, styles: dict[str, str]) -> bytes:
     marks = b"|".join([b't="e"', *(f's="{style}"'.encode() for style in styles)])
     telling = rb"<c [^>]*+(?<!/)>\s*<f.*?</c>|<c (?=[^>]*(?:%s))[^>]*+(?<!/)>.*?</c>" % marks
     has_any = styles or b"<f" in xml or b't="e"' in xml
-    return b"<row>%s</row>" % b"".join(re.findall(telling, xml, re.DOTALL) if has_any else ())
+    columns = re.findall(rb"<col [^>]*>", xml[: xml.find(b"<c ")])
+    closed = [each.rstrip(b"/>") + b"/>" for each in columns]
+    cells = re.findall(telling, xml, re.DOTALL) if has_any else []
+    return b"<row>%s</row>" % b"".join(closed + cells)
 
 
 @cache
@@ -159,6 +164,9 @@ def _scan(xml: bytes, styles: dict[str, str], wants_calculation: bool) -> Detail
                 details.padded[row, column] = styles[cell["s"]]
         elif tag == "row":
             row, column = int(given.get("r", row + 2)) - 1, -1
+        elif tag == "col" and (given.get("hidden") in ("1", "true") or given.get("width") == "0"):
+            last = min(int(given["max"]), _MOST_COLUMNS)
+            details.hidden_columns.update(range(max(int(given["min"]) - 1, 0), last))
         elif tag == "extLst":  # formulas in here belong to no cell
             column = -1
 
@@ -185,7 +193,13 @@ def ods_details(archive: zipfile.ZipFile) -> dict[str, Details]:
     def start(name: str, given: Attributes) -> None:
         nonlocal details, rows, columns, cell
         if name == "table:table":
-            details, rows = sheets.setdefault(given["table:name"], Details()), range(0)
+            details = sheets.setdefault(given["table:name"], Details())
+            rows = columns = range(0)
+        elif name == "table:table-column":  # these come before the rows
+            repeats = int(given.get("table:number-columns-repeated", 1))
+            columns = range(columns.stop, min(columns.stop + repeats, _MOST_COLUMNS))
+            if given.get("table:visibility", "visible") != "visible":
+                details.hidden_columns.update(columns)
         elif name == "table:table-row":
             repeats = int(given.get("table:number-rows-repeated", 1))
             rows, columns = range(rows.stop, rows.stop + repeats), range(0)

@@ -26,13 +26,14 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 Grid = list[list[Any]]
+Sheet = tuple[list[Row], str, set[int]]  # with its title, and the places of its hidden columns
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def worksheets(path: PathLike, data: bytes) -> list[tuple[str, list[Row]]]:
+def worksheets(path: PathLike, data: bytes) -> list[Sheet]:
     is_xls = data.startswith(_COMPOUND_FILE)
     if is_xls and "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError("the workbook has a password; save a copy without one", path)
@@ -45,7 +46,7 @@ def worksheets(path: PathLike, data: bytes) -> list[tuple[str, list[Row]]]:
         raise InputError(cause, path) from None
 
 
-def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[tuple[str, list[Row]]]:
+def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -66,7 +67,7 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[tuple[str, list[Row]
             sheet = book.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
             grid = _completed(sheet.to_python(skip_empty_area=False), own)
             merges = own.merges if is_ods else _merges_of(sheet.merged_cell_ranges)
-            yield about.name, _rows(grid, merges)
+            yield _rows(grid, merges), about.name, own.hidden_columns
 
 
 def _merges_of(corners: list[tuple[Place, Place]]) -> list[Merge]:
@@ -92,7 +93,7 @@ def _completed(grid: Grid, details: Details) -> Grid:
     return grid
 
 
-def _xls_sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
+def _xls_sheets(data: bytes) -> Iterator[Sheet]:
     """Read an xls file with xlrd. calamine would make an error such as #N/A a blank load."""
     import xlrd
 
@@ -121,7 +122,9 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
                 for cells in sheet.get_rows()
             ]
             merges = [Merge(range(top, end), (left,)) for top, end, left, _ in sheet.merged_cells]
-            yield sheet.name, _rows(grid, merges)
+            columns = sheet.colinfo_map.items()
+            hidden = {place for place, about in columns if about.hidden or not about.width}
+            yield _rows(grid, merges), sheet.name, hidden
 
 
 def _rows(grid: Grid, merges: list[Merge]) -> list[Row]:
