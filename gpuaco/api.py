@@ -11,6 +11,7 @@ from gpuaco.files import PathLike, real_paths
 from gpuaco.formats.tables.frames import as_source, is_frame
 from gpuaco.problem import Problem
 from gpuaco.replanning.served import check_at_served_times
+from gpuaco.roads.confirming import confirm_roads
 from gpuaco.solution import Plan, Result, Stored, made_from, routes_by_number
 
 if TYPE_CHECKING:
@@ -61,7 +62,9 @@ def solve(
         change_cost=change_cost,
     )
     earlier = None if initial is None else _stored(initial, problem, may_differ=True)
-    return made_from(real_paths(initial), run_search(problem, settings, earlier, progress))
+    result = run_search(problem, settings, earlier, progress)
+    confirm_roads(problem, result)
+    return made_from(real_paths(initial), result)
 
 
 def check(
@@ -74,6 +77,7 @@ def check(
     """
     _require_problem("check", problem)
     plan = check_at_served_times(problem, _stored(routes, problem, may_differ=False))
+    confirm_roads(problem, plan)
     return made_from(real_paths(routes), plan)
 
 

@@ -11,14 +11,14 @@ _SIGNALS = [
 _DEFAULTS: dict[int, object] = {signal.SIGINT: signal.default_int_handler}
 
 
-def _abort() -> None:
+def abort() -> None:
     raise KeyboardInterrupt
 
 
 class Interrupts:
     """The signal handler. It remembers the first signal, and does its `action` at each."""
 
-    def __init__(self, action: Callable[[], None] = _abort) -> None:
+    def __init__(self, action: Callable[[], None] = abort) -> None:
         self.action = action
         self.received: int | None = None
 
@@ -47,6 +47,11 @@ def defer_interrupts(action: Callable[[], None] = lambda: None) -> None:
     for handler in map(signal.getsignal, _SIGNALS):
         if isinstance(handler, Interrupts):
             handler.action = action
+
+
+def was_interrupted() -> bool:
+    handlers = map(signal.getsignal, _SIGNALS)
+    return any(isinstance(handler, Interrupts) and handler.received for handler in handlers)
 
 
 @contextmanager

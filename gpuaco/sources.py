@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 class Source(NamedTuple):
     """How a problem was read from a sheet: for messages, and to know its stops again in a plan."""
@@ -25,11 +28,26 @@ class Request(NamedTuple):
     loads: int  # the length of each list of amounts
 
 
+class Ways(NamedTuple):
+    """A server's table: tenths of metres and of seconds between places, by their sorted keys."""
+
+    keys: NDArray[np.int64]
+    tenths: NDArray[np.int32]
+
+
 class Server(NamedTuple):
     """The OSRM server that gave a problem its roads, and can give their shapes."""
 
-    url: str
+    url: str  # empty where it is no longer known
     seconds: float  # that its answers took, which a time limit does not count
+    cached: Ways | None = None  # the table, unless the server gave all of it just now
 
     def __repr__(self) -> str:
         return "<Server>"  # the URL may hold a password
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle may be stored or sent anywhere, so it has no URL with a login or a query."""
+        return Server, ("" if set("@?") & set(self.url) else self.url, self.seconds)
+
+    def __deepcopy__(self, _: object) -> "Server":
+        return self

@@ -15,12 +15,14 @@ from gpuaco.batch.folder import Folder
 from gpuaco.batch.inputs import labels_of, silence
 from gpuaco.batch.jobs import Failure, Job, Runner, Work
 from gpuaco.batch.references import References
+from gpuaco.checker import check
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.plans.reading import read_start
 from gpuaco.formats.reading import read
 from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
+from gpuaco.roads.confirming import RoadsChangedError, confirm_roads
 from gpuaco.settings import Settings
 from gpuaco.solution import DEVICE_FAILED
 
@@ -44,6 +46,7 @@ class _Entry:
     row: Row
     rules: str  # which compiled code it needs
     effort: float = field(default=1.0)  # relative, to tell the time left
+    on_roads: Problem | None = None  # kept while it runs, if its roads need confirming
 
 
 def _rough_bytes(problem: Problem) -> int:
@@ -128,6 +131,12 @@ class Campaign:
     def _settle(self, entry: _Entry, outcome: dict[str, Any] | Failure) -> None:
         row = entry.row
         name = f"{row.instance}, {row.algorithm}, seed {row.seed}"
+        problem, entry.on_roads = entry.on_roads, None
+        if problem and not isinstance(outcome, Failure):
+            try:
+                confirm_roads(problem, check(problem, outcome["routes"]))
+            except RoadsChangedError as error:
+                outcome = Failure(f"the roads of {error.path} have changed; run the batch again")
         if isinstance(outcome, Failure):
             row.status, row.note = "failed", outcome.cause
             (self.refuse if outcome.is_bad_input else self._report)(f"{name}: {outcome.cause}")
@@ -148,7 +157,9 @@ class Campaign:
                 for entry in group:
                     self._settle(entry, Failure(str(error), is_bad_input=True))
             else:
-                yield from ((entry.job, problem) for entry in group)
+                for entry in group:
+                    entry.on_roads = problem if problem.server else None
+                    yield entry.job, problem
 
     def _reread(self, path: Path, expected: str) -> Problem:
         with silence():

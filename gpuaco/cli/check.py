@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gpuaco.cli.options import output_options, problem_options
-from gpuaco.cli.results import deliver
+from gpuaco.cli.results import again_on_new_roads, deliver
 
 
 @click.command(epilog="Example: gpuaco check instances/capacity.vrp plan.sol")
@@ -13,6 +13,7 @@ from gpuaco.cli.results import deliver
 @click.argument("solution")
 @problem_options
 @output_options
+@again_on_new_roads
 def check(
     file: str, solution: str, outputs: tuple[str, ...], as_json: bool, quiet: bool, **options: Any
 ) -> int:

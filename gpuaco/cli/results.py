@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpuaco.interrupts import defer_interrupts
+from gpuaco.interrupts import abort, defer_interrupts, was_interrupted
 from gpuaco.report.text import printable
 
 if TYPE_CHECKING:
@@ -25,13 +28,35 @@ def suggest_partial() -> None:
     complain("Hint", "--partial serves as many stops as fit, and lists the rest with their reasons")
 
 
+def again_on_new_roads(command: Callable[..., int]) -> Callable[..., int]:
+    """Start a command over if its plan was made on an outdated map. It then reads no cache."""
+
+    @wraps(command)
+    def attempt(**options: Any) -> int:
+        from gpuaco.roads.confirming import RoadsChangedError
+
+        try:
+            return command(**options)
+        except RoadsChangedError as error:
+            if was_interrupted():
+                raise
+            complain("Note", f"{error.path}: its roads have changed, so the work starts over")
+        defer_interrupts(abort)  # the first search left them set to stop that search
+        click.get_current_context().obj = time.monotonic()
+        return command(**options)
+
+    return attempt
+
+
 def deliver(
     problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool, tiles: Tiles | None
 ) -> int:
     from gpuaco.report.outputs import write_outputs
     from gpuaco.report.summary import summary
+    from gpuaco.roads.confirming import confirm_roads
     from gpuaco.solution import Result
 
+    confirm_roads(problem, plan)
     no_plan = isinstance(plan, Result) and not plan.feasible and not plan.trips
     defer_interrupts()
     # Files come first, lest a stalled pipe hold them up; a full disk must not lose the printout.

@@ -12,7 +12,7 @@ from gpuaco.cli.options import (
     search_options,
     take_search_options,
 )
-from gpuaco.cli.results import deliver
+from gpuaco.cli.results import again_on_new_roads, deliver
 
 
 @click.command(epilog="Example: gpuaco solve instances/capacity.vrp --time-limit 5 -o plan.sol")
@@ -23,6 +23,7 @@ from gpuaco.cli.results import deliver
 )
 @search_options
 @output_options
+@again_on_new_roads
 @click.pass_obj
 def solve(
     started: float,

@@ -32,6 +32,7 @@ class RoadCache:
     def __init__(self, client: Client) -> None:
         self._client, root = client, writable_folder()
         self.folder = root and root / "roads" / digest(client.identity.encode())
+        self.is_server_down = False
 
     def save(self, name: str, **arrays: Any) -> None:
         np.savez(content := io.BytesIO(), **arrays)
@@ -70,21 +71,25 @@ class RoadCache:
         if sample is not None:
             message = f"{self._client.name}: its map has changed, so all roads are asked for again"
             logging.getLogger("gpuaco").info(message)
-        for path in self._files("*.npz"):
-            with suppress(OSError):
-                path.unlink()
+        self.empty()
         self._write(_SAMPLE, json.dumps({"places": places.tolist(), "route": route}).encode())
 
+    def empty(self) -> None:
+        for path in (*self._files("*.npz"), *self._files(_SAMPLE)):
+            with suppress(OSError):
+                path.unlink()
+
     def _sample_route(self, places: Floats) -> str | None:
-        """None if the server is down. What the cache holds is then all that there is."""
+        """None if the server gives none. An error says nothing of which map it has."""
         try:
             answer = self._client.ask("route", places, "overview=false", retry=False)
             (route, *_) = answer["routes"]
             return repr([answer.get("data_version"), route["distance"], route["duration"]])
         except ServerError as error:
-            return error.code or None
+            self.is_server_down = not error.code
         except (KeyError, TypeError, ValueError):
-            return None
+            pass
+        return None
 
     def _files(self, pattern: str) -> list[Path]:
         return sorted(self.folder.glob(pattern)) if self.folder else []

@@ -8,7 +8,7 @@ import ssl
 import time
 from contextlib import suppress
 from typing import Any, NoReturn
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from gpuaco import __version__
 from gpuaco.errors import InputError
@@ -21,6 +21,8 @@ _LONGEST_PAUSE = 30.0  # that a server may ask for
 _MOST_BYTES = 256 << 20
 _BUSY = (408, 429, 500, 502, 503, 504)
 _TOO_LONG = (413, 414, 431)
+_TABLE_ONLY = ("scale_factor=", "fallback_speed=", "fallback_coordinate=")  # /route refuses them
+_SHORTEST_SECRET = 4  # a shorter value would blot out ordinary words and numbers
 _SERVICE = re.compile(r"/(?:table|route|nearest)/v1/([^/]+).*")
 
 
@@ -48,9 +50,12 @@ class Client:
         self.name = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{self._path}"
         self.identity = f"{self.name} {self._profile} {self._query}"
         self._headers = {"User-Agent": f"gpuaco/{__version__}"}
+        values = [pair.partition("=")[2] or pair for pair in parts.query.split("&")]
+        self._secrets = [each for each in values if len(each) >= _SHORTEST_SECRET]
         if parts.username:
             login = unquote(f"{parts.username}:{parts.password or ''}").encode()
-            self._headers["Authorization"] = f"Basic {base64.b64encode(login).decode()}"
+            self._secrets += [base64.b64encode(login).decode(), parts.password or parts.username]
+            self._headers["Authorization"] = f"Basic {self._secrets[-2]}"
         self._connection: http.client.HTTPConnection | None = None
 
     def close(self) -> None:
@@ -63,10 +68,23 @@ class Client:
         error.code = code
         raise error from None
 
+    def _quoted(self, text: object) -> str:
+        """What a server said, fit for a message. It may echo the request, keys and all."""
+        forms = {form for each in self._secrets for form in (each, unquote(each), quote(each, ""))}
+        said = str(text)
+        for secret in sorted(forms, key=len, reverse=True):
+            said = said.replace(secret, "...")
+        return said[:200]
+
     def ask(self, service: str, places: Floats, options: str, retry: bool = True) -> dict[str, Any]:
         """A successful answer. `places` are longitudes and latitudes."""
         listed = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in places.tolist())
-        query = "&".join(filter(None, (options, "generate_hints=false", self._query)))
+        own = [
+            each
+            for each in self._query.split("&")
+            if service == "table" or not each.startswith(_TABLE_ONLY)
+        ]
+        query = "&".join(filter(None, (options, "generate_hints=false", *own)))
         target = f"{self._path}/{service}/v1/{self._profile}/{listed}?{query}"
         pauses = list(PAUSES if retry else ())
         while True:
@@ -81,7 +99,7 @@ class Client:
             except TimeoutError:
                 cause = "it did not answer in time"
             except (OSError, http.client.HTTPException) as error:
-                cause = (getattr(error, "strerror", "") or str(error))[:200]
+                cause = self._quoted(getattr(error, "strerror", "") or error)
             self.close()
             if not pauses:
                 tries = f" in {len(PAUSES) + 1} tries" * retry
@@ -128,6 +146,10 @@ class Client:
         if not isinstance(answer, dict) or "code" not in answer:
             hint = "it wants a login or a key" if status in (401, 403) else "is it an OSRM server?"
             self.refuse(f"its answer (HTTP {status}) is not OSRM's; {hint}")
-        if (code := str(answer["code"])[:40]) != "Ok":
-            self.refuse(f"the server said {code} ({str(answer.get('message', ''))[:200]})", code)
+        if answer["code"] != "Ok":
+            code, message = (
+                self._quoted(answer["code"])[:40],
+                self._quoted(answer.get("message", "")),
+            )
+            self.refuse(f"the server said {code} ({message})", code)
         return answer

@@ -37,12 +37,18 @@ def road_fields(url: str, stops: Stops, depots: Sequence[int], with_times: bool)
         + f", and the rest taken from {cache.folder}" * (table.asked < table.ways)
         + "; its travel times are not used, as others are given" * (not with_times)
     )
+    if cache.is_server_down and not table.asked:
+        warn_at(
+            "the server was not reached, so all roads come from its earlier answers", client.name
+        )
     distances, is_off_map = table.kilometres(), table.snaps > NO_ROAD
     _report_snaps(client, stops, table.snaps, depots)
     distances[is_off_map], distances[:, is_off_map] = np.inf, np.inf
     np.fill_diagonal(distances, 0)
     _report_unreachable(client, stops, distances, depots, np.flatnonzero(~is_off_map))
-    server = Server(url, time.monotonic() - started)
+    server = Server(
+        url, time.monotonic() - started, table.known if table.asked < table.ways else None
+    )
     fields = {"distances": distances, "rounding": "none", "server": server}
     return fields | ({"durations": table.minutes()} if with_times else {})
 
@@ -51,11 +57,14 @@ def _report_snaps(client: Client, stops: Stops, snaps: Floats, depots: Sequence[
     def named(least: float, most: float) -> str:
         (far,) = np.nonzero((snaps > least) & (snaps <= most))
         worst = far[np.argsort(-snaps[far], kind="stable")[:20]]
-        return some_of([f"{stops.name(k)} ({rounded(snaps[k], 1)} km)" for k in worst], len(far))
+        return some_of([f"{stops.name(k)} ({how_far(k)})" for k in worst], len(far))
+
+    def how_far(stop: int) -> str:
+        return f"{rounded(snaps[stop], 1)} km" if snaps[stop] < np.inf else "beyond its radius"
 
     if (snaps[list(depots)] > NO_ROAD).all():
         client.refuse(
-            f"its nearest road is {rounded(snaps[depots[0]], 1)} km from the depot "
+            f"its nearest road is {how_far(depots[0])} from the depot "
             f"{stops.name(depots[0])}; does its map cover the stops, and are lat and lon swapped?"
         )
     if off_map := named(NO_ROAD, np.inf):

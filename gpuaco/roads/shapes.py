@@ -51,7 +51,7 @@ def shapes_of(problem: Problem, plan: Plan) -> Shapes:
     assert problem.coords is not None
     coords, found = problem.coords, list[list[Floats]]()
     failed = _failed_urls.get(set())
-    if problem.server and problem.server.url not in failed:
+    if problem.server and problem.server.url not in (*failed, ""):
         from gpuaco.roads.cache import RoadCache
         from gpuaco.roads.client import Client
 

@@ -1,14 +1,16 @@
 """The ways between all places: from the cache, and the rest from the server in blocks."""
 
+import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.formats.text import report_progress
-from gpuaco.metrics import Floats
+from gpuaco.metrics import METRICS, Floats
 from gpuaco.roads.cache import RoadCache, digest
 from gpuaco.roads.client import Client, ServerError
+from gpuaco.sources import Ways
 
 Places = NDArray[np.int64]  # rows of a `Table`, or keys
 
@@ -17,9 +19,11 @@ _FIRST_SIDE, _LARGEST_SIDE = 100, 800  # the first is osrm-routed's default --ma
 _ORIGIN = np.array([-360, -90])
 _FEW_BLOCKS = 8
 _MOST_TENTHS = 2**31 - 1
+_LEAST_TENTHS = -1000  # near-equal places get small negative numbers
+_SURELY_APART = 500  # metres, between places that no road can join in no time
 
 
-def _keys_of(places: Floats) -> Places:
+def keys_of(places: Floats) -> Places:
     """One number a place, to the millionth of a degree by which OSRM counts."""
     lon, lat = np.rint((places - _ORIGIN) * 1e6).astype(np.int64).T
     return np.asarray(lon << 32 | lat)
@@ -34,7 +38,7 @@ class Table:
 
     def __init__(self, client: Client, cache: RoadCache, places: Floats) -> None:
         self._client, self._cache = client, cache
-        self._keys, self._rows = np.unique(_keys_of(places), return_inverse=True)
+        self._keys, self._rows = np.unique(keys_of(places), return_inverse=True)
         self._tenths = np.full((2, len(self._keys), len(self._keys)), _UNKNOWN, np.int32)
         self._snaps = np.zeros(len(self._keys))
         self._side, self._proven, self._largest = _FIRST_SIDE, _FIRST_SIDE, _LARGEST_SIDE
@@ -42,8 +46,12 @@ class Table:
 
     @property
     def snaps(self) -> Floats:
-        """The kilometres by which the server moved each stop to reach a road."""
+        """The kilometres by which the server moved each stop to a road; inf if it found none."""
         return self._snaps[self._rows] / 1000
+
+    @property
+    def known(self) -> Ways:
+        return Ways(self._keys, self._tenths)
 
     def kilometres(self) -> Floats:
         return self._matrix(0, 10_000)
@@ -75,6 +83,12 @@ class Table:
                     tenths=self._tenths[:, strip[:, None], targets],
                 )
 
+    def fetch_between(self, origins: Places, targets: Places) -> NDArray[np.int32]:
+        """Ask the server, and never the cache, for the way from each origin to its target."""
+        rows, columns = self._rows[origins], self._rows[targets]
+        self._fetch(np.unique(rows), np.unique(columns), self.ways)
+        return self._tenths[:, rows, columns]
+
     def _read_cache(self) -> None:
         for name in self._cache.names("table"):
             with self._cache.opened(name) as stored:
@@ -105,7 +119,7 @@ class Table:
             # Some servers just hang up on a long request, so any failure of a new size counts.
             is_trial = len(rows) + len(columns) > 2 * self._proven
             try:
-                self._ask(rows, columns, retry=not is_trial)
+                self._ask_where_roads_are(rows, columns, retry=not is_trial)
             except ServerError as error:
                 if side == 1 or not (is_trial or error.code == "TooBig"):
                     raise
@@ -115,6 +129,25 @@ class Table:
             self.asked += len(rows) * len(columns)
             if min(len(rows), len(columns)) >= side:
                 self._proven, self._side = side, min(2 * side, self._largest)
+
+    def _ask_where_roads_are(self, rows: Places, columns: Places, retry: bool) -> None:
+        """A server that looks only so far for a road fails a whole table for one far place."""
+        while True:
+            is_placed = np.isfinite(self._snaps)
+            near_rows, near_columns = rows[is_placed[rows]], columns[is_placed[columns]]
+            if not (len(near_rows) and len(near_columns)):
+                break
+            try:
+                self._ask(near_rows, near_columns, retry)
+                break
+            except ServerError as error:
+                found = re.search(r"coordinate (\d{1,9})", error.cause)
+                if error.code != "NoSegment" or not found:
+                    raise
+                listed = np.union1d(near_rows, near_columns)
+                self._snaps[listed[int(found[1]) % len(listed)]] = np.inf
+        self._tenths[:, rows[~is_placed[rows]][:, None], columns] = _NO_ROAD
+        self._tenths[:, rows[:, None], columns[~is_placed[columns]]] = _NO_ROAD
 
     def _ask(self, rows: Places, columns: Places, retry: bool) -> None:
         listed, order = np.unique(np.r_[rows, columns], return_inverse=True)
@@ -127,19 +160,29 @@ class Table:
         )
         try:
             tenths = 10 * np.array([answer["distances"], answer["durations"]], float)
-            snaps = [_snap(point) for point in answer.get("sources") or [{}] * len(rows)]
             if tenths.shape != (2, len(rows), len(columns)) or (tenths > _MOST_TENTHS).any():
                 raise ValueError
-            self._snaps[rows] = np.reshape(snaps, len(rows))
+            snaps = (
+                _snaps(answer, "sources", len(rows)),
+                _snaps(answer, "destinations", len(columns)),
+            )
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
             self._client.refuse("its table lacks distances or durations for the places asked for")
-        # Near-equal places get small negative numbers, and no road gets null.
+        if (tenths < _LEAST_TENTHS).any():
+            self._client.refuse("its table has negative distances or durations")
+        starts, finishes = np.nonzero((tenths <= 0).any(axis=0))
+        ends = _places_of(self._keys[rows[starts]]), _places_of(self._keys[columns[finishes]])
+        metres = 1000 * METRICS["great-circle"](*ends)
+        # The server measures on another globe than ours, hence the allowance on its snaps.
+        if (metres - 1.05 * (snaps[0][starts] + snaps[1][finishes]) > _SURELY_APART).any():
+            self._client.refuse("its table has a distance or duration of 0 between distant places")
         known = np.where(np.isnan(tenths).any(axis=0), _NO_ROAD, np.rint(np.maximum(tenths, 0)))
-        self._tenths[:, rows[:, None], columns] = known
+        self._snaps[rows], self._tenths[:, rows[:, None], columns] = snaps[0], known
 
 
-def _snap(point: dict[str, Any]) -> float:
-    return abs(float(point.get("distance") or 0))
+def _snaps(answer: dict[str, Any], side: str, count: int) -> Floats:
+    points = answer.get(side) or [{}] * count
+    return np.reshape([abs(float(point.get("distance") or 0)) for point in points], count)
 
 
 def _missing_blocks(is_missing: NDArray[np.bool_]) -> list[tuple[Places, Places]]:

@@ -104,7 +104,8 @@ def test_files_folders_patterns_and_reports(cli, tmp_path):
         assert (status, len(text.splitlines()), len(list(out.glob("runs/*.sol")))) == (0, 7, 12)
     costs = {(row["instance"], row["cost"]) for row in results(out)}
     assert costs == {("a/box", "10.0"), ("b/box", "18.0"), ("'=<b>|", "18.0")}
-    assert r"| =\<b\>\| | colony | 2/2 | 18.00 | 18.00 | 0.00 |" in (out / "summary.md").read_text()
+    row = r"| =\<b\>\| | colony | 2/2, 2 reused | 18.00 | 18.00 | 0.00 |"
+    assert row in (out / "summary.md").read_text()
     page = (out / "summary.html").read_text()
     assert ("<b>" in page, page.count("<svg")) == (False, 4)
 
@@ -330,7 +331,9 @@ def test_references_apply_to_the_same_problem_only(write):
     write("Route #1: 1\nRoute #2: 2 3\nCost 18.40\n", "problem.sol")
     assert reference_of(path) == 18.4
     for change in ({"rounding": "nearest"}, {"capacity": 12}, {"open": True}, {"vehicles": 2}):
-        assert (reference_of(path, **change), reference_of(path, table, **change)) == (None, None)
+        assert reference_of(path, **change) is None
+        with pytest.warns(gpuaco.GpuacoWarning, match="gets no gap"):
+            assert reference_of(path, table, **change) is None
 
 
 def test_the_own_table_knows_instances_by_their_data(tmp_path):

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from gpuaco.roads import cache, client
-from tests.roads.streets import prepared_map, serving
+from tests.roads.streets import place, prepared_map, serving
 
 
 @pytest.fixture(scope="session")
@@ -28,6 +28,15 @@ def road_cache(tmp_path, monkeypatch):
     return tmp_path / "roads"
 
 
+@pytest.fixture
+def sheet(write):
+    def save(points):
+        rows = ["name,lon,lat", *("S{},{},{}".format(k, *place(*p)) for k, p in enumerate(points))]
+        return write("\n".join(rows).replace("S0,", "Depot,"), "stops.csv")
+
+    return save
+
+
 class Relay(http.server.ThreadingHTTPServer):
     """It stands before a server and notes each request. A `fault` may answer in its place."""
 
@@ -42,6 +51,12 @@ class Relay(http.server.ThreadingHTTPServer):
         queries = (parse_qs(urlsplit(path).query) for path in self.paths if "/table/" in path)
         return [tuple(q[k][0].count(";") + 1 for k in ("sources", "destinations")) for q in queries]
 
+    def forward(self, path):
+        connection = http.client.HTTPConnection(urlsplit(self.upstream).netloc)
+        connection.request("GET", path.removeprefix("/maps"))
+        response = connection.getresponse()
+        return response.status, response.read(), {}
+
     def handle_error(self, *_):
         pass  # a client that gave up
 
@@ -50,18 +65,12 @@ class _Handler(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.paths.append(self.path)
         self.server.logins.add(self.headers["Authorization"])
-        status, body, headers = self.server.fault(self.path) or self._forwarded()
+        status, body, headers = self.server.fault(self.path) or self.server.forward(self.path)
         self.send_response(status)
         for name, value in ({"Content-Length": len(body)} | headers).items():
             self.send_header(name, value)
         self.end_headers()
         self.wfile.write(body)
-
-    def _forwarded(self):
-        connection = http.client.HTTPConnection(urlsplit(self.server.upstream).netloc)
-        connection.request("GET", self.path.removeprefix("/maps"))
-        response = connection.getresponse()
-        return response.status, response.read(), {}
 
     def log_message(self, *_):
         pass

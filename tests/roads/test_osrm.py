@@ -37,15 +37,6 @@ def scattered(count, seed=0):
     )
 
 
-@pytest.fixture
-def sheet(write):
-    def save(points):
-        rows = ["name,lon,lat", *("S{},{},{}".format(k, *place(*p)) for k, p in enumerate(points))]
-        return write("\n".join(rows).replace("S0,", "Depot,"), "stops.csv")
-
-    return save
-
-
 def whole_table(url, points):
     listed = ";".join("{},{}".format(*place(*point)) for point in points)
     address = f"{url}/table/v1/driving/{listed}?annotations=distance,duration"
@@ -104,7 +95,8 @@ def test_another_map_at_the_same_address_empties_the_cache(grid, sheet, tmp_path
         with serving(prepared, port=port) as url:
             times.append(gpuaco.read(stops, osrm=url).durations)
     assert times[1].sum() < 0.7 * times[0].sum()
-    assert (gpuaco.read(stops, osrm=url).durations == times[1]).all()  # though the server is down
+    with pytest.warns(gpuaco.GpuacoWarning, match="not reached"):
+        assert (gpuaco.read(stops, osrm=url).durations == times[1]).all()
 
 
 @pytest.mark.parametrize(
