@@ -226,7 +226,7 @@ def _access_faults(problem: Problem, kind_index: int, stops: list[int]) -> list[
         return []
     fleet, faults = problem.resolved_fleet, []
     for stop in stops:
-        if stop in problem.depots:
+        if problem.is_depot[stop]:
             continue
         if not fleet.skilled[kind_index, stop]:
             skills = " and ".join(fleet.missing_skills(fleet.kinds[kind_index], stop))

@@ -1,8 +1,8 @@
 """Which kinds of vehicle could serve a stop if it were their only one, and why none can."""
 
 import math
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,6 +20,9 @@ TOO_HEAVY = "too heavy"
 OUT_OF_REACH = "out of reach"
 NO_ROOM = "no room"
 NOT_WORTH_IT = "not worth its prize"
+
+_MOST_SPOKES = 4_000_000
+_SURELY = 1 - 1e-6  # keeps a bound under the true way, whatever the rounding of floats
 
 
 class Prospects(NamedTuple):
@@ -87,6 +90,14 @@ def _after_pickups(problem: Problem, kind: Kind, arrivals: Floats, by_detours: b
     return arrivals
 
 
+def _has_many_depots(problem: Problem) -> bool:
+    """Whether the straight ways from all of them take seconds to measure, and bounds must do."""
+    is_straight = problem.distances is None and problem.durations is None
+    is_exact = problem.rounding == "none" and not problem.metric.startswith("tsplib")
+    is_large = len(problem.depots) * problem.nodes > _MOST_SPOKES
+    return is_straight and is_exact and is_large and not problem.open
+
+
 def _in_reach(problem: Problem, by_detours: bool) -> Mask:
     nodes = np.arange(problem.nodes)
 
@@ -98,19 +109,24 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
             return np.zeros(len(nodes))
         return shortest_from(depot, onward, stays) if by_detours else onward(depot, nodes)
 
-    @cache
-    def times(speed: float | None, depot: int | None, homeward: bool) -> Floats:
-        return least(travel_times(problem, speed), problem.service, depot, homeward)
+    def spokes_of(arcs: Arcs, stays: Floats) -> Callable[[int | None, bool], Floats]:
+        """The least way between a depot and each node, out or homeward."""
+        if not _has_many_depots(problem):
+            return cache(partial(least, arcs, stays))
+        # No way is shorter than the difference of its ends' ways to any third place.
+        from_first = arcs(0, nodes)
+        return lambda depot, _: (
+            np.zeros(len(nodes)) if depot is None else abs(from_first - from_first[depot]) * _SURELY
+        )
 
-    @cache
-    def lengths(depot: int | None, homeward: bool) -> Floats:
-        return least(problem.distance, np.zeros(len(nodes)), depot, homeward)
+    times_at = cache(lambda speed: spokes_of(travel_times(problem, speed), problem.service))
+    lengths = spokes_of(problem.distance, np.zeros(len(nodes)))
 
     def reaches(kind: Kind) -> Mask:
         def driving(depot: int | None, homeward: bool) -> Floats:
             """With detours this includes stays, which a faster vehicle shortens too much."""
             factor = max(kind.speed_factor, 1) if by_detours else kind.speed_factor
-            return times(kind.speed, depot, homeward) / factor
+            return times_at(kind.speed)(depot, homeward) / factor
 
         outward = kind.loading + driving(kind.start, False)
         onward = problem.service + driving(kind.end, True)

@@ -17,8 +17,9 @@ from gpuaco.proofs import impossibilities
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.runtime.run import Callback, Run
-from gpuaco.search.fleet.driving_cost import as_searched
+from gpuaco.search.fleet.driving_cost import as_searched, searched_itinerary_rules
 from gpuaco.search.model import RouteList, tour_of
+from gpuaco.search.regions.cut import refuse_long_route
 from gpuaco.settings import Settings
 from gpuaco.solution import DEVICE_FAILED, Change, Plan, Result, Stored, made_for
 
@@ -43,6 +44,9 @@ def run_search(
         rules = " or ".join(problem.fleet_rules)
         raise InputError(f"{settings.algorithm} does not support {rules}; use --algorithm colony")
     refuse_cuda_for(problem, settings)
+    if searched_itinerary_rules(problem):
+        routes = min(problem.vehicles or math.inf, problem.resolved_fleet.size)
+        refuse_long_route(math.ceil(problem.is_required.sum() / routes))
     reasons = impossibilities(problem)
     if reasons and problem.source:
         message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"

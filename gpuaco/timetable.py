@@ -1,7 +1,7 @@
 """When a given route leaves, arrives, waits and rests. It shares no code with the search."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from gpuaco.opening_hours import Windows
 from gpuaco.problem import Problem
 from gpuaco.reach import is_late
 from gpuaco.solution import Rest
+
+_NOISE = 1e-10  # by which sums of the same times differ, when they are added in another order
 
 
 class Timetable(NamedTuple):
@@ -130,6 +132,8 @@ def _punctual_options(
         opens = max(opens, breaks[done - 1].over_at) if done else opens
         if opens < math.inf and not is_late(opens, closes):
             options.append(_Option(opens, closes, calls[0].stay, (-1,) * done))
+    later_calls = _last_openings(call.windows for call in calls[2:])
+    later_breaks = _last_openings(due.windows for due in breaks)
     for leg, (time, call) in enumerate(zip(travel, calls[1:], strict=True)):
         for done, due in enumerate(breaks):
             # The vehicle can drive until a break's window opens, and go on afterwards.
@@ -141,7 +145,8 @@ def _punctual_options(
                 for rested in _extended(option, 0.0, on_the_way)
             ]
         options = _unbeaten(
-            [longer for option in options for longer in _extended(option, time, call)]
+            [longer for option in options for longer in _extended(option, time, call)],
+            [max(opening, later_calls[leg]) for opening in later_breaks],
         )
     return [
         ended
@@ -161,16 +166,29 @@ def _extended(option: _Option, time: float, call: _Call) -> Iterator[_Option]:
             yield _Option(earliest, latest, duration, option.break_legs)
 
 
-def _unbeaten(options: list[_Option]) -> list[_Option]:
-    kept = list[_Option]()
+def _last_openings(hours: Iterable[Windows]) -> list[float]:
+    """For each place in the list, and one past it: the last opening from there on."""
+    openings = [windows[-1][0] for windows in hours]
+    return list(accumulate(reversed(openings), max, initial=0.0))[::-1]
+
+
+def _unbeaten(options: list[_Option], last_openings: list[float]) -> list[_Option]:
+    """`last_openings` are those still to come, by the number of breaks taken.
+
+    A later start only serves to wait less, so an option that can wait no more needs none.
+    """
+    kept, rivals = list[_Option](), [list[tuple[float, float]]() for _ in last_openings]
+    latest_of_all = [-math.inf] * len(last_openings)
     for option in sorted(options, key=lambda each: (each.end, each.duration, -each.latest)):
-        if not any(
-            len(other.break_legs) == len(option.break_legs)
-            and other.duration <= option.duration
-            and other.latest >= option.latest
-            for other in kept
+        done = len(option.break_legs)
+        if option.latest > latest_of_all[done] or not any(
+            duration <= option.duration + _NOISE and latest >= option.latest
+            for duration, latest in rivals[done]
         ):
+            latest = math.inf if option.end >= last_openings[done] else option.latest
             kept.append(option)
+            rivals[done].append((option.duration, latest))
+            latest_of_all[done] = max(latest_of_all[done], latest)
     return kept
 
 

@@ -184,6 +184,9 @@ def _take_steps(
             adapt_prices(model, routes, stage)
             if chain.halt[0]:
                 break
+        # On a long route, a few steps of an itinerary take a second.
+        if model.has_itinerary and chain.halt[0]:
+            break
     keep_if_best(model, routes, chain)
 
 

@@ -18,7 +18,7 @@ from gpuaco.search.regions.stitch import stitch
 from gpuaco.search.sparse import SparseModel
 
 _REGION, _WIDE_REGION = 300, 1500  # customers
-_LONG_ROUTE = 100  # stops
+_LONG_ROUTE, _REGION_FILLER = 100, 1000  # stops
 _MOST_LENT = 64  # vehicles of one kind
 _TURNS = 2  # regions that a route is in, while there are idle vehicles
 _TRIES = 3  # regions in which a required stop may find no place, before it breaks a rule
@@ -79,7 +79,7 @@ class _Draft:
             is_tried = np.zeros(len(self._ranks), bool)
             for centre in seeds.tolist():
                 if self.is_waiting(centre) and not is_tried[centre] and not stop():
-                    cut = self._cutters[True].cut(Extent(size, 0, 0), centre, centre)
+                    cut = self._cutters[True].cut(self._extent(size), centre, centre)
                     assert cut
                     region, customers, order = self._region(cut, 0)
                     is_tried[customers] = True
@@ -87,7 +87,7 @@ class _Draft:
 
     def fill_around(self, centre: int, among_all: bool) -> None:
         """Only a region `among_all` routes shows that a stop has no place, and may force one."""
-        cut = self._cutters[among_all].cut(Extent(self._size, 0, 0), centre, centre)
+        cut = self._cutters[among_all].cut(self._extent(self._size), centre, centre)
         assert cut
         cut, lent = self._spare.lend(cut, centre, _MOST_LENT)
         idle = max(min(lent, self.idle_vehicles), 0)
@@ -101,6 +101,11 @@ class _Draft:
         self._turns[customers] += 1
         stale = customers[1:][self._turns[customers[1:]] >= _TURNS]
         self._fresh.customers[self._fresh.slots[stale]] = 0
+
+    def _extent(self, size: int) -> Extent:
+        """A long route would fill a region by itself, and then gain only one stop from each."""
+        longest = int(self.plan.route["stops"].max())
+        return Extent(max(size, 3 * longest // 2) if longest > _REGION_FILLER else size, 0, 0)
 
     def _region(self, cut: Cut, idle: int) -> tuple[Region, Tour, Tour]:
         """The region, the customer at each of its nodes, and the nodes to insert, in order."""

@@ -37,6 +37,7 @@ def as_searched(problem: Problem) -> Problem:
             costs = model.distance_cost * lengths + model.driving_cost / 60 * minutes
         costs[np.isnan(costs)] = np.inf
         vars(searched).update(distances=costs, rounding="none")
+    vars(searched)["prospects"] = problem.prospects  # they are slow to find, and the same
     vars(searched)["fleet"] = tuple(
         replace(vehicle, distance_cost=rate, driving_cost=0)
         for vehicle, rate in zip(problem.fleet, rates, strict=True)

@@ -49,6 +49,15 @@ class Cut(NamedTuple):
         return len(self.stops) > self.free + len(self.routes)
 
 
+def refuse_long_route(stops: int) -> None:
+    """For a route of so many stops under an itinerary."""
+    if stops > _LONGEST_WHOLE_ROUTE:
+        raise InputError(
+            f"with shipments, reloads, breaks or several windows, a route may have "
+            f"{_LONGEST_WHOLE_ROUTE:,} stops at most; give more vehicles, or give them a limit"
+        )
+
+
 class Cutter:
     """Cuts regions round the customers that have had the least `effort`, which callers add to."""
 
@@ -83,11 +92,7 @@ class Cutter:
     def _of_whole_routes(self, extent: Extent) -> Extent:
         """So that no shipment is cut in two, and no fixed stretch hides a break or a reload."""
         stops, routes = self._plan.route["stops"], int(self._plan.totals["routes"][0])
-        if stops.max() > _LONGEST_WHOLE_ROUTE:
-            raise InputError(
-                f"with shipments, reloads, breaks or several windows, a route may have "
-                f"{_LONGEST_WHOLE_ROUTE:,} stops at most; give the vehicles a limit"
-            )
+        refuse_long_route(int(stops.max()))
         wanted = min(_LEAST_WHOLE_ROUTES * int(stops.sum()) // max(routes, 1), _LARGEST_WANTED)
         return Extent(max(extent.free, wanted), _LONGEST_WHOLE_ROUTE, 0)
 

@@ -1,0 +1,60 @@
+"""Work that must not grow steeply with a route's length, or with the number of depots."""
+
+import numpy as np
+import pytest
+
+import gpuaco
+from gpuaco import Break, Problem, Vehicle, obstacles, timetable
+from gpuaco.search.construction import regional
+from gpuaco.search.fleet.scaling import scaled_for
+
+LUNCH = Break(length=30, window=(200, 300))
+
+
+def one_route(stops, **fields):
+    coords = np.random.RandomState(1).uniform(0, 1, (stops + 1, 2))
+    return Problem(coords=coords, fleet=[Vehicle(breaks=[LUNCH])], **fields)
+
+
+def counted(monkeypatch, module, name):
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(1) or function(*given))
+    return calls
+
+
+def test_a_long_routes_timetable_weighs_a_few_options_a_leg(monkeypatch):
+    calls = counted(monkeypatch, timetable, "_extended")
+    (trip,) = gpuaco.check(one_route(900), [range(1, 901)]).trips
+    (rest,) = trip.breaks
+    assert 200 <= rest.start <= 300
+    assert trip.arrivals[-1] == pytest.approx(trip.distance + 30)
+    assert len(calls) < 5 * 900
+
+
+def test_a_route_longer_than_a_region_gets_its_first_plan_in_a_few_regions(monkeypatch):
+    calls = counted(monkeypatch, regional, "region_of")
+    tour = regional.regional_tour(scaled_for(one_route(1800)).sparse, bool)
+    assert sorted(tour[tour > 0]) == list(range(1, 1801))
+    assert len(calls) < 12
+
+
+def test_a_route_past_the_limit_is_refused_before_anything_is_compiled(monkeypatch):
+    monkeypatch.delattr("gpuaco.solver.compile_once")
+    with pytest.raises(gpuaco.InputError, match="5,000 stops at most; give more vehicles"):
+        gpuaco.solve(one_route(5001))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "great-circle"])
+def test_bounds_on_many_depots_ways_bar_no_stop_in_reach_and_still_find_a_far_one(
+    monkeypatch, metric
+):
+    coords = np.random.RandomState(2).uniform(0, 1, (60, 2))
+    coords[-1], scale = 40, 100 if metric == "great-circle" else 1
+    limits = [{"max_distance": 0.9 * scale}, {"max_duration": 0.7 * scale, "end": "open"}]
+    fleet = [Vehicle(start=depot, **limits[depot % 2]) for depot in range(10)]
+    problem = Problem(coords=coords, metric=metric, depots=range(10), fleet=fleet, speed=60)
+    exact = obstacles.prospects_of(problem).reachable
+    monkeypatch.setattr(obstacles, "_MOST_SPOKES", 0)
+    bounded = obstacles.prospects_of(problem).reachable
+    assert (exact <= bounded).all() and exact.sum() < bounded.sum()
+    assert not bounded[:, -1].any()
