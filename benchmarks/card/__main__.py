@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -50,20 +51,24 @@ def main(stages, instances, out, rehearse, cases, limits, seeds, minutes):
     for name in (*programme.cases, programme.papers_case):
         if not any(case.path.is_file() for case in load_cases([name])):
             raise click.UsageError(f"{instances} does not hold {name}")
+    if not find_spec("highspy"):  # the solver imports it late, so each solve would fail in turn
+        raise click.UsageError("highspy is missing; on a machine with no network, bring its wheel")
     if not rehearse and not visible_gpus():
         raise click.UsageError("there is no GPU; gpuaco doctor says why, and --rehearse needs none")
     out.mkdir(parents=True, exist_ok=True)
     results = Results(out / "results.jsonl", {"rehearsal": rehearse})
     # The cache of compiled code may be another than last time, so this stage always runs.
     results.records = {key: each for key, each in results.records.items() if key[0] != "compile"}
-    undone = 0
+    undone, started = 0, time.monotonic()
     for stage in (compiling, *(STAGES[name] for name in stages or STAGES)):
-        started, (jobs, *workers) = time.monotonic(), stage(programme)
+        jobs, *workers = stage(programme)
         prepare = emulate_a_card if rehearse else None
         left = run_jobs(jobs, results, prepare, started + 60 * minutes, *workers)
         took, undone = time.monotonic() - started, undone + left
         print(f"{stage.__name__}: {len(jobs) - left} of {len(jobs)} run, {took:.0f} s", flush=True)
         write_atomically(out / "tables.md", (tables := report(results.records, programme)) + "\n")
+        if stage is not compiling:  # which counts toward the first stage's minutes
+            started = time.monotonic()
     print(f"\n{tables}")
     sys.exit(bool(undone) or any("error" in record for record in results.records.values()))
 
