@@ -64,6 +64,7 @@ def run_search(
         initial=start.routes if start else None,
         callback=progress,
         gpu=gpu,
+        checked=problem,
     )
     try:
         if reasons:

@@ -51,14 +51,17 @@ class Run:
         initial: RouteList | None = None,
         callback: Callback | None = None,
         gpu: Gpu | None = None,
+        checked: Problem | None = None,
     ) -> None:
+        """`checked` is the problem that the plan is checked against, if it is not `problem`."""
         self.problem, self.limits, self.scaled = problem, limits, scaled_for(problem)
         self.initial = None if initial is None else self.scaled.tour_of(initial)
         self.seed, self.threads, self.gpu = seed, threads, gpu
         self.started, self._earliest_end, self._latest_end = started, 0.0, math.inf
         if limit := limits.time_limit:
             self._earliest_end = clock() + min(limit, _LEAST_SEARCH)
-            each = _WRAP_UP_PER_CALL if problem.has_itinerary else _WRAP_UP_PER_CUSTOMER
+            has_itinerary = (checked or problem).has_itinerary
+            each = _WRAP_UP_PER_CALL if has_itinerary else _WRAP_UP_PER_CUSTOMER
             each += _WRAP_UP_FOR_CHANGES if initial else 0
             self._latest_end = started + limit - _WRAP_UP - each * problem.customers
         self.iteration = 0

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco import Problem, Vehicle
+from gpuaco import Problem, Vehicle, solver
 from gpuaco.search.fleet.driving_cost import as_searched
 
 RANDOM = np.random.RandomState(3)
@@ -79,6 +79,18 @@ def test_what_needs_two_matrices_stays_on_the_cpu(second, rule):
     assert as_searched(problem) is problem
     with pytest.raises(gpuaco.InputError, match=f"does not support {rule};"):
         gpuaco.solve(problem, device="cuda")
+
+
+def test_the_time_kept_back_is_that_for_checking_an_itinerary(monkeypatch):
+    def note(_, run, __):
+        kept.append(run.started + 100 - run.deadline)
+
+    kept, folded = [], FOLDED["time alone"]
+    monkeypatch.setattr(solver, "_search", note)
+    unfolded = two_kinds(BY_TIME, BY_TIME | {"max_distance": 500}, **ROADS)
+    for problem in (folded, unfolded, as_searched(folded)):
+        gpuaco.solve(problem, time_limit=100, device="cpu")
+    assert kept[0] == pytest.approx(kept[1]) != kept[2]
 
 
 @pytest.mark.parametrize("roads", ["matrices", "speed"])
