@@ -11,7 +11,7 @@ import click
 
 import gpuaco
 from benchmarks.card.programme import emulate_a_card
-from gpuaco.cuda.chain_kernel import Variant
+from gpuaco.cuda.chain_kernel import FLEET_VARIANTS, VARIANTS
 from gpuaco.cuda.samples import sample_problem
 from gpuaco.runtime.cores import usable_cores
 
@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 TOOLS = ("memcheck", "racecheck")
 
 _SMALL = {"device_ants": 2, "founding": 4, "steps": 1, "ants": 2, "workers": 1}
-_PLAIN = Variant(timed=False, windows=False, segments=False, wide=False)
+_PLAIN = VARIANTS[0]
 # A solve also checks the wide form of its kernel. Each family has its algorithm and parameters.
 FAMILIES = {
     "capacity": (_PLAIN, "colony", _SMALL),
@@ -27,8 +27,8 @@ FAMILIES = {
     "duration": (_PLAIN._replace(timed=True), "colony", _SMALL),
     "pickups": (_PLAIN._replace(segments=True), "colony", _SMALL),
     "windows": (_PLAIN._replace(timed=True, windows=True), "colony", _SMALL),
-    "fleet": (Variant(True, False, True, True, fleet=True), "colony", _SMALL),
-    "fleet-windows": (Variant(True, True, True, True, fleet=True), "colony", _SMALL),
+    "fleet": (FLEET_VARIANTS[0], "colony", _SMALL),
+    "fleet-windows": (FLEET_VARIANTS[1], "colony", _SMALL),
     "ants": (_PLAIN, "savings-ants", {"ants": 8}),
 }
 

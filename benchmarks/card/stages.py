@@ -12,7 +12,7 @@ from gpuaco.algorithms.warm_up import compile_for_device, compile_once
 from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS, compile_variant
 from gpuaco.cuda.devices import choose_gpu
 from gpuaco.report.doctor import findings
-from gpuaco.report.gpu_benchmark import parity_findings, rate_findings
+from gpuaco.report.gpu_benchmark import parity_finding, rate_findings
 from gpuaco.runtime.cores import usable_cores
 
 PAPERS = ALGORITHMS[1:]
@@ -81,7 +81,7 @@ def sanitizer(programme):
 
 def _doctor(programme):
     gpu, variants = choose_gpu("cuda"), VARIANTS[:1] if programme.is_rehearsal else ALL_VARIANTS
-    found = [*findings(), *parity_findings(gpu, variants, programme.parity_steps)]
+    found = [*findings(), ("parity", parity_finding(gpu, variants, programme.parity_steps))]
     if any("FAILED" in finding for _, finding in found):
         raise RuntimeError("\n".join(map(": ".join, found)))
     return {"findings": [*found, *rate_findings(gpu, programme.ant_customers)]}

@@ -158,7 +158,7 @@ class Campaign:
                     self._settle(entry, Failure(str(error), is_bad_input=True))
             else:
                 for entry in group:
-                    entry.on_roads = problem if problem.server else None
+                    entry.on_roads = problem if problem.server and problem.server.cached else None
                     yield entry.job, problem
 
     def _reread(self, path: Path, expected: str) -> Problem:

@@ -7,7 +7,7 @@ from statistics import mean
 from gpuaco.algorithms.warm_up import compile_once
 from gpuaco.api import solve
 from gpuaco.cuda import rates
-from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, Variant
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS, Variant
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import ant_differences, variant_differences
 from gpuaco.cuda.samples import plain_rule, sample_model, sample_problem
@@ -15,7 +15,7 @@ from gpuaco.device_choice import annealing_helps
 from gpuaco.runtime.cores import usable_cores
 from gpuaco.search.fleet.dense import without_fleet
 
-_PLAIN = Variant(timed=False, windows=False, segments=False, wide=False)
+_PLAIN = VARIANTS[0]
 _TIMED = {
     "capacity": _PLAIN,
     "windows": _PLAIN._replace(timed=True, windows=True),
@@ -30,8 +30,8 @@ Findings = Iterator[tuple[str, str]]
 
 def benchmark_findings(gpu: Gpu) -> Findings:
     compile_once("colony")
-    ((topic, finding),) = parity_findings(gpu, ALL_VARIANTS, _PARITY_STEPS)
-    yield topic, finding
+    finding = parity_finding(gpu, ALL_VARIANTS, _PARITY_STEPS)
+    yield "parity", finding
     if finding.startswith("FAILED"):
         return
     yield from rate_findings(gpu, _ANT_CUSTOMERS)
@@ -39,7 +39,7 @@ def benchmark_findings(gpu: Gpu) -> Findings:
         yield from _gaps(customers)
 
 
-def parity_findings(gpu: Gpu, variants: Sequence[Variant], steps: int) -> Findings:
+def parity_finding(gpu: Gpu, variants: Sequence[Variant], steps: int) -> str:
     wrong = []
     for variant in variants:
         model = without_fleet(sample_model(65, variant))
@@ -47,7 +47,7 @@ def parity_findings(gpu: Gpu, variants: Sequence[Variant], steps: int) -> Findin
         if found := found + variant_differences(gpu, variant, steps):
             wrong.append(f"{variant.name}: {', '.join(found)}")
     same = f"the ants and the annealing kernels ({len(variants)}) match the CPU, bit for bit"
-    yield "parity", f"FAILED: {'; '.join(wrong)}" if wrong else same
+    return f"FAILED: {'; '.join(wrong)}" if wrong else same
 
 
 def rate_findings(gpu: Gpu, ant_customers: int) -> Findings:
