@@ -1,18 +1,19 @@
 """`solve` and `check` as programs call them, with a plan in whatever form they have it."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from gpuaco import checker
-from gpuaco.errors import GpuacoWarning, WrongTypeError
+from gpuaco.errors import WrongTypeError
 from gpuaco.files import PathLike, real_paths
+from gpuaco.formats.settings_file import with_settings
 from gpuaco.formats.tables.frames import as_source, is_frame
+from gpuaco.notices import keeping_warnings, warn
 from gpuaco.problem import Problem
-from gpuaco.replanning.served import check_at_served_times
+from gpuaco.replanning.stored import check_stored
 from gpuaco.roads.confirming import confirm_roads
-from gpuaco.solution import Plan, Result, Stored, made_from, routes_by_number
+from gpuaco.solution import Plan, Result, Stored, made_from, routes_by_number, with_warnings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,19 +30,26 @@ def solve(
     threads: int | None = None,
     device: str = "auto",
     initial: "Iterable[Iterable[int]] | Plan | PathLike | DataFrame | None" = None,
-    change_cost: float = 0.0,
+    change_cost: float | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     stall: int | None = None,
     progress: "Callback | None" = None,
+    settings: PathLike | None = None,
 ) -> Result:
     """Search for the cheapest feasible plan, until the first of the limits given.
 
     `initial` is a plan to start from, whose stops may have changed since; `change_cost` is a cost
-    for each stop that leaves its route. `progress` is called on this thread with a `Progress`,
-    after each iteration and about ten times a second; returning True stops the run.
-    Ctrl-C stops it too, and the result holds the best plan so far.
+    for each stop that leaves its route or its time. `progress` is called on this thread with a
+    `Progress`, after each iteration and about ten times a second; returning True stops the run.
+    Ctrl-C stops it too, and the result holds the best plan so far. `settings` is a TOML file that
+    fills in the other arguments.
     """
+    given = {
+        name: value
+        for name, value in locals().items()
+        if name not in ("problem", "settings", "progress")
+    }
     _require_problem("solve", problem)
     from gpuaco.settings import Settings  # late, as a check has no need of numba
     from gpuaco.solver import run_search
@@ -50,21 +58,15 @@ def solve(
         raise WrongTypeError("progress must be a function of one argument, such as print")
     if not isinstance(parameters or {}, Mapping):
         raise WrongTypeError('parameters must be a dictionary, such as {"steps": 50}')
-    settings = Settings(
-        algorithm=algorithm,
-        parameters=parameters or {},
-        seed=seed,
-        threads=threads,
-        device=device,
-        time_limit=time_limit,
-        iterations=iterations,
-        stall=stall,
-        change_cost=change_cost,
-    )
-    earlier = None if initial is None else _stored(initial, problem, may_differ=True)
-    result = run_search(problem, settings, earlier, progress)
-    confirm_roads(problem, result)
-    return made_from(real_paths(initial), result)
+    given = with_settings(settings, given, solve.__kwdefaults__ or {})
+    initial = given.pop("initial")
+    given["parameters"] = given["parameters"] or {}
+    chosen = Settings(**given)
+    with keeping_warnings() as warned:
+        earlier = None if initial is None else _stored(initial, problem, may_differ=True)
+        result = run_search(problem, chosen, earlier, progress)
+        confirm_roads(problem, result)
+    return made_from(real_paths(initial), with_warnings(result, warned))
 
 
 def check(
@@ -76,9 +78,10 @@ def check(
     Where vehicles reload, a depot inside a route is a reload.
     """
     _require_problem("check", problem)
-    plan = check_at_served_times(problem, _stored(routes, problem, may_differ=False))
-    confirm_roads(problem, plan)
-    return made_from(real_paths(routes), plan)
+    with keeping_warnings() as warned:
+        plan = check_stored(problem, _stored(routes, problem, may_differ=False))
+        confirm_roads(problem, plan)
+    return made_from(real_paths(routes), with_warnings(plan, warned))
 
 
 def _require_problem(function: str, given: object) -> None:
@@ -108,13 +111,12 @@ def _of_plan(plan: Plan, problem: Problem, may_differ: bool) -> Stored:
     """Its stops and vehicles are known by name, as they would be in its file."""
     from gpuaco.formats.json_text import parsed_json
     from gpuaco.formats.plans import result_json
+    from gpuaco.formats.plans.trips import facts_of_trips
 
     if plan.problem is not None and plan.problem is not problem:
         record = parsed_json("the plan", result_json.render(plan.problem, plan))
         return result_json.stored_in("the plan", record, problem, may_differ)
     if plan.problem is None and problem.names:
         message = "this plan was copied or pickled, so its stops are matched by number, not by name"
-        warnings.warn(message, GpuacoWarning, stacklevel=4)
-    trips = plan.trips if problem.locked else ()
-    arrivals = (pair for trip in trips for pair in zip(trip.stops, trip.arrivals, strict=False))
-    return Stored(routes_by_number(plan), None, arrivals=tuple(arrivals))
+        warn(message)
+    return Stored(routes_by_number(plan), None, **facts_of_trips(problem, plan.trips))

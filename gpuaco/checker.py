@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate, islice, pairwise
 
@@ -20,12 +20,18 @@ from gpuaco.reach import is_late
 from gpuaco.solution import Plan, Trip, made_for
 from gpuaco.timetable import Timetable, timetable_of
 
+Departures = Mapping[int, float]  # by the route's number
+_NONE: Departures = {}
 
-def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
+
+def check(
+    problem: Problem, routes: Iterable[Iterable[int]], departures: Departures = _NONE
+) -> Plan:
     """Judge `routes`, each a list of customers without its start and its end.
 
     Where the problem tells vehicles apart, route k is driven by vehicle k and may be empty.
     Where vehicles reload, a depot inside a route is a reload.
+    A route with one of the `departures` leaves then, as far as its rules allow.
     """
     listed = as_routes(routes)
     violations, customers = coverage_faults(problem, listed), customers_of(problem)
@@ -33,7 +39,7 @@ def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
     known = ([stop for stop in route if stop in allowed] for route in listed)
     driven = {k: stops for k, stops in enumerate(known, 1) if not customers.isdisjoint(stops)}
     trips = []
-    for trip, faults in judged_routes(problem, driven):
+    for trip, faults in judged_routes(problem, driven, departures):
         trips.append(trip)
         violations += faults
     if problem.vehicles and len(trips) > problem.vehicles:
@@ -49,12 +55,13 @@ def check(problem: Problem, routes: Iterable[Iterable[int]]) -> Plan:
         trips=tuple(trips),
         violations=tuple(violations),
         unserved=reasons_for(problem, left_out),
+        warnings=tuple(problem.warnings),
     )
     return made_for(problem, plan)
 
 
 def judged_routes(
-    problem: Problem, routes: dict[int, list[int]]
+    problem: Problem, routes: dict[int, list[int]], departures: Departures = _NONE
 ) -> Iterator[tuple[Trip, list[str]]]:
     """Each route's trip, and the rules that it breaks by itself. Route k is vehicle k's."""
     fleet = problem.resolved_fleet
@@ -63,7 +70,9 @@ def judged_routes(
     legs, travel = _arcs(problem, [(fleet.kinds[kinds[k]], stops) for k, stops in routes.items()])
     for number, stops in routes.items():
         arcs = (list(islice(each, len(stops) + 1)) for each in (legs, travel))
-        trip, faults = _drive(problem, number, kinds[number], stops, *arcs)
+        trip, faults = _drive(
+            problem, number, kinds[number], stops, next(arcs), next(arcs), departures.get(number)
+        )
         name = f" ({one_line(trip.vehicle)})" if fleet.kinds[kinds[number]].name else ""
         yield trip, [f"route {number}{name} {fault}" for fault in faults]
 
@@ -107,6 +116,7 @@ def _drive(
     stops: list[int],
     legs: list[float],
     travel: list[float],
+    held: float | None,
 ) -> tuple[Trip, list[str]]:
     fleet = problem.resolved_fleet
     kind = fleet.kinds[kind_index]
@@ -126,7 +136,7 @@ def _drive(
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
 
-    times, driving = timetable_of(problem, kind, stops, travel), math.fsum(travel)
+    times, driving = timetable_of(problem, kind, stops, travel, held), math.fsum(travel)
     departures, arrivals, waits, breaks = times
     distance, duration = math.fsum(legs), kind.loading + arrivals[-1] - departures[0]
     charges = (

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError
 from gpuaco.metrics import Floats
 from gpuaco.vocabulary import understand
 
@@ -181,16 +180,20 @@ def as_coords(values: Any, metric: str) -> Floats:
     lat_first, lon_first = (
         a.has("lat") and b.has("lon") for a, b in ((first, second), (second, first))
     )
-    if (lat_first or lon_first) and metric not in ("great-circle", "tsplib-geo"):
-        warnings.warn(
-            f"coords has the columns {' and '.join(labels)}, but the metric is {metric}; "
-            "for kilometres give metric='great-circle'",
-            GpuacoWarning,
-            stacklevel=5,
-        )
     if metric == "tsplib-geo":  # which has latitudes first
         return array[:, ::-1] if lon_first else array
     return array[:, ::-1] if lat_first or (first.has("y") and second.has("x")) else array
+
+
+def require_metric_of_labels(coords: Any, metric: str) -> None:
+    """Degrees are no plane, and straight lines through them give wrong distances."""
+    labels = _labels(coords)
+    has_degrees = all(any(understand(each).has(axis) for each in labels) for axis in ("lat", "lon"))
+    if has_degrees and metric not in ("great-circle", "tsplib-geo"):
+        raise InputError(
+            f"coords has the columns {' and '.join(labels)}, but the metric is {metric}; "
+            "give metric='great-circle', or an array without labels"
+        )
 
 
 def in_order_of(names: Sequence[str] | None, values: Any, matrix: Floats) -> Floats:

@@ -30,7 +30,8 @@ _SLOWEST_CHAIN = 0.1  # of a thread's speed; a plan's regions cool no faster tha
 def refuse_cuda_for(problem: Problem, settings: Settings) -> None:
     rules = " or ".join(searched_itinerary_rules(problem))
     if rules and settings.device.startswith("cuda"):
-        raise InputError(f"--device cuda does not support {rules}; use --device cpu or auto")
+        cure = "use --device cpu or auto" + ", or --change-cost 0" * (rules == "--change-cost")
+        raise InputError(f"--device cuda does not support {rules}; {cure}")
 
 
 def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:

@@ -1,18 +1,39 @@
-"""The errors and warnings that gpuaco raises on purpose."""
+"""The errors that gpuaco raises on purpose."""
 
-import warnings
+import shlex
 from os import PathLike
+from typing import NamedTuple
+
+
+class Doubt(NamedTuple):
+    """A reading on which the plan depends, and which the file does not settle.
+
+    Each of its `cures` is a list of command-line words that settles it. The likeliest is first.
+    """
+
+    cause: str
+    path: str | None
+    line: int | None
+    cures: tuple[tuple[str, ...], ...]
+
+    def __str__(self) -> str:
+        return placed(self.question, self.path, self.line)
+
+    @property
+    def question(self) -> str:
+        return f"{self.cause}; give {', or '.join(map(shlex.join, self.cures))}"
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file and the line where there is one."""
 
+    doubts: tuple[Doubt, ...] = ()
+
     def __init__(
         self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None
     ) -> None:
         self.cause, self.path, self.line = cause, path, line
-        place = f"{path}, line {line}" if line else path
-        super().__init__(f"{place}: {cause}" if path else cause)
+        super().__init__(placed(cause, path, line))
 
 
 class WrongTypeError(InputError, TypeError):
@@ -20,9 +41,9 @@ class WrongTypeError(InputError, TypeError):
 
 
 class GpuacoWarning(UserWarning):
-    """Something the user should know, which does not stop the run."""
+    """Something the user should know, which cannot make the plan wrong."""
 
 
-def warn_at(cause: str, path: str | PathLike[str], line: int | None = None) -> None:
-    """A warning that names its file and line as an `InputError` does."""
-    warnings.warn(str(InputError(cause, path, line)), GpuacoWarning, stacklevel=2)
+def placed(cause: str, path: str | PathLike[str] | None, line: int | None) -> str:
+    place = f"{path}, line {line}" if line else path
+    return f"{place}: {cause}" if path else cause

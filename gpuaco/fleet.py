@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.breaks import DueBreak, within_shift
+from gpuaco.commitments import AT_DEPOT
 from gpuaco.errors import InputError
 from gpuaco.escaping import one_line
 from gpuaco.vehicle import OPEN, Vehicle
@@ -86,6 +87,7 @@ class Fleet:
                 raise VehicleError(f"vehicle {name}: {error.cause}", index) from None
             first = numbers.stop
         self.size = first - 1
+        self.first_numbers = [kind.numbers.start for kind in self.kinds]  # by `Vehicle`
         if not self.size:
             raise InputError("the fleet has no vehicle")
         self._by_name = self._number_namesakes()
@@ -154,6 +156,8 @@ class Fleet:
                 row &= np.isin(np.arange(len(row)), list(kind.customers))
             if bound := self._problem.commitments:
                 row &= ~bound.is_locked | (bound.homes == kind.numbers.start)
+                if kind.numbers.start in bound.departed and not kind.reloads:
+                    row &= bound.cargo != AT_DEPOT
         return table
 
     def missing_skills(self, kind: Kind, node: int) -> list[str]:

@@ -86,6 +86,8 @@ class Problem:
     locked: Sequence[str] | None = None
     server: Server | None = None
     files: Sequence[str] = ()  # that it was read from, which no output may replace
+    warnings: Sequence[str] = ()  # of its reading, which each of its plans repeats
+    usual_start: Floats = _ZEROS  # by depot: when vehicles leave, unless a window needs them sooner
     commitments: Commitments | None = dataclasses.field(default=None, init=False)
 
     if TYPE_CHECKING:
@@ -137,6 +139,8 @@ class Problem:
             locked: Collection[object] | None = None,
             server: Server | None = None,
             files: Sequence[str] = (),
+            warnings: Sequence[str] = (),
+            usual_start: ArrayLike = 0,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -148,7 +152,9 @@ class Problem:
         zeros = np.zeros(len(state["delivery"]))
         zeros.flags.writeable = False
         kept = {name: value for name, value in state.items() if name in names}
-        vars(self).update(dict.fromkeys(("prize", "priority", "release", "setup"), zeros) | kept)
+        vars(self).update(
+            dict.fromkeys(("prize", "priority", "release", "setup", "usual_start"), zeros) | kept
+        )
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.customers} customers>"
@@ -307,9 +313,18 @@ class Problem:
         has_speed = self.speed or any(vehicle.speed for vehicle in self.fleet)
         return bool(has_speed or self.request) or (self.on_globe and self.durations is not None)
 
+    @property
+    def has_times_of_day(self) -> bool:
+        return self.in_minutes and self.has_windows
+
+    @property
+    def keeps_times(self) -> bool:
+        """Whether a stored plan's times matter to the next plan."""
+        return self.has_times_of_day or bool(self.locked)
+
     def time_text(self, time: float) -> str:
         """A time of day where windows are in minutes; else the plain number."""
-        if self.in_minutes and self.has_windows and math.isfinite(time):
+        if self.has_times_of_day and math.isfinite(time):
             return "{:02}:{:02}".format(*divmod(round(time), 60))
         return rounded(time)
 

@@ -1,6 +1,5 @@
 """Turn what a caller gives a problem into what it holds, and refuse what makes no sense."""
 
-import warnings
 from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -18,11 +17,13 @@ from gpuaco.conversions import (
     in_order_of,
     lengths_in_minutes,
     points_in_minutes,
+    require_metric_of_labels,
 )
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError
 from gpuaco.fleet import check_rules
 from gpuaco.loads import named_loads, valid_load
 from gpuaco.metrics import METRICS, ROUNDINGS, Floats
+from gpuaco.notices import warn
 from gpuaco.shipments import check_amounts, valid_shipments
 from gpuaco.validation import (
     MAX_CUSTOMERS,
@@ -59,12 +60,16 @@ def settle_fields(problem: "Problem") -> None:
             matrix = in_order_of(problem.names, values, as_numbers(field, getattr(problem, field)))
             _freeze(problem, field, valid_matrix(field, matrix, nodes))
     if problem.coords is not None:
+        if problem.distances is None:
+            require_metric_of_labels(problem.coords, problem.metric)
         _freeze(problem, "coords", valid_coords(problem.coords, nodes, problem.metric))
     _set(problem, "depots", valid_depots(problem.depots, nodes))
     for field in ("delivery", "pickup", "service", "prize", "priority", "release", "setup"):
         _freeze(
             problem, field, valid_amounts(field, getattr(problem, field), nodes, problem.depots)
         )
+    _freeze(problem, "usual_start", valid_amounts("usual_start", problem.usual_start, nodes, ()))
+    _set(problem, "warnings", tuple(problem.warnings))
     others = tuple(valid_load(load, nodes, problem.depots) for load in problem.other_loads)
     _set(problem, "other_loads", others)
     earliest, latest = valid_windows(problem.earliest, problem.latest, nodes)
@@ -101,12 +106,10 @@ def _convert_times(problem: "Problem") -> None:
             minutes[field] = lengths_in_minutes(field, values)[()]
     minutes |= _points_in_minutes(problem)
     if minutes and problem.speed is None and problem.durations is None and not problem.on_globe:
-        warnings.warn(
-            f"times in {' and '.join(minutes)} became minutes, but there is no speed, "
-            "so a unit of distance takes a minute",
-            GpuacoWarning,
-            stacklevel=5,
-        )
+        cause = f"times in {' and '.join(minutes)} became minutes, but there is no speed"
+        if minutes.keys() - {"service", "setup", "loading"}:
+            raise InputError(f"{cause}; give durations or a speed, where 60 makes a unit a minute")
+        warn(f"{cause}, so a unit of distance takes a minute")
     for field, values in minutes.items():
         _set(problem, field, values)
 

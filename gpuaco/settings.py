@@ -31,7 +31,7 @@ class Settings:
     time_limit: float | None = None
     iterations: int | None = None
     stall: int | None = None
-    change_cost: float = 0.0
+    change_cost: float | None = None  # None keeps the plan of a sheet steady
 
     def __post_init__(self) -> None:
         if self.algorithm not in ALGORITHMS:

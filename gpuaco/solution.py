@@ -1,7 +1,7 @@
 """What is answered: trips, plans, and the result of a run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -27,13 +27,15 @@ class Rest(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A stop that is not on the route that it had in the initial plan."""
+    """A stop that has another route or another time than in the initial plan."""
 
-    kind: str  # added, cancelled, moved or unserved
+    kind: str  # added, cancelled, moved, retimed or unserved
     stop: int | None  # None if it was cancelled
     name: str
     before: int | None  # the numbers of its routes
     after: int | None
+    time_before: float | None = None  # when its service starts, where there are times of day
+    time_after: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +118,7 @@ class Plan(_MadeForProblem):
     trips: tuple[Trip, ...]
     violations: tuple[str, ...]
     unserved: Mapping[int, str] = field(default_factory=dict, hash=False)  # and why
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"unserved": {}} | state)
@@ -204,13 +207,25 @@ class Stored(NamedTuple):
     cost: float | None
     cancelled: tuple[tuple[int, str], ...] = ()  # the route and name of each stop that is gone
     is_named: bool = False  # whether its stops were found by name, and not taken by number
-    arrivals: tuple[tuple[int, float], ...] = ()  # each stop's time; read only if any is locked
+    arrivals: tuple[tuple[int, float], ...] = ()  # each stop's time, where there are windows
     time_rounding: float = 0.0  # by how much those times may be off
+    loads: tuple[tuple[int, "Carried"], ...] = ()  # by stop; read only if any is locked
+    waits: tuple[tuple[int, float], ...] = ()  # after the `arrivals`
+
+
+# By the load's name: what was aboard when a stop's trip began, and on leaving the stop.
+Carried = Mapping[str, tuple[float, float]]
 
 
 def made_for(problem: "Problem", plan: AnyPlan) -> AnyPlan:
     """The same plan, which now knows its problem."""
     object.__setattr__(plan, "_problem", problem)
+    return plan
+
+
+def with_warnings(plan: AnyPlan, warnings: Iterable[str]) -> AnyPlan:
+    """The same plan, whose outputs now repeat these warnings too."""
+    object.__setattr__(plan, "warnings", tuple(dict.fromkeys([*plan.warnings, *warnings])))
     return plan
 
 

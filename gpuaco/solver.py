@@ -1,7 +1,6 @@
 """Solve a problem: set a run up, hand it to an algorithm, and check what comes back."""
 
 import math
-import warnings
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
@@ -10,8 +9,12 @@ from gpuaco.algorithms.warm_up import compile_once, rules_of
 from gpuaco.checker import check
 from gpuaco.cuda.gpu import DeviceError
 from gpuaco.device_choice import gpu_for, refuse_cuda_for
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.doubts import FILE, refuse_in_doubt
+from gpuaco.errors import InputError
+from gpuaco.hardest import hardest_stops
 from gpuaco.interrupts import stop_on_interrupt
+from gpuaco.mornings import first_starts, not_before
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.proofs import impossibilities
 from gpuaco.runtime.compiling.clock import clock
@@ -21,7 +24,7 @@ from gpuaco.search.fleet.driving_cost import as_searched, searched_itinerary_rul
 from gpuaco.search.model import RouteList, tour_of
 from gpuaco.search.regions.cut import refuse_long_route
 from gpuaco.settings import Settings
-from gpuaco.solution import DEVICE_FAILED, Change, Plan, Result, Stored, made_for
+from gpuaco.solution import DEVICE_FAILED, Change, Plan, Result, Stored, made_for, with_warnings
 
 if TYPE_CHECKING:  # only a run with an initial plan loads the code for one
     from gpuaco.replanning.start import Start
@@ -49,41 +52,40 @@ def run_search(
         refuse_long_route(math.ceil(problem.is_required.sum() / routes))
     reasons = impossibilities(problem)
     if reasons and problem.source:
-        message = f"the proof that no plan exists rests on this reading: {problem.source.reading}"
-        warnings.warn(message, GpuacoWarning, stacklevel=3)
+        warn(f"the proof that no plan exists rests on this reading: {problem.source.reading}")
     if problem.customers and not reasons:
         compile_once(settings.algorithm, rules_of(problem))
-    searched = as_searched(problem)
-    gpu = gpu_for(searched, settings, limits)
-    run = Run(
-        searched,
-        limits,
-        seed=settings.seed,
-        threads=settings.threads or usable_cores(),
-        started=started,
-        initial=start.routes if start else None,
-        callback=progress,
-        gpu=gpu,
-        checked=problem,
-    )
+    gpu = gpu_for(as_searched(problem), settings, limits)
+    bounds = [0.0] if reasons else first_starts(problem, [start.first_start] if start else [])
     try:
-        if reasons:
-            run.stop("proof")
-        elif not problem.customers:
-            run.offer(tour_of([]))
-        else:
-            if run.initial is not None and start and start.is_feasible:
-                run.offer(run.initial)
-            with stop_on_interrupt(run.interrupt):
-                _search(algorithm, run, parameters)
+        for tried, first in enumerate(bounds, 1):
+            bound = not_before(problem, first)
+            if first and impossibilities(bound):
+                continue
+            run = Run(
+                as_searched(bound),
+                limits,
+                seed=settings.seed,
+                threads=settings.threads or usable_cores(),
+                started=started,
+                initial=start.routes if start else None,
+                callback=progress,
+                gpu=gpu,
+                checked=problem,
+                gives_up_at=tried / len(bounds) if first else math.inf,
+            )
+            _carry_out(algorithm, run, parameters, bool(reasons), bool(start and start.is_feasible))
+            if run.best is not None or run.stopped_by in ("interrupt", "callback"):
+                break
     finally:
-        run.close()
         if gpu:
             gpu.release_memory()
-    plan, changes = _no_plan(reasons), None
-    if run.best is not None and start and initial:
+    changes = None
+    if run.best is None:
+        plan = with_warnings(_no_plan(problem, run, reasons), asked.warnings)
+    elif start and initial:
         plan, changes = _replanned(start, initial, run.scaled.routes_of(run.best))
-    elif run.best is not None:
+    else:
         plan = check(problem, run.scaled.routes_of(run.best))
     result = Result(
         **vars(plan),
@@ -101,11 +103,28 @@ def run_search(
     return made_for(asked, result)
 
 
+def _carry_out(
+    algorithm: Algorithm, run: Run, parameters: ParameterSet, is_impossible: bool, has_plan: bool
+) -> None:
+    try:
+        if is_impossible:
+            run.stop("proof")
+        elif not run.problem.customers:
+            run.offer(tour_of([]))
+        else:
+            if run.initial is not None and has_plan:
+                run.offer(run.initial)
+            with stop_on_interrupt(run.interrupt):
+                _search(algorithm, run, parameters)
+    finally:
+        run.close()
+
+
 def _search(algorithm: Algorithm, run: Run, parameters: ParameterSet) -> None:
     try:
         algorithm.search(run, parameters)
     except DeviceError as error:
-        warnings.warn(f"the GPU failed ({error}); going on on the CPU", GpuacoWarning, stacklevel=4)
+        warn(f"the GPU failed ({error}); going on on the CPU")
         run.gpu, run.initial = None, run.initial if run.best is None else run.best
         algorithm.search(run, parameters)
 
@@ -114,32 +133,48 @@ def _start_of(problem: Problem, settings: Settings, initial: Stored | None) -> "
     if initial:
         from gpuaco.replanning.start import start_from
 
-        return start_from(problem, initial, settings.change_cost)
+        # A benchmark's plan was promised to nobody, and a paper's algorithm cannot keep one steady.
+        is_steady = problem.source and settings.algorithm == "colony"
+        return start_from(
+            problem, initial, settings.change_cost if is_steady else settings.change_cost or 0
+        )
     if settings.change_cost:
         raise InputError("--change-cost needs a plan to keep to; give --initial")
     if problem.locked:
-        message = "some stops are locked, but without --initial there is no route to hold them on"
-        warnings.warn(message, GpuacoWarning, stacklevel=4)
+        cause = "some stops are locked, but there is no earlier plan to hold them on"
+        refuse_in_doubt(cause, None, None, f"--initial {FILE}")
     return None
 
 
 def _replanned(
     start: "Start", initial: Stored, routes: RouteList
 ) -> tuple[Plan, tuple[Change, ...]]:
-    from gpuaco.replanning.changes import changes_between, warn_of_goods_not_aboard
+    from gpuaco.replanning.cargo import cargo_faults, with_leftovers
+    from gpuaco.replanning.changes import changes_between
     from gpuaco.replanning.locks import lock_faults
     from gpuaco.replanning.numbering import with_earlier_numbers
     from gpuaco.replanning.order import in_earlier_order
 
     problem, routes = start.timed, in_earlier_order(start.problem, start.routes, routes)
-    plan = check(problem, with_earlier_numbers(problem, start, initial.routes, routes))
-    plan = replace(plan, violations=(*plan.violations, *lock_faults(start.problem, routes)))
-    warn_of_goods_not_aboard(problem, plan, changes := changes_between(problem, initial, plan))
-    return plan, changes
+    bound = start.problem.commitments
+    held = (
+        {start.numbers[k]: time for k, time in bound.departures.items() if k in start.numbers}
+        if bound
+        else {}
+    )
+    plan = check(problem, with_earlier_numbers(problem, start, initial.routes, routes), held)
+    plan = with_leftovers(problem, plan, bound.leftovers if bound else {})
+    faults = lock_faults(start.problem, routes) + cargo_faults(start.problem, routes)
+    plan = replace(plan, violations=(*plan.violations, *faults))
+    return plan, changes_between(problem, initial, plan, start.promises)
 
 
-def _no_plan(reasons: list[str]) -> Plan:
-    violations = [f"proven impossible: {reason}" for reason in reasons] or [
-        "no feasible plan was found in time, though one may exist; allow more time or more vehicles"
-    ]
+def _no_plan(problem: Problem, run: Run, reasons: list[str]) -> Plan:
+    violations = [f"proven impossible: {reason}" for reason in reasons]
+    if not reasons:
+        cause = "no feasible plan was found in time, though one may exist"
+        violations = [f"{cause}; allow more time or more vehicles"]
+        routes = [] if run.nearest_miss is None else run.scaled.routes_of(run.nearest_miss)
+        if hardest := hardest_stops(problem, routes):
+            violations.append(f"hardest to place: {problem.describe(hardest)}")
     return Plan(cost=math.inf, distance=math.inf, trips=(), violations=tuple(violations))

@@ -61,6 +61,7 @@ class _Vocabulary(NamedTuple):
     stop_rules: dict[str, tuple[str, int]]
     contacts: dict[str, tuple[str, int]]
     cells: dict[str, set[str]]  # by meaning
+    fleet_phrases: dict[frozenset[str], str]  # the role for each title's words, in any order
 
 
 def words_in(text: str) -> list[str]:
@@ -97,7 +98,15 @@ def _vocabulary() -> _Vocabulary:
         _by_title(data["fleet"]),
         _by_title(data["stop_rules"]),
         _by_title(data["contact"]),
-        {meaning: set(_spellings(entries)) for meaning, entries in data["cells"].items()},
+        {
+            meaning: set(_spellings(entries))
+            for meaning, entries in (data["cells"] | data["fleet_words"]).items()
+        },
+        {
+            frozenset(title.split()): role
+            for role, entries in reversed(data["fleet"].items())
+            for title in _spellings(entries)
+        },
     )
     for language in data["words"].values():
         for meaning, entries in language.items():
@@ -203,6 +212,13 @@ def means(text: str, meaning: str) -> bool:
     return words in known.cells.get(meaning, ()) or meaning in known.meanings.get(_stem(words), ())
 
 
+@lru_cache(maxsize=4096)
+def mentions(text: str, meaning: str) -> bool:
+    """Whether a phrase that is listed for cells with this meaning stands anywhere in the text."""
+    words = f" {' '.join(words_in(text))} "
+    return any(f" {phrase} " in words for phrase in _vocabulary().cells[meaning])
+
+
 def is_remark(texts: list[str]) -> bool:
     """Whether the filled cells of a row are a total or a comment."""
     return means(texts[0], "total") or (len(texts) == 1 and texts[0].startswith("#"))
@@ -228,6 +244,24 @@ def _listed_title(titles: dict[str, tuple[str, int]], text: str) -> tuple[str, i
 def fleet_role(title: str) -> tuple[str, int]:
     """The role of a fleet sheet's column with this title, and its rank among the role's titles."""
     return _listed_title(_vocabulary().fleet_roles, title)
+
+
+def fleet_role_by_words(title: str) -> tuple[str, bool]:
+    """The role of the longest listed title whose words are all in this one.
+
+    With it comes whether the other words leave that role certain. They do in "fuel cost per km",
+    and do not in "max speed".
+    """
+    known = _vocabulary()
+    words = {"max" if word == "maximum" else word for word in words_in(BRACKETED.sub(" ", title))}
+    asides = {word for phrase in known.cells["aside"] for word in phrase.split()}
+
+    def claim(listed: frozenset[str]) -> tuple[bool, int, int]:
+        others = words - listed - asides - {"mph", "kmh", "kph"}
+        return all(map(unit_of, others)), len(listed - asides), len(listed)
+
+    best = max(filter(words.issuperset, known.fleet_phrases), key=claim, default=None)
+    return (known.fleet_phrases[best], claim(best)[0]) if best else ("", False)
 
 
 def stop_rule(title: str) -> str:

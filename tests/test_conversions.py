@@ -92,7 +92,7 @@ def test_labelled_coordinates_keep_their_meaning(labels):
             -0.5,
             44.8,
         ]
-    with pytest.warns(GpuacoWarning, match="great-circle"):
+    with pytest.raises(InputError, match="great-circle"):
         Problem(coords=frame)
 
 

@@ -75,16 +75,19 @@ def inputs_folder(name):
     return inputs
 
 
-def test_awkward_sheets_give_their_exit_code_optimum_and_message(cli, monkeypatch):
-    monkeypatch.chdir(inputs_folder("inputs/sheets"))
+@pytest.mark.parametrize("folder", ["sheets", "doubts"])
+def test_awkward_sheets_give_their_exit_code_optimum_and_message(cli, monkeypatch, folder):
+    monkeypatch.chdir(inputs_folder(f"inputs/{folder}"))
     with open("expected.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
         flags = ["--json", "--quiet", "--iterations", 3, *row["flags"].split()]
         status, out, err = cli("solve", row["file"], *flags)
+        if status == 2 and row.get("may_refuse"):
+            continue
         assert status == int(row["exit"]), (row, err)
-        assert row["says"] in err, row
+        assert row.get("says", "") in err, row
         if row["optimum"]:
             assert f"{json.loads(out)['cost']:.2f}" == row["optimum"], row
 

@@ -16,19 +16,20 @@ from tests.support import ROOT
 
 RULES = (
     "open backhauls vehicles capacity max_duration rounding matrix durations speed "
-    "vehicle_cost fewest_vehicles ignore depot fleet time_cost balance partial osrm"
+    "vehicle_cost fewest_vehicles ignore depot fleet time_cost balance partial osrm "
+    "sheet where settings"
 )
 SEARCH = "algorithm seed threads device initial change_cost time_limit iterations stall"
-PLAN = "cost distance trips violations unserved"
+PLAN = "cost distance trips violations unserved warnings"
 ARGUMENTS = {
-    "read": f"path columns show {RULES}",
-    "solve": f"problem parameters progress {SEARCH}",
+    "read": f"path columns fleet_columns show {RULES}",
+    "solve": f"problem parameters settings progress {SEARCH}",
     "check": "problem routes",
     "Problem": "coords distances durations delivery pickup service earliest latest "
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
     "metric rounding speed name names extras show loading source fleet depots load_name "
     "other_loads skills pinned prize priority partial time_cost balance "
-    "shipments release windows setup locations request locked server files",
+    "shipments release windows setup locations request locked server files warnings usual_start",
     "Break": "length window",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
     "speed fixed_cost distance_cost time_cost skills customers reloads reload_depots "
@@ -65,10 +66,10 @@ PARAMETERS = {
     "acs-vns": "q0 beta rho ilimit shape mu nu shake_length",
 }
 FLAGS = {
-    "solve": f"{RULES} {SEARCH} column set output show tiles tiles_credit json quiet",
-    "check": f"{RULES} column output show tiles tiles_credit json quiet",
-    "batch": f"{RULES} {SEARCH} column set out seeds time_per_customer jobs scheduler reference "
-    "quiet",
+    "solve": f"{RULES} {SEARCH} column fleet_column set output show tiles tiles_credit json quiet",
+    "check": f"{RULES} column fleet_column output show tiles tiles_credit json quiet",
+    "batch": f"{RULES} {SEARCH} column fleet_column set out seeds time_per_customer jobs "
+    "scheduler reference quiet",
     "generate": "kind customers route_size clustered seed output",
     "doctor": "benchmark",
 }
@@ -100,7 +101,15 @@ def test_a_class_shows_only_what_we_mean_to_keep(name):
 def test_the_members_of_a_problem_and_of_the_records_in_a_plan():
     assert set(PROBLEM_MEMBERS.split()) <= set(dir(gpuaco.Problem))
     assert Rest._fields == ("leg", "start", "length")
-    assert Change._fields == ("kind", "stop", "name", "before", "after")
+    assert Change._fields == (
+        "kind",
+        "stop",
+        "name",
+        "before",
+        "after",
+        "time_before",
+        "time_after",
+    )
 
 
 def test_the_algorithms_and_their_parameters():

@@ -1,7 +1,6 @@
 """A whole batch: list the runs, do those that are missing, and keep every outcome."""
 
 import time
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -16,9 +15,10 @@ from gpuaco.batch.inputs import labels_of, silence
 from gpuaco.batch.jobs import Failure, Job, Runner, Work
 from gpuaco.batch.references import References
 from gpuaco.checker import check
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError
 from gpuaco.formats.plans.reading import read_start
 from gpuaco.formats.reading import read
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
@@ -145,7 +145,7 @@ class Campaign:
             row.take(outcome)
             if outcome["device"] == DEVICE_FAILED:  # the worker's own warning is not shown
                 message = f"{name}: the GPU failed, and the run went on on the CPU"
-                warnings.warn(message, GpuacoWarning, stacklevel=2)
+                warn(message)
 
     def _work(self, entries: list[_Entry]) -> Work:
         """A problem that there was no room to keep is read again when its turn comes."""

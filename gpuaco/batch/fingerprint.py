@@ -31,6 +31,8 @@ def fingerprint(problem: Problem) -> str:
             digest.update(np.ascontiguousarray(array + 0.0, "<f8").data)
     if problem.has_windows:
         digest.update(np.ascontiguousarray([problem.earliest, problem.latest], "<f8").data)
+    if problem.usual_start.any():
+        digest.update(np.ascontiguousarray(problem.usual_start, "<f8").data)
     if problem.loading:
         digest.update(f"loading {problem.loading!r}".encode())
     if problem.has_fleet:

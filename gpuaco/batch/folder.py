@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gpuaco.batch.jobs import Job, Record
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.files import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
 from gpuaco.formats.json_text import read_json
 from gpuaco.formats.plans import sol
 from gpuaco.locks import acquire_lock
+from gpuaco.notices import warn
 
 FORMAT_VERSION = 1
 REPORTS = ("results.csv", "summary.md", "summary.html")
@@ -69,7 +70,7 @@ def open_folder(path: PathLike) -> Iterator[Folder]:
     except OSError as error:
         raise InputError(f"cannot use it as the batch folder: {error.strerror}", path) from None
     if lock is None:
-        warn_at("this file system has no locks, so start no second batch in this folder", path)
+        warn("this file system has no locks, so start no second batch in this folder", path)
     try:
         _claim(folder, marker)
         for place in (folder, folder / "runs"):

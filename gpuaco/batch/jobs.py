@@ -38,8 +38,8 @@ class Job:
         facts = vars(settings) | {"parameters": asdict(settings.parsed_parameters())}
         if not settings.time_limit and any(settings.limits):
             del facts["threads"]
-        if self.locks and self.initial:  # served stops keep their times
-            facts |= {"locks": self.locks, "arrivals": self.initial.arrivals}
+        if self.initial:  # its times are kept, and a vehicle that has left keeps its goods
+            facts |= {"locks": self.locks, "initial": self.initial._replace(cost=None)}
         routes = self.initial and self.initial.routes
         text = json.dumps(
             [self.version, self.label, self.fingerprint, facts, routes], sort_keys=True

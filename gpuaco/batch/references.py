@@ -1,7 +1,6 @@
 """Best known costs, used only where the problem really is the one they belong to."""
 
 import csv
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -10,13 +9,14 @@ from typing import Any, NamedTuple
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.inputs import silence
 from gpuaco.checker import check
-from gpuaco.errors import GpuacoWarning, InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.formats.plans import sol
 from gpuaco.formats.reading import read
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 from gpuaco.formats.values.numbers import default_mark, parse_number
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.shipped import shipped
 
@@ -99,7 +99,7 @@ class References:
             cause = "is for another problem, or other rules"
             if row.get("rounding") not in (None, "", "auto", problem.rounding):
                 cause = f"is for --rounding {row['rounding']}, not {problem.rounding}"
-            warn_at(f"the cost of {name} {cause}, so {label} gets no gap", self._table, row["line"])
+            warn(f"the cost of {name} {cause}, so {label} gets no gap", self._table, row["line"])
             return None
         found = [self._beside(path, problem), _own_table().get(fingerprint(problem))]
         return min(filter(None, found), default=None)
@@ -136,7 +136,7 @@ class References:
         try:
             stored = sol.load(path.with_suffix(".sol"), problem, may_differ=False)
         except InputError as error:
-            warnings.warn(f"{error}; so it gives no best known cost", GpuacoWarning, stacklevel=2)
+            warn(f"{error}; so it gives no best known cost")
             return None
         plan = check(problem, stored.routes)
         if not plan.feasible or stored.cost is None or abs(stored.cost - plan.cost) > 0.011:

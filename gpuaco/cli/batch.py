@@ -13,6 +13,7 @@ from gpuaco.cli.options import (
     algorithm_choice,
     problem_options,
     quiet_option,
+    reads_settings,
     search_options,
     side_files,
     take_search_options,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     epilog="Example: gpuaco batch instances/*.vrp --out runs --seeds 3 --time-limit 2 --jobs 2"
 )
 @click.argument("files", nargs=-1, required=True)
-@click.option("--out", required=True, metavar="DIR", help="The folder for the results.")
+@click.option("--out", metavar="DIR", help="The folder for the results. [required]")
 @problem_options
 @click.option(
     "--algorithm",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     help="Best known costs. [default: a .sol beside the file, or gpuaco's own table]",
 )
 @quiet_option
+@reads_settings
 def batch(
     files: tuple[str, ...],
     out: str,
@@ -89,6 +91,8 @@ def batch(
     from gpuaco.report.progress import reading_progress
     from gpuaco.settings import Settings
 
+    if not out:  # the file of --settings may give it, so Click cannot ask for it
+        raise click.UsageError("Missing option '--out'.")
     if scheduler and jobs:
         raise click.UsageError("--jobs is for local runs; a cluster's workers set their own number")
     search = take_search_options(options)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpuaco.cli.options import output_options, problem_options
+from gpuaco.cli.options import output_options, problem_options, reads_settings
 from gpuaco.cli.results import again_on_new_roads, deliver
 
 
@@ -13,6 +13,7 @@ from gpuaco.cli.results import again_on_new_roads, deliver
 @click.argument("solution")
 @problem_options
 @output_options
+@reads_settings
 @again_on_new_roads
 def check(
     file: str, solution: str, outputs: tuple[str, ...], as_json: bool, quiet: bool, **options: Any
@@ -20,7 +21,7 @@ def check(
     """Recompute SOLUTION's cost, and name each rule of FILE that it breaks."""
     from gpuaco.formats.plans.reading import compare_cost, read_plan
     from gpuaco.formats.reading import read
-    from gpuaco.replanning.served import check_at_served_times
+    from gpuaco.replanning.stored import check_stored
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import reading_progress
     from gpuaco.report.tiles import tiles_from
@@ -30,6 +31,6 @@ def check(
         problem = read(file, **options)
     check_outputs(outputs, problem, [solution], tiles)
     stored = read_plan(solution, problem)
-    plan = check_at_served_times(problem, stored)
+    plan = check_stored(problem, stored)
     compare_cost(solution, problem, stored, plan)
     return deliver(problem, plan, outputs, as_json, tiles)

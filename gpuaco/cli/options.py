@@ -1,9 +1,11 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from gpuaco.algorithms import ALGORITHMS
 
@@ -38,18 +40,20 @@ def _refuse_repeats(names: list[str]) -> None:
 def _capacities(
     _: click.Context, __: click.Parameter, texts: tuple[str, ...]
 ) -> float | dict[str, float] | None:
+    from gpuaco.formats.settings_file import capacities
+
     try:
-        pairs = [text.rpartition("=") for text in texts]
-        by_load = {name.strip(): float(number) for name, _, number in pairs}
-    except ValueError:
-        raise click.BadParameter(f"expected Q or LOAD=Q, not {' '.join(texts)!r}") from None
-    _refuse_repeats([name.strip() for name, _, _ in pairs if name])
-    if "" in by_load and len(by_load) > 1:
-        raise click.BadParameter("with several loads, give each as LOAD=Q")
-    return by_load.get("", by_load or None)
+        return capacities(list(texts))
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 problem_options = _together(
+    click.option(
+        "--settings",
+        metavar="FILE",
+        help="A TOML file of any of these options. [default: none]",
+    ),
     click.option(
         "--fleet",
         metavar="FILE",
@@ -141,14 +145,37 @@ problem_options = _together(
         help="What a sheet's column holds, as in delivery=Peso or service=Stay:s; repeatable. "
         "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
         "earliest, latest, deadline, window, earliest2, latest2, window2 (also with 3), release, "
-        "shipment, depot, skills, vehicle, priority, prize and locked. "
+        "shipment, depot, skills, vehicle, priority, prize, locked, status and label; and for a "
+        "row with two places, pickup_lat, pickup_lon and the like. "
         "[default: by its title and cells]",
+    ),
+    click.option(
+        "--fleet-column",
+        "fleet_columns",
+        multiple=True,
+        metavar="ROLE=TITLE[:UNIT]",
+        help="What a fleet sheet's column holds, as in capacity=Carga:t; repeatable. A role is any "
+        "usual title, such as count, max pallets, speed or status, or else label for no rule. "
+        "[default: by its title and cells]",
+    ),
+    click.option(
+        "--sheet",
+        multiple=True,
+        metavar="NAME",
+        help="A worksheet to plan; repeat it to plan several together. [default: the only one]",
+    ),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="TITLE=VALUE",
+        help="Plan only the rows with this value, or with != all others; repeatable. "
+        "[default: every row that is not cancelled]",
     ),
     click.option(
         "--ignore",
         multiple=True,
         metavar="TITLE",
-        help="A column that holds no rule, and is only copied; repeatable. [default: none]",
+        help="A column or a worksheet that holds no rule; repeatable. [default: none]",
     ),
     click.option(
         "--depot",
@@ -158,6 +185,28 @@ problem_options = _together(
         "[default: the rows marked or named so, else the first]",
     ),
 )
+
+
+def reads_settings(command: Command) -> Command:
+    """Fill in the options that the command line leaves out from the file of --settings."""
+
+    @wraps(command)
+    def settled(settings: str | None, **options: Any) -> Any:
+        from gpuaco.formats.settings_file import merged, read_settings
+
+        context = click.get_current_context()
+        stored = {} if settings is None else read_settings(settings)
+        if "algorithms" in options and (own := stored.get("algorithm")):
+            stored["algorithms"] = [own] if isinstance(own, str) else own
+        for option in (each for each in context.command.params if each.name in stored):
+            name, value = str(option.name), stored[str(option.name)]
+            if isinstance(option.type, click.Choice | click.IntRange | click.FloatRange):
+                value = option.type_cast_value(context, value)
+            is_given = context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+            options[name] = merged(name, value, options[name]) if is_given else value
+        return command(**options)
+
+    return settled
 
 
 def side_files(options: dict[str, Any]) -> list[str]:
@@ -187,9 +236,9 @@ search_options = _together(
     click.option(
         "--change-cost",
         type=float,
-        default=0.0,
         metavar="C",
-        help="With --initial: a cost for each stop that leaves its route. [default: 0]",
+        help="With --initial: a cost for each stop that leaves its route or its time. "
+        "[default: for a sheet, the earlier plan's cost per stop; else 0]",
     ),
     click.option("--seed", default=1, show_default=True, metavar="N", help="The random seed."),
     click.option(

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpuaco.doubts import DoubtError
 from gpuaco.interrupts import abort, defer_interrupts, was_interrupted
+from gpuaco.notices import keeping_warnings, kept_warnings
 from gpuaco.report.text import printable
 
 if TYPE_CHECKING:
@@ -20,6 +22,10 @@ if TYPE_CHECKING:
 
 
 def complain(kind: str, message: object) -> None:
+    if isinstance(message, DoubtError):
+        for line in message.lines:
+            complain(kind, line)
+        return complain("Hint", message.settlement)
     # A live progress bar replaces sys.stderr, to print above itself. `err=True` would bypass it.
     click.echo(f"{kind}: {printable(str(message))}", file=sys.stderr)
 
@@ -36,14 +42,16 @@ def again_on_new_roads(command: Callable[..., int]) -> Callable[..., int]:
         from gpuaco.roads.confirming import RoadsChangedError
 
         try:
-            return command(**options)
+            with keeping_warnings():
+                return command(**options)
         except RoadsChangedError as error:
             if was_interrupted():
                 raise
             complain("Note", f"{error.path}: its roads have changed, so the work starts over")
         defer_interrupts(abort)  # the first search left them set to stop that search
         click.get_current_context().obj = time.monotonic()
-        return command(**options)
+        with keeping_warnings():
+            return command(**options)
 
     return attempt
 
@@ -54,9 +62,10 @@ def deliver(
     from gpuaco.report.outputs import write_outputs
     from gpuaco.report.summary import summary
     from gpuaco.roads.confirming import confirm_roads
-    from gpuaco.solution import Result
+    from gpuaco.solution import Result, with_warnings
 
     confirm_roads(problem, plan)
+    with_warnings(plan, kept_warnings())
     no_plan = isinstance(plan, Result) and not plan.feasible and not plan.trips
     defer_interrupts()
     # Files come first, lest a stalled pipe hold them up; a full disk must not lose the printout.

@@ -9,6 +9,7 @@ from gpuaco.cli.options import (
     algorithm_choice,
     output_options,
     problem_options,
+    reads_settings,
     search_options,
     take_search_options,
 )
@@ -23,6 +24,7 @@ from gpuaco.cli.results import again_on_new_roads, deliver
 )
 @search_options
 @output_options
+@reads_settings
 @again_on_new_roads
 @click.pass_obj
 def solve(
@@ -36,7 +38,8 @@ def solve(
     **options: Any,
 ) -> int:
     """Find short routes for the problem in FILE."""
-    from gpuaco.formats.reading import read
+    from gpuaco.formats.options import Options
+    from gpuaco.formats.reading import read_problem
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import progress_display, reading_progress, status_of
     from gpuaco.report.tiles import tiles_from
@@ -45,7 +48,7 @@ def solve(
     settings = Settings(algorithm=algorithm, **take_search_options(options))
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):
-        problem = read(file, **options)
+        problem = read_problem(file, Options(**options, lacks_initial=not initial))
     check_outputs(outputs, problem, [initial], tiles)
     earlier = None
     if initial:

@@ -1,13 +1,13 @@
 """Move a file's first depot to row 0, where a problem has it."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import GpuacoWarning
+from gpuaco.doubts import has_doubts
 from gpuaco.files import PathLike
+from gpuaco.notices import warn
 from gpuaco.vehicle import Vehicle
 
 
@@ -58,11 +58,9 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
 def _clear_depot(fields: dict[str, Any], row: int, path: PathLike) -> None:
     others = [amounts for load in fields.get("other_loads", ()) for amounts in load[1:3]]
     loads = [fields["delivery"], fields["pickup"], *others]
-    if any(amounts[row] for amounts in loads):
+    if any(amounts[row] for amounts in loads) and not has_doubts():
         name = f" ({fields['names'][row]!r})" if "names" in fields else ""
-        warnings.warn(
-            f"{path}: the load of the depot{name} is ignored", GpuacoWarning, stacklevel=4
-        )
+        warn(f"the load of the depot{name} is ignored", path)
     of_stops = (fields[name] for name in ("prize", "priority", "release") if name in fields)
     for amounts in (*loads, *of_stops):
         amounts[row] = 0

@@ -4,23 +4,24 @@ import gc
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
-from gpuaco.formats.sheets.hints import Hints
+from gpuaco.formats.sheets.hints import Hints, find_title
 from gpuaco.formats.sheets.rules import FleetNeeds, Rules
 from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES, Table, read_tables
 from gpuaco.formats.tables.workbooks import is_workbook
 from gpuaco.formats.text import decoded, read_bytes
+from gpuaco.formats.values.times import DAY
 from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
 from gpuaco.formats.vrplib.paired import is_li_lim, read_li_lim
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
 from gpuaco.vehicle import OPEN, Vehicle, valid_fleet
-from gpuaco.vocabulary import means
 
 if TYPE_CHECKING:
     from gpuaco.formats.fleets.sheet import FleetSheet
@@ -64,10 +65,18 @@ def read_fields(
         try:
             return _sheet_fields(path, data, hints, rules, source)
         except InputError as other:
-            is_no_table = other.cause.startswith(("no header", "this is not valid CSV"))
+            is_no_table = not other.doubts and other.cause.startswith(
+                ("no header", "this is not valid CSV")
+            )
             raise (error if is_no_table else other) from None
-    if hints.columns or hints.depots:
-        raise InputError("--column and --depot are for sheets, and this is none", path)
+    if hints.needs_sheet or (not source and (hints.where or hints.sheets)):
+        cause = "--column, --depot, --sheet and --where are for sheets, and this is none"
+        raise InputError(cause, path)
+    if source and not isinstance(source, list):
+        from gpuaco.formats.sheets.selection import refuse_condition
+
+        for condition in set(hints.where).difference(source.needs.conditions):
+            refuse_condition(source.table, condition)
     return fields, source, _with_fleet(rules, source)
 
 
@@ -76,8 +85,8 @@ def _vroom_fields(
 ) -> dict[str, Any]:
     from gpuaco.formats.vroom.problem import read_vroom
 
-    if hints.columns or hints.depots or fleet or rules.capacity:
-        cause = "a VROOM file takes no --column, --depot, --fleet or --capacity"
+    if hints.needs_sheet or hints.where or hints.sheets or fleet or rules.capacity:
+        cause = "a VROOM file takes no --column, --depot, --sheet, --where, --fleet or --capacity"
         raise InputError(cause, path)
     return read_vroom(path, text, rules, hints.ignore)
 
@@ -93,7 +102,7 @@ def _fleet_sheet(path: PathLike, tables: list[Table], hints: Hints) -> "FleetShe
     from gpuaco.formats.fleets.sheet import FleetSheet
     from gpuaco.formats.fleets.table import fleet_table
 
-    return FleetSheet(fleet_table(path, tables, tuple(hints.ignore)), hints.ignore)
+    return FleetSheet(fleet_table(path, tables, hints), hints)
 
 
 def _with_fleet(rules: Rules, source: FleetSource) -> Rules:
@@ -103,7 +112,7 @@ def _with_fleet(rules: Rules, source: FleetSource) -> Rules:
 
 
 def _needs_of(fleet: list[Vehicle]) -> FleetNeeds:
-    def refuse_load(name: str, cause: str) -> NoReturn:
+    def refuse_load(name: str, cause: str, _: Sequence[str]) -> NoReturn:
         raise InputError(f"a vehicle has a capacity for the load {name!r}, but {cause}")
 
     capacities = dict[str, float]()
@@ -117,7 +126,7 @@ def _needs_of(fleet: list[Vehicle]) -> FleetNeeds:
         may_be_any_load=(),
         skills=frozenset(skill for vehicle in fleet for skill in vehicle.skills),
         speed=next((vehicle.speed for vehicle in fleet if vehicle.speed), None),
-        has_shifts=any(vehicle.shift for vehicle in fleet),
+        has_night_shift=any(DAY < each.shift[1] < math.inf for each in fleet if each.shift),  # type: ignore[operator]
         refuse_load=refuse_load,
     )
 
@@ -130,22 +139,22 @@ def _sheet_fields(
     source: FleetSource,
 ) -> tuple[dict[str, Any], FleetSource, Rules]:
     from gpuaco.formats.sheets.stops import read_stops
+    from gpuaco.formats.sheets.tabs import sort_tabs
 
     # A large sheet is millions of objects and no garbage; looking for some only costs time.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        sheets = read_tables(path, data)
-        fleets = [sheet for sheet in sheets if means(sheet.title, "fleet") and sheet.head()]
-        if len(fleets) < len(sheets):
-            sheets = [sheet for sheet in sheets if sheet not in fleets]
-            ignored = {title.strip().casefold() for title in hints.ignore}
-            wanted = [sheet for sheet in fleets if sheet.title.casefold() not in ignored]
-            if wanted and source is None:
-                source = _fleet_sheet(path, wanted, hints)
-            titles = {sheet.title.casefold() for sheet in fleets}
-            kept = [title for title in hints.ignore if title.strip().casefold() not in titles]
-            hints = Hints(hints.columns, kept, hints.depots)
+        sheets, told = read_tables(path, data), hints.sheets
+        if source and not isinstance(source, list):  # --sheet may name a tab of the fleet's file
+            own = [name for name in told if not find_title([source.table.title], name)]
+            is_shared = any(
+                find_title([tab.title for tab in sheets], name) for name in set(told) - set(own)
+            )
+            hints = hints if is_shared else replace(hints, sheets=own)
+        sheets, fleets, hints = sort_tabs(path, sheets, hints)
+        if fleets and source is None:
+            source = _fleet_sheet(path, fleets, replace(hints, sheets=told))
         rules = _with_fleet(rules, source)
         return read_stops(path, sheets, hints, rules), source, rules
     finally:

@@ -1,30 +1,50 @@
 """Read a problem from any supported file, with the user's overrides."""
 
 import datetime
+import math
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpuaco.errors import GpuacoWarning, InputError, WrongTypeError
+from gpuaco.doubts import (
+    AMOUNT,
+    FILE,
+    SPEED,
+    DoubtError,
+    collecting_doubts,
+    doubt,
+    first_cures,
+    has_doubts,
+    refusal,
+)
+from gpuaco.errors import InputError, WrongTypeError
 from gpuaco.figures import rounded
 from gpuaco.files import PathLike, real_paths
 from gpuaco.fleet import PinError, VehicleError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
-from gpuaco.formats.matrices.request import Stops, is_osrm_table, split_options
-from gpuaco.formats.problem_files import read_fields
-from gpuaco.formats.sheets.hints import Hints, find_title
+from gpuaco.formats.matrices.request import Listing, Stops, is_osrm_table, split_options
+from gpuaco.formats.options import Options
+from gpuaco.formats.problem_files import FleetSource, read_fields
+from gpuaco.formats.settings_file import with_settings
+from gpuaco.formats.sheets.hints import Hints, capacity_flag, find_title
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.tables.frames import as_source
+from gpuaco.formats.tables.frames import Frame, as_source
 from gpuaco.formats.values.times import parse_length
+from gpuaco.notices import keeping_warnings
 from gpuaco.problem import Problem
 from gpuaco.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_MOST_READINGS = 12  # that look for further doubts
+_SAME_IN_PROBLEM = (
+    *("open", "backhauls", "vehicles", "speed", "vehicle_cost"),
+    *("fewest_vehicles", "time_cost", "balance"),
+)
 
 
 def read(
@@ -42,97 +62,181 @@ def read(
     vehicle_cost: float | None = None,
     fewest_vehicles: bool = False,
     columns: Mapping[str, str] | Iterable[str] | None = None,
+    fleet_columns: Mapping[str, str | Sequence[str]] | Iterable[str] | None = None,
     ignore: Iterable[str] | None = None,
     show: Iterable[str] | None = None,
     depot: str | Sequence[str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    where: Mapping[str, object] | Iterable[str] | None = None,
     fleet: "PathLike | DataFrame | Sequence[Vehicle] | None" = None,
     time_cost: float | None = None,
     balance: bool = False,
     partial: bool = False,
     osrm: str | None = None,
+    settings: PathLike | None = None,
 ) -> Problem:
     """Read a file or a data frame. An argument other than None overrides what it says.
 
-    For a sheet, `columns` gives titles by role, as in {"delivery": "Peso", "service": "Stay:s"};
-    `ignore` lists titles to leave unread, `show` further titles that drivers may see, and `depot`
-    names the depots' rows. `fleet` is a sheet of vehicles or a list of them; a vehicle's own
-    figures come before the other arguments.
-    `osrm` is the URL of a server that gives the roads.
+    For a sheet, `columns` gives titles by role, as in {"delivery": "Peso", "service": "Stay:s"},
+    and `fleet_columns` does so for the fleet. `ignore` lists titles to leave unread, `show` further
+    titles that drivers may see, and `depot` names the depots' rows. `sheet` names the worksheets to
+    plan and `where` the rows, as in {"day": "Monday"}. `fleet` is a sheet of vehicles or a list of
+    them; a vehicle's own figures come before the other arguments. `osrm` is the URL of a server
+    that gives the roads. `settings` is a TOML file that fills in the other arguments.
+
+    A file that leaves room for doubt raises an `InputError`, whose `doubts` say what settles each.
     """
-    tables = path, fleet
-    path, fleet = as_source(path, "data frame"), as_source(fleet, "fleet's data frame")
-    _require_paths(path, matrix, durations)
-    if osrm is not None and matrix:
+    given = {name: value for name, value in locals().items() if name in Options._fields}
+    return read_problem(path, Options(**with_settings(settings, given, Options._field_defaults)))
+
+
+def read_problem(given: "PathLike | DataFrame", options: Options) -> Problem:
+    path = as_source(given, "data frame")
+    options = options._replace(fleet=as_source(options.fleet, "fleet's data frame"))
+    _require_paths(path, options.matrix, options.durations)
+    if options.osrm is not None and options.matrix:
         raise InputError("give --osrm or --matrix, not both")
-    limit, limit_is_clock = _duration_limit(max_duration)
-    by_load = dict(capacity) if isinstance(capacity, Mapping) else {}
-    largest: Any = next(iter(by_load.values()), capacity)
-    rules = Rules(
-        capacity=float(largest) if isinstance(largest, Real) else None,
-        speed=speed,
-        has_matrix=bool(matrix),
-        has_travel_times=bool(durations) or is_osrm_table(matrix) or osrm is not None,
-        has_duration_limit=limit is not None,
-        load_names=list(by_load),
-        partial=bool(partial),
-    )
-    fields, fleet_source, rules = read_fields(
-        path, Hints.parse(columns, ignore, depot), rules, rounding, fleet
-    )
-    if matrix or durations:
-        from gpuaco.formats.matrices.matrix import read_matrices
+    with keeping_warnings() as warned:
+        try:
+            fields, fleet_source = _settled_fields(path, options)
+        except DoubtError as error:
+            raise _with_later_doubts(error, path, options) from None
+        if options.osrm is not None:
+            from gpuaco.roads.matrices import road_fields
 
-        fields |= read_matrices(matrix, durations, _stops(fields), has_speed=bool(rules.speed))
-        fields |= {"rounding": "none"} if matrix else {}
-    if osrm is not None:
-        from gpuaco.roads.matrices import road_fields
-
-        depots, with_times = fields.get("depots", [fields["depot"]]), not (durations or rules.speed)
-        fields |= road_fields(osrm, _stops(fields), depots, with_times)
-    overrides = {
-        "open": open,
-        "backhauls": backhauls,
-        "vehicles": vehicles,
-        "capacity": None if by_load else capacity,
-        "max_duration": limit,
-        "rounding": None if rounding == "auto" else rounding,
-        "speed": speed,
-        "vehicle_cost": vehicle_cost,
-        "fewest_vehicles": fewest_vehicles,
-        "time_cost": time_cost,
-        "balance": balance,
-        "partial": partial or fields.get("partial", False),
-    }
-    overrides = {name: value for name, value in overrides.items() if value is not None}
-    fields |= overrides
-    fields["name"] = fields.get("name") or Path(path).stem
-    has_pace = rules.speed or "durations" in fields or fields.get("metric") == "great-circle"
-    by_clock = fields.pop("by_clock", False) or limit_is_clock
-    add_capacities(path, fields, by_load)
-    add_fleet(fields, fleet_source, in_minutes=bool(has_pace or by_clock))
-    warn_of_idle_options(
-        path, fields.get("fleet", ()), overrides | ({"capacity": by_load} if by_load else {})
-    )
-    put_depot_first(fields, path)
-    fields["show"] = _shown_titles(path, list(fields.get("extras", ())), show)
-    if by_clock and not has_pace:
-        message = f"{path} has clock times but no --speed, so a unit of distance takes a minute"
-        warnings.warn(message, GpuacoWarning, stacklevel=2)
-    limits = [fields.get("capacity"), *by_load, *(v.capacity for v in fields.get("fleet", ()))]
-    has_capacity = any(limit is not None for limit in limits)
-    if not has_capacity and (fields["delivery"].any() or fields["pickup"].any()):
-        raise InputError("there are loads but no CAPACITY; give --capacity (inf for none)", path)
+            has_times = "durations" in fields or fields.get("speed")
+            has_times = has_times or any(vehicle.speed for vehicle in fields.get("fleet", ()))
+            fields |= road_fields(
+                options.osrm, _stops(fields), fields.get("depots", [0]), not has_times
+            )
     if source := fields.get("source"):
         fields["source"] = source._replace(reading=f"{source.reading}; {_travel(fields)}")
-    matrices = (split_options(each)[0] for each in (matrix, durations) if each)
     try:
-        return Problem(**fields, files=real_paths(*tables, *matrices))
+        files = real_paths(
+            *(each for each in _inputs(path, options) if not isinstance(each, Frame))
+        )
+        return Problem(**fields, files=files, warnings=warned)
     except PinError as error:
         raise InputError(error.cause, path, source.rows[error.index] if source else None) from None
     except InputError as error:
         if isinstance(error, VehicleError) and fleet_source and not isinstance(fleet_source, list):
             fleet_source.table.refuse(error.cause, error.index)
         raise InputError(error.cause, path) from None
+
+
+def _inputs(path: PathLike, options: Options) -> list[PathLike]:
+    matrices = (split_options(each)[0] for each in (options.matrix, options.durations) if each)
+    return [
+        each for each in (path, options.fleet, *matrices) if isinstance(each, str | os.PathLike)
+    ]
+
+
+def _with_later_doubts(error: DoubtError, path: PathLike, options: Options) -> DoubtError:
+    """Read again with the likeliest cures, since one doubt may hide others."""
+    doubts = list(error.doubts)
+    # A pipe can be read only once.
+    if not all(isinstance(each, Frame) or os.path.isfile(each) for each in _inputs(path, options)):
+        return error
+    for _ in range(_MOST_READINGS):
+        try:
+            with keeping_warnings(muted=True):
+                _settled_fields(path, options.cured(first_cures(doubts)))
+        except InputError as later:
+            known = {each.cures[0] for each in doubts}
+            if new := [each for each in later.doubts if each.cures[0] not in known]:
+                doubts += new
+                continue
+        break
+    return refusal(doubts, error.fault)
+
+
+def _settled_fields(path: PathLike, options: Options) -> tuple[dict[str, Any], FleetSource]:
+    """The arguments of `Problem`, but for a server's roads, unless there are doubts."""
+    limit, limit_is_clock = _duration_limit(options.max_duration)
+    by_load = dict(options.capacity) if isinstance(options.capacity, Mapping) else {}
+    hints = Hints.parse(
+        options.columns,
+        options.fleet_columns,
+        options.ignore,
+        options.depot,
+        options.sheet,
+        options.where,
+    )
+    with collecting_doubts():
+        rules = _rules(options, by_load, limit is not None)
+        fields, source, rules = read_fields(path, hints, rules, options.rounding, options.fleet)
+        sheet = None if isinstance(source, list) else source
+        if hints.fleet_columns and not sheet:
+            raise InputError("--fleet-column needs a sheet of vehicles; give --fleet", path)
+        listing = fields.pop("listing", None)
+        if options.matrix or options.durations:
+            from gpuaco.formats.matrices.matrix import read_matrices
+
+            stops = _stops(fields, listing)
+            fields |= read_matrices(options.matrix, options.durations, stops, bool(rules.speed))
+            fields |= {"rounding": "none"} if options.matrix else {}
+        overrides = _overrides(options, limit)
+        fields |= overrides | {"partial": options.partial or fields.get("partial", False)}
+        fields["name"] = fields.get("name") or Path(path).stem
+        has_pace = rules.has_pace or "durations" in fields
+        by_clock = fields.pop("by_clock", False) or limit_is_clock or bool(sheet and sheet.by_clock)
+        on_globe = fields.get("metric") == "great-circle"
+        add_capacities(path, fields, by_load)
+        add_fleet(fields, source, in_minutes=has_pace or by_clock or on_globe)
+        warn_of_idle_options(
+            path, fields.get("fleet", ()), overrides | ({"capacity": by_load} if by_load else {})
+        )
+        put_depot_first(fields, path)
+        fields["show"] = _shown_titles(path, list(fields.get("extras", ())), options.show)
+        if not has_pace and (by_clock or (on_globe and _is_timed(fields))):
+            cause = "there are times, but nothing says how fast the vehicles drive"
+            doubt(cause, path, None, f"--speed {SPEED}", f"--durations {FILE}", "--osrm URL")
+        _question_capacity(path, fields, by_load)
+    return fields, source
+
+
+def _rules(options: Options, by_load: Mapping[str, float], has_duration_limit: bool) -> Rules:
+    largest = next(iter(by_load.values()), options.capacity)
+    has_own_times = bool(options.durations) or is_osrm_table(options.matrix)
+    return Rules(
+        capacity=float(largest) if isinstance(largest, Real) else None,
+        speed=options.speed,
+        has_matrix=bool(options.matrix),
+        has_travel_times=has_own_times or options.osrm is not None,
+        has_duration_limit=has_duration_limit,
+        load_names=list(by_load),
+        partial=bool(options.partial),
+        lacks_initial=options.lacks_initial,
+    )
+
+
+def _overrides(options: Options, max_duration: Any) -> dict[str, Any]:
+    """The fields of the problem that options set."""
+    overrides = {name: getattr(options, name) for name in _SAME_IN_PROBLEM} | {
+        "capacity": None if isinstance(options.capacity, Mapping) else options.capacity,
+        "max_duration": max_duration,
+        "rounding": None if options.rounding == "auto" else options.rounding,
+    }
+    return {name: value for name, value in overrides.items() if value is not None}
+
+
+def _is_timed(fields: dict[str, Any]) -> bool:
+    has_windows = "latest" in fields and (fields["latest"] < math.inf).any()
+    limit = fields.get("max_duration")
+    has_limit = isinstance(limit, Real) and limit != math.inf
+    return bool(has_windows or has_limit or fields.get("time_cost") or fields.get("balance"))
+
+
+def _question_capacity(
+    path: PathLike, fields: dict[str, Any], by_load: Mapping[str, float]
+) -> None:
+    limits = [fields.get("capacity"), *by_load, *(v.capacity for v in fields.get("fleet", ()))]
+    has_capacity = any(limit is not None for limit in limits)
+    # The cure for another doubt may name the fleet's capacities, so this one waits for it.
+    may_get_one = fields.get("fleet") and has_doubts()
+    if not (has_capacity or may_get_one) and (fields["delivery"].any() or fields["pickup"].any()):
+        cures = capacity_flag("", AMOUNT), capacity_flag("", "inf")
+        doubt("there are loads but no CAPACITY", path, None, *cures)
 
 
 def _require_paths(path: object, *matrices: object) -> None:
@@ -176,14 +280,14 @@ def _duration_limit(given: Any) -> tuple[Any, bool]:
         raise InputError(cause) from None
 
 
-def _stops(fields: dict[str, Any]) -> Stops:
+def _stops(fields: dict[str, Any], listing: Listing | None = None) -> Stops:
     names = fields.get("names") or [str(node + 1) for node in range(len(fields["delivery"]))]
     others = (
         [cell or name for cell, name in zip(cells, names, strict=True)]
         for cells in fields.get("extras", {}).values()
     )
     on_globe = fields.get("metric") == "great-circle"
-    return Stops([names, *others], fields["coords"] if on_globe else None)
+    return Stops([names, *others], fields["coords"] if on_globe else None, listing)
 
 
 def _travel(fields: dict[str, Any]) -> str:

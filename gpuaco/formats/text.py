@@ -3,12 +3,12 @@
 import codecs
 import os
 import re
-import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
 
-from gpuaco.errors import GpuacoWarning, InputError
+from gpuaco.errors import InputError
 from gpuaco.files import PathLike
+from gpuaco.notices import warn
 
 MAX_FILE_BYTES = 2**30
 
@@ -93,11 +93,8 @@ def _decode(data: bytes, path: PathLike, guess_encoding: bool) -> str:
     if not guess_encoding or _BINARY.search(data.decode("latin-1")):
         return data.decode("cp1252", "replace")
     encoding = _legacy_encoding(data)
-    message = (
-        f"{path} is not UTF-8 throughout, and is read as {encoding}; "
-        "if names look wrong, save it as UTF-8"
-    )
-    warnings.warn(message, GpuacoWarning, stacklevel=2)
+    cause = f"it is not UTF-8 throughout, and is read as {encoding}"
+    warn(f"{cause}; if names look wrong, save it as UTF-8", path)
     return data.decode(encoding, "replace")
 
 

@@ -1,15 +1,17 @@
 """How a plan differs from the one that it started from."""
 
-import warnings
+import math
 
-from gpuaco.commitments import SERVED
-from gpuaco.errors import GpuacoWarning
+from gpuaco.commitments import TIME_KEPT
+from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
 from gpuaco.solution import Change, Plan, Stored
 
 
-def changes_between(problem: Problem, earlier: Stored, plan: Plan) -> tuple[Change, ...]:
-    """A stop that only changes its place within a route is not listed."""
+def changes_between(
+    problem: Problem, earlier: Stored, plan: Plan, promises: Floats
+) -> tuple[Change, ...]:
+    """A stop that only changes its place within a route is listed if its time moves much."""
     before = {stop: k for k, route in enumerate(earlier.routes, 1) for stop in route}
     after = {stop: trip.route for trip in plan.trips for stop in trip.customers}
 
@@ -18,33 +20,22 @@ def changes_between(problem: Problem, earlier: Stored, plan: Plan) -> tuple[Chan
         is_gone = problem.numbers_vehicles and (number or 0) > problem.resolved_fleet.size
         return None if is_gone else number
 
-    changes = [
-        Change(
-            "added" if stop not in before else "moved" if stop in after else "unserved",
-            stop,
-            problem.name_of(stop),
-            shown(before.get(stop)),
-            after.get(stop),
-        )
-        for stop in sorted({*before, *after}.difference(problem.depots))
-        if before.get(stop) != after.get(stop)
-    ]
+    starts = {
+        stop: arrival + wait
+        for trip in (plan.trips if problem.has_times_of_day else ())
+        for stop, arrival, wait in zip(trip.stops, trip.arrivals, trip.waits, strict=False)
+    }
+    changes = []
+    for stop in sorted({*before, *after}.difference(problem.depots)):
+        was, now = float(promises[stop]), starts.get(stop, math.nan)
+        if before.get(stop) != after.get(stop):
+            kind = "added" if stop not in before else "moved" if stop in after else "unserved"
+        elif abs(now - was) > TIME_KEPT + earlier.time_rounding:
+            kind = "retimed"
+        else:
+            continue
+        times = (time if math.isfinite(time) else None for time in (was, now))
+        routes = shown(before.get(stop)), after.get(stop)
+        changes.append(Change(kind, stop, problem.name_of(stop), *routes, *times))
     changes += [Change("cancelled", None, name, shown(k), None) for k, name in earlier.cancelled]
     return tuple(sorted(changes, key=lambda change: (change.kind, change.before or 0)))
-
-
-def warn_of_goods_not_aboard(problem: Problem, plan: Plan, changes: tuple[Change, ...]) -> None:
-    """A plan does not know where goods are, but a vehicle that has served a stop has left."""
-    locks, newcomers, stranded = problem.locked or (), {each.stop for each in changes}, list[int]()
-    for trip in plan.trips if SERVED in locks else ():
-        last = max((k for k, stop in enumerate(trip.stops) if locks[stop] == SERVED), default=None)
-        if last is not None:
-            end = next((place for place in trip.reloads if place > last), len(trip.stops))
-            stranded += [s for s in trip.stops[last:end] if s in newcomers and problem.delivers[s]]
-    if stranded:
-        warnings.warn(
-            "a vehicle that has already left is to deliver goods that it may not carry, to "
-            f"{problem.describe(stranded)}; lock what is loaded, and give late orders a release",
-            GpuacoWarning,
-            stacklevel=5,
-        )

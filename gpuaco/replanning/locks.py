@@ -5,10 +5,12 @@ plain lock may be either, so such stops keep their order, and those that open a 
 """
 
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpuaco.commitments import AFTER_SERVED, EITHER, LAST_RANK, SERVED, Commitments
+from gpuaco.commitments import AFTER_SERVED, EITHER, LAST_RANK, SERVED
 from gpuaco.problem import Problem
 
 
@@ -35,19 +37,37 @@ def served_first(problem: Problem, route: list[int]) -> list[int]:
     return [*served, *(stop for stop in route[:last] if stop not in done), *route[last + 1 :]]
 
 
-def commitments_of(problem: Problem, routes: list[list[int]], change_cost: float) -> Commitments:
+def head_length(problem: Problem, route: list[int]) -> int:
+    """How much of a route that has its served stops first must stay as it is."""
+    locks, head = problem.locked, len(served_on(problem, route))
+    if not locks:
+        return 0
+    return head + len(
+        list(takewhile(lambda s: locks[s] == EITHER or s in problem.depots, route[head:]))
+    )
+
+
+class Holds(NamedTuple):
+    """The fields of `Commitments` that locks give."""
+
+    homes: NDArray[np.int64]
+    is_locked: NDArray[np.bool_]
+    ranks: NDArray[np.int64]
+    reloads: NDArray[np.int64]
+
+
+def holds_of(
+    problem: Problem, routes: list[list[int]], is_aboard: NDArray[np.bool_], is_steady: bool
+) -> Holds:
     """Route k is vehicle k's, and has its served stops first."""
     locks = problem.locked or ("",) * problem.nodes
-    is_locked = np.array(locks, bool) & ~problem.is_depot
+    is_locked = (np.array(locks, bool) | is_aboard) & ~problem.is_depot
     is_locked |= is_locked[problem.mates]
     homes, reloads = np.zeros(problem.nodes, np.int64), np.full(problem.nodes, -1)
     ranks = np.tile([AFTER_SERVED, LAST_RANK], (problem.nodes, 1))
     for vehicle, route in enumerate(routes, 1):
-        homes[route] = vehicle * (is_locked[route] | bool(change_cost))
-        head = len(served_on(problem, route))
-        head += len(
-            list(takewhile(lambda s: locks[s] == EITHER or s in problem.depots, route[head:]))
-        )
+        homes[route] = vehicle * (is_locked[route] | is_steady)
+        head = head_length(problem, route)
         depot, has_left = -1, False
         for place, stop in enumerate(route):
             if stop in problem.depots:
@@ -57,7 +77,7 @@ def commitments_of(problem: Problem, routes: list[list[int]], change_cost: float
             elif locks[stop] == EITHER:
                 ranks[stop] = AFTER_SERVED + place
     homes = np.where(homes == 0, homes[problem.mates], homes) * ~problem.is_depot
-    return Commitments(homes, is_locked, ranks, reloads, change_cost)
+    return Holds(homes, is_locked, ranks, reloads)
 
 
 def lock_faults(problem: Problem, routes: list[list[int]]) -> list[str]:

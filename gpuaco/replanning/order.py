@@ -3,11 +3,14 @@
 from collections import Counter
 from itertools import chain, pairwise
 
+import numpy as np
+
 from gpuaco.checker import judged_routes
-from gpuaco.commitments import EITHER, SERVED
+from gpuaco.commitments import EITHER, SERVED, TIME_KEPT, Commitments
 from gpuaco.problem import Problem
+from gpuaco.replanning.cargo import cargo_faults, with_leftovers
 from gpuaco.search.model import RouteList
-from gpuaco.solution import Trip
+from gpuaco.solution import Plan, Trip, with_gaps
 
 _NOISE = 1e-9  # the share by which sums of the same legs may differ
 
@@ -26,7 +29,7 @@ def in_earlier_order(problem: Problem, earlier: RouteList, routes: RouteList) ->
     while options:
         tried = _sound_trips(problem, {number: own[0] for number, own in options.items()})
         for number in tried.keys() & searched.keys():
-            if _is_no_worse(tried[number], searched[number]):
+            if _is_no_worse(problem, tried[number], searched[number]):
                 chosen[number] = options[number][0]
         options = {k: own[1:] for k, own in options.items() if own[1:] and k not in chosen}
     return [chosen.get(number, route) for number, route in enumerate(routes, 1)]
@@ -59,9 +62,34 @@ def _sorted_by(places: dict[int, int], route: list[int]) -> list[int]:
 
 def _sound_trips(problem: Problem, routes: dict[int, list[int]]) -> dict[int, Trip]:
     """Those that break no rule, by number."""
-    return {trip.route: trip for trip, faults in judged_routes(problem, routes) if not faults}
+    bound = problem.commitments
+    judged = judged_routes(problem, routes, bound.departures if bound else {})
+    return {
+        trip.route: trip
+        for trip, faults in judged
+        if not faults and not (bound and _breaks_cargo(problem, trip, bound))
+    }
 
 
-def _is_no_worse(trip: Trip, other: Trip) -> bool:
+def _breaks_cargo(problem: Problem, trip: Trip, bound: Commitments) -> bool:
+    if trip.route not in bound.departed:
+        return False
+    alone = Plan(cost=trip.cost, distance=trip.distance, trips=(trip,), violations=())
+    routes = with_gaps({trip.route: list(trip.stops)})
+    return bool(
+        with_leftovers(problem, alone, bound.leftovers).violations or cargo_faults(problem, routes)
+    )
+
+
+def _retimed(problem: Problem, trip: Trip) -> int:
+    if not (bound := problem.commitments):
+        return 0
+    starts = np.add(trip.arrivals, trip.waits)[:-1]
+    return int((abs(starts - bound.promises[list(trip.stops)]) > TIME_KEPT).sum())
+
+
+def _is_no_worse(problem: Problem, trip: Trip, other: Trip) -> bool:
+    if _retimed(problem, trip) > _retimed(problem, other):
+        return False
     pairs = (trip.cost, other.cost), (trip.duration, other.duration)
     return all(figure <= limit * (1 + _NOISE) for figure, limit in pairs)

@@ -5,29 +5,21 @@ Left free, a vehicle that is on the road could be made to have left earlier, to 
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
-from gpuaco.checker import check, judged_routes
+from gpuaco.checker import judged_routes
 from gpuaco.commitments import SERVED
-from gpuaco.coverage import listing_faults
 from gpuaco.opening_hours import clipped
 from gpuaco.problem import Problem
 from gpuaco.reach import is_late
 from gpuaco.replanning.locks import served_on
-from gpuaco.solution import Plan, Stored, Trip, made_for
+from gpuaco.replanning.promises import arrivals_of, stored_arrivals
+from gpuaco.solution import Stored, Trip
 
 _SLACK = 1e-5  # of a time, since the search rounds each leg up
 _SURELY_ROUNDS_BACK = 0.98  # of a sheet's rounding, so that the time is written as it was read
 
 Bounds = tuple[float, float]  # the earliest and the latest that a time can be
 Times = dict[int, Bounds]  # by stop
-
-
-def check_at_served_times(problem: Problem, stored: Stored) -> Plan:
-    if not stored.arrivals or listing_faults(problem, stored.routes):
-        return check(problem, stored.routes)
-    timed = with_served_times(problem, stored.routes, stored)
-    return made_for(problem, check(timed, stored.routes))
 
 
 def with_served_times(problem: Problem, routes: list[list[int]], stored: Stored) -> Problem:
@@ -56,12 +48,7 @@ def with_served_times(problem: Problem, routes: list[list[int]], stored: Stored)
 
 def _arrivals(problem: Problem, trip: Trip, stored: dict[int, float], rounding: float) -> Times:
     """Bounds on each arrival: from the stored time, or from the trip's if that rounds to it."""
-    pairs = zip(trip.stops, trip.arrivals, strict=False)
-    exact = {stop: arrival for stop, arrival in pairs if not problem.is_depot[stop]}
-    times = [stored.get(stop, math.nan) for stop in exact]
-    # Times that do not rise along the route are from before it was edited by hand.
-    if not all(before <= after for before, after in pairwise([0, *times])):
-        times = list(exact.values())
+    exact, times = arrivals_of(problem, trip), stored_arrivals(problem, trip, stored).values()
     bounds = Times()
     for (stop, arrival), time in zip(exact.items(), times, strict=True):
         if abs(time - arrival) <= rounding:

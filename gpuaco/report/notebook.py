@@ -20,6 +20,7 @@ def render(problem: Problem, plan: Plan) -> str:
     ]
     parts = [tag("p", tag("b", problem.name), " ", verdict_of(plan))]
     parts += [tag("p", f"Broken: {violation}") for violation in plan.violations[:_MOST_ROUTES]]
+    parts += [tag("p", f"Warning: {warning}") for warning in plan.warnings]
     if problem.customers <= _MOST_DRAWN:
         projection = Projection(problem)
         side = max(projection.size)

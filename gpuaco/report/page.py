@@ -25,6 +25,7 @@ from gpuaco.report.page_figures import amount_text, distance_text, duration_text
 from gpuaco.report.page_map import map_of
 from gpuaco.report.run_sheet import RunSheets
 from gpuaco.report.summary import change_rows, changes_in_brief, rules_of, run_of
+from gpuaco.report.text import printable
 from gpuaco.report.tiles import Tiles
 from gpuaco.report.timeline import timeline
 from gpuaco.roads.shapes import shapes_of
@@ -38,6 +39,7 @@ def render(problem: Problem, plan: Plan, tiles: Tiles | None = None) -> str:
     overview = [
         tag("header", tag("h1", problem.name or "Route plan"), about),
         *_broken(plan),
+        *_warnings(plan),
         _totals(problem, plan),
         void_tag("input", id="query", type="search", placeholder=hint, aria_label=hint, hidden=""),
         tag("ul", id="found", aria_live="polite"),
@@ -82,6 +84,11 @@ def _sheets(problem: Problem, plan: Plan) -> Html:
 def _broken(plan: Plan) -> list[Html]:
     broken = [tag("li", violation) for violation in plan.violations]
     return [card("This plan breaks rules", tag("ul", *broken), id="broken")] if broken else []
+
+
+def _warnings(plan: Plan) -> list[Html]:
+    listed = [tag("li", printable(warning)) for warning in plan.warnings]
+    return [card("Warnings", tag("ul", *listed), id="warnings")] if listed else []
 
 
 def _changes(problem: Problem, plan: Plan) -> list[Html]:

@@ -84,6 +84,7 @@ def summary(problem: Problem, plan: Plan, timetable: bool = False) -> str:
         lines += [*table([["Unserved", "Reason"], *rows], left=[0, 1]), ""]
     if isinstance(plan, Result) and plan.changes is not None:
         lines += [*_change_list(problem, plan.changes), ""]
+    lines += [f"Warning: {warning}" for warning in plan.warnings]
     lines += [f"Broken: {violation}" for violation in plan.violations]
     return "\n".join(map(printable, [*lines, verdict_of(plan)]))
 
@@ -108,7 +109,14 @@ def change_rows(problem: Problem, changes: Sequence[Change]) -> list[list[str]]:
         return str(number or "-")
 
     rows = [[each.kind, each.name, route(each.before), route(each.after)] for each in changes]
-    return [["Change", "Stop", "From route", "To route"], *rows]
+    if not problem.has_times_of_day:
+        return [["Change", "Stop", "From route", "To route"], *rows]
+    for row, each in zip(rows, changes, strict=True):
+        row += [
+            "-" if time is None else problem.time_text(time)
+            for time in (each.time_before, each.time_after)
+        ]
+    return [["Change", "Stop", "From route", "To route", "From time", "To time"], *rows]
 
 
 def _change_list(problem: Problem, changes: Sequence[Change]) -> list[str]:

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan
 
@@ -38,7 +39,7 @@ def confirm_roads(problem: Problem, plan: Plan) -> None:
             try:
                 now = table.fetch_between(ends[::2], ends[1::2])
             except ServerError as error:
-                warn_at(f"the plan's roads are not confirmed: {error.cause}", client.name)
+                warn(f"the plan's roads are not confirmed: {error.cause}", client.name)
                 return
             before = known.tenths[:, *known.keys.searchsorted(keys[own]).T]
             if (

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import warn_at
 from gpuaco.figures import rounded
 from gpuaco.formats.matrices.request import Stops, some_of
 from gpuaco.formats.matrices.waypoints import FAR_ROAD, NO_ROAD
 from gpuaco.metrics import Floats
+from gpuaco.notices import warn
 from gpuaco.roads.cache import RoadCache
 from gpuaco.roads.client import Client
 from gpuaco.roads.table import Table
@@ -38,9 +38,7 @@ def road_fields(url: str, stops: Stops, depots: Sequence[int], with_times: bool)
         + "; its travel times are not used, as others are given" * (not with_times)
     )
     if cache.is_server_down and not table.asked:
-        warn_at(
-            "the server was not reached, so all roads come from its earlier answers", client.name
-        )
+        warn("the server was not reached, so all roads come from its earlier answers", client.name)
     distances, is_off_map = table.kilometres(), table.snaps > NO_ROAD
     _report_snaps(client, stops, table.snaps, depots)
     distances[is_off_map], distances[:, is_off_map] = np.inf, np.inf
@@ -69,11 +67,9 @@ def _report_snaps(client: Client, stops: Stops, snaps: Floats, depots: Sequence[
         )
     if off_map := named(NO_ROAD, np.inf):
         cause = f"its map has no road near {off_map}, so no vehicle goes there; check the place"
-        warn_at(cause, client.name)
+        warn(cause, client.name)
     if far := named(FAR_ROAD, NO_ROAD):
-        warn_at(
-            f"the nearest road is far from {far}; that last stretch is not counted", client.name
-        )
+        warn(f"the nearest road is far from {far}; that last stretch is not counted", client.name)
 
 
 def _report_unreachable(
@@ -86,4 +82,4 @@ def _report_unreachable(
         (on_map[way_there & ~way_back], "no road leads from {} back to a depot"),
     ):
         if len(lost):
-            warn_at(cause.format(some_of(list(map(stops.name, lost[:20])), len(lost))), client.name)
+            warn(cause.format(some_of(list(map(stops.name, lost[:20])), len(lost))), client.name)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.metrics import Floats
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Trip
 
@@ -62,7 +63,7 @@ def shapes_of(problem: Problem, plan: Plan) -> Shapes:
                     found.append(_along_roads(client, cache, coords, trip))
             except InputError as error:
                 failed.add(problem.server.url)
-                warn_at(f"{error.cause}; so routes are drawn as straight lines", client.name)
+                warn(f"{error.cause}; so routes are drawn as straight lines", client.name)
     straight = [
         [coords[list(leg)] for leg in pairwise(_path_of(trip))] for trip in plan.trips[len(found) :]
     ]

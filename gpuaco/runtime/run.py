@@ -52,8 +52,12 @@ class Run:
         callback: Callback | None = None,
         gpu: Gpu | None = None,
         checked: Problem | None = None,
+        gives_up_at: float = math.inf,
     ) -> None:
-        """`checked` is the problem that the plan is checked against, if it is not `problem`."""
+        """`checked` is the problem that the plan is checked against, if it is not `problem`.
+
+        A run by the clock that has no plan `gives_up_at` this share of its time.
+        """
         self.problem, self.limits, self.scaled = problem, limits, scaled_for(problem)
         self.initial = None if initial is None else self.scaled.tour_of(initial)
         self.seed, self.threads, self.gpu = seed, threads, gpu
@@ -64,6 +68,8 @@ class Run:
             each = _WRAP_UP_PER_CALL if has_itinerary else _WRAP_UP_PER_CUSTOMER
             each += _WRAP_UP_FOR_CHANGES if initial else 0
             self._latest_end = started + limit - _WRAP_UP - each * problem.customers
+        self._hopeless = started + gives_up_at * (limit or 0) if self.by_the_clock else math.inf
+        self.nearest_miss: Tour | None = None  # if there is no feasible plan, the least broken one
         self.iteration = 0
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
@@ -126,7 +132,7 @@ class Run:
     def stopping(self) -> bool:
         """Whether the run should end now. Long work must ask often, and any thread may."""
         now = clock()
-        if now >= self.deadline:
+        if now >= self.deadline or (now >= self._hopeless and self.best is None):
             self.stop("time")
         if now - self._reported > _REPORT_PERIOD and threading.current_thread() is self._owner:
             self._report()

@@ -22,6 +22,7 @@ class Driven(NamedTuple):
     is_broken: bool
     cost: int  # in a fleet, as the search counts it
     driving: int  # ticks, with an itinerary
+    retimed: int  # stops, in a plan that is kept steady
 
 
 class Measures(NamedTuple):
@@ -31,6 +32,7 @@ class Measures(NamedTuple):
     ticks: Floats
     is_broken: Floats
     driving: Floats  # in ticks; only with an itinerary
+    retimed: Floats
 
 
 @called
@@ -39,7 +41,9 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
     if sparse.has_itinerary:
         walk = follow(sparse, sparse.kind, stops, start, end)
         is_broken = walk.found.overload + walk.found.overtime > 0
-        return Driven(walk.whole, walk.length, is_broken, walk.found.cost, walk.driving)
+        return Driven(
+            walk.whole, walk.length, is_broken, walk.found.cost, walk.driving, walk.retimed
+        )
     whole, length, distance, longest, at = depot_visit(sparse, False), 0.0, 0, 0, wide(0)
     for place in range(start, end + 1):
         target = abs(wide(stops[place])) if place < end else 0
@@ -54,9 +58,9 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
         excess = further_overload(vehicles, sparse.kind, stops, start, end)
         found = assess(vehicles, vehicles.kinds[sparse.kind], whole, distance, excess)
         is_broken = longest >= FORBIDDEN or found.overload + found.overtime > 0
-        return Driven(whole, length, is_broken, found.cost, wide(0))
+        return Driven(whole, length, is_broken, found.cost, wide(0), wide(0))
     is_broken = longest >= FORBIDDEN or not keeps_limits(sparse, whole)
-    return Driven(whole, length, is_broken, wide(0), wide(0))
+    return Driven(whole, length, is_broken, wide(0), wide(0), wide(0))
 
 
 def measure_routes(sparse: SparseModel, tour: Tour) -> Measures:
@@ -74,5 +78,5 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
-                route += 1
+                table[4, route], route = driven.retimed, route + 1
             start = end + 1

@@ -35,16 +35,31 @@ def refusal(path, **options):
     return str(caught.value)
 
 
+_LISTS = {"column": "columns", "fleet-column": "fleet_columns"}
+_LISTS |= {flag: flag for flag in ("ignore", "where", "sheet")}
+
+
 def first_cure(message):
     """The first run of options that a message offers, as keywords of `read`."""
     word = r"(?:[^\s',;]|'[^']*')+"
-    words = shlex.split(
-        re.search(rf"(?: ?--(?:column|ignore|depot|matrix|durations) {word})+", message)[0]
-    )
+    flags = "|".join([*_LISTS, "depot", "matrix", "durations"])
+    words = shlex.split(re.search(rf"(?: ?--(?:{flags}) {word})+", message)[0])
     options = {}
     for flag, value in zip(words[::2], words[1::2], strict=True):
-        if flag in ("--column", "--ignore"):
-            options.setdefault({"--column": "columns"}.get(flag, "ignore"), []).append(value)
+        if flag[2:] in _LISTS:
+            options.setdefault(_LISTS[flag[2:]], []).append(value)
         else:
             options[flag[2:]] = value
     return options
+
+
+def read_cured(path, cause, **options):
+    """The problem as it is read with the cure of a refusal that gives this cause."""
+    message = refusal(path, **options)
+    assert cause in message
+    return read_noting(path, **options | first_cure(message))[0]
+
+
+def settlement(err):
+    """The options of the command's last line, which settles all its doubts."""
+    return shlex.split(err.splitlines()[-1].partition(" add: ")[2])

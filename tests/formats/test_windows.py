@@ -68,14 +68,14 @@ def test_the_formats_agree(write, content):
     ids=lambda value: value if str(value).startswith("a.") else "",
 )
 def test_sheets_give_minutes(write, name, content):
-    problem = gpuaco.read(write(content, name))
+    problem = gpuaco.read(write(content, name), speed=60)
     assert (problem.earliest.tolist(), problem.latest.tolist()) == ([0, 510], [INF, 780])
 
 
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.csv", "x,y,open,close\n0,0,,\n1,1,14:00,09:00\n", "line 3: the window closes before"),
+        ("a.csv", "x,y,open,close\n0,0,,\n1,1,14:00,09:00\n", "line 3: the window .*closes before"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8,12:00\n", "line 3: '8' stands among clock times"),
         ("a.csv", "x,y,open,close\n0,0,,\n1,1,8:75,\n", "line 3: .* not a time of day"),
         ("a.csv", "x,y,window\n0,0,\n1,1,8-10 14\n", "line 3: .* not a window"),

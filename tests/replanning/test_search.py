@@ -29,6 +29,13 @@ def keeps_locks(locks, old, new):
     )
 
 
+def keeps_goods(problem, locks, old, new):
+    """A vehicle that has left delivers just what it loaded."""
+    has_left = any(locks[stop] == "served" for stop in old)
+    loaded, delivered = ({stop for stop in each if problem.delivery[stop]} for each in (old, new))
+    return not has_left or loaded == delivered
+
+
 def random_locks(draw, problem, routes):
     locks = [""] * problem.nodes
     for route in routes:
@@ -51,7 +58,7 @@ def optimum(problem, locks, earlier, change_cost):
         options = [
             (frozenset(route), cost + change_cost * len(set(old) - set(route)))
             for route, cost in costs.items()
-            if keeps_locks(locks, old, route)
+            if keeps_locks(locks, old, route) and keeps_goods(problem, locks, old, route)
         ]
         ways, best = itertools.product(best.items(), options), {}
         for (served, so_far), (own, cost) in ways:
@@ -87,7 +94,7 @@ def test_locks_hold_with_every_other_rule(variant, region):
     options = {"parameters": QUICK | {"region": region}}
     scaled = scaled_for(problem)
     earlier = scaled.routes_of(regional_tour(scaled.sparse, lambda: False))
-    locks = random_locks(random.Random(1), problem, earlier)
+    locks = random_locks(random.Random(1), problem, earlier[::2])  # the others are still loading
     result = solve(replace(problem, locked=locks), initial=earlier, change_cost=0.5, **options)
     assert result.feasible
     assert len(result.history) > 1
@@ -142,12 +149,6 @@ def test_locks_that_cannot_hold_are_a_proof_or_an_error():
         replace(problem, locked=["", "soon", ""])
 
 
-def test_a_delivery_for_a_vehicle_that_has_left_is_pointed_out():
-    problem = Problem(coords=LINE[:3], delivery=1, locked=["", "served", ""])
-    with pytest.warns(gpuaco.GpuacoWarning, match="goods that it may not carry, to customer 2"):
-        assert solve(problem, initial=[[1]]).routes == [[1, 2]]
-
-
 def test_what_cannot_keep_a_plan_steady_says_so():
     problem, steady = Problem(coords=LINE), {"initial": [[1, 2]], "change_cost": 1}
     with pytest.raises(gpuaco.InputError, match="--change-cost needs a plan to keep to"):
@@ -156,5 +157,5 @@ def test_what_cannot_keep_a_plan_steady_says_so():
         solve(problem, algorithm="eaco", **steady)
     with pytest.raises(gpuaco.InputError, match="--device cuda does not support --change-cost"):
         gpuaco.solve(problem, device="cuda", **steady)
-    with pytest.warns(gpuaco.GpuacoWarning, match="without --initial there is no route to hold"):
+    with pytest.raises(gpuaco.InputError, match="no earlier plan to hold them on"):
         solve(replace(problem, locked=[0, 1, 0, 0, 0, 0]), 1)

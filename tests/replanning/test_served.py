@@ -44,7 +44,7 @@ def first_times(result):
 def test_a_van_cannot_have_left_earlier_for_a_late_order(read, stored):
     morning = gpuaco.check(read(SERVED + MILL), [[1, 2, 3]])
     assert first_times(morning) == [610, 620, 640]
-    result = solve(read(SERVED + MILL + LATE), initial=stored(morning))
+    result = solve(read(SERVED + MILL + LATE), initial=stored(morning), change_cost=0)
     assert result.routes == [[1, 2], [4, 3]]
     assert first_times(result) == [610, 620, 640]
 
@@ -57,7 +57,7 @@ def test_the_times_outlast_the_stop_that_set_them_and_further_plans(read, stored
 
 
 @pytest.mark.parametrize(
-    ("reloads", "routes"), [(0, [[1, 2, 3], [4]]), (1, [[1, 2, 0, 4, 3]])], ids=["other", "reload"]
+    ("reloads", "routes"), [(0, [[1, 2, 3], [4]]), (1, [[1, 2, 3, 0, 4]])], ids=["other", "reload"]
 )
 def test_an_order_released_now_waits_for_a_vehicle_at_the_depot(read, reloads, routes):
     fleet = [gpuaco.Vehicle(count=2, fixed_cost=5, reloads=reloads)]
@@ -86,7 +86,7 @@ def test_a_time_that_a_sheet_rounded_up_makes_no_stop_late(read, write):
 
 def test_a_plan_without_times_has_them_worked_out(read):
     result = solve(read(SERVED + MILL + LATE), initial=[[1, 2, 3]])
-    assert (result.routes, first_times(result)) == ([[1, 2], [4, 3]], [610, 620, 640])
+    assert (result.routes, first_times(result)) == ([[1, 2, 3], [4]], [610, 620, 640])
 
 
 @pytest.mark.parametrize(

@@ -64,3 +64,5 @@ def evolve(
         if run.is_last_iteration:
             pipeline.finish_all()
     pipeline.wind_down()
+    if run.best is None:
+        run.nearest_miss = population.least_broken() if len(population) else start

@@ -9,6 +9,7 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.individual import Individual, individual_of
 from gpuaco.algorithms.colony.price_control import adapted_prices, least_prices
 from gpuaco.algorithms.colony.route_pool import RoutePool
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.algorithms.colony.task import Offspring
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.genetic.plans import Plans, plans_of
@@ -97,6 +98,9 @@ class Population:
             self.progress if self.best else 1,
             self.size + others_under_way * len(children),
         )
+
+    def least_broken(self) -> Tour:
+        return RouteSet(self.plans.tours[self._cheapest_first()[0]]).tour
 
     def _cheapest_first(self) -> Integers:
         totals, (load, time) = self.plans.totals, self.prices

@@ -47,6 +47,8 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
             decomposition.offer()
     pipeline.wind_down()
     decomposition.offer()
+    if run.best is None:
+        run.nearest_miss = decomposition.plans[0].tour()
 
 
 class Decomposition:

@@ -74,6 +74,8 @@ class PaperContext:
         """Offer the candidate to the run if it is feasible, and pass it on."""
         if candidate.feasible:
             self.run.offer(candidate.tour)
+        elif self.run.best is None:
+            self.run.nearest_miss = candidate.tour
         return candidate
 
     def evaluated(self, tour: Tour) -> Candidate:

@@ -6,7 +6,7 @@ from typing import Any
 from gpuaco.breaks import Break
 from gpuaco.formats.fleets import figures
 from gpuaco.formats.fleets.table import FleetTable
-from gpuaco.formats.sheets.stop_rules import is_ticked
+from gpuaco.formats.sheets.column import is_ticked
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, parse_number
 from gpuaco.formats.values.times import DAY

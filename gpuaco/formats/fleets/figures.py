@@ -86,7 +86,7 @@ def capacities(table: FleetTable, column: Column, unit: str) -> Figures:
 def costs(table: FleetTable, role: str) -> Figures:
     """For a kilometre and for an hour, whatever the title says that they are for."""
     column, factor = table[role], 1.0
-    for unit in map(unit_of, words_in(column.title) if column else ()):
+    for unit in map(unit_of, words_in(column.wording or column.title) if column else ()):
         if role == "cost per km" and unit == "mi":
             factor = 1 / KILOMETRES_IN[unit]
         if role == "cost per hour" and unit == "min":
@@ -101,7 +101,11 @@ def speeds(table: FleetTable) -> Figures:
     def parse(cell: Any, mark: str) -> float:
         assert column
         found = _SPEED.fullmatch(cell) if isinstance(cell, str) else None
-        unit = found[2].lower() if found else "mph" * ("mph" in words_in(column.title))
+        unit = (
+            found[2].lower()
+            if found
+            else "mph" * ("mph" in words_in(column.wording or column.title))
+        )
         return parse_number(found[1] if found else cell, mark) * _KMH_IN.get(unit, 1)
 
     return _read(table, column, parse)
@@ -117,8 +121,10 @@ def durations(table: FleetTable, role: str, in_minutes: bool, most_hours: float 
             return minutes
         value = parse_number(cell, mark)
         if in_minutes and column.unit not in MINUTES_IN and 0 < value <= most_hours:
-            raise ValueError(
-                f"{value:g} may be hours or minutes; write {value:g} h or {value:g} min"
+            row = column.cells.index(cell)
+            cause = table.in_cell(column, row, f"{value:g} may be hours or minutes")
+            table.refuse_in_doubt(
+                cause, [table.role_cure(role, column, u) for u in ("h", "min")], row
             )
         return value * MINUTES_IN.get(column.unit, 1)
 
@@ -143,7 +149,7 @@ def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float,
         bounds += [(column, side, [pair[side] for pair in pairs]) for side in (0, 1)]
     cells = [cell for _, _, each in bounds for cell in each if not is_no_time(cell)]
     numbers = list(filter(is_number, cells))
-    style = style_of(numbers, in_minutes, False, len(numbers) < len(cells))
+    style = style_of(numbers, in_minutes, len(numbers) < len(cells))
 
     def minutes(cell: Any) -> float | None:
         if is_no_time(cell):

@@ -4,8 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.doubts import refuse_in_doubt
+from gpuaco.errors import InputError
 from gpuaco.files import PathLike
+from gpuaco.formats.sheets.hints import capacity_flag
+from gpuaco.loads import Load
+from gpuaco.notices import warn
 from gpuaco.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -29,8 +33,8 @@ def add_capacities(path: PathLike, fields: dict[str, Any], by_load: Mapping[str,
         others = fields["other_loads"]
         fields["other_loads"] = [load._replace(capacity=by_load.get(load.name)) for load in others]
     elif fields.get("other_loads") and fields.get("capacity") is not None:
-        example = f"{fields['load_name']}={fields['capacity']:g}"
-        raise InputError(f"there are several loads, so name one, as in --capacity {example}", path)
+        cure = capacity_flag(fields["load_name"], f"{fields['capacity']:.12g}")
+        refuse_in_doubt("there are several loads, so --capacity must name one", path, None, cure)
 
 
 def add_fleet(
@@ -61,8 +65,12 @@ def add_fleet(
 
 
 def _limited(fields: dict[str, Any]) -> list[str]:
-    first = ["", fields.get("load_name", "")] if fields.get("capacity") else []
-    return first + [load.name for load in fields.get("other_loads", ()) if load.capacity]
+    """The loads that have a capacity from an option, or that no stop has."""
+    first = Load(
+        fields.get("load_name", ""), fields["delivery"], fields["pickup"], fields.get("capacity")
+    )
+    loads = first, first._replace(name=""), *fields.get("other_loads", ())
+    return [load.name for load in loads if load.capacity or not (load.delivery + load.pickup).any()]
 
 
 def _placed(
@@ -83,7 +91,9 @@ def _for_one_load(sheet: "FleetSheet", vehicle: Vehicle) -> Vehicle:
     needs = sheet.needs
     for name in needs.capacities:
         if name not in needs.may_be_any_load or len(needs.capacities) > 1:
-            needs.refuse_load(name, "this problem has one load, which a column 'capacity' limits")
+            needs.refuse_load(
+                name, "this problem has one load, which a column 'capacity' limits", ()
+            )
     return replace(vehicle, capacity=next(iter(vehicle.capacity.values())))
 
 
@@ -99,4 +109,4 @@ def warn_of_idle_options(
             ]
         if option in given and own and None not in own:
             flag = f"--{option.replace('_', '-')}"
-            warn_at(f"{flag} changes nothing, since each vehicle has a figure of its own", path)
+            warn(f"{flag} changes nothing, since each vehicle has a figure of its own", path)

@@ -1,20 +1,27 @@
 """A fleet sheet as vehicles, once the stops have said what its depots, loads and skills are."""
 
-import logging
+import difflib
 import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from gpuaco.conversions import as_words
+from gpuaco.doubts import AMOUNT
 from gpuaco.errors import InputError
 from gpuaco.formats.fleets import duties, figures
-from gpuaco.formats.fleets.table import CAPACITY, FleetTable, load_name, warn_of_unread
-from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import ignore_flag
+from gpuaco.formats.fleets.homes import read_homes
+from gpuaco.formats.fleets.roles import give_roles, load_name, question_unread
+from gpuaco.formats.fleets.status import leave_out_idle
+from gpuaco.formats.fleets.table import CAPACITY, FleetTable
+from gpuaco.formats.sheets.column import Column, Kind, is_ticked
+from gpuaco.formats.sheets.hints import Hints, capacity_flag, ignore_flag
 from gpuaco.formats.sheets.rules import FleetNeeds
-from gpuaco.formats.sheets.stop_rules import is_ticked, skills_in
+from gpuaco.formats.sheets.selection import leave_out, rows_where
+from gpuaco.formats.sheets.stop_rules import skills_in
+from gpuaco.formats.values.times import DAY
+from gpuaco.notices import note
 from gpuaco.vehicle import OPEN, Vehicle
-from gpuaco.vocabulary import means
+from gpuaco.vocabulary import fleet_role, means
 
 _MOST_NAMED = 12
 
@@ -32,18 +39,27 @@ class Stops(NamedTuple):
 
 
 class FleetSheet:
-    def __init__(self, table: FleetTable, ignore: Sequence[str]) -> None:
-        self.table, self._ignored = table, {name.casefold() for name in ignore}
+    def __init__(self, table: FleetTable, hints: Hints) -> None:
+        self.table, self._ignored = table, {name.casefold() for name in hints.ignore}
+        picked, self._conditions = rows_where(table, hints.where, ())
+        give_roles(table, hints.fleet_columns)
+        leave_out(table, picked, list(filter(None, [table["name"]])), "by --where")
+        leave_out_idle(table)
+        table.names = list(names.texts) if (names := table["name"]) else []
+        self._homes = read_homes(table)
         self._capacities = dict[str, Column]()
         for column in table.columns:
             name = load_name(column)
             if column.role == CAPACITY and self._capacities.setdefault(name, column) is not column:
                 both = self._capacities[name], column
-                flags = " or ".join(ignore_flag(each.handle) for each in both)
-                table.refuse(f"{both[0]} and {both[1]} limit the same load; give {flags}")
+                cures = [table.label_cure(each) for each in both[::-1]]
+                table.refuse_in_doubt(f"{both[0]} and {both[1]} limit the same load", cures)
         if "" in self._capacities and len(self._capacities) > 1:
             bare = self._capacities[""]
-            table.refuse(f"{bare} does not say which load it limits; call it, say, 'max weight'")
+            measures = [each for each in ("weight", "volume") if each not in self._capacities]
+            cures = [table.role_cure(f"max {each}", bare) for each in measures]
+            cause = f"{bare} does not say which load it limits"
+            table.refuse_in_doubt(cause, [*cures, table.label_cure(bare)])
         self._speeds = figures.speeds(table)
 
     @property
@@ -60,9 +76,22 @@ class FleetSheet:
             may_be_any_load=[name for name, each in self._capacities.items() if _is_vague(each)],
             skills=frozenset().union(*self._skills(self._tick_columns())),
             speed=next(filter(None, self._speeds), None),
-            has_shifts=bool(self.table["shift"] or self.table["shift start"]),
+            has_night_shift=self.by_clock
+            and any(DAY < end < math.inf for _, end in filter(None, self._shifts(True))),
             refuse_load=self._refuse_load,
+            places=self._homes,
+            titles=[column.title for column in self.table.columns],
+            conditions=self._conditions,
         )
+
+    @property
+    def by_clock(self) -> bool:
+        """Whether it has times of day."""
+        columns = (each for each in self.table.columns if each.role.startswith("shift"))
+        return any(each.kind in (Kind.CLOCK, Kind.CLOCK_RANGE) for each in columns)
+
+    def _shifts(self, in_minutes: bool) -> list[tuple[float, float] | None]:
+        return figures.periods(self.table, "shift", in_minutes)
 
     def vehicles(self, stops: Stops) -> list[Vehicle]:
         table = self.table
@@ -76,7 +105,7 @@ class FleetSheet:
             for name, column in self._capacities.items()
         }
         starts = self._depots(table["start"] or table["depot"], stops, is_start=True)
-        shifts = figures.periods(table, "shift", stops.in_minutes)
+        shifts = self._shifts(stops.in_minutes)
         columns: dict[str, Sequence[Any]] = {
             "name": table.names or [""] * len(table),
             "count": figures.counts(table, "count"),
@@ -96,11 +125,11 @@ class FleetSheet:
             "breaks": duties.breaks(table, shifts, stops.in_minutes),
             **self._reloading(stops),
         }
-        self._warn_of_blanks(loads, columns["distance_cost"], stops)
-        warn_of_unread(table)
+        self._question_blanks(loads, columns["distance_cost"], stops)
+        question_unread(table)
         reading = ", ".join(f"{each.title} as {each.role}" for each in table.columns if each.role)
         sheet = f" (sheet {table.title})" if table.title else ""
-        logging.getLogger("gpuaco").info(f"{table.path}{sheet}: columns used: {reading}")
+        note(f"{table.path}{sheet}: columns used: {reading}")
         return [self._vehicle(row, columns) for row in range(len(table))]
 
     def _reloading(self, stops: Stops) -> dict[str, Sequence[Any]]:
@@ -118,22 +147,28 @@ class FleetSheet:
                 table.refuse("say in a column 'reloads' how often this vehicle may reload", row)
         return {"reloads": counts, "reload_depots": depots, "reload_time": times}
 
-    def _warn_of_blanks(
+    def _question_blanks(
         self, loads: Mapping[str, figures.Figures], rates: Sequence[Any], stops: Stops
     ) -> None:
-        """These blanks stand for a figure that a planner would not expect."""
+        """These blanks would stand for a figure that a planner does not expect."""
+        table = self.table
         blanks = [
-            (limits, f"capacity{f' for {name}' if name else ''}, so it carries any amount")
+            (
+                limits,
+                f"capacity{f' for {name}' * bool(name)}",
+                [capacity_flag(name, q) for q in (AMOUNT, "inf")],
+            )
             for name, limits in loads.items()
             if name not in stops.limited
         ]
-        if self.table["cost per km"]:
-            blanks.append((list(rates), "cost per km, so a unit of distance costs it 1"))
-        for cells, outcome in blanks:
+        if (column := table["cost per km"]) and not column.told:
+            cure = table.role_cure("cost per km", column)
+            blanks.append((list(rates), "cost per km, so fill it in or have it taken as 1", [cure]))
+        for cells, lack, cures in blanks:
             if None in cells:
                 row = cells.index(None)
-                who = repr(self.table.names[row]) if self.table.names else "this vehicle"
-                self.table.warn(f"{who} has no {outcome}; write 0 for none", row)
+                who = repr(table.names[row]) if table.names else "this vehicle"
+                table.doubt(f"{who} has no {lack}", cures, row)
 
     def _vehicle(self, row: int, columns: Mapping[str, Sequence[Any]]) -> Vehicle:
         try:
@@ -184,25 +219,24 @@ class FleetSheet:
         ]
 
     def _known_skills(self, ticks: list[Column], needed: frozenset[str]) -> list[frozenset[str]]:
-        """A skill that no stop needs is more often misspelt than spare."""
-        found = self._skills(ticks)
+        """A skill that no stop needs may be misspelt, or stand in a column that was not read."""
+        found, seen = self._skills(ticks), set(self._ignored)
+        unmet = [each for each in needed if not any(_is_among(each, own) for own in found)]
         for row, skills in enumerate(found):
             for skill in sorted(skills):
-                if not _is_among(skill, needed) and skill.casefold() not in self._ignored:
+                is_suspect = unmet or not needed or _is_near(skill, needed)
+                if is_suspect and not _is_among(skill, needed) and skill.casefold() not in seen:
                     others = ", ".join(map(repr, sorted(needed)[:_MOST_NAMED])) or "none"
-                    self.table.refuse(
-                        f"no stop needs the skill {skill!r}; they need {others}; "
-                        f"correct it, or if it is spare today give {ignore_flag(skill)}",
-                        row,
-                    )
+                    cause = f"no stop needs the skill {skill!r}, as they need {others}"
+                    cure = "so correct it unless it is spare today"
+                    self.table.doubt(f"{cause}, {cure}", [ignore_flag(skill)], row)
+                    seen.add(skill.casefold())
         return found
 
-    def _refuse_load(self, name: str, cause: str) -> NoReturn:
+    def _refuse_load(self, name: str, cause: str, cures: Sequence[str]) -> NoReturn:
         column = self._capacities[name]
-        self.table.refuse(
-            f"{column} limits the load {name!r}, but {cause}; "
-            f"give both columns the same word, or else {ignore_flag(column.handle)}"
-        )
+        cause = f"{column} limits the load {name!r}, but {cause}"
+        self.table.refuse_in_doubt(cause, [*cures, self.table.label_cure(column)])
 
 
 def _is_open(text: str) -> bool:
@@ -211,11 +245,18 @@ def _is_open(text: str) -> bool:
 
 def _is_vague(column: Column) -> bool:
     """Whether the title fits whatever the stops' load is called, as "capacity (kg)" does."""
-    return column.phrase.is_only("limit demand vehicle") or not column.phrase.words
+    is_usual = fleet_role(column.wording or column.title)[0] == CAPACITY and not column.phrase.has(
+        "count"
+    )
+    return is_usual or column.phrase.is_only("limit demand vehicle") or not column.phrase.words
 
 
 def _is_among(skill: str, skills: frozenset[str]) -> bool:
     return skill.casefold() in {each.casefold() for each in skills}
+
+
+def _is_near(skill: str, skills: frozenset[str]) -> bool:
+    return bool(difflib.get_close_matches(skill.casefold(), [each.casefold() for each in skills]))
 
 
 def _capacity(loads: Mapping[str, figures.Figures], row: int) -> Any:

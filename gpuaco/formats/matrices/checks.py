@@ -14,6 +14,9 @@ _NEAR = 0.3  # km; between nearer stops, a way says little of its unit
 def as_square(request: Request, array: Any) -> Floats:
     if not isinstance(array, np.ndarray) or array.dtype.kind not in "iuf":
         request.refuse("the matrix must hold numbers")
+    if array.ndim == 2 and array.shape[0] == array.shape[1] != len(request.stops):
+        places = request.stops.among(len(array))
+        array = array[np.ix_(places, places)] if places else array
     if array.shape != (len(request.stops),) * 2:
         cause = f"the matrix has the shape {array.shape}, but there are {len(request.stops)} stops"
         request.refuse(cause)
@@ -46,7 +49,7 @@ def mirror_triangle(request: Request, matrix: Floats) -> None:
             return
 
 
-def compare_with_map(request: Request, matrix: Floats, has_unit: bool, unit_matters: bool) -> None:
+def compare_with_map(request: Request, matrix: Floats, has_unit: bool) -> None:
     """Check a matrix against the straight lines between the stops.
 
     No road is shorter than the straight line, and few are many times longer.
@@ -61,25 +64,25 @@ def compare_with_map(request: Request, matrix: Floats, has_unit: bool, unit_matt
     if not telling.any():
         return
     if not matrix.any():
-        cure = request.flag(UNCHECKED)
-        request.refuse(f"every way is 0, though the stops lie apart; if that is meant, give {cure}")
+        request.refuse_in_doubt("every way is 0, though the stops lie apart", UNCHECKED)
     typical = float(np.median(ways[telling] / straight[telling]))
     if not has_unit:
-        _question_unit(request, typical, unit_matters)
+        _question_unit(request, typical)
     # Traffic makes travel times vary more than distances.
     least = 0.45 if request.kind == "distances" else 0.2
     short = telling & (ways < least * typical * straight)
     short[:, 0] &= bool(matrix[:, 0].any())  # a free way back to the depot makes routes open
     if short.any():
         origin, target = some[np.argwhere(short)[0]]
-        request.warn(
+        request.doubt(
             f"the way from {request.stops.name(origin)} to {request.stops.name(target)} is far "
             f"too short for their places, and so are {short.sum() - 1} more of {telling.sum()} "
-            "that were checked; is the matrix in the order of the sheet?"
+            "that were checked, so the matrix may not be in the order of the sheet",
+            UNCHECKED,
         )
 
 
-def _question_unit(request: Request, per_km: float, unit_matters: bool) -> None:
+def _question_unit(request: Request, per_km: float) -> None:
     if request.kind == "distances":
         own, likely = "km", "m" if per_km > 300 else "mi" if 0.55 < per_km < 0.97 else ""
         evidence = f"a typical way is {per_km:,.4g} times the straight line in km"
@@ -88,8 +91,4 @@ def _question_unit(request: Request, per_km: float, unit_matters: bool) -> None:
         evidence = f"a typical way takes {per_km:,.4g} for each km of straight line"
     if likely:
         word = {"m": "metres", "mi": "miles", "s": "seconds", "h": "hours"}[likely]
-        cause = (
-            f"its {request.kind} look like {word}, as {evidence}; "
-            f"give {request.flag(likely)}, or else {request.flag(own)}"
-        )
-        (request.refuse if unit_matters and likely != "mi" else request.warn)(cause)
+        request.refuse_in_doubt(f"its {request.kind} look like {word}, as {evidence}", likely, own)

@@ -1,5 +1,6 @@
 """A matrix in a CSV file or a workbook, with or without labels."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ from gpuaco.metrics import Floats
 from gpuaco.vocabulary import understand
 
 _HEAD_ROWS = 8
+_PLAIN_MARKS = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u02bc\xb4`", "'")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2010\u2011\u2013\u2014", "-")
+)
 
 
 class _Layout(NamedTuple):
@@ -71,9 +77,10 @@ def _require_way(request: Request, row: MatrixRow, place: int, mark: str, target
     try:
         parse_way(row.cell(place), mark)
     except ValueError as error:
-        is_doubt = isinstance(error, AmbiguousNumberError)
-        cure = f"; give {' or '.join(map(request.flag, DECIMAL_MARKS))}" if is_doubt else ""
-        request.refuse(f"the way to {request.stops.name(target)}: {error}{cure}", row.line)
+        cause = f"the way to {request.stops.name(target)}: {error}"
+        if isinstance(error, AmbiguousNumberError):
+            request.refuse_in_doubt(cause, *DECIMAL_MARKS, line=row.line)
+        request.refuse(cause, row.line)
 
 
 def _likeliest_table(request: Request) -> Table:
@@ -106,11 +113,13 @@ def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
     # With a stop missing, numbered labels would make up the size and pass for distances.
     has_corner = len(rows) > 2 and not is_number(rows[0].first) and is_number(rows[1].cell(1))
     is_labelled = has_corner and heading[1:] == firsts[1:]
-    if len(rows) == stops and width in (stops, stops - 1) and not is_labelled:
-        return _Layout(rows, 0, in_order, in_order)  # the last cell, on the diagonal, may be blank
+    listed = request.stops.among(len(rows))
+    is_bare = len(rows) == stops or all(is_number(first) or not first for first in firsts)
+    if listed and is_bare and width in (len(rows), len(rows) - 1) and not is_labelled:
+        return _Layout(rows, 0, listed, listed)  # the last cell, on the diagonal, may be blank
     # Labelled both ways, it may have a row of totals or a column of notes, and not be square.
-    seen = {label.casefold() for label in heading[1:]} & {label.casefold() for label in firsts[1:]}
-    both = any({name.casefold() for name in names} <= seen for names in namings)
+    seen = set(map(_plainly, heading[1:])) & set(map(_plainly, firsts[1:]))
+    both = any(set(map(_plainly, names)) <= seen for names in namings)
     top = 1 if both or len(rows) >= width else 0
     side = 1 if both or width >= len(rows) else 0
     across = down = in_order
@@ -124,6 +133,12 @@ def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
     return _Layout(rows[top:], side, down, across)
 
 
+def _plainly(label: str) -> str:
+    """A label without what word processors and keyboards change: quotes, dashes and accents."""
+    letters = unicodedata.normalize("NFKD", label.translate(_PLAIN_MARKS).casefold())
+    return " ".join("".join(each for each in letters if not unicodedata.combining(each)).split())
+
+
 def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
     """Where each stop is among these labels."""
     namings, stops = request.stops.namings, len(request.stops)
@@ -131,15 +146,18 @@ def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
     if len(places) < len(labels):
         repeated = next(label for place, label in enumerate(labels) if places[label] != place)
         request.refuse(f"the label {repeated!r} is repeated", line)
-    for spell in (str, str.casefold):
+    for spell in (str, str.casefold, _plainly):
         spelled = {spell(label): place for label, place in places.items()}
         for names in namings:
             found = [spelled.get(spell(name), -1) for name in names]
             if len(spelled) == len(places) and len(set(found) - {-1}) == stops:
                 return found
-    if list(labels) in ([str(k + first) for k in range(stops)] for first in (0, 1)):
-        return list(range(stops))
-    missing = next(name for name in namings[0] if name not in places)
+    is_counting = list(labels) in ([str(k + first) for k in range(len(labels))] for first in (0, 1))
+    if is_counting and (listed := request.stops.among(len(labels))):
+        return listed
+    known = set(map(_plainly, labels))
+    lacking = (name for name in namings[0] if _plainly(name) not in known)
+    missing = next(lacking, None) or next(name for name in namings[0] if name not in places)
     request.refuse(
         f"no label names the stop {missing!r}; without labels it must be {stops} by {stops}", line
     )

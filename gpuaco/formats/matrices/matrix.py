@@ -44,7 +44,7 @@ def read_matrices(
             if request.unit:
                 matrices[kind] /= 1 / UNITS[kind][request.unit]
         has_unit = bool(request.unit) or is_osrm_table(path)
-        compare_with_map(request, matrices[kind], has_unit, has_speed or kind == "durations")
+        compare_with_map(request, matrices[kind], has_unit)
     return matrices
 
 

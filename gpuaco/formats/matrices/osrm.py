@@ -1,15 +1,15 @@
 """A saved answer of OSRM's table service, or of openrouteservice, which has the same shape."""
 
-import logging
 from typing import Any
 
 import numpy as np
 
 from gpuaco.formats.json_text import read_json
 from gpuaco.formats.matrices.checks import as_square, require_lengths
-from gpuaco.formats.matrices.request import UNITS, Request, some_of
+from gpuaco.formats.matrices.request import UNCHECKED, UNITS, Request, some_of
 from gpuaco.formats.matrices.waypoints import member, rows_and_columns
 from gpuaco.metrics import Floats
+from gpuaco.notices import note
 from gpuaco.vocabulary import unit_of
 
 _OWN_UNITS = {"distances": "m", "durations": "s"}
@@ -44,9 +44,9 @@ def read_table(request: Request, kinds: list[str]) -> dict[str, Floats]:
         require_lengths(request, matrix)
         goal = "kilometres" if kind == "distances" else "minutes"
         if factor != 1:
-            logging.getLogger("gpuaco").info(f"{request.path}: {kind} turned from {unit} to {goal}")
+            note(f"{request.path}: {kind} turned from {unit} to {goal}")
         matrices[kind] = matrix
-    _warn_of_fallbacks(request, response, rows, columns)
+    _question_fallbacks(request, response, rows, columns)
     return matrices
 
 
@@ -96,9 +96,11 @@ def _unit(request: Request, response: dict[str, Any], kind: str) -> str:
     return unit
 
 
-def _warn_of_fallbacks(request: Request, response: dict[str, Any], rows: Any, columns: Any) -> None:
+def _question_fallbacks(
+    request: Request, response: dict[str, Any], rows: Any, columns: Any
+) -> None:
     cells = response.get("fallback_speed_cells") or []
-    as_listed = range(len(request.stops))
+    as_listed = request.stops.among(len(response[request.kind])) or ()
     origins, targets = (
         {int(place): stop for stop, place in enumerate(as_listed if order is None else order)}
         for order in (rows, columns)
@@ -107,9 +109,8 @@ def _warn_of_fallbacks(request: Request, response: dict[str, Any], rows: Any, co
         ways = [(origins[a], targets[b]) for a, b in cells if a in origins and b in targets]
     except (TypeError, ValueError):
         request.refuse('"fallback_speed_cells" must be pairs of a row and a column')
-    if ways:
+    if ways and UNCHECKED not in request.options:
         name = request.stops.name
         named = some_of([f"{name(a)} to {name(b)}" for a, b in ways[:20]], len(ways))
-        request.warn(
-            f"the server found no road from {named}; its fallback there is a straight line"
-        )
+        cause = f"the server found no road from {named}, and its fallback is a straight line"
+        request.doubt(cause, UNCHECKED)

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.doubts import doubt, refuse_in_doubt
+from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.formats.values.times import MINUTES_IN
 from gpuaco.metrics import KILOMETRES_IN, Floats
+from gpuaco.notices import warn
 from gpuaco.vocabulary import unit_of
 
 UNCHECKED = "as-listed"
@@ -34,12 +36,26 @@ def is_osrm_table(given: PathLike | None) -> bool:
     return given is not None and str(split_options(given)[0]).lower().endswith(".json")
 
 
+class Listing(NamedTuple):
+    """Where the stops stand among the rows of their file, when some rows were left out."""
+
+    places: Sequence[int]
+    length: int
+
+
 @dataclass(frozen=True)
 class Stops:
     """The stops that a matrix is for, in the order of the problem's file."""
 
     namings: Sequence[Sequence[str]]  # the ways in which labels may name them; their own first
     places: Floats | None  # longitudes and latitudes
+    listing: Listing | None = None
+
+    def among(self, count: int) -> list[int] | None:
+        """Each stop's place in an unlabelled list of this length, if such a list can be theirs."""
+        if self.listing and count == self.listing.length:
+            return list(self.listing.places)
+        return list(range(count)) if count == len(self) else None
 
     def __len__(self) -> int:
         return len(self.namings[0])
@@ -64,13 +80,21 @@ class Request(NamedTuple):
 
     def flag(self, option: str) -> str:
         name = "--matrix" if self.kind == "distances" else "--durations"
-        return f"{name} {shlex.quote(f'{self.path}:{option}')}"
+        given = ":".join([str(self.path), *reversed(self.options), option])
+        return f"{name} {shlex.quote(given)}"
 
     def refuse(self, cause: str, line: int | None = None) -> NoReturn:
         raise InputError(cause, self.path, line)
 
+    def doubt(self, cause: str, *options: str) -> None:
+        """Each of the options, after the file's name, would settle it."""
+        doubt(cause, self.path, None, *map(self.flag, options))
+
+    def refuse_in_doubt(self, cause: str, *options: str, line: int | None = None) -> NoReturn:
+        refuse_in_doubt(cause, self.path, line, *map(self.flag, options))
+
     def warn(self, cause: str) -> None:
-        warn_at(cause, self.path)
+        warn(cause, self.path)
 
 
 def some_of(texts: Sequence[str], count: int) -> str:

@@ -1,6 +1,5 @@
 """The places that an OSRM table lists, matched to the sheet's stops and held against them."""
 
-import logging
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +7,9 @@ import numpy as np
 from gpuaco.figures import rounded
 from gpuaco.formats.matrices.request import UNCHECKED, Request, some_of
 from gpuaco.metrics import METRICS, Floats
+from gpuaco.notices import note
 
-# In km: a place is the stop's own, may be, or is not; a road is far, or out of the question.
+# In km: a place is the stop's own, or is not; a road is far, or out of the question.
 _SAME_PLACE, _OTHER_PLACE = 0.05, 1.0
 FAR_ROAD, NO_ROAD = 0.5, 10.0
 
@@ -82,9 +82,7 @@ def _order(request: Request, points: _Waypoints) -> Any:
             request, np.abs(gaps - np.nan_to_num(snaps[order])) - 0.01 * gaps, points, order
         )
         if (order != np.arange(len(stops))).any():
-            logging.getLogger("gpuaco").info(
-                f"{request.path}: its places were put in the sheet's order"
-            )
+            note(f"{request.path}: its places were put in the sheet's order")
     else:
         _check_snaps(request, snaps)
     return order
@@ -121,18 +119,15 @@ def _check_snaps(request: Request, snaps: Floats) -> None:
         named = [f"{request.stops.name(stop)} by {rounded(snaps[stop], 1)} km" for stop in far[:20]]
         cause = f"to reach a road, the server moved {some_of(named, len(far))}"
         if snaps[far[0]] > NO_ROAD:
-            request.refuse(
-                f"{cause}; does its map cover the stops, and did it get longitudes first? "
-                f"To use the table anyway, give {request.flag(UNCHECKED)}"
-            )
+            cure = "so its map may not cover the stops, or it may have got latitudes first"
+            request.refuse_in_doubt(f"{cause}, {cure}", UNCHECKED)
         request.warn(cause)
 
 
 def _check_places(request: Request, misfits: Floats, points: _Waypoints, order: Any) -> None:
     says_snaps = ~np.isnan(points.snaps[order])
-    wrong = np.flatnonzero(misfits > np.where(says_snaps, _OTHER_PLACE, NO_ROAD))
-    doubtful = np.flatnonzero(misfits > np.where(says_snaps, _SAME_PLACE, FAR_ROAD))
-    if (stops := wrong if wrong.size else doubtful).size:
+    stops = np.flatnonzero(misfits > np.where(says_snaps, _SAME_PLACE, FAR_ROAD))
+    if stops.size:
         named = [
             f"{request.stops.name(stop)} ({rounded(misfits[stop], 1)} km off)"
             for stop in stops[:20]
@@ -140,6 +135,4 @@ def _check_places(request: Request, misfits: Floats, points: _Waypoints, order: 
         cause = (
             f"the table was made for other places than the sheet gives {some_of(named, len(stops))}"
         )
-        if wrong.size:
-            request.refuse(f"{cause}; ask for it again, or give {request.flag(UNCHECKED)}")
-        request.warn(cause)
+        request.doubt(f"{cause}, so ask for it again if you can", UNCHECKED)

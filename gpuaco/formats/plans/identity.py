@@ -12,11 +12,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.escaping import one_line, without_controls
 from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.writing import as_text_cell
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.solution import Stored
 
@@ -231,7 +232,7 @@ def match_stops(
 
 def _warn_of_guess(path: PathLike, names: list[str], cause: str) -> None:
     others = f"; so it is with {len(names) - 1:,} more" if len(names) > 1 else ""
-    warn_at(
+    warn(
         f"{names[0]!r} {cause}, and is matched by where it stands in the sheet, "
         f"which is wrong if the sheet was sorted since{others}",
         path,
@@ -268,5 +269,8 @@ def renumbered(
     # A stop that has become a depot needs no visit.
     dropped = () if problem.has_reloads else problem.depots
     routes = [[known.get(s, s) for s in route if known.get(s) not in dropped] for route in routes]
-    arrivals = tuple((known[stop], time) for stop, time in stored.arrivals if stop in known)
-    return Stored(routes, stored.cost, cancelled, is_named=True, arrivals=arrivals)
+    by_stop: dict[str, Any] = {
+        field: tuple((known[stop], each) for stop, each in getattr(stored, field) if stop in known)
+        for field in ("arrivals", "waits", "loads")
+    }
+    return Stored(routes, stored.cost, cancelled, is_named=True, **by_stop)

@@ -3,23 +3,25 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
-from gpuaco.formats.plans.identity import Mention, match_stops
-from gpuaco.formats.plans.stop_rows import DEPOT_CALL, stop_rows, titled
+from gpuaco.formats.plans.identity import Facts, Mention, match_stops
+from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, titled
 from gpuaco.formats.plans.trips import (
     LAST_ROUTE,
+    loads_by_stop,
 )
 from gpuaco.formats.plans.vehicle_names import vehicles_of_rows
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet, words_of
 from gpuaco.formats.tables.writing import csv_bytes
-from gpuaco.formats.values.numbers import parse_decimal
+from gpuaco.formats.values.numbers import is_number, parse_decimal, rough_number
 from gpuaco.formats.values.times import parse_moment
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Stored, with_gaps
+from gpuaco.solution import Carried, Plan, Stored, with_gaps
 
 _SYNONYMS = {
     "route": ("route", "vehicle, driver, tour"),
@@ -27,9 +29,15 @@ _SYNONYMS = {
     "name": ("name", "id, stop, customer"),
 }
 _READ_BACK = (
-    *(DEPOT_CALL, "route_distance", "arrival", "delivery", "pickup"),
+    *(DEPOT_CALL, "route_distance", "arrival", "waiting", "delivery", "pickup", "load"),
     *("earliest", "latest", "lat", "lon", "x", "y"),
 )
+
+
+class _Visit(NamedTuple):
+    rank: float
+    node: int | None  # None if the stop is gone
+    facts: Facts
 
 
 def render_csv(problem: Problem, plan: Plan) -> bytes:
@@ -87,19 +95,20 @@ def load(path: PathLike, problem: Problem, may_differ: bool) -> Stored:
     routes, gone = dict[str, list[tuple[float, int]]](), list[tuple[str, str]]()
     nodes = match_stops(path, problem, mentions, may_differ)
     listed = zip(body, mentions, nodes, filter(None, labels), strict=True)
-    for (line, cells), (name, _), node, label in listed:
-        if node is None and name and may_differ:
-            routes.setdefault(label, [])
-            gone.append((label, name))
-            continue
-        if node is None or not name:
+    visits = dict[str, list[_Visit]]()
+    for (line, cells), (name, facts), node, label in listed:
+        if not name or (node is None and not may_differ):
             raise InputError(f"the problem has no stop called {name!r}", path, line)
         order = cells[places["order"]] if "order" in places else line
         try:
             rank = parse_decimal(order)
         except ValueError as error:
             raise InputError(f"column {sheet.title('order')!r}: {error}", path, line) from None
-        if node not in problem.depots or problem.has_reloads:
+        visits.setdefault(label, []).append(_Visit(rank, node, facts))
+        if node is None:
+            routes.setdefault(label, [])
+            gone.append((label, name))
+        elif node not in problem.depots or problem.has_reloads:
             routes.setdefault(label, []).append((rank, node))
     stops = {
         label: _inside(problem, [node for _, node in sorted(route, key=lambda visit: visit[0])])
@@ -114,13 +123,38 @@ def load(path: PathLike, problem: Problem, may_differ: bool) -> Stored:
     arrivals = tuple(
         (node, time)
         for node, mention in zip(nodes, mentions, strict=True)
-        # Only served stops need the times, and a large plan has many to parse.
-        if problem.locked and node and (time := _arrival(problem, mention.facts.get("arrival", "")))
+        if problem.keeps_times
+        and node
+        and (time := _arrival(problem, mention.facts.get("arrival", "")))
+    )
+    waits = tuple(
+        (node, rough_number(wait))
+        for node, mention in zip(nodes, mentions, strict=True)
+        if arrivals and node and is_number(wait := mention.facts.get("waiting", ""))
     )
     rounding = 0.5 if problem.in_minutes else 0.005
-    return Stored(
-        in_order, None, cancelled, is_named=True, arrivals=arrivals, time_rounding=rounding
+    loads = _loads(problem, visits) if problem.locked else ()
+    return Stored(in_order, None, cancelled, True, arrivals, rounding, loads, waits)
+
+
+def _loads(problem: Problem, visits: dict[str, list[_Visit]]) -> tuple[tuple[int, Carried], ...]:
+    """What was aboard. A cancelled stop's row still tells how its trip began."""
+    found = list[tuple[int, Carried]]()
+    for own in visits.values():
+        own = sorted(own, key=lambda visit: visit.rank)
+        with suppress(ValueError, KeyError):  # a plan may be cut down to its names
+            legs = {load.name: _legs(problem, load.name, own) for load in problem.all_loads}
+            route = [-1 if visit.node is None else visit.node for visit in own]
+            found += [pair for pair in loads_by_stop(route, legs, problem.depots) if pair[0] > 0]
+    return tuple(found)
+
+
+def _legs(problem: Problem, load: str, visits: list[_Visit]) -> list[float]:
+    titles = load_titles(problem, load)
+    delivery, pickup, leaving = (
+        [parse_decimal(v.facts[title]) for v in visits] for title in titles
     )
+    return [leaving[0] + delivery[0] - pickup[0], *leaving]
 
 
 def _arrival(problem: Problem, cell: Any) -> float | None:

@@ -1,18 +1,18 @@
 """Read a plan from a file whose extension picks the format."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
 
 from gpuaco.checker import check
 from gpuaco.coverage import coverage_faults, listing_faults
-from gpuaco.errors import GpuacoWarning, InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.figures import rounded
 from gpuaco.files import PathLike
 from gpuaco.formats.plans import plan_sheet, result_json, sol
 from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.solution import Plan, Stored
 
@@ -57,7 +57,7 @@ def read_start(path: PathLike, problem: Problem) -> Stored:
     is_unproven = problem.source and not stored.is_named and stored.cost is None
     if is_unproven and coverage_faults(problem, stored.routes):
         cause = "it names no stops, so its numbers are wrong if rows were inserted or sorted"
-        warn_at(f"{cause}; a plan that gpuaco writes has the names", path)
+        warn(f"{cause}; a plan that gpuaco writes has the names", path)
     return stored
 
 
@@ -68,5 +68,4 @@ def compare_cost(path: PathLike, problem: Problem, stored: Stored, plan: Plan) -
         cause = f"with rounding {problem.rounding} it is {plan.cost:.2f}"
         if problem.source:
             cause = f"it is {plan.cost:.2f} now; was anything changed?"
-        message = f"{path} states a cost of {rounded(stored.cost)}, but {cause}"
-        warnings.warn(message, GpuacoWarning, stacklevel=2)
+        warn(f"it states a cost of {rounded(stored.cost)}, but {cause}", path)

@@ -9,11 +9,17 @@ from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.json_text import parsed_json
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
-from gpuaco.formats.plans.trips import by_number, loads_on_board, vehicle_facts
+from gpuaco.formats.plans.trips import (
+    by_number,
+    loads_by_stop,
+    loads_on_board,
+    valid_loads,
+    vehicle_facts,
+)
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Result, Stored, Trip, with_gaps
+from gpuaco.solution import Carried, Plan, Result, Stored, Trip, with_gaps
 
 # A problem with none of a fleet's rules is still written as version 1, which older releases read.
 FORMAT_VERSIONS = (1, 2)
@@ -48,6 +54,8 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
         record |= {field: getattr(plan, field) for field in _RUN_FIELDS}
     if isinstance(plan, Result) and plan.changes is not None:
         record["changes"] = [change._asdict() for change in plan.changes]
+    if plan.warnings:
+        record["warnings"] = plan.warnings
     if problem.names:
         record["names"] = problem.names
     if facts := namesakes(problem):
@@ -74,6 +82,8 @@ def _trip_record(problem: Problem, trip: Trip) -> dict[str, Any]:
         record["reloads"] = trip.reloads
     if trip.breaks:
         record["breaks"] = [rest._asdict() for rest in trip.breaks]
+    if problem.names and not problem.request:  # a later plan may need them for what stays aboard
+        record["loads"] = loads_on_board(problem, trip)
     if problem.other_loads:
         loads = loads_on_board(problem, trip)
         record["peak_loads"] = {name: max(each) for name, each in loads.items()}
@@ -128,8 +138,13 @@ def stored_in(path: PathLike, record: dict[str, Any], problem: Problem, may_diff
         stops.pop(0, None)
     routes = with_gaps(by_number(record))
     routes = on_named_vehicles(path, problem, routes, _vehicle_names(path, record), may_differ)
-    arrivals = _arrivals(record) if problem.locked else ()
-    stored = Stored(routes, cost if _is_number(cost) else None, arrivals=arrivals)
+    arrivals, waits = (
+        _by_stop(record, key) if problem.keeps_times else () for key in ("arrivals", "waits")
+    )
+    loads = _loads(record) if problem.locked else ()
+    stored = Stored(
+        routes, cost if _is_number(cost) else None, arrivals=arrivals, waits=waits, loads=loads
+    )
     return renumbered(path, problem, stored, stops, may_differ)
 
 
@@ -137,16 +152,30 @@ def _is_number(value: Any) -> bool:
     return type(value) is float or (type(value) is int and abs(value) < 1e300)
 
 
-def _arrivals(record: dict[str, Any]) -> tuple[tuple[int, float], ...]:
+def _by_stop(record: dict[str, Any], key: str) -> tuple[tuple[int, float], ...]:
     """A route whose stops were edited in the file no longer has a time for each."""
     trips, found = record.get("trips"), list[tuple[int, float]]()
     for route, trip in zip(
         filter(None, record["routes"]), trips if type(trips) is list else (), strict=False
     ):
-        times = trip.get("arrivals") if type(trip) is dict else None
+        times = trip.get(key) if type(trip) is dict else None
         if type(times) is list and len(times) == len(route) + 1 and all(map(_is_number, times)):
             found += zip(route, times, strict=False)
     return tuple(found)
+
+
+def _loads(record: dict[str, Any]) -> tuple[tuple[int, Carried], ...]:
+    trips, about = record.get("trips"), record.get("problem")
+    depots = about.get("depots") if type(about) is dict else None
+    pairs = zip(filter(None, record["routes"]), trips if type(trips) is list else (), strict=False)
+    return tuple(
+        pair
+        for route, trip in pairs
+        if type(trip) is dict
+        for pair in loads_by_stop(
+            route, valid_loads(trip.get("loads")), depots if type(depots) is list else [0]
+        )
+    )
 
 
 def _vehicle_names(path: PathLike, record: dict[str, Any]) -> dict[int, str]:

@@ -10,7 +10,14 @@ from typing import Any
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
-from gpuaco.formats.plans.trips import by_number, route_numbers, vehicle_facts
+from gpuaco.formats.plans.trips import (
+    by_number,
+    loads_by_stop,
+    loads_on_board,
+    route_numbers,
+    valid_loads,
+    vehicle_facts,
+)
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.problem import Problem
@@ -20,6 +27,7 @@ _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
 _VEHICLE = re.compile(r"#\s*vehicle\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
 _COST = re.compile(r"cost\s*:?\s*(\d+(?:\.\d*)?(?:e[-+]?\d+)?)", re.IGNORECASE)
 _STOP = re.compile(r"#\s*(?:customer|depot)\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)
+_LOADS = re.compile(r"#\s*loads\s+(\d{1,9})\s*:\s*(\{.*\})", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|(?!route\s*#|route\b)[a-z].*", re.IGNORECASE)
 _LARGEST_ROUTE_NUMBER = 10_000_000
 
@@ -35,6 +43,8 @@ def render(problem: Problem, plan: Plan) -> str:
         {"route": route, "number": trip.number, **vehicle_facts(problem, trip)}
         for route, trip in route_numbers(plan)
     ]
+    for about, trip in zip(record["trips"], plan.trips if problem.names else (), strict=False):
+        about["loads"] = loads_on_board(problem, trip)
     record |= {"unserved": list(plan.unserved), "reasons": list(plan.unserved.values())}
     if problem.names:
         record |= {"names": problem.names, "namesakes": namesakes(problem)}
@@ -51,6 +61,9 @@ def text_of(record: Mapping[str, Any]) -> str:
         if "vehicle" in trip:
             about = [trip["vehicle"], {"depot": trip["depot"], "end": trip["end"]}]
             lines.append(f"# Vehicle {trip['number']}: {json.dumps(about)}")
+        if any(map(any, trip.get("loads", {}).values())):
+            number = trip.get("route") or trip["number"]
+            lines.append(f"# Loads {number}: {json.dumps(trip['loads'])}")
     for stop, reason in zip(record.get("unserved", ()), record.get("reasons", ()), strict=True):
         lines.append(f"# Unserved {stop}: {reason}")
     depots = record.get("problem", {}).get("depots", [0])
@@ -86,6 +99,7 @@ def _vehicle_number(digits: str, lines: dict[int, int], path: PathLike, line: in
 def load(path: PathLike, problem: Problem, may_differ: bool) -> Stored:
     routes, cost, stops, vehicles = list[list[int]](), None, {}, {}
     lines = dict[int, int]()  # by route number
+    loads, depots = dict[int, dict[str, list[float]]](), {0}
     for line, text in enumerate(map(str.strip, read_text(path).split("\n")), 1):
         if found := _ROUTE.fullmatch(text):
             words = found[2].split()
@@ -104,9 +118,16 @@ def load(path: PathLike, problem: Problem, may_differ: bool) -> Stored:
             cost = float(found[1])
         elif found := _STOP.fullmatch(text):
             stops[int(found[1])] = _mention(found[2], path, line)
+            if "depot" in text.partition(":")[0].lower():
+                depots.add(int(found[1]))
+        elif problem.locked and (found := _LOADS.fullmatch(text)):
+            with suppress(ValueError, RecursionError):  # then it is a comment like any other
+                loads[int(found[1])] = valid_loads(json.loads(found[2]))
         elif text and not _REMARK.fullmatch(text):
             raise InputError(f"expected 'Route #1: 5 2 9' or 'Cost', not {text[:40]!r}", path, line)
     if not routes and cost is None:
         raise InputError("there is no line like 'Route #1: 5 2 9'", path, 1)
+    numbered = enumerate(routes, 1)
+    carried = [pair for k, own in numbered for pair in loads_by_stop(own, loads.get(k, {}), depots)]
     routes = on_named_vehicles(path, problem, routes, vehicles, may_differ)
-    return renumbered(path, problem, Stored(routes, cost), stops, may_differ)
+    return renumbered(path, problem, Stored(routes, cost, loads=tuple(carried)), stops, may_differ)

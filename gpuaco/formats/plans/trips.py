@@ -1,13 +1,13 @@
 """What files and reports say of a trip's vehicle, its depots and its loads."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from typing import Any, cast
 
 from gpuaco.escaping import one_line
 from gpuaco.fleet import Kind
 from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Rest, Trip
+from gpuaco.solution import Carried, Plan, Rest, Trip
 
 LAST_ROUTE = 1_000_000
 
@@ -73,3 +73,44 @@ def kind_of(problem: Problem, trip: Trip) -> Kind:
 def capacities_of(problem: Problem, trip: Trip) -> list[float | None]:
     """By load; None is no limit."""
     return [None if math.isinf(most) else most for most in kind_of(problem, trip).capacities]
+
+
+def loads_by_stop(
+    route: Sequence[int], loads: Mapping[str, Sequence[float]], depots: Container[int]
+) -> list[tuple[int, Carried]]:
+    """`loads` are by leg. A route that was edited since has none that can be trusted."""
+    if not loads or any(len(legs) != len(route) + 1 for legs in loads.values()):
+        return []
+    found, first = list[tuple[int, Carried]](), 0
+    for leg, stop in enumerate(route, 1):
+        if stop in depots:
+            first = leg
+        else:
+            found.append((stop, {name: (legs[first], legs[leg]) for name, legs in loads.items()}))
+    return found
+
+
+def facts_of_trips(problem: Problem, trips: Sequence[Trip]) -> dict[str, Any]:
+    """The times and loads of a `Stored` plan that has these trips."""
+    times = {
+        field: tuple(
+            pair for trip in trips for pair in zip(trip.stops, getattr(trip, field), strict=False)
+        )
+        for field in (("arrivals", "waits") if problem.keeps_times else ())
+    }
+    loads = (
+        pair
+        for trip in (trips if problem.locked else ())
+        for pair in loads_by_stop(trip.stops, loads_on_board(problem, trip), problem.depots)
+    )
+    return times | {"loads": tuple(loads)}
+
+
+def valid_loads(given: Any) -> dict[str, list[float]]:
+    """A file's loads by leg, or none if they are not numbers."""
+    is_valid = type(given) is dict and all(
+        type(legs) is list
+        and all(type(each) in (int, float) and 0 <= each < 1e300 for each in legs)
+        for legs in given.values()
+    )
+    return given if is_valid else {}

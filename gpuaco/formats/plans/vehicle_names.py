@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.columns import Sheet
+from gpuaco.notices import warn
 from gpuaco.problem import Problem
 from gpuaco.solution import with_gaps
 
@@ -91,7 +92,7 @@ def vehicles_of_rows(
     for row, route, found in zip(sheet.body, routes, numbers, strict=True):
         if route.isdecimal() and found != route and int(found) not in gone.values():
             name = problem.resolved_fleet.name_of(int(found))
-            warn_at(f"route {route} is taken as {name!r}, which is vehicle {found}", path, row.line)
+            warn(f"route {route} is taken as {name!r}, which is vehicle {found}", path, row.line)
             break
     return numbers
 

@@ -5,6 +5,7 @@ import math
 from itertools import groupby
 from typing import Any
 
+from gpuaco.escaping import one_line
 from gpuaco.formats.plans.identity import place_of
 from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, tidy, titled
 from gpuaco.formats.plans.trips import loads_on_board, route_numbers, vehicle_facts
@@ -19,7 +20,7 @@ Row = dict[str, Any]
 
 def time_cell(problem: Problem, minutes: float) -> Any:
     """A time of day if the problem has those, and else the plain number."""
-    if math.isinf(minutes) or not (problem.in_minutes and problem.has_windows):
+    if math.isinf(minutes) or not problem.has_times_of_day:
         return tidy(round(minutes, 2))
     if (whole := round(minutes)) < 24 * 60:
         return datetime.time(*divmod(whole, 60))
@@ -83,6 +84,7 @@ def _summary(problem: Problem, plan: Plan) -> Worksheet:
         ["distance" + " (km)" * problem.in_kilometres, tidy(round(plan.distance, 2))],
         ["cost", tidy(round(plan.cost, 2))],
         *(["broken rule", violation] for violation in plan.violations),
+        *(["warning", one_line(warning)] for warning in plan.warnings),
         [],
     ]
     routes = [_route_row(problem, number, trip) for number, trip in route_numbers(plan)]
@@ -93,6 +95,12 @@ def render(problem: Problem, plan: Plan) -> bytes:
     """The plan comes first, as programs read the first sheet."""
     sheets = [Worksheet("Plan", _plan_rows(problem, plan)), _summary(problem, plan)]
     if isinstance(plan, Result) and plan.changes:
-        rows = [[each.kind, each.name, each.before, each.after] for each in plan.changes]
-        sheets.append(Worksheet("Changes", [["change", "name", "from route", "to route"], *rows]))
+        titles = ["change", "name", "from route", "to route"]
+        rows: list[list[Any]] = [[c.kind, c.name, c.before, c.after] for c in plan.changes]
+        if problem.has_times_of_day:
+            titles += ["from time", "to time"]
+            for row, each in zip(rows, plan.changes, strict=True):
+                times = each.time_before, each.time_after
+                row += [None if time is None else time_cell(problem, time) for time in times]
+        sheets.append(Worksheet("Changes", [titles, *rows]))
     return xlsx_bytes(sheets, FORMAT_VERSION)

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import CLOCK_DIGITS, Style, clock_digits, style_of
 from gpuaco.formats.tables.cells import Uncalculated, text_of
@@ -119,7 +118,7 @@ def _read_numbers(table: StopTable, bounds: list[Bound], in_minutes: bool) -> No
     ]
     numbers = [cell for bound in unsure for cell in bound.numbers]
     among_clocks = any(any(bound.moments) for bound in bounds)
-    style = style_of(numbers, in_minutes, table.is_on_globe, among_clocks)
+    style = style_of(numbers, in_minutes, among_clocks)
     may_be_hours = max(map(rough_number, numbers), default=0) <= 72
     if doubted := [each for each in unsure if not (each.column.unit and may_be_hours)]:
         _question(table, doubted, style)
@@ -147,14 +146,13 @@ def _question(table: StopTable, bounds: list[Bound], style: Style) -> None:
 
     def flags(unit: str) -> str:
         columns = dict.fromkeys(bound.column for bound in bounds)
-        return " ".join(column_flag(column.role, column.handle, unit) for column in columns)
+        return " ".join(table.role_cure(column.role, column, unit) for column in columns)
 
     column, cell = bounds[0].column, next(filter(rough_number, bounds[0].numbers))
     cause, row = f"{text_of(cell)!r} {style.doubt}", bounds[0].cells.index(cell)
-    if style.is_refused:
-        as_minutes = "" if style.likely == "min" else f", or for minutes {flags('min')}"
-        table.refuse_cell(column, row, cause, f"give {flags(style.likely)}{as_minutes}")
-    table.warn(f"column {column}: {cause}; if so give {flags(style.likely)}", row)
+    table.refuse_in_doubt(
+        table.in_cell(column, row, cause), [flags(style.likely), flags("min")], row
+    )
 
 
 def _days_from_first(table: StopTable, moments: set[Moment]) -> dict[Moment | None, float]:
@@ -194,6 +192,3 @@ def _read_moments(table: StopTable, bounds: list[Bound]) -> None:
         minutes = _looked_up(clock, bound.moments)
         minutes += DAY * np.where(bound.dated, own, day_of_row)
         bound.minutes = np.fmax(bound.minutes, minutes)
-    if days and max(np.nanmax(bound.minutes) for bound in bounds) > 1.5 * DAY:
-        count = int(max(days.values())) + 1
-        table.warn(f"the windows lie on {count:,} days, which are planned as one long shift")

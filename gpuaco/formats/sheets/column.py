@@ -51,13 +51,22 @@ class Column:
     ignored: bool = False
     is_repeat: bool = False  # whether an earlier column has the same title
     read_as: str = ""  # the unit or style that its cells were found to have
+    is_picked_from: bool = False  # whether --where says which of its values are planned
+    told_as: str = ""  # the user's own words for its role, in a fleet sheet
+    wording: str = ""  # what is understood in place of its title, where the user gave that
 
     def __str__(self) -> str:
         return repr(self.title) if self.title else f"#{self.place + 1}"
 
     @cached_property
     def phrase(self) -> Phrase:
-        return understand(self.title)
+        return understand(self.wording or self.title)
+
+    def refill(self, cells: list[Any]) -> None:
+        """Give it other cells, and forget what was derived from it."""
+        self.cells = cells
+        for derived in ("phrase", "texts", "values", "sample", "kind", "has_distinct_cells"):
+            vars(self).pop(derived, None)
 
     @property
     def told_unit(self) -> str:
@@ -74,6 +83,11 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         return self.cells if set(map(type, self.cells)) == {str} else list(map(text_of, self.cells))
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The different texts that it holds, from the top."""
+        return [text for text in dict.fromkeys(self.texts) if text not in ("", "-")]
 
     @cached_property
     def sample(self) -> list[Any]:
@@ -110,6 +124,10 @@ class Column:
         return len(set(given)) == len(given) and 2 * len(given) >= len(self.texts) - 1
 
     @property
+    def is_yes_or_no(self) -> bool:
+        return all(is_ticked(text) or is_unticked(text) for text in self.values)
+
+    @property
     def has_cents(self) -> bool:
         return any(re.search(r"[.,]\d\d?$", text_of(cell)) for cell in self.sample)
 
@@ -122,6 +140,14 @@ class Column:
         is_code = self.phrase.has("id number detail money weight volume count demand lat lon x y")
         padded = any(text.startswith("0") for text in texts)
         return padded and not is_code and all(map(_DIGIT_CLOCK.fullmatch, texts))
+
+
+def is_ticked(text: str) -> bool:
+    return text in ("1", "True", "✓", "✔") or means(text, "yes")
+
+
+def is_unticked(text: str) -> bool:
+    return text in ("", "-", "0") or means(text, "not")
 
 
 def _kind_of(cell: Any) -> Kind:

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Callable, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
+from gpuaco.doubts import PLACE
 from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.hints import depot_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.metrics import Floats
 from gpuaco.vocabulary import means, understand
@@ -14,6 +17,15 @@ from gpuaco.vocabulary import means, understand
 _CURE = "give --depot NAME, or --depot LAT,LON if it has no row"
 _JUST_DEPOT = re.compile(r"\W*d[eé]p[oô]t\W*", re.IGNORECASE)
 _MOST_NAMES_JUDGED = 2000
+
+
+class Signs(NamedTuple):
+    """By row, what may tell a depot from an order."""
+
+    loads: Floats
+    service: Floats
+    opens: Floats
+    closes: Floats
 
 
 def _rows_where(column: Column, test: Callable[[str], bool]) -> list[int]:
@@ -78,8 +90,8 @@ def choose_depots(
     marked: list[int],
     told: Sequence[str],
     bases: Sequence[int],
-    loads: Floats,
-    service: Floats,
+    signs: Signs,
+    has_limits: bool,
 ) -> tuple[list[int], str]:
     """The depots' rows, and how we know. `bases` are the rows that a fleet names."""
     if told:
@@ -91,7 +103,7 @@ def choose_depots(
     elif bases:
         rows, how = [], "named by the fleet"
     else:
-        row, how = _guess(table, labels, loads, service)
+        row, how = _guess(table, labels, signs, has_limits)
         rows = [row]
     return list(dict.fromkeys([*rows, *bases])), how
 
@@ -106,12 +118,13 @@ def _told_row(table: StopTable, labels: list[Column], name: str) -> int:
 
 
 def _guess(
-    table: StopTable, labels: list[Column], loads: Floats, service: Floats
+    table: StopTable, labels: list[Column], signs: Signs, has_limits: bool
 ) -> tuple[int, str]:
     """The likeliest depot where nothing marks one, and the reason for the choice.
 
     Names and loads count together, since a shop called Home Depot has a load like any other.
     """
+    loads, service = signs.loads, signs.service
     idle = (loads if loads.any() else service) == 0
     rows = np.flatnonzero(idle).tolist() if loads.any() else list(range(len(table)))
     if len(rows) > _MOST_NAMES_JUDGED:  # a depot stands at one end
@@ -120,21 +133,55 @@ def _guess(
     named = [row for row in rows if any(understand(text).has("depot") for text in texts[row])]
     plainly = [row for row in named if any(map(is_depot_word, texts[row]))]
     named = plainly or [row for row in named if idle[row]] or named
-    if named == [0] or (len(plainly) == 1 and idle[plainly[0]] and not idle[0]):
-        return named[0], "named so"
-    if len(named) == 1:
-        row = named[0]
+    row = named[0] if len(named) == 1 else 0
+    objection = _objection(signs, row)
+    if not objection and len(named) == 1:
+        if row == 0 or (plainly and idle[row] and not idle[0]):
+            return row, "named so"
         leads = any("depot" in word for text in texts[row] for word in understand(text).words[:1])
         if plainly or leads or (idle[row] and not idle[0]):
-            table.warn(
-                f"{table.stop(row)} is taken as the depot, by its name; if it is not, {_CURE}", row
-            )
+            table.warn(f"{table.stop(row)} is taken as the depot, by its name", row)
             return row, "guessed from its name"
-    suspects = named or (np.flatnonzero(idle).tolist() if idle.sum() == 1 else [])
-    doubt = "".join(f" (might it be {table.names[row]!r}?)" for row in suspects[:1] if row)
-    table.warn(
-        f"no row is marked as the depot, so the first row, {table.names[0]!r}, is taken as it"
-        f"{doubt}; if that is wrong, {_CURE}",
-        0,
-    )
+    objection = _objection(signs, 0)
+    rivals = [row for row in named if row] if not _stands_out(table, signs) else []
+    if objection or rivals or (has_limits and not _stands_out(table, signs)):
+        rivals = rivals or (np.flatnonzero(idle).tolist() if idle.sum() == 1 else [])
+        cures = [depot_flag(table.names[row]) for row in rivals[:3]]
+        cures.append(depot_flag(PLACE))
+        cures.insert(len(cures) if objection else 0, depot_flag(table.names[0]))
+        cause = f", and the first, {table.names[0]!r}, {objection}" if objection else ""
+        table.doubt(f"no row is marked as the depot{cause}", cures, 0)
+    else:
+        table.warn(f"no row is marked as the depot, so the first row, {table.names[0]!r}, is", 0)
     return 0, "guessed, as it is the first row"
+
+
+def _objection(signs: Signs, row: int) -> str:
+    """Why this row looks like an order, if it does."""
+    if signs.loads[row]:
+        return "has a load"
+    times = np.r_[signs.opens[signs.opens > 0], signs.closes[np.isfinite(signs.closes)]]
+    length = signs.closes[row] - signs.opens[row]
+    is_narrow = times.size and 2 * length < np.ptp(times)
+    shuts_out = signs.closes[row] < signs.opens.max() or signs.opens[row] > signs.closes.min()
+    return "has a narrow window" if is_narrow or shuts_out else ""
+
+
+def _stands_out(table: StopTable, signs: Signs) -> bool:
+    """Whether the first row lacks what most others have, or is marked in a customary way."""
+    spans = signs.closes - signs.opens
+    if spans[1:].size and np.median(spans[1:]) < spans[0] == spans.max():
+        return True
+    if any(not each[0] and 2 * np.count_nonzero(each) >= len(each) - 1 > 0 for each in signs[:2]):
+        return True
+    axes = [column.texts[0] for role in ("x", "y") if (column := table[role])]
+    return table.names[0] == "0" or axes == ["0", "0"]
+
+
+def likely_depots(table: StopTable, labels: list[Column], names: Sequence[str]) -> list[int]:
+    """The rows that are marked as depots, or that the user or the fleet calls so."""
+    called = (row for name in names for row in rows_called(table, labels, name))
+    found = [*marked_rows(table, labels), *called]
+    if not found and len(table) <= _MOST_NAMES_JUDGED:
+        found = [row for column in labels for row in _rows_where(column, is_depot_word)]
+    return list(dict.fromkeys(found))

@@ -1,16 +1,17 @@
 """Find the tables of stops in a file: each one's header, and the rows below it."""
 
+import math
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from gpuaco.errors import warn_at
 from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.roles import BOUNDS, Fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import HEADER_WITHIN, Table, body_below, no_header
-from gpuaco.formats.values.numbers import is_number
+from gpuaco.formats.values.numbers import is_number, rough_number
+from gpuaco.notices import warn
 from gpuaco.vocabulary import UNKNOWN, is_remark, means, understand, unit_of
 
 _ROWS_TO_JUDGE_BY = 30
@@ -120,16 +121,30 @@ def _joined(header: Row, below: Row) -> Row:
     return Row(header.line, titles)
 
 
+def _lies_among(row: Row, others: list[Row], places: list[int]) -> bool:
+    """Whether a last row called Total is a customer of that name, and holds no sums or means."""
+    for place in places:
+        own, known = rough_number(row.cells[place]), [rough_number(r.cells[place]) for r in others]
+        is_near = known and min(known) - 1 <= own <= max(known) + 1 and math.isfinite(own)
+        if not is_near or any(
+            math.isclose(own, sum(known) / n, rel_tol=1e-6) for n in (1, len(known))
+        ):
+            return False
+    return bool(places)
+
+
 def _without_remarks(path: PathLike, body: Iterator[Row], places: list[int]) -> Iterator[Row]:
     """Leave out totals and comments. Any other row without a place is an error."""
+    above = list[Row]()
     for row, following in pairwise(chain(body, [_END])):
         if following is not _END and places and row.cells[places[0]] != "" != row.cells[places[-1]]:
+            above += [row] * (len(above) < _ROWS_TO_JUDGE_BY)
             yield row
             continue
         texts = [text_of(cell) for cell in row.cells if cell != ""]
         if not texts:
             continue
-        if is_remark(texts):
-            warn_at(f"{texts[0][:40]!r} is not taken as a stop", path, row.line)
+        if is_remark(texts) and not _lies_among(row, above, places):
+            warn(f"{texts[0][:40]!r} is not taken as a stop", path, row.line)
         else:
             yield row

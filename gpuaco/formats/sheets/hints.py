@@ -1,38 +1,59 @@
-"""What the user says a sheet means: --column, --ignore and --depot."""
+"""What the user says a sheet means: --column, --fleet-column, --ignore, --where and the like."""
 
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 from gpuaco.errors import InputError
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.vocabulary import BRACKETED, understand, unit_of
 
+LABEL = "label"  # the role of a column that holds no rule, which several may have
+AS_LISTED = "as-listed"  # says that cells which look mistaken are meant
+
 _LOAD_UNITS = ("kg", "g", "t", "lb", "m3", "l", *DECIMAL_MARKS)
 _TIME_UNITS = ("s", "min", "h", "days", "hh:mm", *DECIMAL_MARKS)
+_WAYS = ("pickup", "delivery")
+_WINDOW_UNITS = (*_TIME_UNITS, "overnight", "afternoon", *_WAYS)
 # Each role, with what may follow its title after a colon.
 ROLES = {
-    **dict.fromkeys(("id", "name", "lat", "lon"), ()),
-    "coordinates": ("lat,lon", "lon,lat"),
-    **dict.fromkeys(("x", "y"), ("km", "m", "mi", *DECIMAL_MARKS)),
-    **dict.fromkeys(("delivery", "pickup"), _LOAD_UNITS),
+    **dict.fromkeys(("id", "name", "lon"), ()),
+    "lat": (AS_LISTED,),
+    "coordinates": ("lat,lon", "lon,lat", AS_LISTED),
+    **dict.fromkeys(("x", "y"), ("km", "m", "mi", AS_LISTED, *DECIMAL_MARKS)),
+    **dict.fromkeys((f"pickup {axis}" for axis in ("lat", "lon", "x", "y", "coordinates")), ()),
+    **dict.fromkeys(_WAYS, _LOAD_UNITS),
     "service": (*_TIME_UNITS, "mm:ss"),
     **dict.fromkeys(
         ("earliest", "latest", "deadline", "earliest2", "latest2", "earliest3", "latest3"),
-        (*_TIME_UNITS, "unix", "overnight"),
+        (*_WINDOW_UNITS, "unix"),
     ),
-    **dict.fromkeys(("window", "window2", "window3"), (*_TIME_UNITS, "overnight", "first")),
+    **dict.fromkeys(("window", "window2", "window3"), (*_WINDOW_UNITS, "first")),
     "release": (*_TIME_UNITS, "unix"),
-    **dict.fromkeys(("depot", "type", "skills", "vehicle", "shipment", "locked"), ()),
+    "type": _WAYS,
+    "shipment": ("pickup-first", "delivery-first"),
+    **dict.fromkeys(("depot", "skills", "vehicle", "locked", "status", LABEL), ()),
     **dict.fromkeys(("priority", "prize"), tuple(DECIMAL_MARKS)),
 }
 
 
-def column_flag(role: str, title: str, unit: str = "") -> str:
-    """The --column option that gives a column this role, ready to paste."""
-    return f"--column {role}={shlex.quote(title + (f':{unit}' if unit else ''))}"
+def column_flag(role: str, title: str, unit: str = "", option: str = "--column") -> str:
+    """The option that gives a column this role, ready to paste."""
+    return f"{option} {shlex.quote(f'{role}={title}' + (f':{unit}' if unit else ''))}"
+
+
+def where_flag(title: str, value: str, is_wanted: bool = True) -> str:
+    return f"--where {shlex.quote(title + ('=' if is_wanted else '!=') + value)}"
+
+
+def capacity_flag(load: str, amount: str) -> str:
+    return f"--capacity {shlex.quote(f'{load}={amount}' if load else amount)}"
+
+
+def sheet_flag(title: str) -> str:
+    return f"--sheet {shlex.quote(title)}"
 
 
 def ignore_flag(title: str) -> str:
@@ -43,43 +64,85 @@ def depot_flag(name: str) -> str:
     return f"--depot {shlex.quote(name)}"
 
 
+class Condition(NamedTuple):
+    """One --where."""
+
+    title: str
+    value: str
+    is_wanted: bool  # whether the rows with this value are kept, or left out
+
+
 @dataclass(frozen=True)
 class Hints:
     columns: Mapping[str, str] = field(default_factory=dict)  # TITLE or TITLE:UNIT, by role
     ignore: Sequence[str] = ()
     depots: Sequence[str] = ()
+    labels: Sequence[str] = ()  # like `ignore`, but for the stops alone
+    fleet_columns: Sequence[tuple[str, str]] = ()  # each role with its TITLE or TITLE:UNIT
+    sheets: Sequence[str] = ()
+    where: Sequence[Condition] = ()
 
     @classmethod
     def parse(
-        cls,
-        columns: Mapping[str, str] | Iterable[str] | None,
-        ignore: Iterable[str] | None,
-        depot: object,
+        cls, columns: Any, fleet_columns: Any, ignore: Any, depot: Any, sheet: Any, where: Any
     ) -> Self:
-        if isinstance(columns, Mapping):
-            columns = [f"{role}={title}" for role, title in columns.items()]
-        by_role: dict[str, str] = {}
-        for text in _several(columns):
-            name, equals, title = (part.strip() for part in text.partition("="))
-            if not equals or not title:
-                raise InputError(f"a column is given as ROLE=TITLE, not {text!r}")
-            if by_role.setdefault(role := _role_called(name), title) != title:
+        by_role, labels = dict[str, str](), []
+        for name, title in map(_role_and_title, assignments(columns)):
+            role = _role_called(name)
+            if role == LABEL:
+                labels.append(title)
+            elif title.startswith(f"{by_role.setdefault(role, title)}:"):  # a cure adds a unit
+                by_role[role] = title
+            elif by_role[role] != title:
                 raise InputError(f"both {by_role[role]!r} and {title!r} are given as {role}")
-        depots = depot if isinstance(depot, list | tuple) else [] if depot is None else [depot]
-        names = dict.fromkeys(str(name).strip() for name in depots)
-        return cls(by_role, _several(ignore), list(names))
+        return cls(
+            columns=by_role,
+            ignore=several(ignore),
+            depots=list(dict.fromkeys(name.strip() for name in several(depot))),
+            labels=labels,
+            fleet_columns=list(map(_role_and_title, assignments(fleet_columns))),
+            sheets=list(dict.fromkeys(several(sheet))),
+            where=list(map(_condition, assignments(where))),
+        )
+
+    @property
+    def needs_sheet(self) -> bool:
+        """Whether any of these can only be meant for a sheet of stops."""
+        return bool(self.columns or self.labels or self.depots)
 
 
-def _several(values: Iterable[str] | None) -> list[str]:
+def several(values: Any) -> list[str]:
     """One title may stand for a list of one. In a data frame, it may be a number."""
     if isinstance(values, Iterable) and not isinstance(values, str):
         return [str(value) for value in values]
     return [] if values is None else [str(values)]
 
 
+def assignments(given: Any) -> list[str]:
+    """Texts of NAME=VALUE, from those or from a dictionary, which may list several values."""
+    if isinstance(given, Mapping):
+        return [f"{name}={value}" for name, values in given.items() for value in several(values)]
+    return several(given)
+
+
+def _role_and_title(text: str) -> tuple[str, str]:
+    role, equals, title = (part.strip() for part in text.partition("="))
+    if not equals or not title:
+        raise InputError(f"a column is given as ROLE=TITLE, not {text!r}")
+    return role, title
+
+
+def _condition(text: str) -> Condition:
+    title, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not title.removesuffix("!"):
+        raise InputError(f"--where takes TITLE=VALUE or TITLE!=VALUE, not {text!r}")
+    return Condition(title.removesuffix("!").strip(), value, not title.endswith("!"))
+
+
 def _role_called(name: str) -> str:
     """The role that the user names, by its own name or a usual title such as demand."""
-    role = name.lower() if name.lower() in ROLES else next(iter(understand(name).usual), "")
+    own = name.lower().replace("_", " ")
+    role = own if own in ROLES else next(iter(understand(name).usual), "")
     if not role:
         raise InputError(f"{name!r} is no role of a column; choose from {', '.join(ROLES)}")
     return role
@@ -101,7 +164,9 @@ def find_title(titles: Sequence[str], wanted: str) -> list[int]:
     return [int(number[1]) - 1] if number and int(number[1]) <= len(titles) else []
 
 
-def find_column(titles: Sequence[str], role: str, given: str) -> tuple[list[int], list[str]]:
+def find_column(
+    titles: Sequence[str], role: str, given: str, allowed: Sequence[str]
+) -> tuple[list[int], list[str]]:
     """The places that TITLE:UNIT may mean, and its units. A title may have colons of its own."""
     units: list[str] = []
     while not (places := find_title(titles, given)):
@@ -109,8 +174,8 @@ def find_column(titles: Sequence[str], role: str, given: str) -> tuple[list[int]
         if not found:
             break
         given, unit = (part.strip() for part in found.groups() if part)
-        units.append(unit if unit in ROLES[role] else unit_of(unit) or unit)
-    if places and (wrong := [unit for unit in units if unit not in ROLES[role]]):
-        allowed = ", ".join(ROLES[role]) or "none"
-        raise InputError(f"{wrong[0]!r} is no unit of {role}, which takes {allowed}")
+        units.append(unit if unit in allowed else unit_of(unit) or unit)
+    if places and (wrong := [unit for unit in units if unit not in allowed]):
+        listed = ", ".join(allowed) or "none"
+        raise InputError(f"{wrong[0]!r} is no unit of {role}, which takes {listed}")
     return places, units

@@ -1,7 +1,6 @@
 """Which columns hold the loads. Where two could, the user must say."""
 
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.roles import LOADS, NO_RULE, Fit, is_amount
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import text_of
@@ -18,13 +17,11 @@ def choose_loads(table: StopTable, limit: float | None) -> None:
     measure = _measure(delivery) if delivery else ""
     pickup = _choose(table, "pickup", limit, measure)
     if limit and measure and pickup and not pickup.told and not pickup.phrase.usual:
-        # Crates cannot be added to kilograms. Without a role, the column is named as unread.
+        # Crates cannot be added to kilograms. Without a role, the column becomes a doubt.
         pickup.role = "pickup" if _measure(pickup) in ("", measure) else ""
     if limit and delivery and not delivery.told and is_amount(delivery) and delivery.has_cents:
-        table.warn(
-            f"{delivery} is read as the load, but looks like money; "
-            f"if it is, give {ignore_flag(delivery.handle)}"
-        )
+        cures = [table.label_cure(delivery), table.role_cure("delivery", delivery)]
+        table.refuse_in_doubt(f"{delivery} may be the load, but looks like money", cures)
 
 
 def _choose(table: StopTable, role: str, limit: float | None, measure: str) -> Column | None:
@@ -108,7 +105,7 @@ def _unread_numbers(table: StopTable) -> list[Column]:
 
 
 def require_load(table: StopTable, load: Load) -> None:
-    """Refuse or warn if there is a capacity but no load, since any plan would then pass."""
+    """With a capacity but no load any plan would pass, so ask if a column could hold one."""
     has_deliveries, has_pickups = load.delivery.any(), load.pickup.any()
     delivery = table["delivery"]
     is_settled = delivery and (delivery.told or has_pickups)
@@ -117,7 +114,4 @@ def require_load(table: StopTable, load: Load) -> None:
             return  # a round of collections
         table.refuse_unread("there is a capacity but no load", "numbers", "delivery", suspects)
     if not has_deliveries and not has_pickups:
-        table.warn(
-            "no stop has a load, so the capacity limits nothing; "
-            f"if a column holds the loads, give {column_flag('delivery', 'TITLE')}"
-        )
+        table.warn("no stop has a load, so the capacity limits nothing")

@@ -1,8 +1,8 @@
 """Deliveries and pickups, each load in one unit."""
 
+import difflib
 import re
 from collections.abc import Mapping
-from functools import partial
 from statistics import median
 from typing import Any
 
@@ -28,6 +28,10 @@ _SCALES: tuple[dict[str, float], ...] = (
     {"m3": 1, "l": 0.001},
 )
 _LETTERS = {"d": "delivery", "p": "pickup", "c": "pickup"}
+_SPELLED = {
+    **dict.fromkeys(("pickup", "collection", "abholung", "recogida", "collecte"), "pickup"),
+    **dict.fromkeys(("delivery", "lieferung", "entrega", "livraison"), "delivery"),
+}
 _MOST_TYPES = 12
 
 
@@ -100,8 +104,7 @@ def _numbers(table: StopTable, column: Column, cells: list[Any], limit: float | 
         is_padded = any(cell.endswith("0") for cell in doubtful)
         is_dwarfed = 1000 * max(map(by_cell.__getitem__, doubtful)) <= (limit or 0)
         if is_dwarfed or (whole and (is_padded or median(whole) >= 100)):
-            cause, cure = either_way(doubtful[0]), table.marks_cure(column)
-            table.refuse_cell(column, cells.index(doubtful[0]), cause, cure)
+            table.refuse_marks(column, cells.index(doubtful[0]), either_way(doubtful[0]))
     return np.array(values, np.float64)
 
 
@@ -126,14 +129,25 @@ def _tells_ways(column: Column) -> bool:
     ways = {_way_of(column, text) for text in texts} if len(texts) <= _MOST_TYPES else set()
     if "" in ways and any(len(text) == 1 for text in texts):  # types A, B, C and D
         return False
-    return "pickup" in ways and (column.phrase.has("type") or "" not in ways)
+    if "delivery" in ways and any(_nearest_way(text) == "pickup" for text in texts):
+        return True
+    return "pickup" in ways and (column.phrase.has("type") or len(ways) > 2 or "" not in ways)
+
+
+def _nearest_way(text: str) -> str:
+    """The way that a mistyped word is closest to, or ""."""
+    near = difflib.get_close_matches(text.casefold(), _SPELLED, 1, 0.75)
+    return _SPELLED[near[0]] if near else ""
 
 
 def ways_of(table: StopTable) -> list[str]:
     """What the column of types, if there is one, says of each row."""
     if not (column := table["type"]):
         return [""] * len(table)
-    return table.parsed(column, partial(_way_of, column), column.texts)
+    other = next((way for way in ("pickup", "delivery") if way in column.options), "")
+    return table.parsed(
+        column, lambda text: _way_of(column, text) or other * bool(text), column.texts
+    )
 
 
 def _apply_types(table: StopTable, amounts: list[dict[str, Floats]]) -> None:
@@ -146,11 +160,14 @@ def _apply_types(table: StopTable, amounts: list[dict[str, Floats]]) -> None:
     moves = (ways == "pickup") & ~np.any([each["pickup"] for each in amounts], axis=0)
     for loads in amounts:
         loads["pickup"][moves], loads["delivery"][moves] = loads["delivery"][moves], 0
-    is_filled = np.array([bool(text) for text in column.texts])
+    odd = {text for text in column.values if not understand(text).is_only("stop order")}
+    is_filled = np.array([text in odd for text in column.texts])
     unclear = (ways == "") & is_filled & np.any([each["delivery"] for each in amounts], axis=0)
     for row in np.flatnonzero(unclear)[:1]:
-        table.warn(
-            f"{column.texts[row]!r} in column {column} is neither a pickup nor a delivery; "
-            f"this and any like it ({unclear.sum():,} in all) count as deliveries",
+        likely = _nearest_way(column.texts[row]) or "delivery"
+        table.doubt(
+            f"{column.texts[row]!r} in column {column} is neither a pickup nor a delivery, so "
+            f"correct it or say what such rows are ({unclear.sum():,} in all)",
+            [table.role_cure("type", column, way) for way in (likely, "pickup", "delivery")],
             row,
         )

@@ -3,12 +3,12 @@
 from typing import NoReturn
 
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import find_title, ignore_flag
+from gpuaco.formats.sheets.hints import find_title
 from gpuaco.formats.sheets.load_columns import choose_loads
 from gpuaco.formats.sheets.roles import NO_RULE, is_label
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.vocabulary import stems_in, understand
+from gpuaco.vocabulary import UNKNOWN, stems_in, understand
 
 _WAYS = ("delivery", "pickup")
 
@@ -22,6 +22,9 @@ def choose_named_loads(table: StopTable, rules: Rules) -> dict[str, list[Column]
         if len(rules.load_names) == 1 and (table["delivery"] or table["pickup"] or is_vague):
             choose_loads(table, rules.load_limit)
             found[name] = [column for way in _WAYS if (column := table[way])]
+            for column in found[name] if is_vague else ():
+                if not column.told and _measures_other(column, name):
+                    _refuse(table, rules, name, f"{column} holds another kind of load")
         if not found[name]:
             _refuse(table, rules, name)
     for column in table.columns:
@@ -43,8 +46,10 @@ def _choose(table: StopTable, name: str, way: str) -> Column | None:
     found = exact or [column for column in among if _holds(column, name)]
     found = [column for column in found if column.told] or found
     if len(found) > 1:
-        flags = " or ".join(ignore_flag(column.handle) for column in found)
-        table.refuse(f"{found[0]} and {found[1]} both look like the {name} to {way}; give {flags}")
+        table.refuse_in_doubt(
+            f"{found[0]} and {found[1]} both look like the {name} to {way}",
+            [table.label_cure(*(each for each in found if each is not kept)) for kept in found],
+        )
     if not found or (table[way] and table[way].told and not found[0].told and len(among) == 1):  # type: ignore[union-attr]
         return None
     found[0].role = way
@@ -61,11 +66,24 @@ def _holds(column: Column, name: str) -> bool:
     return phrase.has(measure) if measure else stems_in(name) <= stems_in(column.title)
 
 
-def _refuse(table: StopTable, rules: Rules, name: str) -> NoReturn:
+def _measures_other(column: Column, name: str) -> bool:
+    """Kilograms cannot limit pallets. A bare "demand" may be in any unit."""
+    own = column.phrase.first_of("weight volume count")
+    return bool(own) and not understand(name).has(own)
+
+
+def _refuse(table: StopTable, rules: Rules, name: str, cause: str = "") -> NoReturn:
     numeric = ", ".join(str(each) for each in table.unread if each.kind is Kind.NUMBER)
-    cause = "the stops have no such column" + (
+    cause = cause or "the stops have no such column" + (
         f"; their unread numbers are in {numeric}" if numeric else ""
     )
     if rules.fleet and name in rules.fleet.capacities:
-        rules.fleet.refuse_load(name, cause)
+        # Only a column whose title names no other kind of load could be the missing one.
+        unknown = (
+            each
+            for each in table.unread
+            if each.kind is Kind.NUMBER and each.phrase.is_only(UNKNOWN)
+        )
+        cures = [table.role_cure("delivery", each) for each in unknown if not rules.load_names[1:]]
+        rules.fleet.refuse_load(name, cause, cures)
     table.refuse(f"--capacity names the load {name!r}, but {cause}")

@@ -1,7 +1,6 @@
 """What the stops are called. A name must tell its stop from all others."""
 
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.roles import Fit
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import Uncalculated
@@ -72,12 +71,17 @@ def _told_apart(
         if not name:
             others = (each.texts[row] for each in labels)
             name = next((text for text in others if text not in taken), f"row {line}")
+            while name in lines:  # joined worksheets share their rows' numbers
+                name = f"{name} (row {line})"
             taken.add(name)
         if name in lines and column:
             cause = f"the {column.role} {name!r} is repeated; it is also on line {lines[name]}"
             if column.role == "id":
-                cures = f"{column_flag('name', column.handle)} or {ignore_flag(column.handle)}"
-                table.refuse(f"{cause}; if stops may share it, give {cures}", row)
+                if column.told:
+                    table.refuse(cause, row)
+                cures = [table.role_cure("name", column), table.label_cure(column)]
+                table.refuse_in_doubt(f"{cause}, and stops may only share a name", cures, row)
+                table.refuse_in_doubt(cause, [*cures, table.label_cure(column)], row)
             while name in lines:
                 name = f"{name} (row {line})"
             repeats.append((f"{cause}, so this stop is called {name!r}", row))

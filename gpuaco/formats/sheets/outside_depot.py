@@ -5,37 +5,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.depot import is_depot_word, rows_called
-from gpuaco.formats.sheets.hints import depot_flag
+from gpuaco.formats.sheets.depot import rows_called
+from gpuaco.formats.sheets.hints import depot_flag, ignore_flag
 from gpuaco.formats.sheets.names import label_columns, read_names
 from gpuaco.formats.sheets.places import choose_places
+from gpuaco.formats.sheets.rules import FleetNeeds, Rules
 from gpuaco.formats.sheets.table import OutsideDepot, StopTable
-from gpuaco.formats.sheets.unread import warn_of_unread
-from gpuaco.formats.sheets.window_columns import choose_windows
+from gpuaco.formats.sheets.unread import question_unread
+from gpuaco.formats.sheets.window_columns import WINDOW_ROLES, choose_windows
 from gpuaco.formats.values.degrees import point_in
 from gpuaco.formats.values.numbers import is_number
-from gpuaco.vocabulary import understand
 
 _FEW_DEPOTS = 10
-
-
-def stops_and_depots(tables: list[StopTable]) -> tuple[StopTable, StopTable | None]:
-    """Of a workbook's tables, the one with the stops and the one with the depot."""
-    filled = [table for table in tables if len(table)] or tables[:1]
-    longest = max(map(len, filled))
-
-    def holds_depots(table: StopTable) -> bool:
-        is_short = len(table) < longest and len(table) <= _FEW_DEPOTS
-        says_so = is_depot_word(table.title) or (is_short and understand(table.title).has("depot"))
-        return says_so or (is_short and len(table) == 1 and len(filled) == 2)
-
-    rest = [table for table in filled if not holds_depots(table)] or [max(filled, key=len)]
-    stops = min(rest, key=lambda table: len(table.unmet))
-    depots = next((table for table in filled if table not in rest), None)
-    for table in filled:
-        if table not in (stops, depots):
-            table.warn(f"the sheet {table.title!r} has stops too, but only {stops.title!r} is read")
-    return stops, depots
 
 
 def add_outside_depots(
@@ -43,14 +24,15 @@ def add_outside_depots(
     labels: list[Column],
     marked: list[int],
     told: Sequence[str],
-    bases: Sequence[str],
+    fleet: FleetNeeds | None,
     depots: StopTable | None,
     depot_columns: dict[str, Column],
 ) -> list[int]:
     """Make such depots the table's first rows. Return the rows that are then known as depots.
 
-    `bases` are the names in a fleet sheet. They join the `told` depots, or else the usual ones.
+    The places that a fleet names join the `told` depots, or else the usual ones.
     """
+    bases, own_places = (fleet.depots, fleet.places) if fleet else ((), {})
     absent = [
         name for name in dict.fromkeys([*told, *bases]) if not rows_called(table, labels, name)
     ]
@@ -63,16 +45,33 @@ def add_outside_depots(
     elif depot_columns and wants_all:
         cells = {role: column.sample[0] for role, column in depot_columns.items()}
         found = [OutsideDepot(cells, " and ".join(map(str, depot_columns.values())))]
-    if depots and not found:
-        depots.warn(f"the sheet {depots.title!r} is not read, as the depot is among the stops")
+    if depots and not found and marked and not told:
+        _question_depot_sheet(table, labels, depots)
+    unplaced = set(absent) - {depot.called for depot in found}
+    for name, text in own_places.items():
+        if name in unplaced and (place := _place_in(text)):
+            places[name] = place
     usual = list(range(len(found))) if wants_all else []
     for name, place in places.items():
         origin = "--depot" if name in told else "the fleet"
-        shown = "" if len(told) + len(bases) == 1 else name
+        shown = "" if len(told) + len(bases) == 1 and _place_in(name) else name
         found.append(OutsideDepot(_cells_of_place(table, *place), origin, shown, name))
     for depot in found:
         table.add_depot(depot)
     return [*usual, *(row + len(found) for row in marked)]
+
+
+def _question_depot_sheet(table: StopTable, labels: list[Column], depots: StopTable) -> None:
+    """A worksheet of depots may go unread only if it adds nothing to the rows among the stops."""
+    names = [column.texts for column in label_columns(depots)]
+    are_listed = any(all(rows_called(table, labels, name) for name in each) for each in names)
+    if not are_listed or any(map(depots.candidates, ("service", *WINDOW_ROLES))):
+        cause = f"both the stops and the sheet {depots.title!r} say what the depot is"
+        cures = [
+            ignore_flag(depots.title),
+            *(depot_flag(each[0]) for each in names[:1] if not are_listed),
+        ]
+        depots.doubt(cause, cures)
 
 
 def _place_in(text: str) -> tuple[float, float] | None:
@@ -127,7 +126,7 @@ def _from_sheet(
             shown = "" if name.startswith("row ") else name
             found.append(OutsideDepot(cells, f"the sheet {depots.title!r}", shown, alias))
     if found:
-        warn_of_unread(depots)
+        question_unread(depots, Rules())
     return found, listed
 
 

@@ -109,7 +109,9 @@ def _axis(axis: str, other: str) -> Callable[[Phrase, Column], bool]:
 
 
 def _coordinates(phrase: Phrase, column: Column) -> bool:
-    return column.kind is Kind.POINT and phrase.has("place lat lon stop")
+    return column.kind is Kind.POINT and phrase.has(
+        "place lat lon stop pickup delivery origin start end"
+    )
 
 
 def _load(phrase: Phrase, column: Column, ways: str) -> bool:

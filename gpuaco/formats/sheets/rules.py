@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from gpuaco.formats.sheets.hints import Condition
+
 
 class FleetNeeds(NamedTuple):
     """What a fleet sheet expects to find among the stops."""
@@ -13,8 +15,11 @@ class FleetNeeds(NamedTuple):
     may_be_any_load: Sequence[str]
     skills: frozenset[str]
     speed: float | None  # of some vehicle
-    has_shifts: bool
-    refuse_load: Callable[[str, str], NoReturn]  # given its name and the cause
+    has_night_shift: bool
+    refuse_load: Callable[[str, str, Sequence[str]], NoReturn]  # given its name, cause and cures
+    places: Mapping[str, str] = {}  # as LAT,LON, for the `depots` that the stops may not list
+    titles: Sequence[str] = ()  # of its columns
+    conditions: Sequence[Condition] = ()  # those of --where that picked its rows
 
 
 class Rules(NamedTuple):
@@ -26,6 +31,7 @@ class Rules(NamedTuple):
     load_names: Sequence[str] = ()
     partial: bool = False
     fleet: FleetNeeds | None = None
+    lacks_initial: bool = False
 
     @property
     def load_limit(self) -> float | None:

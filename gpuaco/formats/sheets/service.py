@@ -7,7 +7,6 @@ import numpy as np
 
 from gpuaco.figures import rounded
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.hints import column_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, parse_number
 from gpuaco.formats.values.times import MINUTES_IN, parse_length
@@ -64,7 +63,8 @@ def _question_length(table: StopTable, column: Column, minutes: Floats) -> None:
         other = "days" if minutes.max() < 0.05 else "h"
     else:
         return
-    table.warn(
-        f"by column {column} a typical stop takes {rounded(typical)} minutes; if that is wrong, "
-        f"give {column_flag('service', column.handle, other)}"
+    own = "min" if are_numbers else "hh:mm"
+    table.doubt(
+        f"by column {column} a typical stop takes {rounded(typical)} minutes",
+        [table.role_cure("service", column, unit) for unit in (other, own)],
     )

@@ -7,7 +7,8 @@ import numpy as np
 
 from gpuaco.commitments import EITHER, LOADED, SERVED
 from gpuaco.conversions import as_words
-from gpuaco.formats.sheets.column import Column
+from gpuaco.doubts import FILE
+from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import parse_number, split_unit
@@ -15,20 +16,18 @@ from gpuaco.metrics import Floats
 from gpuaco.validation import MAX_VALUE
 from gpuaco.vocabulary import means, stop_rule
 
-_PRIORITIES = {"high": 100, "yes": 100, "medium": 10, "low": 0, "not": 0}
+_MOST_SKILLS = 50  # different cells, in a column that is known by them alone
+_RANK = re.compile(r"(?i)^p?\d ?[-.:]? ?(?=[^\W\d])| priority$")  # as in "1 - High"
+_PRIORITIES = {"critical": 1000, "high": 100, "yes": 100, "medium": 10, "low": 0, "not": 0}
 
 
 def skills_in(text: str) -> frozenset[str]:
-    is_none = text == "-" or means(text, "anytime")
+    is_none = is_unticked(text) or means(text, "anytime") or means(text, "no skill")
     return frozenset() if is_none else as_words("skills", re.sub(r"[|+&\n]", ",", text))
 
 
-def is_ticked(text: str) -> bool:
-    return text in ("1", "True") or means(text, "yes")
-
-
 def choose_rules(table: StopTable, rules: Rules) -> None:
-    """A column that can change nothing under these options stays unread, and is warned of."""
+    """A column that can change nothing under these options stays unread."""
     applies = {
         "skills": rules.fleet,
         "vehicle": rules.fleet,
@@ -44,11 +43,21 @@ def choose_rules(table: StopTable, rules: Rules) -> None:
             found[0].role = role
     ticks = {skill.casefold() for skill in rules.fleet.skills} if rules.fleet else set()
     for column in table.unread:
-        is_yes_or_no = all(
-            is_ticked(text) or text in ("", "0") or means(text, "not") for text in set(column.texts)
-        )
-        if column.title.casefold() in ticks and is_yes_or_no:
+        if column.title.casefold() in ticks and column.is_yes_or_no:
             column.role = "skill"
+        elif ticks and not table["skills"] and _names_skills(column, ticks):
+            column.role = "skills"
+    if (locks := table["locked"]) and rules.lacks_initial and any(map(_lock_of, locks.values)):
+        cause = f"{locks} holds stops on the routes of an earlier plan, and none is given"
+        table.doubt(cause, [f"--initial {FILE}", *[table.label_cure(locks)] * (not locks.told)])
+
+
+def _names_skills(column: Column, skills: set[str]) -> bool:
+    """Whether each cell names skills of the fleet or none, as "chilled" and "ambient" do."""
+    if column.kind is not Kind.TEXT or len(column.values) > _MOST_SKILLS:
+        return False
+    named = {skill.casefold() for text in column.values for skill in skills_in(text)}
+    return bool(named) and named <= skills
 
 
 def read_rules(table: StopTable) -> dict[str, Any]:
@@ -73,20 +82,21 @@ def read_rules(table: StopTable) -> dict[str, Any]:
     return fields
 
 
+def _lock_of(text: str) -> str:
+    if is_unticked(text) or means(text, "unlocked") or means(text, "to do"):
+        return ""
+    return next((lock for lock in (LOADED, SERVED) if means(text, lock)), EITHER)
+
+
 def _locks(table: StopTable, column: Column) -> list[str]:
-    """A word that is not known holds its stop, since a lock that failed would do more harm."""
-
-    def lock_of(text: str) -> str:
-        if text in ("", "-", "0") or any(means(text, word) for word in ("not", "unlocked")):
-            return ""
-        return next((lock for lock in (LOADED, SERVED) if means(text, lock)), EITHER)
-
-    locks = {text: lock_of(text) for text in dict.fromkeys(column.texts)}
-    for text, lock in locks.items():
-        if lock == EITHER and not (is_ticked(text) or means(text, "locked")):
-            cause = f"column {column}: {text[:40]!r} is not yes, no, loaded or served"
-            table.warn(f"{cause}, and is taken for yes", column.texts.index(text))
-            break
+    """Where the user names the column, a word that is not known holds its stop."""
+    locks = {text: _lock_of(text) for text in dict.fromkeys(column.texts)}
+    odd = (t for t in locks if locks[t] == EITHER and not (is_ticked(t) or means(t, "locked")))
+    if not column.told and (text := next(odd, "")):
+        cause = f"{text[:40]!r} is not yes, no, loaded or served"
+        row = column.texts.index(text)
+        cause = f"{table.in_cell(column, row, cause)}, so correct it or have it taken for yes"
+        table.doubt(cause, [table.role_cure("locked", column)], row)
     return [locks[text] for text in column.texts]
 
 
@@ -99,7 +109,7 @@ def _amounts(table: StopTable, column: Column) -> Floats:
 
     def parse(cell: Any) -> float:
         for word, level in _PRIORITIES.items() if column.role == "priority" else ():
-            if isinstance(cell, str) and means(cell, word):
+            if isinstance(cell, str) and means(_RANK.sub("", cell), word):
                 return level
         return 0 if cell in ("", "-") else parse_number(bare(cell), mark)
 

@@ -1,50 +1,70 @@
 """Read a planner's sheet of stops, and say how it was read."""
 
-import logging
 from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import warn_at
 from gpuaco.files import PathLike
+from gpuaco.formats.matrices.request import Listing
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.depot import choose_depots, marked_rows, row_of_depot
+from gpuaco.formats.sheets.depot import (
+    Signs,
+    choose_depots,
+    likely_depots,
+    marked_rows,
+    row_of_depot,
+)
 from gpuaco.formats.sheets.header import stop_tables
-from gpuaco.formats.sheets.hints import Hints, find_title, ignore_flag
+from gpuaco.formats.sheets.hints import Hints, depot_flag, find_title, ignore_flag
 from gpuaco.formats.sheets.load_columns import choose_loads, require_load
 from gpuaco.formats.sheets.loads import read_loads
 from gpuaco.formats.sheets.named_loads import choose_named_loads
 from gpuaco.formats.sheets.names import label_columns, read_names
-from gpuaco.formats.sheets.outside_depot import add_outside_depots, stops_and_depots
+from gpuaco.formats.sheets.outside_depot import add_outside_depots
 from gpuaco.formats.sheets.places import check_outliers, choose_places, read_places
 from gpuaco.formats.sheets.rules import Rules
+from gpuaco.formats.sheets.selection import (
+    leave_out,
+    leave_out_cancelled,
+    refuse_condition,
+    rows_where,
+)
 from gpuaco.formats.sheets.service import read_service
 from gpuaco.formats.sheets.shipments import choose_shipments, read_shipments
 from gpuaco.formats.sheets.stop_rules import choose_rules, read_rules
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.formats.sheets.unread import warn_of_unread
+from gpuaco.formats.sheets.tabs import question_fleet_tabs, stops_and_depots
+from gpuaco.formats.sheets.two_places import split_shipments, two_places
+from gpuaco.formats.sheets.unread import names_depots, question_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
-from gpuaco.formats.sheets.windows import read_windows
+from gpuaco.formats.sheets.windows import first_windows, read_spans, read_windows
+from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.reading import Table
+from gpuaco.metrics import Floats
+from gpuaco.notices import note
 from gpuaco.sources import Source
 from gpuaco.validation import MAX_CUSTOMERS
-from gpuaco.vocabulary import understand
 
 _MOST_DEPOTS_NAMED = 12
 # Roles that a plan would not show.
 _TASK_ROLES = ("type", "skills", "skill", "shipment")
-_COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked")
+_COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked", "status")
 
 
 def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
     """The arguments of `Problem` that the sheet gives, in its own order.
 
     With them come the first `depot`'s row, the rows of `other_depots` that are left out, the
-    `depots_named` by a fleet, the `load_units`, and `by_clock`.
+    `depots_named` by a fleet, the `load_units`, `by_clock`, and the rows' `listing` in the file.
     """
-    table, depot_sheet = stops_and_depots(stop_tables(path, sheets, hints, rules.has_matrix))
-    _warn_of_fleet_sheets(path, [sheet.title for sheet in sheets if sheet.title != table.title])
+    tables = stop_tables(path, sheets, hints, rules.has_matrix)
+    table, depot_sheet = stops_and_depots(tables, hints.sheets)
+    if not rules.fleet:
+        titles = {each.title for each in tables}
+        question_fleet_tabs(path, [sheet for sheet in sheets if sheet.title not in titles])
+    table.fleet_titles = rules.fleet.titles if rules.fleet else ()
     _require_rows_and_titles(table, hints, rules)
+    _select_rows(table, hints, rules, has_depot_sheet=bool(depot_sheet))
 
     depot_columns = choose_places(table)
     table.choose("service")
@@ -55,7 +75,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     labels, base_names = label_columns(table), rules.fleet.depots if rules.fleet else ()
     marked = marked_rows(table, labels)
     marked = add_outside_depots(
-        table, labels, marked, hints.depots, base_names, depot_sheet, depot_columns
+        table, labels, marked, hints.depots, rules.fleet, depot_sheet, depot_columns
     )
     name_column = read_names(table, labels)
 
@@ -65,8 +85,8 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     if rules.load_limit and not rules.load_names:
         require_load(table, first_load)
     stop_rules, shipments = read_rules(table), read_shipments(table, loads)
-    warn_of_unread(table)
-    service = read_service(table, in_minutes)
+    question_unread(table, rules)
+    service, spans = read_service(table, in_minutes), read_spans(table, in_minutes)
     carried = np.sum([load.delivery + load.pickup for load in loads], axis=0)
     # A row with a load is a customer, unless something else says that it is a depot.
     bases = {
@@ -75,38 +95,31 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         if len(rows := row_of_depot(table, labels, name)) == 1
         if not carried[rows[0]] or rows[0] in marked or name in hints.depots
     }
+    signs = Signs(carried, service, *first_windows(table, spans))
+    has_limits = bool(spans or rules.has_duration_limit or rules.fleet)
     depots, how_known = choose_depots(
-        table, labels, marked, hints.depots, list(bases.values()), carried, service
+        table, labels, marked, hints.depots, list(bases.values()), signs, has_limits
     )
+    if depots[1:]:
+        _question_several_depots(table, depots, carried, hints)
     depot = depots[0]
     for row in {row for pair in shipments for row in pair}.intersection(depots):
         table.refuse(f"{table.stop(row)} is a depot; give its shipment a row of its own there", row)
     check_outliers(table, places, depot)
     windows = read_windows(
-        table, depots, in_minutes, has_shifts=bool(rules.fleet and rules.fleet.has_shifts)
+        table, spans, depots, in_minutes, bool(rules.fleet and rules.fleet.has_night_shift)
     )
     other_depots = [row for row in marked if row not in depots and not carried[row]]
     for row in other_depots:
         table.warn(f"{table.stop(row)} is another depot, and is left out", row)
 
     extras = _extras(table)
-    reading = _reading(table)
-    sheet = f" (sheet {table.title})" if table.title else ""
-    copied = [title for title, column in extras.items() if not column.role]
-    logging.getLogger("gpuaco").info(
-        f"{path}{sheet}: columns used: {reading}; "
-        f"ignored, but copied to the plan: {', '.join(copied) or 'none'}"
-    )
     named = ", ".join(repr(table.names[row]) for row in depots[:_MOST_DEPOTS_NAMED])
-    hidden = next(sheet.hidden_columns for sheet in sheets if sheet.title == table.title)
-    source = Source(
-        rows=table.lines,
-        reading=f"{reading}; {named} as the depot{'s' * (len(depots) > 1)} ({how_known})",
-        name_title=name_column.title if name_column and name_column.title not in extras else "",
-        label_titles=[title for title, column in extras.items() if column in labels],
-        task_titles=[title for title, column in extras.items() if column.role in _TASK_ROLES],
-        hidden_titles=[title for title, column in extras.items() if column.place in hidden],
-    )
+    of_depots = f"{named} as the depot{'s' * (len(depots) > 1)} ({how_known})"
+    read = [sheet for sheet in sheets if sheet.title in (table.title, *set(table.tabs))]
+    source = _source(table, read, labels, name_column, of_depots)
+    outside = len(table.outside)
+    rows = [*range(outside), *(outside + place for place in table.positions)]
     return {
         **places,
         **stop_rules,
@@ -116,7 +129,9 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         "other_loads": other_loads,
         **windows,
         "shipments": shipments,
-        **_without_capacity(table, rules, carried),
+        "listing": Listing(rows, outside + table.listed)
+        if len(rows) < outside + table.listed
+        else None,
         "names": table.names,
         "service": service,
         "loading": float(service[depot]),
@@ -137,10 +152,75 @@ def _choose_loads(table: StopTable, rules: Rules) -> dict[str, list[Column]]:
     return {"": [column for role in ("delivery", "pickup") if (column := table[role])]}
 
 
-def _warn_of_fleet_sheets(path: PathLike, titles: list[str]) -> None:
-    for title in titles:
-        if understand(title).is_only("vehicle"):
-            warn_at(f"the sheet {title!r} is not read; if it lists vehicles, call it 'fleet'", path)
+def _select_rows(table: StopTable, hints: Hints, rules: Rules, has_depot_sheet: bool) -> None:
+    """Leave out the rows that are not to be planned, and split those that have two places."""
+    names = [*hints.depots, *(rules.fleet.depots if rules.fleet else ())]
+
+    def depots() -> list[int]:
+        return likely_depots(table, label_columns(table), names)
+
+    of_fleet = rules.fleet.conditions if rules.fleet else ()
+    picked, applied = rows_where(table, hints.where, depots() if hints.where else ())
+    for condition in hints.where:
+        if condition not in (*applied, *of_fleet):
+            refuse_condition(table, condition)
+    leave_out(table, picked, label_columns(table), "by --where")
+    leave_out_cancelled(table, label_columns(table), depots)
+    if not len(table):
+        table.refuse("no row is left to plan")
+    if places := two_places(table):
+        has_depot = bool(names or has_depot_sheet or depots())
+        split_shipments(table, places, label_columns(table), depots(), has_depot)
+
+
+def _question_several_depots(
+    table: StopTable, depots: list[int], loads: Floats, hints: Hints
+) -> None:
+    """The orders may all be for one of them, and one with a load may be an order itself."""
+    for column in filter(names_depots, table.unread):
+        named = {text for row, text in enumerate(column.texts) if text and row not in depots}
+        if len(named) == 1 and not column.is_yes_or_no:
+            own = [depot_flag(name) for name in named if name in table.names and not hints.depots]
+            cause = f"column {column} names one depot, but the plan could use the others too"
+            table.doubt(cause, [*own, table.label_cure(column)])
+    loaded = [row for row in depots if loads[row]]
+    if loaded and not hints.depots:
+        cures = (
+            " ".join(depot_flag(table.names[row]) for row in rows)
+            for rows in ([row for row in depots if row not in loaded], depots)
+        )
+        cause = f"{table.stop(loaded[0])} is marked as a depot, but has a load like an order"
+        table.doubt(cause, list(cures), loaded[0])
+
+
+def _source(
+    table: StopTable, sheets: list[Table], labels: list[Column], names: Column | None, depots: str
+) -> Source:
+    """What the problem remembers of its sheet. A note says the same."""
+    extras, reading = _extras(table), _reading(table)
+    tab = f" (sheet {table.title})" if table.title else ""
+    copied = ", ".join(title for title, column in extras.items() if not column.role) or "none"
+    note(f"{table.path}{tab}: columns used: {reading}; ignored, but copied to the plan: {copied}")
+    # Joined worksheets may have their columns in other places, so titles count as well.
+    hidden = {
+        text_of(cell)
+        for sheet in sheets[1:]
+        for row in sheet.head()
+        for place, cell in enumerate(row.cells)
+        if place in sheet.hidden_columns
+    }
+    return Source(
+        rows=table.lines,
+        reading=f"{reading}; {depots}",
+        name_title=names.title if names and names.title not in extras else "",
+        label_titles=[title for title, column in extras.items() if column in labels],
+        task_titles=[title for title, column in extras.items() if column.role in _TASK_ROLES],
+        hidden_titles=[
+            title
+            for title, column in extras.items()
+            if column.place in sheets[0].hidden_columns or column.title in hidden
+        ],
+    )
 
 
 def _require_rows_and_titles(table: StopTable, hints: Hints, rules: Rules) -> None:
@@ -148,24 +228,11 @@ def _require_rows_and_titles(table: StopTable, hints: Hints, rules: Rules) -> No
     if table.unmet:
         listed = ", ".join(map(repr, filter(None, titles)))
         table.refuse(f"no column is called {table.unmet[0]!r}; the titles are {listed}")
-    for title in hints.ignore:
-        if not find_title(titles, title.strip()) and not rules.fleet:
+    for title in (*hints.labels, *(() if rules.fleet else hints.ignore)):
+        if not find_title(titles, title.strip()):
             table.warn(f"{ignore_flag(title)} names no column")
     if not 1 <= len(table) <= MAX_CUSTOMERS + 1:
         table.refuse(f"below the header there must be a depot and at most {MAX_CUSTOMERS:,} stops")
-
-
-def _without_capacity(table: StopTable, rules: Rules, loads: np.ndarray) -> dict[str, float]:
-    """With no capacity given, lift the limit if it is only a guess that a column holds loads."""
-    columns = [column for role in ("delivery", "pickup") if (column := table[role])]
-    if rules.capacity is not None or not loads.any():
-        return {}
-    if any(column.told or column.role in column.phrase.usual for column in columns):
-        return {}
-    table.warn(
-        f"{columns[0]} looks like a load, but without --capacity a vehicle carries any amount"
-    )
-    return {"capacity": np.inf}
 
 
 def _extras(table: StopTable) -> dict[str, Column]:

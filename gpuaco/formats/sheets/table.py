@@ -7,19 +7,22 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
-from gpuaco.errors import InputError, warn_at
+from gpuaco.doubts import doubt, refuse_in_doubt
+from gpuaco.errors import InputError
 from gpuaco.figures import rounded
 from gpuaco.files import PathLike
 from gpuaco.formats.sheets.column import Column, Kind
 from gpuaco.formats.sheets.hints import (
+    LABEL,
+    ROLES,
     Hints,
     column_flag,
     find_column,
     find_title,
     ignore_flag,
 )
-from gpuaco.formats.sheets.roles import Fit, fit
-from gpuaco.formats.tables.cells import Row, text_of
+from gpuaco.formats.sheets.roles import LOADS, Fit, fit
+from gpuaco.formats.tables.cells import Merged, Row, text_of
 from gpuaco.formats.tables.reading import as_columns
 from gpuaco.formats.values.numbers import (
     DECIMAL_MARKS,
@@ -31,6 +34,7 @@ from gpuaco.formats.values.numbers import (
     told_marks,
 )
 from gpuaco.metrics import Floats
+from gpuaco.notices import warn
 
 Value = TypeVar("Value")
 
@@ -62,6 +66,10 @@ class StopTable:
         )
         self.lines, by_column = as_columns(body, len(header.cells), all_text=bool(delimiter))
         self.names: list[str] = []
+        self.listed = len(self.lines)  # the number of rows before any was left out
+        self.positions: Sequence[int] = range(self.listed)  # of its own rows among those
+        self.tabs: list[str] = []  # by row of its own, where several worksheets are joined
+        self.fleet_titles: Sequence[str] = ()
         self.outside: list[OutsideDepot] = []  # the first rows, which are not of this table
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
         uses, seen = Counter(titles), set()
@@ -71,15 +79,28 @@ class StopTable:
             self.columns.append(Column(place, text, cells, handle, is_repeat=text in seen))
             seen.add(text)
         self.unmet = self._follow(hints, titles)
+        for column in () if delimiter else self.columns:
+            if Merged in set(map(type, column.cells)):
+                holds = self._holds_for_each_row(column)
+                column.refill(
+                    [(c.number if holds else "") if type(c) is Merged else c for c in column.cells]
+                )
+
+    def _holds_for_each_row(self, column: Column) -> bool:
+        """Whether a number that is merged down rows does. A load would be counted twice."""
+        if column.told:
+            return column.role not in ("delivery", "pickup", "prize")
+        is_sum = column.phrase.has(f"{LOADS} money priority")
+        return not (is_sum or column.phrase.is_only("delivery pickup"))
 
     def _follow(self, hints: Hints, titles: list[str]) -> list[str]:
         """Give the columns the user's roles, and return the titles that are not here."""
         unmet = []
-        for title in hints.ignore:
+        for title in (*hints.ignore, *hints.labels):
             for place in find_title(titles, title.strip()):
                 self.columns[place].ignored = True
         for role, given in hints.columns.items():
-            places, options = find_column(titles, role, given)
+            places, options = find_column(titles, role, given, ROLES[role])
             if not places:
                 unmet.append(given)
                 continue
@@ -91,6 +112,18 @@ class StopTable:
                 self.refuse(f"{column} cannot be both {role} and {column.role or 'ignored'}")
             column.role, column.told, column.options = role, True, options
         return unmet
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Keep only these rows, which may repeat. No outside depot has been added yet."""
+        for column in self.columns:
+            column.refill([column.cells[row] for row in rows])
+        self.lines = [self.lines[row] for row in rows]
+        self.positions = [self.positions[row] for row in rows]
+        self.tabs = [self.tabs[row] for row in rows] if self.tabs else []
+
+    def add_column(self, role: str, cells: list[Any]) -> Column:
+        self.columns.append(Column(len(self.columns), role, cells, role, role))
+        return self.columns[-1]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -127,20 +160,32 @@ class StopTable:
             column.role = role
         return self[role]
 
+    def role_cure(self, role: str, column: Column, unit: str = "") -> str:
+        """The option that gives the column this role, with all the units that it was given."""
+        units = [*reversed(column.options), unit] if column.role == role else [unit]
+        return column_flag(role, column.handle, ":".join(filter(None, dict.fromkeys(units))))
+
+    def label_cure(self, *columns: Column) -> str:
+        """The options that leave these columns unread, and no namesake in the fleet sheet."""
+        return " ".join(
+            column_flag(LABEL, column.handle)
+            if find_title(self.fleet_titles, column.handle)
+            else ignore_flag(column.handle)
+            for column in columns
+        )
+
     def refuse_tie(self, role: str, columns: Sequence[Column]) -> NoReturn:
-        flags = " or ".join(column_flag(role, column.handle) for column in columns)
         both = "both" if len(columns) == 2 else "all"
-        self.refuse(
-            f"{' and '.join(map(str, columns))} {both} look like the {role} column; give {flags}"
+        self.refuse_in_doubt(
+            f"{' and '.join(map(str, columns))} {both} look like the {role} column",
+            [self.role_cure(role, column) for column in columns],
         )
 
     def refuse_unread(self, lack: str, contents: str, role: str, columns: list[Column]) -> NoReturn:
         """Refuse the sheet for a missing role, and name the unread columns that could have it."""
-        flags = " or ".join(column_flag(role, column.handle) for column in columns)
-        ignore = " ".join(ignore_flag(column.handle) for column in columns)
-        self.refuse(
-            f"{lack}, and the {contents} in {' and '.join(map(str, columns))} are not read; "
-            f"give {flags}, or else {ignore}"
+        self.refuse_in_doubt(
+            f"{lack}, and the {contents} in {' and '.join(map(str, columns))} are not read",
+            [*(self.role_cure(role, column) for column in columns), self.label_cure(*columns)],
         )
 
     def add_depot(self, depot: OutsideDepot) -> None:
@@ -150,24 +195,31 @@ class StopTable:
         self.lines.insert(row, self.header_line)
         for role in depot.cells:
             if not self[role]:
-                self.columns.append(
-                    Column(len(self.columns), role, [""] * (len(self) - 1), role, role)
-                )
+                self.add_column(role, [""] * (len(self) - 1))
         for column in self.columns:
             column.cells.insert(row, depot.cells.get(column.role, ""))
             vars(column).pop("texts", None)
+            vars(column).pop("values", None)
 
     def _placed(self, cause: str, row: int | None) -> tuple[str, PathLike, int | None]:
         if row is not None and row < len(self.outside):
             return f"{self.outside[row].origin}: {cause}", self.path, None
+        if self.tabs and row is not None:
+            cause = f"sheet {self.tabs[row - len(self.outside)]!r}: {cause}"
         return cause, self.path, self.header_line if row is None else self.lines[row]
 
     def refuse(self, cause: str, row: int | None = None) -> NoReturn:
         """Raise an InputError that names the row, or else the header."""
         raise InputError(*self._placed(cause, row))
 
+    def doubt(self, cause: str, cures: Sequence[str], row: int | None = None) -> None:
+        doubt(*self._placed(cause, row), *cures)
+
+    def refuse_in_doubt(self, cause: str, cures: Sequence[str], row: int | None = None) -> NoReturn:
+        refuse_in_doubt(*self._placed(cause, row), *cures)
+
     def warn(self, cause: str, row: int | None = None) -> None:
-        warn_at(*self._placed(cause, row))
+        warn(*self._placed(cause, row))
 
     def stop(self, row: int) -> str:
         """What a message that already gives the line calls a stop."""
@@ -176,9 +228,12 @@ class StopTable:
 
     def refuse_cell(self, column: Column, row: int, cause: str, cure: str = "") -> NoReturn:
         if not cure and column.role not in PLACE_ROLES:
-            cure = f"correct it, or leave the column out with {ignore_flag(column.handle)}"
+            cure = f"correct it, or leave the column out with {self.label_cure(column)}"
+        self.refuse(self.in_cell(column, row, cause) + (f"; {cure}" if cure else ""), row)
+
+    def in_cell(self, column: Column, row: int, cause: str) -> str:
         stop = "" if self.stop(row) == "this stop" else f" for {self.stop(row)}"
-        self.refuse(f"{cause}, in column {column}{stop}" + (f"; {cure}" if cure else ""), row)
+        return f"{cause}, in column {column}{stop}"
 
     def parsed(
         self, column: Column, parse: Callable[[Any], Value], cells: Sequence[Any] | None = None
@@ -194,14 +249,16 @@ class StopTable:
             except InputError:
                 raise
             except AmbiguousNumberError as error:
-                self.refuse_cell(column, cells.index(cell), str(error), self.marks_cure(column))
+                self.refuse_marks(column, cells.index(cell), str(error))
             except ValueError as error:
                 self.refuse_cell(column, cells.index(cell), str(error))
         return list(map(values.__getitem__, cells))
 
-    def marks_cure(self, column: Column) -> str:
-        flags = (column_flag(column.role, column.handle, name) for name in DECIMAL_MARKS)
-        return f"give {' or '.join(flags)}"
+    def refuse_marks(self, column: Column, row: int, cause: str) -> NoReturn:
+        """Refuse a number such as 1.200. Thousands are likelier than three decimals."""
+        marks = sorted(DECIMAL_MARKS, key=lambda name: DECIMAL_MARKS[name] in column.texts[row])
+        cures = [self.role_cure(column.role, column, name) for name in marks]
+        self.refuse_in_doubt(self.in_cell(column, row, cause), cures, row)
 
     def own_mark(self, column: Column) -> str:
         """The decimal mark that the user gave, or that the column's own cells prove."""

@@ -18,7 +18,9 @@ class Style(NamedTuple):
     unit: str  # "" leaves the numbers as they are
     doubt: str = ""  # what else they may be
     likely: str = ""  # the unit that this would be
-    is_refused: bool = False
+
+
+_EITHER = Style("", "may be a time of day or minutes", CLOCK_DIGITS)
 
 
 def clock_digits(cell: Any) -> float:
@@ -30,7 +32,7 @@ def clock_digits(cell: Any) -> float:
     return 60 * int(found[1] or 0) + int(found[2] or 0)
 
 
-def style_of(cells: Sequence[Any], in_minutes: bool, on_globe: bool, among_clocks: bool) -> Style:
+def style_of(cells: Sequence[Any], in_minutes: bool, among_clocks: bool) -> Style:
     """Judge all plain numbers of a sheet's windows together.
 
     Unless the problem is `in_minutes` or `among_clocks`, its time may have any unit.
@@ -54,19 +56,19 @@ def style_of(cells: Sequence[Any], in_minutes: bool, on_globe: bool, among_clock
         if in_minutes and low >= 500:
             return _minutes_or_clock(positive)
     if among_clocks:
-        return Style("", "stands among clock times", "h" if high <= 48 else "min", is_refused=True)
+        return Style("", "stands among clock times", "h" if high <= 48 else "min")
     if not in_minutes:
         return Style("")
     if high <= 1.5 and any(value % 1 for value in values):
-        return Style("", "looks like a fraction of a day", "days", is_refused=True)
+        return Style("", "looks like a fraction of a day", "days")
     if high <= 24:
-        return Style("", "looks like an hour of the day", "h", on_globe or 0 not in values)
+        return Style("", "looks like an hour of the day", "h")
     if 1.2e9 < low < 2.1e9 or 1.2e12 < low < 2.1e12:
-        return Style("", "looks like a Unix timestamp", "unix", is_refused=True)
+        return Style("", "looks like a Unix timestamp", "unix")
     if 36_000 < low < high < min(low + 7, 73_000) and any(value % 1 for value in values):
-        return Style("", "looks like a spreadsheet's date", "days", is_refused=True)
+        return Style("", "looks like a spreadsheet's date", "days")
     if 7200 <= low < high <= 2 * 86_400:
-        return Style("", "looks like seconds after midnight", "s", is_refused=True)
+        return Style("", "looks like seconds after midnight", "s")
     return Style("")
 
 
@@ -78,9 +80,9 @@ def _minutes_or_clock(values: list[float]) -> Style:
     round_minutes = not any(value % 15 for value in values)
     round_clock = not any(value % 100 % 15 for value in values)
     if max(values) > DAY and (round_clock or not round_minutes):
-        return Style(CLOCK_DIGITS, "is read as a time of day, but may be minutes", "min")
+        return Style(CLOCK_DIGITS) if round_clock and not round_minutes else _EITHER
     if round_minutes and not round_clock:
         return Style("")
     if round_clock and not round_minutes:
-        return Style("", "looks like a time of day", CLOCK_DIGITS, is_refused=True)
-    return Style("", "is read as minutes, but may be a time of day", CLOCK_DIGITS)
+        return Style("", "looks like a time of day", CLOCK_DIGITS)
+    return _EITHER

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.sheets.column import Column, Kind
-from gpuaco.formats.sheets.hints import ignore_flag
 from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import clock_digits
@@ -27,10 +26,8 @@ def choose_windows(table: StopTable, has_pace: bool) -> None:
     filled = {column.role: column for column in chosen if column.kind is not Kind.BLANK}
     window = filled.get("window")
     if window and not window.told and not window.phrase.has(f"window time delivery {BOUNDS}"):
-        table.warn(
-            f"{window} is read as the time window, by its cells; "
-            f"if it is none, give {ignore_flag(window.handle)}"
-        )
+        cures = [table.role_cure("window", window), table.label_cure(window)]
+        table.doubt(f"only its cells say that {window} is the time window", cures)
     unread = list(filter(_may_be_bound, table.unread))
     if not filled and len(unread) == 2 and has_pace:
         _take_pair(table, unread)
@@ -108,7 +105,7 @@ def _take_pair(table: StopTable, pair: list[Column]) -> None:
     for blank in filter(None, (table["earliest"], table["latest"])):
         blank.role = ""
     opens.role, closes.role = "earliest", "latest"
-    table.warn(
-        f"{opens} and {closes} are read as the time window, by their cells; if they are none, "
-        f"give {ignore_flag(opens.handle)} {ignore_flag(closes.handle)}"
-    )
+    if (side_of(opens.phrase), side_of(closes.phrase)) != ("earliest", "latest"):
+        both = f"{table.role_cure('earliest', opens)} {table.role_cure('latest', closes)}"
+        cause = f"only their cells say that {opens} and {closes} are the time window"
+        table.doubt(cause, [both, table.label_cure(opens, closes)])

@@ -1,5 +1,6 @@
 """Each stop's time window, from all the columns that bound it."""
 
+import datetime
 from string import ascii_lowercase
 from typing import Any, NoReturn
 
@@ -7,26 +8,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.formats.sheets.bounds import BY_CLOCK, Bound, read_bounds
-from gpuaco.formats.sheets.hints import column_flag, ignore_flag
 from gpuaco.formats.sheets.midnight import Span, past_midnight
+from gpuaco.formats.sheets.selection import picking_cures
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.window_columns import FURTHER_WINDOW_ROLES, WINDOW_ROLES
+from gpuaco.formats.values.times import DAY, days_of
 from gpuaco.metrics import Floats
 from gpuaco.opening_hours import Windows, merged
 
+USUAL_START = 8 * 60  # from a depot that has no opening time
+
 _MORNING = 6 * 60
+_LONGEST_DAY = 16 * 60  # between the first window's opening and the last one's
+
+
+def read_spans(table: StopTable, in_minutes: bool) -> list[Span]:
+    """The windows as they are written, with any release times last."""
+    roles = (*WINDOW_ROLES, *FURTHER_WINDOW_ROLES, "release")
+    columns = [column for role in roles if (column := table[role])]
+    return _spans(read_bounds(table, columns, in_minutes))
+
+
+def first_windows(table: StopTable, spans: list[Span]) -> tuple[Floats, Floats]:
+    """Roughly when each row opens and closes, before it is known which is the depot."""
+    opens, closes = _overlap(
+        table, [each for each in spans if each.columns[0].role in WINDOW_ROLES and not each.turn]
+    )
+    return opens, np.where(closes < opens, closes + DAY, closes)
 
 
 def read_windows(
-    table: StopTable, depots: list[int], in_minutes: bool, has_shifts: bool
+    table: StopTable, spans: list[Span], depots: list[int], in_minutes: bool, has_night_shift: bool
 ) -> dict[str, Any]:
     """The arguments of `Problem` that its times give, and whether they are `by_clock`."""
-    depot, roles = depots[0], (*WINDOW_ROLES, *FURTHER_WINDOW_ROLES, "release")
-    columns = [column for role in roles if (column := table[role])]
-    spans = _spans(read_bounds(table, columns, in_minutes))
-    styles = {column.read_as for column in columns}
+    styles = {column.read_as for span in spans for column in span.columns}
     if styles & {BY_CLOCK, "h"}:
-        past_midnight(table, spans, depot)
+        past_midnight(table, spans, depots[0], has_night_shift)
     fields: dict[str, Any] = {"by_clock": BY_CLOCK in styles}
     if table["release"]:
         fields["release"] = np.nan_to_num(spans.pop().opens)
@@ -40,13 +57,30 @@ def read_windows(
         for row in np.flatnonzero(latest < earliest)[:1]:
             _refuse_empty(table, spans, row)
     is_a_day = BY_CLOCK in styles or (in_minutes and _MORNING <= latest.min() < np.inf)
-    if is_a_day and not has_shifts and all(np.isnan(span.opens[depot]) for span in spans):
-        table.warn(
-            "the depot has no opening time, so vehicles may leave as early as midnight; "
-            "give its row a window",
-            depot,
-        )
+    if is_a_day:
+        _question_days(table, spans, depots)
+        unstated = [row for row in depots if all(np.isnan(span.opens[row]) for span in spans)]
+        fields["usual_start"] = np.isin(np.arange(len(table)), unstated) * float(USUAL_START)
     return fields | {"earliest": earliest, "latest": latest}
+
+
+def _question_days(table: StopTable, spans: list[Span], depots: list[int]) -> None:
+    """Windows on several dates are one plan only in a night, or if the depot stays open."""
+    for span in (span for span in spans if span.dated.any()):
+        column, times = span.columns[0], np.fmin(span.opens, span.closes)[span.dated]
+        is_told = any("overnight" in each.options for other in spans for each in other.columns)
+        stays_open = any(
+            (each.closes[depots] >= times.max()).any() and (each.opens[depots] <= times.min()).any()
+            for each in spans
+        )
+        if np.ptp(times // DAY) and np.ptp(times) > _LONGEST_DAY and not (is_told or stays_open):
+            days = sorted({days_of(text)[0] for text in column.values if days_of(text)})
+            dates = [datetime.date.fromordinal(day).isoformat() for day in days]
+            cures = [
+                *picking_cures(column, dates),
+                table.role_cure(column.role, column, "overnight"),
+            ]
+            return table.doubt(f"the windows in {column} lie on several days", cures)
 
 
 def _overlap(table: StopTable, spans: list[Span]) -> tuple[Floats, Floats]:
@@ -111,13 +145,12 @@ def _refuse_empty(table: StopTable, spans: list[Span], row: int) -> NoReturn:
     for span in spans:
         if span.closes[row] < span.opens[row]:
             column = span.columns[-1]
-            night = column_flag(column.role, column.handle, "overnight")
-            table.refuse(
-                f"the window closes before it opens for {table.stop(row)}; if it runs past "
-                f"midnight give {night}, or else {ignore_flag(column.handle)}",
-                row,
+            cures = [table.role_cure(column.role, column, "overnight"), table.label_cure(column)]
+            cause = f"the window closes before it opens for {table.stop(row)}"
+            table.refuse_in_doubt(
+                f"{cause}, so correct it unless it runs past midnight", cures, row
             )
     columns = dict.fromkeys(column for span in spans for column in span.columns)
-    flags = " or ".join(ignore_flag(column.handle) for column in columns)
     cause = f"{' and '.join(map(str, columns))} leave {table.stop(row)} no time"
-    table.refuse(f"{cause}, as all of them hold; give {flags}", row)
+    cures = [table.label_cure(column) for column in columns]
+    table.refuse_in_doubt(f"{cause}, as all of them hold", cures, row)

@@ -26,6 +26,18 @@ class Padded(float):
         return padded
 
 
+class Merged(str):
+    """A blank below a number that is merged down several rows. Its column says if that holds."""
+
+    number: float
+
+    @classmethod
+    def below(cls, number: float) -> "Merged":
+        merged = cls()
+        merged.number = number
+        return merged
+
+
 class Uncalculated(str):
     """A formula whose value was never saved."""
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
-from gpuaco.formats.tables.cells import Row, Uncalculated, trimmed
+from gpuaco.formats.tables.cells import Merged, Row, Uncalculated, trimmed
 from gpuaco.formats.tables.workbook_details import (
     Details,
     Merge,
@@ -130,10 +130,10 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
 def _rows(grid: Grid, merges: list[Merge]) -> list[Row]:
     spans = ((span.start, span.stop, column) for span, columns in merges for column in columns)
     for top, end, column in spans:
-        # A window merged down several rows holds for each. A load would be counted twice.
-        if top < len(grid) and column < len(grid[top]) and type(grid[top][column]) is not float:
+        if top < len(grid) and column < len(grid[top]):
+            first = grid[top][column]
             for cells in grid[top + 1 : end]:
-                cells[column] = grid[top][column]
+                cells[column] = Merged.below(first) if type(first) is float else first
     rows = []
     for line, cells in enumerate(grid, 1):
         cells = [cell if type(cell) is float else _plain(cell) for cell in cells]

@@ -72,6 +72,15 @@ def parse_moment(cell: Any) -> Moment | None:
     return None if minutes is None else Moment(minutes)
 
 
+def days_of(text: str) -> tuple[int, ...]:
+    """The days, as ordinals, that a date or a dated window may mean. Day first comes first."""
+    try:
+        moment = parse_moment(text) or parse_moment((window_sides(text) or [""])[0])
+    except ValueError:  # such as 8:75
+        return ()
+    return tuple(dict.fromkeys(filter(None, moment.days))) if moment and moment.days else ()
+
+
 def _clock(text: str, cell: str) -> float | None:
     if text in ("noon", "midday", "midnight"):
         return 0 if text == "midnight" else DAY / 2

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuaco.doubts import FILE, SPEED
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.vroom.values import Value
 from gpuaco.metrics import Floats
@@ -68,10 +69,10 @@ def _require_one_profile(vehicles: list[Value], ignored: Collection[str]) -> Non
     first = vehicles[0].at("profile").words("car")
     for profile in () if "profile" in ignored else (each.at("profile") for each in vehicles):
         if profile.words("car") != first:
-            profile.refuse(
+            profile.doubt(
                 f"is {profile.words('car')!r} and the first vehicle's is {first!r}, but several "
-                "profiles are not supported; plan each on its own, or give all the same roads "
-                "with --ignore profile"
+                "profiles are not supported, so plan each alone unless all may share the roads",
+                "--ignore profile",
             )
 
 
@@ -108,7 +109,7 @@ def road_fields(
         for row in np.flatnonzero(is_off_globe):
             places[row].coords_value.refuse("must be [longitude, latitude]")
         if not rules.has_pace:
-            root.refuse("has no matrices; give --osrm, --durations, or --speed for straight lines")
+            root.doubt("has no matrices", f"--speed {SPEED}", "--osrm URL", f"--durations {FILE}")
         return fields
     if rules.has_matrix or rules.has_travel_times or rules.speed:
         root.refuse(

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple, NoReturn
 
+from gpuaco.doubts import doubt, is_offered
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import ignore_flag
@@ -62,14 +63,21 @@ class Value(NamedTuple):
             if key in unsupported.split() and data == 0:
                 continue
             what = "is not supported" if key in unsupported.split() else "is no key that we know"
-            self.at(key).refuse(
-                f"{what}, and leaving it out could change the answer; "
-                f"to plan without it, give {ignore_flag(key)}"
+            self.at(key).doubt(
+                f"{what}, and leaving it out could change the answer", ignore_flag(key)
             )
 
+    def doubt(self, cause: str, *cures: str) -> None:
+        """A cure is offered once, though thousands of jobs may share the doubt."""
+        if not is_offered(cures[0]):
+            doubt(self._named(cause), self.path, self._line(), *cures)
+
     def refuse(self, cause: str) -> NoReturn:
+        raise InputError(self._named(cause), self.path, self._line())
+
+    def _named(self, cause: str) -> str:
         name = "".join(f"[{key}]" if type(key) is int else f".{key!s:.40}" for key in self.keys)
-        raise InputError(f"{name.removeprefix('.') or 'the file'} {cause}", self.path, self._line())
+        return f"{name.removeprefix('.') or 'the file'} {cause}"
 
     def _line(self) -> int:
         """Its own, or that of the object that lacks it."""

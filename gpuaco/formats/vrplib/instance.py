@@ -1,17 +1,16 @@
 """VRPLIB and TSPLIB problems, with the LKH-3 and PyVRP dialects for pickups and backhauls."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import GpuacoWarning, warn_at
 from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.fleet import FLEET_ENTRIES, read_fleet
 from gpuaco.formats.vrplib.matrix import read_matrix
 from gpuaco.formats.vrplib.paired import read_pairs
 from gpuaco.formats.vrplib.syntax import Document, Entry
 from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
+from gpuaco.notices import warn
 from gpuaco.validation import MAX_CUSTOMERS
 
 # EDGE_WEIGHT_TYPE: (metric, rounding, coordinates a node)
@@ -149,11 +148,10 @@ class _Reader:
             and scale == 1
             and (fields["coords"] % 1).any()
         ):
-            warnings.warn(
-                f"{document.path}: {kind} rounds each distance to a whole number, though the "
+            warn(
+                f"{kind} rounds each distance to a whole number, though the "
                 "coordinates are fractional; use --rounding none for exact distances",
-                GpuacoWarning,
-                stacklevel=4,
+                document.path,
             )
         return fields
 
@@ -187,7 +185,7 @@ class _Reader:
             delivery = self._table(document.require(*_DEMAND), 1)[:, 0]
         elif capacity := document.get("CAPACITY"):
             cause = "there is no DEMAND_SECTION, so the CAPACITY limits nothing"
-            warn_at(cause, document.path, capacity.line)
+            warn(cause, document.path, capacity.line)
         if backhauls and backhauls.name != _TABLE:
             pickup = self._backhauls(backhauls, delivery)
         elif not backhauls and self.kind in _MIXED_TYPES | _PAIRED_TYPES | {"VRPB"}:

@@ -47,6 +47,8 @@ def scaled_costs(
         dearest = 2 * dearest + by_time.max() * (times.last_opening - times.zero)
     change = problem.commitments.change_cost if problem.commitments else 0.0
     change = min(change, _DEAREST_CHANGE * dearest)
+    # One more stop on a route can move the times of all its others.
+    at_stake = 2 + (problem.commitments.most_promises if problem.commitments else 0)
     per_cost = per_distance / rate / (1 + BALANCE * problem.balance)
     return Costs(
         per_cost=per_cost,
@@ -55,7 +57,7 @@ def scaled_costs(
         by_tick=by_time * per_cost / times.per_time,
         by_driving=by_driving * per_cost / times.per_time,
         change=change * per_distance / rate,
-        dearest=(dearest + 2 * change) * per_distance / rate,
+        dearest=(dearest + at_stake * change) * per_distance / rate,
     )
 
 

@@ -16,6 +16,7 @@ class ScaledLoads(NamedTuple):
     limits: Integers  # by kind and load
     mixes: list[bool]  # by load: whether the order of stops can change its peak
     typical: int  # of a stop
+    leftovers: Integers  # by node and by the problem's load
 
 
 def scaled_loads(problem: Problem, rows: Integers, groups: list[Group]) -> ScaledLoads:
@@ -23,12 +24,16 @@ def scaled_loads(problem: Problem, rows: Integers, groups: list[Group]) -> Scale
     loads, places = problem.whole_loads, [group.place for group in groups]
     amounts = [np.c_[load.delivery, load.pickup][rows] for load in loads]
     limits = [np.array(load.capacities)[places] for load in loads]
+    leftovers = np.zeros((problem.nodes, len(loads)), np.int64)
+    for stop, own in problem.commitments.leftovers.items() if problem.commitments else ():
+        leftovers[stop] = np.ceil(np.multiply(own, [load.scale for load in loads]) - 1e-6)
     most_stops = np.array([group.kind.max_stops for group in groups])
     if (most_stops < problem.customers).any():
         amounts.append(np.c_[rows > 0, np.zeros_like(rows)])
         limits.append(np.minimum(most_stops, len(rows)).astype(np.int64))
     goods = np.stack(amounts, axis=1)
     totals = np.maximum(goods.sum(axis=(0, 2)), 1)
+    totals[: len(loads)] += leftovers.sum(axis=0)
     size = max(int(totals.max()), _FINEST * len(rows))
     goods *= (size // totals)[:, None]
     return ScaledLoads(
@@ -36,4 +41,5 @@ def scaled_loads(problem: Problem, rows: Integers, groups: list[Group]) -> Scale
         limits=np.minimum(np.transpose(limits), totals) * (size // totals),
         mixes=[problem.backhauls == "mixed" and bool(each.sum(axis=0).all()) for each in amounts],
         typical=size // len(rows),
+        leftovers=leftovers[rows] * (size // totals)[: len(loads)],
     )

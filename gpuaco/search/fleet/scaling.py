@@ -173,7 +173,7 @@ class ScaledFleet(Scaled):
 
     def score(self, tour: Tour) -> Score:
         problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
-        lengths, ticks, _, driving = measure_routes(self.sparse, tour)
+        lengths, ticks, _, driving, retimed = measure_routes(self.sparse, tour)
         is_left_out = ~problem.is_depot
         is_left_out[self._rows[bare(tour)]] = False
         forgone = math.fsum(problem.prize[is_left_out])
@@ -192,7 +192,8 @@ class ScaledFleet(Scaled):
             uneven = ((ticks * vehicles.balance_rate) ** BALANCE_POWER).sum()
             value += BALANCE * forgone + vehicles.balance_weight * uneven / self._costs.per_cost
         if bound := problem.commitments:
-            value += bound.change_cost * (1 + BALANCE * problem.balance) * self._moved(tour)
+            changes = self._moved(tour) + retimed.sum()
+            value += bound.change_cost * (1 + BALANCE * problem.balance) * changes
         routes = len(kinds) * (problem.fewest_vehicles - problem.balance)
         return Score((math.fsum(importance(problem)[is_left_out]), routes, value), cost, len(kinds))
 

@@ -7,13 +7,14 @@ from gpuaco.search.fleet.vehicles import BALANCE_POWER
 from gpuaco.search.itinerary.routes import (
     BEFORE,
     COLLECTED_SO_FAR,
+    NO_RELOAD,
     ON_BOARD,
     PEAK_SO_FAR,
     PEAK_TO_COME,
     TO_DELIVER,
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
-from gpuaco.search.itinerary.walk import has_moved, stop_load, weighs_duration
+from gpuaco.search.itinerary.walk import has_moved, lacks_goods, stop_load, weighs_duration
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.routes import Routes
@@ -80,6 +81,13 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
 def breaks_order(entry: Any, stop: Any) -> bool:
     """Whether locks keep the stop from following this entry."""
     return bool(entry.rank_so_far > stop.highest_rank or stop.lowest_rank > entry.rank_to_come)
+
+
+@inlined
+def breaks_cargo(entry: Any, stop: Any, side: int) -> bool:
+    """Whether goods would be on the wrong trip if the stop followed this entry."""
+    is_sealed = entry.is_sealed != 0 and side != BEFORE
+    return lacks_goods(stop, is_sealed) or (side != NO_RELOAD and entry.has_goods_to_come != 0)
 
 
 @inlined

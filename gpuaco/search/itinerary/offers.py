@@ -12,14 +12,15 @@ from gpuaco.search.itinerary.estimates import (
     Rates,
     added_lateness,
     added_overload,
+    breaks_cargo,
     breaks_order,
     estimate,
     rates_of,
 )
 from gpuaco.search.itinerary.labels import Call, call_of, single_window
+from gpuaco.search.itinerary.legs import reload_sites
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
 from gpuaco.search.itinerary.trace import served, trace_route
-from gpuaco.search.itinerary.walk import reload_sites
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.routes import Routes
@@ -125,7 +126,7 @@ def _offer_gap(
     if least >= cutoff:
         return cutoff
     overload = added_overload(model, routes, rates.kind, customer, entry, side)
-    if rules.has_ranks and breaks_order(here, stop):
+    if rules.has_ranks and (breaks_order(here, stop) or breaks_cargo(here, stop, side)):
         overload += model.vehicles.breach
     penalty = int(overload * routes.state[0].load_price)
     if least + penalty >= cutoff:

@@ -28,6 +28,8 @@ ENTRY = np.dtype(
         ("end_gap", "i4"),
         ("rank_so_far", "i4"),  # the highest of the lowest ranks up to here
         ("rank_to_come", "i4"),  # and the lowest of the highest after it
+        ("is_sealed", "i4"),  # whether its trip has left already
+        ("has_goods_to_come", "i4"),  # that are aboard, so that no reload may come before them
         ("location", "i8"),
         ("earliest", "i8"),
         ("latest", "i8"),
@@ -94,7 +96,7 @@ def record_totals(routes: "Routes", route: int, followed: Followed) -> None:
 def not_driven() -> Followed:
     zero = wide(0)
     whole = Segment(zero, zero, zero, zero, zero, zero, zero)
-    return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero)
+    return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero, zero)
 
 
 @large

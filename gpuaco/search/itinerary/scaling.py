@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpuaco.commitments import TIME_KEPT
 from gpuaco.errors import InputError
 from gpuaco.fleet import Kind
 from gpuaco.metrics import Floats
@@ -14,11 +15,13 @@ from gpuaco.problem import Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times
-from gpuaco.search.itinerary.tables import CALL, DUTY, Itinerary
+from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, NO_PROMISE, Itinerary
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
+from gpuaco.timetable import usual_start
 
+_I4 = 2**31 - 1
 _SHORTLIST = 4
 _RULES_ESTIMATED_POORLY = {"breaks", "setup times"}
 
@@ -52,7 +55,11 @@ def itinerary_of(
     stops["mate"] = (signs * place_of[problem.mates])[rows]
 
     depot_rows = reload_rows(kinds)
+    stops["promise"] = NO_PROMISE
     if bound := problem.commitments:
+        stops["cargo"] = bound.cargo[rows]
+        promised = np.clip((bound.promises[rows] - times.zero) * times.per_time, -_I4, _I4)
+        stops["promise"] = np.nan_to_num(promised, nan=NO_PROMISE)
         stops["home"] = bound.homes[rows]
         stops["lowest_rank"], stops["highest_rank"] = bound.ranks[rows].T
         for depot, row in enumerate(depot_rows[1:], 1):
@@ -70,6 +77,13 @@ def itinerary_of(
 
     duties = _duties(kinds, times, costs.by_driving)
     duties["location"] = [-2 if kind.start is None else locations[kind.start] for kind in kinds]
+    held = bound.departures if bound else {}
+    for duty, kind in zip(duties, kinds, strict=True):
+        number = kind.numbers.start
+        start = held[number] - kind.loading if number in held else usual_start(problem, kind)
+        duty["start"], duty["is_held"] = (start - times.zero) * times.per_time, number in held
+        duty["has_left"] = bool(bound and number in bound.departed)
+    has_promises = times.windows and (stops["promise"] != NO_PROMISE).any()
     closes, reopens = np.reshape(gaps, (-1, 2)).T - times.zero
     count = len(problem.whole_loads)
     return Itinerary(
@@ -81,12 +95,13 @@ def itinerary_of(
         ].copy(),
         duties=duties,
         reloads_at=np.array([_reloads_at(kind, depot_rows) for kind in kinds], np.int32),
-        goods=_goods(loads.goods[:, :count], signs[rows]),
+        goods=_goods(loads.goods[:, :count], signs[rows], loads.leftovers),
         capacities=loads.limits[:, :count].copy(),
         has_releases=bool(stops["release"].any()),
         has_ranks=bool(bound and bound.is_locked.any()),
         change_cost=round(costs.change),
-        shortlist=1 if _is_estimated_well(problem, kinds) else _SHORTLIST,
+        time_kept=max(int(TIME_KEPT * times.per_time), 1) if has_promises else 0,
+        shortlist=1 if _is_estimated_well(problem, kinds) and not has_promises else _SHORTLIST,
     )
 
 
@@ -146,8 +161,10 @@ def _reloads_at(kind: Kind, depot_rows: list[int]) -> list[int]:
     return [0, *(depot if depot in own else own[0] for depot in range(1, len(depot_rows)))]
 
 
-def _goods(goods: Integers, signs: Integers) -> Integers:
+def _goods(goods: Integers, signs: Integers, leftovers: Integers) -> Integers:
     """`signs` is 1 at a shipment's pickup and -1 at its delivery."""
     table = goods * (signs == 0)[:, None, None]
     table[..., 2] = goods[..., 2] * signs[:, None]
+    # Like a pickup, what is left over takes up room from a served stop until the next depot.
+    table[..., COLLECTED] += leftovers
     return np.ascontiguousarray(table)

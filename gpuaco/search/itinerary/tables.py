@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 DELIVERED, COLLECTED, SHIPPED = range(3)  # the columns of `Itinerary.goods`
 
+NO_PROMISE = -(2**31)
+
 # A stop, a reload or a break.
 CALL = np.dtype(
     [
@@ -20,10 +22,12 @@ CALL = np.dtype(
         ("location", "i4"),
         ("place", "i4"),  # of a depot, among the problem's roads
         ("mate", "i8"),  # a pickup's delivery; minus a delivery's pickup; or else 0
-        ("home", "i4"),  # these four are a stop's `Commitments`
+        ("home", "i4"),  # this and the rest are a stop's `Commitments`
         ("reload", "i4"),
         ("lowest_rank", "i4"),
         ("highest_rank", "i4"),
+        ("cargo", "i4"),
+        ("promise", "i4"),  # when its service was to start, or `NO_PROMISE`
     ],
     align=True,
 )
@@ -38,6 +42,9 @@ DUTY = np.dtype(
         ("end_break", "i4"),
         ("location", "i4"),  # of its start
         ("vehicle", "i4"),  # the number of its first; a stop's home is a kind of its own
+        ("has_left", "i4"),
+        ("is_held", "i4"),  # whether it keeps to its `start` even if it must then wait
+        ("start", "i8"),  # the time at which it would like to start
     ],
     align=True,
 )
@@ -57,6 +64,7 @@ class Itinerary(NamedTuple):
     has_releases: bool
     has_ranks: bool
     change_cost: int
+    time_kept: int  # how far a promised time may move at no cost; 0 if there are no promises
     shortlist: int  # how many of a stop's best-looking places are judged exactly
 
 

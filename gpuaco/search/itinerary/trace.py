@@ -5,10 +5,11 @@ Breaks are left out, so the times are hopeful. A route is traced only when it is
 
 from typing import Any
 
-from gpuaco.commitments import LAST_RANK
+from gpuaco.commitments import ABOARD, AFTER_SERVED, LAST_RANK
 from gpuaco.runtime.compiling.jit import inlined
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.itinerary.labels import Call, call_of, single_window, window_for
+from gpuaco.search.itinerary.legs import reload_sites, stay_at
 from gpuaco.search.itinerary.routes import (
     COLLECTED_SO_FAR,
     ON_BOARD,
@@ -17,7 +18,6 @@ from gpuaco.search.itinerary.routes import (
     TO_DELIVER,
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
-from gpuaco.search.itinerary.walk import reload_sites, stay_at
 from gpuaco.search.model import Model, end_sites, start_of, unsigned, wide
 from gpuaco.search.routes import Routes
 
@@ -136,14 +136,25 @@ def _trace_load(model: Model, routes: Routes, start: int, load: int) -> None:
 
 
 @inlined
-def _trace_ranks(model: Model, routes: Routes, start: int) -> None:
+def _trace_ranks(model: Model, routes: Routes, start: int, kind: int) -> None:
     stops, trace = model.vehicles.itinerary.stops, routes.work.trace
-    node, rank = start, 0
+    has_left = model.vehicles.itinerary.duties[kind].has_left != 0
+    node, rank, is_sealed = start, 0, has_left
     while node != start + 1:
-        rank = max(rank, stops[node].lowest_rank) if node <= model.customers else rank
+        if node <= model.customers:
+            rank = max(rank, stops[node].lowest_rank)
+            is_sealed |= has_left and stops[node].highest_rank < AFTER_SERVED
+        elif node != start:
+            is_sealed = False
+        trace[node].is_sealed, trace[node].has_goods_to_come = is_sealed, False
         trace[node].rank_so_far, node = rank, wide(trace[node].next)
     node, rank = wide(routes.node[start + 1].pred), LAST_RANK
+    is_aboard = False
     while node != start:
+        trace[node].has_goods_to_come, is_aboard = (
+            is_aboard,
+            is_aboard or stops[node].cargo == ABOARD,
+        )
         trace[node].rank_to_come, rank = rank, min(rank, stops[node].highest_rank)
         trace[len(routes.node) + node].rank_to_come = rank  # that of any reload before it
         node = wide(routes.node[node].pred)
@@ -155,7 +166,7 @@ def trace_route(model: Model, routes: Routes, route: int) -> None:
     _trace_backward(model, routes, route)
     _trace_times(model, routes, start_of(model, route))
     if model.vehicles.itinerary.has_ranks:
-        _trace_ranks(model, routes, start_of(model, route))
+        _trace_ranks(model, routes, start_of(model, route), wide(model.vehicles.slots[route].kind))
     for load in range(routes.work.loads.shape[1]):
         _trace_load(model, routes, start_of(model, route), load)
     routes.route[route].is_traced = 1

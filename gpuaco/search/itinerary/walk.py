@@ -5,7 +5,7 @@ It serves a dense model and a sparse one. A trip is the part of a route between 
 
 from typing import Any, NamedTuple
 
-from gpuaco.commitments import AFTER_SERVED
+from gpuaco.commitments import ABOARD, AFTER_SERVED, AT_DEPOT
 from gpuaco.runtime.compiling.jit import inlined, large
 from gpuaco.runtime.compiling.stack import stack_words
 from gpuaco.search.fleet.vehicles import Assessment, Vehicles, assess, paced
@@ -21,20 +21,18 @@ from gpuaco.search.itinerary.labels import (
     start_labels,
     window_for,
 )
+from gpuaco.search.itinerary.legs import leg_of, reload_before, stay_at, trip_release
+from gpuaco.search.itinerary.promises import count_retimed
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
 from gpuaco.search.model import (
     FORBIDDEN,
     UNLIMITED,
-    Model,
     Tour,
     customer_of,
-    end_sites,
-    reload_of,
     unsigned,
     wide,
 )
 from gpuaco.search.segment import NEVER, Segment
-from gpuaco.search.sparse import Leg, at_reload_depot, on_vehicle, unpaced_leg
 
 
 class Followed(NamedTuple):
@@ -45,49 +43,29 @@ class Followed(NamedTuple):
     driving: int
     busy: int  # its duration without waiting and breaks
     reloads: int
-
-
-@inlined
-def reload_sites(model: Model, depot: int) -> tuple[int, int]:
-    """The rows of a dense model for leaving this depot, and for reaching it."""
-    return end_sites(model, len(model.vehicles.kinds) + depot - 1)
-
-
-@inlined
-def _leg(model: Any, kind: int, depot: int, origin: int, target: int) -> Leg:
-    """Node 0 is the depot for reloading, or if that is 0 too, the kind's start or end."""
-    if model.is_dense:
-        leaving, reaching = reload_sites(model, depot) if depot else end_sites(model, kind)
-        row, column = unsigned(origin or leaving), unsigned(target or reaching)
-        ticks = wide(model.duration[row, column]) if model.timed else 0
-        return Leg(0.0, wide(model.distance[row, column]), ticks)
-    own = at_reload_depot(model, depot) if depot else on_vehicle(model, kind)
-    return unpaced_leg(own, origin, target)
-
-
-@inlined
-def _reload_before(rules: Itinerary, kind: int, stop: int) -> int:
-    return wide(rules.reloads_at[kind, reload_of(stop)]) if reload_of(stop) else 0
-
-
-@inlined
-def _trip_release(rules: Itinerary, kind: int, stops: Tour, start: int, end: int) -> int:
-    release = 0
-    for place in range(start, end if rules.has_releases else 0):
-        if place > start and _reload_before(rules, kind, wide(stops[place])):
-            break
-        release = max(release, rules.stops[customer_of(wide(stops[place]))].release)
-    return release
-
-
-@inlined
-def stay_at(stop: Any, last_location: int) -> int:
-    return wide(stop.stay + (stop.setup if stop.location != last_location else 0))
+    retimed: int  # stops
 
 
 @inlined
 def has_moved(stop: Any, duty: Any) -> bool:
     return bool(stop.home != 0 and stop.home != duty.vehicle)
+
+
+@inlined
+def lacks_goods(stop: Any, is_sealed: bool) -> bool:
+    """A trip is sealed if it has left already. It has its own goods aboard, and takes no others."""
+    return bool(stop.cargo == (AT_DEPOT if is_sealed else ABOARD))
+
+
+@inlined
+def _start_time(vehicles: Vehicles, kind: int, label: Label, opens: int) -> int:
+    """When the checker will have this route start."""
+    own, duty = vehicles.kinds[kind], vehicles.itinerary.duties[kind]
+    start = max(min(duty.start, label.latest), opens)
+    may_wait = duty.is_held and own.time_cost == 0 and vehicles.balance_weight == 0
+    if may_wait and label.duration + label.earliest - start <= own.max_duration:
+        return wide(start)
+    return wide(max(start, label.earliest))
 
 
 @inlined
@@ -102,7 +80,7 @@ def _overload(rules: Itinerary, kind: int, stops: Tour, start: int, end: int) ->
     for load in range(rules.capacities.shape[1]):
         peak = leaving = shipped = 0
         for place in range(start, end):
-            if place > start and _reload_before(rules, kind, wide(stops[place])):
+            if place > start and reload_before(rules, kind, wide(stops[place])):
                 excess += max(peak - rules.capacities[kind, load], 0)
                 peak = leaving = shipped
             goods = rules.goods[customer_of(wide(stops[place])), load]
@@ -124,26 +102,26 @@ def followed_inline(model: Any, kind: int, stops: Tour, start: int, end: int) ->
     vehicles, words = model.vehicles, stack_words()
     rules, own = vehicles.itinerary, vehicles.kinds[kind]
     duty, first, last = rules.duties[kind], vehicles.ends[kind, 0], vehicles.ends[kind, 1]
-    opens = max(first.earliest, _trip_release(rules, kind, stops, start, end) - first.duration)
+    ready = max(first.earliest, trip_release(rules, kind, stops, start, end) - first.duration)
     label = Label(wide(0), wide(0), -NEVER, NEVER, wide(duty.first_break))
-    label = extended(label, wide(0), opens, first.latest, first.duration)
+    label = extended(label, wide(0), ready, first.latest, first.duration)
     is_weighed = weighs_duration(vehicles, own)
     has_choices = duty.first_break < duty.end_break or (is_weighed and len(rules.gaps) > 0)
     count = start_labels(rules, duty, words, label) if has_choices else 0
 
     place, at, depot, location = start, wide(0), wide(0), wide(duty.location)
     length, distance, driving, stays, reloads, breaches = 0.0, 0, 0, first.duration, 0, 0
-    rank, moved = 0, 0
+    rank, moved, is_sealed = 0, 0, duty.has_left != 0
     while place <= end:
         stop = wide(stops[unsigned(place)]) if place < end else 0
         target = customer_of(stop)
         if at:
-            depot = _reload_before(rules, kind, stop)
+            depot = reload_before(rules, kind, stop)
         if at and depot:
             target, reloads, record = 0, reloads + 1, rules.depots[depot]
-            opens = _trip_release(rules, kind, stops, place, end) - duty.reload_time
+            opens = trip_release(rules, kind, stops, place, end) - duty.reload_time
             call: Call = single_window(max(record.earliest, opens), record.latest, duty.reload_time)
-            location = wide(record.location)
+            location, is_sealed = wide(record.location), False
         elif target:
             place, record = place + 1, rules.stops[target]
             call, location = call_of(record, stay_at(record, location)), wide(record.location)
@@ -153,9 +131,11 @@ def followed_inline(model: Any, kind: int, stops: Tour, start: int, end: int) ->
                 is_served = record.highest_rank < AFTER_SERVED
                 breaches += rank > record.highest_rank or (is_served and depot != record.reload)
                 rank = max(rank, record.lowest_rank)
+                is_sealed |= is_served and duty.has_left != 0
+                breaches += lacks_goods(record, is_sealed)
         else:
             place, call = place + 1, single_window(last.earliest, last.latest, last.duration)
-        leg = _leg(model, kind, depot, at, target)
+        leg = leg_of(model, kind, depot, at, target)
         drive, at = paced(own, leg.ticks), target
         length, distance, driving = length + leg.length, distance + leg.distance, driving + drive
         stays, breaches = stays + call.stay, breaches + (leg.distance >= FORBIDDEN)
@@ -172,9 +152,13 @@ def followed_inline(model: Any, kind: int, stops: Tour, start: int, end: int) ->
     excess += max(end - start - duty.max_stops, 0) * stop_load(vehicles)
     whole = Segment(label.duration, 0, 0, 0, label.warp, label.earliest, label.latest)
     cost, overload, overtime = assess(vehicles, own, whole, distance, excess)
-    cost += int(driving * duty.driving_cost) + moved * rules.change_cost
+    retimed = wide(0)
+    if rules.time_kept:
+        leave = _start_time(vehicles, kind, label, wide(ready)) + first.duration
+        retimed = count_retimed(model, kind, stops, start, end, leave)
+    cost += int(driving * duty.driving_cost) + (moved + retimed) * rules.change_cost
     found = Assessment(cost, overload, overtime + max(driving - duty.max_driving, 0))
-    return Followed(found, whole, length, distance, driving, driving + stays, reloads)
+    return Followed(found, whole, length, distance, driving, driving + stays, reloads, retimed)
 
 
 @inlined

@@ -86,7 +86,7 @@ def test_every_column_of_a_fleet_sheet(read):
 )
 def test_titles_and_units_as_people_write_them(read, title, cell, field, value):
     columns = {"weight (kg)": "|40|500|5", "volume (m3)": "|1|2|3"}
-    fleet = f"Our vans\n\nname;{title}\nvan;{cell}\ncar;\n"
+    fleet = f"Our vans\n\nname;{title}\nvan;{cell}\n" + "car;1\n" * (title == "count")
     problem, _ = read(fleet, columns, speed=30, capacity={"weight": 999})
     assert getattr(problem.fleet[0], field) == pytest.approx(value)
 
@@ -122,7 +122,7 @@ def test_titles_and_units_as_people_write_them(read, title, cell, field, value):
         ("max weight,start,shift\n9,Depot,early", 2, "'early' is not a shift"),
         ("name,count,max weight,start\nvan,2,9,Depot\nvan 2,1,9,Depot", 3, "also the name of one"),
         ("name,count\n", 1, "there is no vehicle below the header"),
-        ("a,b\n1,2\n", 1, "no header row names columns of vehicles"),
+        ("7,8\n1,2\n", 1, "no header row names columns of vehicles"),
     ],
 )
 def test_a_bad_fleet_sheet_exits_with_its_row(cli, write, fleet, line, cause):
@@ -142,13 +142,14 @@ def test_a_spare_skill_can_be_ignored_and_a_wrong_pin_names_its_row(read):
     assert "pinned to 'lorry', which is no vehicle" in message
 
 
-def test_columns_that_are_not_read_are_named_in_both_sheets(read):
-    _, said = read(
-        "name,plate,max weight,start,break 2,height,note\nvan,M-1,999,Depot,0:30,2.6,old"
-    )
-    assert [f"column '{title}'" in said for title in ("break 2", "height", "volume")] == [True] * 3
-    assert "plate" not in said
-    assert "note" not in said
+def test_columns_that_are_not_read_are_doubts_unless_they_are_labels(read):
+    fleet = "name,plate,max weight,start,break 2,height,note\nvan,M-1,999,Depot,0:30,2.6,old"
+    message = read(fleet, how=refusal)
+    assert [f"column '{title}'" in message for title in ("break 2", "height")] == [True] * 2
+    assert "plate" not in message
+    assert "note" not in message
+    _, said = read(fleet, fleet_columns={"label": ["break 2", "height"]})
+    assert "'volume' looks like a volume, which no capacity limits" in said
 
 
 def test_skills_as_columns_of_ticks(read):
@@ -207,7 +208,7 @@ def test_priorities_count_under_partial_and_prizes_always(write):
     path = write(sheet({"priority": "|high|2|low", "prize": "|€5||"}), "stops.tsv")
     problem, said = read_noting(path)
     assert (problem.prize.tolist(), problem.priority.any()) == ([0, 5, 0, 0], False)
-    assert "--partial" in said
+    assert said == ""
     assert read_noting(path, partial=True)[0].priority.tolist() == [0, 100, 2, 0]
 
 
@@ -219,10 +220,12 @@ def test_options_fill_blanks_and_say_when_there_are_none(read):
     assert "--capacity" not in said
 
 
-def test_a_blank_capacity_is_no_limit_but_is_warned_of(read):
-    problem, said = read("name,capacity\nvan,9\ncar,", {"qty": "|1|1|1"})
-    assert problem.resolved_fleet.kinds[1].capacities == (math.inf,)
-    assert "fleet.csv, line 3: 'car' has no capacity" in said
+def test_a_blank_capacity_is_a_doubt(read):
+    fleet, stops = "name,capacity\nvan,9\ncar,", {"qty": "|1|1|1"}
+    assert "fleet.csv, line 3: 'car' has no capacity" in read(fleet, stops, refusal)
+    assert read(fleet, stops, capacity=math.inf)[0].resolved_fleet.kinds[1].capacities == (
+        math.inf,
+    )
 
 
 def test_vehicles_in_python_find_the_loads_and_depots_of_a_sheet(write):
@@ -231,13 +234,15 @@ def test_vehicles_in_python_find_the_loads_and_depots_of_a_sheet(write):
     assert (problem.delivery.tolist(), problem.fleet[0].start) == ([0, 1, 2.5, 0], 3)
 
 
-def test_a_blank_that_stands_for_an_unlikely_figure_is_warned_of(read):
-    problem, said = read(
-        "name,max weight,max volume,cost per km,start\nvan,900,,0.4,Depot\nbike,50,1,,Depot\n"
-    )
-    assert [vehicle.distance_cost for vehicle in problem.fleet] == [0.4, 1]
-    assert "line 2: 'van' has no capacity for volume, so it carries any amount" in said
-    assert "line 3: 'bike' has no cost per km, so a unit of distance costs it 1" in said
+def test_a_blank_that_stands_for_an_unlikely_figure_is_a_doubt(read):
+    fleet = "name,max weight,max volume,cost per mile,start\n"
+    fleet += "van,900,,1.609344,Depot\nbike,50,1,,Depot\n"
+    message = read(fleet, how=refusal)
+    assert "line 2: 'van' has no capacity for volume" in message
+    assert "line 3: 'bike' has no cost per km" in message
+    problem, _ = read(fleet, capacity={"volume": 4}, **first_cure(message))
+    assert [vehicle.distance_cost for vehicle in problem.fleet] == pytest.approx([1, 1])
+    assert problem.resolved_fleet.kinds[0].capacities == (900, 4)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("stops", "company"), ("fleet", "company-fleet")])

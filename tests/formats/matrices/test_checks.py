@@ -9,7 +9,7 @@ import pytest
 
 from tests.formats.matrices.support import ONE_WAY, ROADS, osrm
 from tests.formats.samples import as_workbook, npy
-from tests.formats.support import NAMES, first_cure, read_noting, refusal, sheet
+from tests.formats.support import NAMES, first_cure, read_cured, read_noting, refusal, sheet
 from tests.support import vrplib_text
 
 
@@ -73,17 +73,9 @@ def moved(place):
     return osrm(sources=points, destinations=points)
 
 
-@pytest.mark.parametrize(
-    ("content", "said"),
-    [
-        (osrm(snap=1400), "the server moved 'Depot' by 1.4 km"),
-        (osrm([0, 2, 1, 3], fallback_speed_cells=[[1, 3]]), "no road from 'Inn' to 'Farm'"),
-        (moved([-0.61, 44.833]), "'Inn' (0.33 km off)"),
-    ],
-    ids=["snap", "fallback", "moved"],
-)
-def test_doubts_about_a_table_are_named(stops, write, content, said):
-    assert said in read_noting(stops, matrix=write(content, "m.json"))[1]
+def test_a_stop_that_lies_off_the_road_is_named(stops, write):
+    said = read_noting(stops, matrix=write(osrm(snap=1400), "m.json"))[1]
+    assert "the server moved 'Depot' by 1.4 km" in said
 
 
 @pytest.mark.parametrize(
@@ -92,8 +84,10 @@ def test_doubts_about_a_table_are_named(stops, write, content, said):
         (osrm(snap=88_000), "by 88 km"),
         (moved([-0.7, 44.9]), "other places than the sheet gives 'Inn'"),
         (osrm(distances=np.zeros((4, 4)).tolist()), "every way is 0"),
+        (osrm([0, 2, 1, 3], fallback_speed_cells=[[1, 3]]), "no road from 'Inn' to 'Farm'"),
+        (moved([-0.61, 44.833]), "'Inn' (0.33 km off)"),
     ],
-    ids=["snap", "moved", "zeros"],
+    ids=["snap", "moved", "zeros", "fallback", "nudged"],
 )
 def test_a_table_for_other_places_is_refused_but_can_be_forced(stops, write, content, cause):
     message = refusal(stops, matrix=write(content, "m.json"))
@@ -187,7 +181,7 @@ def test_a_matrix_in_another_order_is_questioned(write):
         "name,lat,lon\nDepot,10.0,10.0\nA,10.01,10.0\nB,10.3,10.0\nC,10.31,10.0\n", "a.csv"
     )
     matrix = write("0,43,1.4,45\n43,0,42,1.4\n1.4,42,0,43\n45,1.4,43,0\n", "m.csv")
-    assert "in the order of the sheet?" in read_noting(stops, matrix=matrix)[1]
+    assert read_cured(stops, "in the order of the sheet", matrix=matrix).distances[0, 1] == 43
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 from gpuaco.vocabulary import understand, words_in
-from tests.formats.support import NAMES, PLACES, first_cure, read_noting, refusal, sheet
+from tests.formats.support import (
+    NAMES,
+    PLACES,
+    first_cure,
+    read_cured,
+    read_noting,
+    refusal,
+    settlement,
+    sheet,
+)
 from tests.support import ROOT
 
 LOADS, LOAD_VALUES = "0|7|5|9", [0, 7, 5, 9]
@@ -91,7 +100,6 @@ def test_columns_that_are_no_rules_are_copied_without_a_word(save):
         ("assignedVehicle", "|V1|V2|", "a vehicle"),
         ("Einheit", "|kg|t|kg", "the units of another column"),
         ("unit weight", "|1|2|1", "a load"),
-        ("priority", "|1|3|2", "a priority"),
         ("max height", "|3.2||", "a limit"),
         ("opens 2", "|14:00||", "a second window"),
         ("lunch", "|12:00-13:00||", "a break"),
@@ -101,11 +109,12 @@ def test_columns_that_are_no_rules_are_copied_without_a_word(save):
         ("depot", "|North|South|North", "a choice of depots"),
     ],
 )
-def test_an_unread_rule_is_named_even_when_quiet(cli, save, title, cells, looks_like):
+def test_an_unread_rule_is_a_doubt_even_when_quiet(cli, save, title, cells, looks_like):
     path = save({"weight": LOADS, "opens": OPENS, "closes": CLOSES, title: cells})
     command = ["solve", path, "--capacity", 15, "--speed", 40, "--iterations", 1, "--quiet"]
     status, _, err = cli(*command)
-    assert (status, f"column {title!r} looks like {looks_like}" in err) == (0, True)
+    assert (status, f"column {title!r} looks like {looks_like}" in err) == (2, True)
+    assert cli(*command, *settlement(err))[0] == 0
     assert cli(*command, "--ignore", title)[::2] == (0, "")
 
 
@@ -133,13 +142,17 @@ def test_a_doubtful_load_is_refused_and_the_cure_works(save, columns, cause):
 def test_a_capacity_that_only_fits_the_other_column_is_refused(save):
     path = save({"quantity": "0|1|2|1", "net weight": "0|400|350|500"})
     assert "'quantity' and 'net weight'" in refusal(path, capacity=900)
-    assert read_noting(path, capacity=3)[0].delivery.tolist() == [0, 1, 2, 1]
+    assert read_cured(path, "'net weight' looks like a load", capacity=3).delivery.tolist() == [
+        0,
+        1,
+        2,
+        1,
+    ]
 
 
 def test_a_capacity_and_a_load_each_miss_the_other(save):
     assert "limits nothing" in read_noting(save({"zip": "1|2|3|4"}), capacity=15)[1]
-    problem, said = read_noting(save({"parcel weight": LOADS}))
-    assert (problem.capacity, "without --capacity" in said) == (None, True)
+    assert "give --capacity Q, or --capacity inf" in refusal(save({"parcel weight": LOADS}))
     assert read_noting(save({"Fässer": LOADS}), capacity=15, ignore="fässer")[0].extras
 
 
@@ -172,8 +185,9 @@ def test_loads_as_people_write_them(save, columns, delivery, pickup):
 
 def test_loads_that_cannot_be_added_up(save):
     assert "'2 pallets' cannot be added" in refusal(save({"load": "|7 kg|2 pallets|"}), capacity=9)
-    said = read_noting(save({"qty": LOADS, "type": "|pickup|exchange|delivery"}), capacity=15)[1]
-    assert "'exchange' in column 'type' is neither" in said
+    path = save({"qty": LOADS, "type": "|pickup|exchange|delivery"})
+    problem = read_cured(path, "'exchange' in column 'type' is neither", capacity=15)
+    assert problem.delivery.tolist() == [0, 0, 5, 9]
 
 
 @pytest.mark.parametrize("cells", ["0|2.300|640|75", "0|2.300|1.640|1.075"])
@@ -222,7 +236,7 @@ def test_x_and_y_that_are_no_kilometres(save, columns, cause, distance):
     assert cause in message
     problem, _ = read_noting(path, speed=40, **first_cure(message))
     assert problem.distance(0, 1) == pytest.approx(distance, abs=0.01)
-    assert read_noting(path)[0].metric == "euclidean"
+    assert read_noting(path, speed=40, columns={"x": "#2:km"})[0].metric == "euclidean"
 
 
 @pytest.mark.parametrize(
@@ -230,11 +244,19 @@ def test_x_and_y_that_are_no_kilometres(save, columns, cause, distance):
     [
         ("44.8|44.86|-0.61|44.74", "-0.5|-0.53|44.83|-0.47", "line 4: 'Inn' lies 6,7"),
         ("44.8|44.86|-0.61|44.74", "-0.5|-0.53|44.83|-0.47", "look swapped"),
-        ("44.8|44.86|48.83|44.74", LONS, "is its place right?"),
+        ("44.8|44.86|48.83|44.74", LONS, "'Inn' lies 445 km"),
     ],
 )
 def test_a_stop_far_from_the_rest(save, lats, lons, said):
-    assert said in read_noting(save({"lat": lats, "lon": lons}))[1]
+    path = save({"lat": lats, "lon": lons})
+    assert read_cured(path, said).names == ("Depot", "Mill", "Farm")
+    assert read_noting(path, columns={"lat": "lat:as-listed"})[0].names == NAMES
+
+
+def test_a_stop_in_the_next_town_is_only_named(save):
+    assert (
+        "'Inn' lies 78 km from the rest" in read_noting(save({"lat": "44.8|44.86|45.53|44.74"}))[1]
+    )
 
 
 def test_a_depot_out_of_town_is_no_outlier(save):

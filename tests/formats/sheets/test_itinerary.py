@@ -71,7 +71,7 @@ def test_a_second_window_after_midnight_follows_the_depots_night(read):
         ({"window": f"{DAY}|8:00-12:00, 14:00||"}, "3: '8:00-12:00, 14:00' is not a window"),
         ({"window": f"{DAY}||8:00-12:00, 18:00-14:00|"}, "4: the window closes before it opens"),
         ({"shipment": "|A|A|B", "type": "|pickup|delivery|"}, "5: the shipment 'B' has only one"),
-        ({"shipment": "|A|A|A"}, "5: the shipment 'A' has 3 rows"),
+        ({"shipment": "|A|A|A", "type": "|pickup||"}, "5: the shipment 'A' has 3 rows"),
         ({"shipment": "|A|A|", "type": "|pickup|pickup|"}, "4: both rows of the shipment 'A' are"),
         ({"shipment": "|A|A|", "pickup": "|3||", "delivery": "||4|"}, "4: the shipment 'A' picks"),
         ({"shipment": "A|A||", "type": "|pickup||"}, "2: 'Depot' is a depot; give its shipment"),
@@ -98,12 +98,14 @@ def test_shipments(read, columns):
     assert (problem.pickup.tolist(), problem.delivery.tolist()) == ([0, 0, 0, 4], [0, 4, 1, 0])
 
 
-def test_a_column_of_shipments_that_says_too_little_is_warned_of(read):
-    problem, said = read({"shipment": "|A||A"})
-    assert (problem.shipments, "the upper row of each shipment" in said) == (((1, 3),), True)
-    problem, said = read(columns := {"shipment": "|A||A", "load": "|1|2|3"}, capacity=9)
-    assert (problem.shipments, "none of them has a pickup" in said) == ((), True)
-    assert read(columns, capacity=9, **first_cure(said))[1] == ""
+def test_a_column_of_shipments_that_says_too_little_is_a_doubt(read):
+    for columns in ({"shipment": "|A||A"}, {"shipment": "|A||A", "load": "|3|2|3"}):
+        message = read(columns, refusal, capacity=9)
+        assert "nothing says which row of each shipment" in message
+        assert read(columns, capacity=9, **first_cure(message))[0].shipments == ((1, 3),)
+    turned = {"columns": {"shipment": "shipment:delivery-first"}, "capacity": 9}
+    assert read(columns, **turned)[0].shipments == ((3, 1),)
+    assert "none is marked as a pickup" in read({"shipment": "|A|A|A"}, refusal)
     assert read({"shipment": "|A|B|C", "load": "|1|2|3"}, capacity=9)[1] == ""
 
 

@@ -20,14 +20,31 @@ def save(write):
         ("Lyon DC|B|C|D", {"peso": "0|4|5|1"}, "Lyon DC", ""),
         ("A|B|Lyon Depot|D", {"peso": "3|4|0|1"}, "Lyon Depot", "by its name"),
         ("Yard|Home Depot|C|D", {"peso": "0|4|5|1"}, "Yard", "first row"),
-        ("Yard|Home Depot|C|D", {}, "Yard", "might it be 'Home Depot'?"),
-        ("A|B|Office|D", {"peso": "3|4|0|1"}, "A", "might it be 'Office'?"),
     ],
 )
 def test_the_depot_is_found_and_a_guess_is_named(save, names, columns, depot, said):
     problem, warnings = read_noting(save(columns, names=names.split("|")), capacity=float("inf"))
     assert (problem.names[0], problem.customers) == (depot, 3)
     assert said in warnings if said else not warnings
+
+
+@pytest.mark.parametrize(
+    ("names", "columns", "cause", "first_cure"),
+    [
+        ("Yard|Home Depot|C|D", {}, "no row is marked", "Yard"),
+        ("A|B|Office|D", {"peso": "3|4|0|1"}, "'A', has a load", "Office"),
+        ("A|B|C|D", {"peso": "3|4|2|1"}, "'A', has a load", "LAT,LON"),
+        ("Home Depot|B|C|D", {"peso": "3|4|2|1"}, "has a load", "LAT,LON"),
+        ("A|B|C|D", {"window": "10:00-11:30|07:00-19:00|08:00-12:00|"}, "narrow window", "LAT,LON"),
+        ("A|B|C|D", {"window": "|".join(["08:00-17:00"] * 4)}, "no row is marked", "A"),
+    ],
+)
+def test_a_row_that_may_be_an_order_is_never_the_depot_by_a_guess(
+    save, names, columns, cause, first_cure
+):
+    message = refusal(save(columns, names=names.split("|")), capacity=9, speed=30)
+    assert cause in message
+    assert message.endswith(f"add: --depot {first_cure}")
 
 
 def test_the_user_can_name_or_place_the_depot(save):

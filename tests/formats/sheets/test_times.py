@@ -7,7 +7,7 @@ import math
 import pytest
 
 import gpuaco
-from tests.formats.support import first_cure, read_noting, refusal, sheet
+from tests.formats.support import first_cure, read_cured, read_noting, refusal, sheet
 
 INF = math.inf
 EARLIEST, LATEST = [420, 530, 615, 780], [1140, 660, 720, 930]
@@ -64,15 +64,17 @@ def test_windows_as_people_write_them(save, columns):
 @pytest.mark.parametrize(
     ("columns", "said"),
     [
-        ({"kiam": CLOSES, "ekde": OPENS}, "'ekde' and 'kiam' are read as the time window"),
-        ({"time1": OPENS, "time2": CLOSES}, "are read as the time window"),
-        ({"kiam": RANGES}, "'kiam' is read as the time window"),
-        ({"from": "700|850|1015|1300", "to": "1900|1100|1200|1530"}, "but may be minutes"),
+        ({"kiam": CLOSES, "ekde": OPENS}, "'ekde' and 'kiam' are the time window"),
+        ({"time1": OPENS, "time2": CLOSES}, "are the time window"),
+        ({"kiam": RANGES}, "'kiam' is the time window"),
+        (
+            {"from": "700|850|1015|1300", "to": "1900|1100|1200|1530"},
+            "may be a time of day or minutes",
+        ),
     ],
 )
-def test_a_window_known_by_its_cells_alone_is_named(save, columns, said):
-    problem, warnings = read_noting(save(columns), speed=40)
-    assert (said in warnings, *windows(problem)) == (True, EARLIEST, LATEST)
+def test_a_window_known_by_its_cells_alone_is_a_doubt(save, columns, said):
+    assert windows(read_cured(save(columns), said, speed=40)) == (EARLIEST, LATEST)
 
 
 def scaled(minutes, factor, offset=0):
@@ -164,10 +166,20 @@ def test_a_long_night_needs_saying(save):
     assert read_noting(path, speed=40, **cure)[0].latest[1] == 32 * 60
 
 
-def test_warnings_about_the_day(save):
-    assert "as early as midnight" in read_noting(save({"due": "|11:00|12:00|"}), speed=40)[1]
-    days = {"opens": "2026-05-11 07:00|2026-05-13 09:00||"}
-    assert "lie on 3 days" in read_noting(save(days), speed=40)[1]
+def test_windows_on_several_days_are_a_doubt(save):
+    path = save({"opens": "2026-05-11 07:00|2026-05-11 09:00|2026-05-12 09:00|2026-05-11 10:00"})
+    assert read_cured(path, "lie on several days", speed=40).names == ("Depot", "Mill", "Farm")
+    problem, _ = read_noting(path, speed=40, columns={"earliest": "opens:overnight"})
+    assert problem.earliest[2] == 33 * 60
+
+
+@pytest.mark.parametrize(("depot", "closes"), [("06:00-20:00", 870), ("20:00-06:00", 1590)])
+def test_half_past_two_is_in_the_afternoon_unless_the_depot_works_nights(save, depot, closes):
+    path = save({"window": f"{depot}|11:00-2:30||"})
+    if closes < 1440:
+        assert read_cured(path, "in the afternoon or after midnight", speed=40).latest[1] == closes
+    else:
+        assert read_noting(path, speed=40)[0].latest[1] == closes
 
 
 @pytest.mark.parametrize(
@@ -192,7 +204,7 @@ def test_service_times_as_people_write_them(save, title, cells):
     ("title", "cells"), [("service", "|240|600|300"), ("service (min)", "|04:00|10:00|05:00")]
 )
 def test_an_unlikely_service_time_is_questioned(save, title, cells):
-    _, said = read_noting(save({title: cells}), speed=40)
+    said = refusal(save({title: cells}), speed=40)
     assert "a typical stop takes 300 minutes" in said
     problem, said = read_noting(save({title: cells}), speed=40, **first_cure(said))
     assert (said, problem.service.tolist()) == ("", [0, 4, 10, 5])

@@ -185,15 +185,15 @@ def test_a_depot_on_a_sheet_of_its_own(write):
     assert (said, problem.names, problem.coords[0].tolist()) == ("", ("Nord", "A", "B"), [1, 9])
     assert (problem.loading, problem.earliest[0], problem.delivery.tolist()) == (30, 360, [0, 5, 2])
     path = write(with_sheets(Lager=[*depots, ["Süd", 2, -9]]), "a.xlsx")
-    both = read_noting(path, capacity=9)[0]
+    both = read_noting(path, capacity=9, speed=40)[0]
     assert (both.names, both.depots) == (("Nord", "Süd", "A", "B"), (0, 1))
     assert [kind.loading for kind in both.resolved_fleet.kinds] == [30, 0]
     assert first_cure(refusal(path, capacity=9, depot="Ost")) == {"depot": "Nord"}
-    assert read_noting(path, capacity=9, depot="Süd")[0].coords[0].tolist() == [2, -9]
+    assert read_noting(path, capacity=9, speed=40, depot="Süd")[0].coords[0].tolist() == [2, -9]
 
 
-def test_sheets_that_are_not_read_are_named(write):
+def test_sheets_that_are_not_read_are_doubts(write):
     book = with_sheets(Tuesday=ROWS, Drivers=[["count"], [3]], Notes=[["hello"]])
-    said = read_noting(write(book, "a.xlsx"), capacity=9)[1]
-    assert ("'Tuesday' has stops too" in said, "'Drivers' is not read" in said) == (True, True)
+    said = refusal(write(book, "a.xlsx"), capacity=9)
+    assert ("'Tuesday' all list stops" in said, "'Drivers' may list" in said) == (True, True)
     assert "Notes" not in said

@@ -157,7 +157,7 @@ def test_without_matrices_a_speed_gives_straight_lines(saved):
         "vehicles": [{"id": 1, "start": [0, 0]}],
         "jobs": [{"id": 1, "location": [0, 0.09]}],
     }
-    assert "no matrices; give --osrm, --durations, or --speed" in refusal(saved(request))
+    assert "no matrices; give --speed KMH, or --osrm URL" in refusal(saved(request))
     problem = gpuaco.read(saved(request), speed=36)
     plan = gpuaco.check(problem, [[1]])
     assert (round(plan.distance), round(plan.cost)) == (10, 1001)  # kilometres, and seconds

@@ -1,0 +1,46 @@
+"""Check a stored plan with what it says beyond its routes: its times, and the goods aboard."""
+
+from gpuaco.checker import check, judged_routes
+from gpuaco.coverage import listing_faults
+from gpuaco.problem import Problem
+from gpuaco.replanning.cargo import leftovers_of, with_leftovers
+from gpuaco.replanning.promises import arrivals_of
+from gpuaco.replanning.served import with_served_times
+from gpuaco.solution import Plan, Stored, Trip, made_for
+
+_NOISE = 1e-6  # minutes
+
+
+def check_stored(problem: Problem, stored: Stored) -> Plan:
+    if not (stored.arrivals or stored.loads) or listing_faults(problem, stored.routes):
+        return check(problem, stored.routes)
+    timed = with_served_times(problem, stored.routes, stored) if stored.arrivals else problem
+    plan = check(timed, stored.routes)
+    if departures := _other_departures(timed, plan, stored):
+        plan = check(timed, stored.routes, departures)
+    leftovers = leftovers_of(problem, stored.routes, stored, set()) if stored.loads else {}
+    return made_for(problem, with_leftovers(problem, plan, leftovers))
+
+
+def _other_departures(problem: Problem, plan: Plan, stored: Stored) -> dict[int, float]:
+    """Of the routes whose stored times all hold once they leave at another time.
+
+    A plan that was kept steady has such routes. One that was edited since is timed afresh.
+    """
+    known, slack = dict(stored.arrivals), stored.time_rounding + _NOISE
+
+    def shifts(trip: Trip) -> list[float]:
+        times = arrivals_of(problem, trip)
+        return [known[stop] - times[stop] for stop in times] if times.keys() <= known.keys() else []
+
+    held = {
+        trip.route: trip.departures[0] + own[0]
+        for trip in (plan.trips if problem.has_times_of_day else ())
+        if (own := shifts(trip)) and abs(own[0]) > slack
+    }
+    tried = judged_routes(problem, {k: stored.routes[k - 1] for k in held}, held)
+    return {
+        trip.route: held[trip.route]
+        for trip, _ in tried
+        if max(map(abs, shifts(trip))) <= 2 * slack
+    }
