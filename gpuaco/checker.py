@@ -2,13 +2,14 @@
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
 from gpuaco.coverage import coverage_faults, customers_of, with_reloads
+from gpuaco.departures import NO_PROMISES, Promises, wished_timetable
 from gpuaco.errors import WrongTypeError
 from gpuaco.escaping import one_line
 from gpuaco.figures import rounded_apart
@@ -18,20 +19,17 @@ from gpuaco.obstacles import reasons_for
 from gpuaco.problem import Problem
 from gpuaco.reach import is_late
 from gpuaco.solution import Plan, Trip, made_for
-from gpuaco.timetable import Timetable, timetable_of
-
-Departures = Mapping[int, float]  # by the route's number
-_NONE: Departures = {}
+from gpuaco.timetable import Timetable
 
 
 def check(
-    problem: Problem, routes: Iterable[Iterable[int]], departures: Departures = _NONE
+    problem: Problem, routes: Iterable[Iterable[int]], promises: Promises = NO_PROMISES
 ) -> Plan:
     """Judge `routes`, each a list of customers without its start and its end.
 
     Where the problem tells vehicles apart, route k is driven by vehicle k and may be empty.
     Where vehicles reload, a depot inside a route is a reload.
-    A route with one of the `departures` leaves then, as far as its rules allow.
+    Each route keeps to any `promises` as far as its rules allow.
     """
     listed = as_routes(routes)
     violations, customers = coverage_faults(problem, listed), customers_of(problem)
@@ -39,7 +37,7 @@ def check(
     known = ([stop for stop in route if stop in allowed] for route in listed)
     driven = {k: stops for k, stops in enumerate(known, 1) if not customers.isdisjoint(stops)}
     trips = []
-    for trip, faults in judged_routes(problem, driven, departures):
+    for trip, faults in judged_routes(problem, driven, promises):
         trips.append(trip)
         violations += faults
     if problem.vehicles and len(trips) > problem.vehicles:
@@ -61,7 +59,7 @@ def check(
 
 
 def judged_routes(
-    problem: Problem, routes: dict[int, list[int]], departures: Departures = _NONE
+    problem: Problem, routes: dict[int, list[int]], promises: Promises = NO_PROMISES
 ) -> Iterator[tuple[Trip, list[str]]]:
     """Each route's trip, and the rules that it breaks by itself. Route k is vehicle k's."""
     fleet = problem.resolved_fleet
@@ -71,7 +69,7 @@ def judged_routes(
     for number, stops in routes.items():
         arcs = (list(islice(each, len(stops) + 1)) for each in (legs, travel))
         trip, faults = _drive(
-            problem, number, kinds[number], stops, next(arcs), next(arcs), departures.get(number)
+            problem, number, kinds[number], stops, next(arcs), next(arcs), promises
         )
         name = f" ({one_line(trip.vehicle)})" if fleet.kinds[kinds[number]].name else ""
         yield trip, [f"route {number}{name} {fault}" for fault in faults]
@@ -116,7 +114,7 @@ def _drive(
     stops: list[int],
     legs: list[float],
     travel: list[float],
-    held: float | None,
+    promises: Promises,
 ) -> tuple[Trip, list[str]]:
     fleet = problem.resolved_fleet
     kind = fleet.kinds[kind_index]
@@ -136,7 +134,8 @@ def _drive(
     if problem.backhauls == "last":
         faults += _backhaul_faults(problem, stops)
 
-    times, driving = timetable_of(problem, kind, stops, travel, held), math.fsum(travel)
+    times = wished_timetable(problem, kind, number, stops, travel, promises)
+    driving = math.fsum(travel)
     departures, arrivals, waits, breaks = times
     distance, duration = math.fsum(legs), kind.loading + arrivals[-1] - departures[0]
     charges = (

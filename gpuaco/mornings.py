@@ -12,10 +12,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpuaco.departures import usual_start
 from gpuaco.fleet import Kind
 from gpuaco.metrics import Floats
 from gpuaco.problem import Problem
-from gpuaco.timetable import usual_start
 from gpuaco.vehicle import Vehicle
 
 # In minutes: the room for each further early stop, the most for all, and a second try's.

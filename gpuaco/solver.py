@@ -8,6 +8,7 @@ from gpuaco.algorithms.interface import Algorithm, ParameterSet, algorithm_named
 from gpuaco.algorithms.warm_up import compile_once, rules_of
 from gpuaco.checker import check
 from gpuaco.cuda.gpu import DeviceError
+from gpuaco.departures import Promises
 from gpuaco.device_choice import gpu_for, refuse_cuda_for
 from gpuaco.doubts import FILE, refuse_in_doubt
 from gpuaco.errors import InputError
@@ -162,7 +163,8 @@ def _replanned(
         if bound
         else {}
     )
-    plan = check(problem, with_earlier_numbers(problem, start, initial.routes, routes), held)
+    numbered = with_earlier_numbers(problem, start, initial.routes, routes)
+    plan = check(problem, numbered, Promises(held, start.promises))
     plan = with_leftovers(problem, plan, bound.leftovers if bound else {})
     faults = lock_faults(start.problem, routes) + cargo_faults(start.problem, routes)
     plan = replace(plan, violations=(*plan.violations, *faults))

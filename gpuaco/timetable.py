@@ -12,7 +12,6 @@ from gpuaco.problem import Problem
 from gpuaco.reach import is_late
 from gpuaco.solution import Rest
 
-_SHORTEST_DAY = 120  # minutes
 _NOISE = 1e-10  # by which sums of the same times differ, when they are added in another order
 
 
@@ -45,63 +44,7 @@ class _Option(NamedTuple):
         return self.earliest + self.duration
 
 
-def timetable_of(
-    problem: Problem, kind: Kind, stops: list[int], travel: list[float], held: float | None = None
-) -> Timetable:
-    """The vehicle leaves at the time that is `held` for it, or else not before its usual time.
-
-    Either gives way, as little as it can, where the route would otherwise break a rule.
-    """
-    wish = usual_start(problem, kind) if held is None else held - kind.loading
-    if held is None and wish <= kind.earliest:
-        return _soonest(problem, kind, stops, travel)
-    wish = min(max(wish, kind.earliest), kind.latest_start)
-
-    def from_time(start: float, latest: float = kind.latest_start) -> Timetable | None:
-        own = kind._replace(earliest=start, latest_start=latest)
-        times = _soonest(problem, own, stops, travel)
-        return times if _is_sound(problem, own, stops, times) else None
-
-    later = from_time(wish)
-    if held is not None and later and (exact := from_time(wish, wish)):
-        is_paid = kind.time_cost or problem.balance
-        if not is_paid or not is_late(_length(exact), _length(later)):
-            return exact
-    if later or not (best := from_time(kind.earliest)):
-        return later or _soonest(problem, kind, stops, travel)
-    sound, late = math.floor(best.departures[0] - kind.loading), math.ceil(wish)
-    while late - sound > 1:
-        middle = (sound + late) // 2
-        if times := from_time(middle):
-            best, sound = times, middle
-        else:
-            late = middle
-    return best
-
-
-def usual_start(problem: Problem, kind: Kind) -> float:
-    """When it starts loading by custom. A day that is over by mid-morning is a night's work."""
-    usual = float(problem.usual_start[kind.start or 0])
-    is_free = usual and not kind.earliest and kind.latest > usual + _SHORTEST_DAY
-    return max(usual - kind.loading, 0) if is_free else kind.earliest
-
-
-def _length(times: Timetable) -> float:
-    return times.arrivals[-1] - times.departures[0]
-
-
-def _is_sound(problem: Problem, kind: Kind, stops: list[int], times: Timetable) -> bool:
-    start = times.departures[0] - kind.loading
-    deadlines = [
-        *zip(times.arrivals, [*problem.latest[stops].tolist(), kind.latest], strict=True),
-        *((rest.start, due.latest) for rest, due in zip(times.breaks, kind.breaks, strict=False)),
-        (start, kind.latest_start),
-        (times.arrivals[-1], start + kind.max_duration),
-    ]
-    return not any(is_late(time, deadline) for time, deadline in deadlines)
-
-
-def _soonest(problem: Problem, kind: Kind, stops: list[int], travel: list[float]) -> Timetable:
+def timetable_of(problem: Problem, kind: Kind, stops: list[int], travel: list[float]) -> Timetable:
     """The vehicle leaves as early as it can without more waiting than a punctual route needs.
 
     Several windows or a break can make a later start shorter. It is taken only if time has a
@@ -122,6 +65,18 @@ def _soonest(problem: Problem, kind: Kind, stops: list[int], travel: list[float]
 
     best = min(options, key=rank)
     return _driven(kind.breaks, calls, travel, best.earliest, best.break_legs)
+
+
+def with_breaks_on(
+    problem: Problem,
+    kind: Kind,
+    stops: list[int],
+    travel: list[float],
+    start: float,
+    legs: tuple[int, ...],
+) -> Timetable:
+    """The route from this start, with its breaks on these legs, whether or not it is punctual."""
+    return _driven(kind.breaks, _calls_of(problem, kind, stops), travel, start, legs)
 
 
 def _with_one_window_each(

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.checker import judged_routes
 from gpuaco.commitments import EITHER, SERVED, TIME_KEPT, Commitments
+from gpuaco.departures import NO_PROMISES, Promises
 from gpuaco.problem import Problem
 from gpuaco.replanning.cargo import cargo_faults, with_leftovers
 from gpuaco.search.model import RouteList
@@ -63,7 +64,9 @@ def _sorted_by(places: dict[int, int], route: list[int]) -> list[int]:
 def _sound_trips(problem: Problem, routes: dict[int, list[int]]) -> dict[int, Trip]:
     """Those that break no rule, by number."""
     bound = problem.commitments
-    judged = judged_routes(problem, routes, bound.departures if bound else {})
+    judged = judged_routes(
+        problem, routes, Promises(bound.departures, bound.promises) if bound else NO_PROMISES
+    )
     return {
         trip.route: trip
         for trip, faults in judged

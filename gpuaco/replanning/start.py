@@ -10,6 +10,7 @@ import numpy as np
 from gpuaco.checker import check, judged_routes
 from gpuaco.commitments import ABOARD, TIME_KEPT, Commitments
 from gpuaco.coverage import listing_faults
+from gpuaco.departures import Promises
 from gpuaco.doubts import refuse_in_doubt
 from gpuaco.errors import InputError
 from gpuaco.fleet import Mask
@@ -76,7 +77,9 @@ def start_from(problem: Problem, initial: Stored, change_cost: float | None) -> 
         numbers = {vehicle: vehicles[vehicle] for vehicle in commitments.vehicles}
         problem = _bound_by(commitments, problem) if numbers else problem
 
-    plan = with_leftovers(problem, check(problem, routes, departures), leftovers)
+    plan = with_leftovers(
+        problem, check(problem, routes, Promises(departures, promises)), leftovers
+    )
     is_new = problem.is_required.copy()
     is_new[list(chain.from_iterable(routes))] = False
     new = np.flatnonzero(is_new).tolist()

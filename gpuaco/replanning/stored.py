@@ -1,7 +1,10 @@
 """Check a stored plan with what it says beyond its routes: its times, and the goods aboard."""
 
+import numpy as np
+
 from gpuaco.checker import check, judged_routes
 from gpuaco.coverage import listing_faults
+from gpuaco.departures import Promises
 from gpuaco.problem import Problem
 from gpuaco.replanning.cargo import leftovers_of, with_leftovers
 from gpuaco.replanning.promises import arrivals_of
@@ -16,14 +19,14 @@ def check_stored(problem: Problem, stored: Stored) -> Plan:
         return check(problem, stored.routes)
     timed = with_served_times(problem, stored.routes, stored) if stored.arrivals else problem
     plan = check(timed, stored.routes)
-    if departures := _other_departures(timed, plan, stored):
-        plan = check(timed, stored.routes, departures)
+    if (promises := _other_times(timed, plan, stored)).departures:
+        plan = check(timed, stored.routes, promises)
     leftovers = leftovers_of(problem, stored.routes, stored, set()) if stored.loads else {}
     return made_for(problem, with_leftovers(problem, plan, leftovers))
 
 
-def _other_departures(problem: Problem, plan: Plan, stored: Stored) -> dict[int, float]:
-    """Of the routes whose stored times all hold once they leave at another time.
+def _other_times(problem: Problem, plan: Plan, stored: Stored) -> Promises:
+    """Of the routes whose stored times all hold once they leave or rest at another time.
 
     A plan that was kept steady has such routes. One that was edited since is timed afresh.
     """
@@ -34,13 +37,14 @@ def _other_departures(problem: Problem, plan: Plan, stored: Stored) -> dict[int,
         return [known[stop] - times[stop] for stop in times] if times.keys() <= known.keys() else []
 
     held = {
-        trip.route: trip.departures[0] + own[0]
+        trip.route: trip.departures[0] + own[0] * (abs(own[0]) > slack)
         for trip in (plan.trips if problem.has_times_of_day else ())
-        if (own := shifts(trip)) and abs(own[0]) > slack
+        if (own := shifts(trip)) and max(map(abs, own)) > slack
     }
-    tried = judged_routes(problem, {k: stored.routes[k - 1] for k in held}, held)
-    return {
-        trip.route: held[trip.route]
-        for trip, _ in tried
-        if max(map(abs, shifts(trip))) <= 2 * slack
-    }
+    starts, waits = np.full(problem.nodes, np.nan), dict(stored.waits)
+    for stop, arrival in known.items() if held else ():
+        if 0 <= stop < problem.nodes:
+            starts[stop] = arrival + waits.get(stop, 0)
+    tried = judged_routes(problem, {k: stored.routes[k - 1] for k in held}, Promises(held, starts))
+    kept = (trip.route for trip, _ in tried if max(map(abs, shifts(trip))) <= 2 * slack)
+    return Promises({number: held[number] for number in kept}, starts)

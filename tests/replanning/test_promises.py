@@ -78,3 +78,14 @@ def test_a_whole_day_stays_as_it_was_but_for_what_must_change():
         gpuaco.solve(later, initial=morning, change_cost=cost, iterations=3) for cost in (None, 0)
     )
     assert len(steady.changes) <= 12 < len(free.changes)
+
+
+def test_a_break_stays_where_the_earlier_plan_had_it(write):
+    rows = "".join(f"S{k},{k},0,1,30,\n" for k in range(1, 5))
+    fleet = [gpuaco.Vehicle(breaks=[gpuaco.Break(length=45, window=(420, 520))])]
+    problem = gpuaco.read(write(HEAD + rows, "a.csv"), speed=60, capacity=9, fleet=fleet)
+    for arrivals in ([421, 497, 528, 559], [421, 452, 483, 559]):
+        lines = (f"1,S{k},{problem.time_text(time)}\n" for k, time in enumerate(arrivals, 1))
+        plan = write("route,name,arrival\n" + "".join(lines), "plan.csv")
+        assert list(gpuaco.check(problem, plan).trips[0].arrivals[:4]) == arrivals
+        assert gpuaco.solve(problem, initial=plan, iterations=2).changes == ()

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpuaco.commitments import TIME_KEPT
+from gpuaco.departures import usual_start
 from gpuaco.errors import InputError
 from gpuaco.fleet import Kind
 from gpuaco.metrics import Floats
@@ -19,7 +20,6 @@ from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, NO_PROMISE, It
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
-from gpuaco.timetable import usual_start
 
 _I4 = 2**31 - 1
 _SHORTLIST = 4
