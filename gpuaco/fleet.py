@@ -138,15 +138,20 @@ class Fleet:
     @cached_property
     def skilled(self) -> Mask:
         """By kind and node: whether it has all the skills that the stop needs."""
-        needs = self._problem.skills or (frozenset(),) * self._problem.nodes
+        if not (needs := self._problem.skills):
+            return self._all_true
         distinct = {need: place for place, need in enumerate(dict.fromkeys(needs))}
         table = [[_covers(kind.skills, need) for need in distinct] for kind in self.kinds]
-        return np.array(table)[:, [distinct[need] for need in needs]]
+        # Unlike indexing, this keeps each kind's row together, which later passes need for speed.
+        return np.take(table, [distinct[need] for need in needs], axis=1)
 
     @cached_property
     def permitted(self) -> Mask:
         """By kind and node: whether the stop's pin and the vehicle's own list allow the visit."""
-        table = np.ones((len(self.kinds), self._problem.nodes), bool)
+        has_lists = any(kind.customers is not None for kind in self.kinds)
+        if not (self._pins or has_lists or self._problem.commitments):
+            return self._all_true
+        table = self._all_true.copy()
         for node, numbers in self._pins.items():
             table[:, node] = [
                 any(kind.numbers.start in each for each in numbers) for kind in self.kinds
@@ -159,6 +164,13 @@ class Fleet:
                 if kind.numbers.start in bound.departed and not kind.reloads:
                     row &= bound.cargo != AT_DEPOT
         return table
+
+    @property
+    def _all_true(self) -> Mask:
+        """It takes no memory, where thousands of kinds and stops would fill 100 MB."""
+        return np.broadcast_to(
+            np.ones(self._problem.nodes, bool), (len(self.kinds), self._problem.nodes)
+        )
 
     def missing_skills(self, kind: Kind, node: int) -> list[str]:
         needs = self._problem.skills[node] if self._problem.skills else ()

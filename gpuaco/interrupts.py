@@ -11,8 +11,12 @@ _SIGNALS = [
 _DEFAULTS: dict[int, object] = {signal.SIGINT: signal.default_int_handler}
 
 
+class _Aborted(KeyboardInterrupt):
+    """A plain one that passes through an `exec` makes Python end by SIGINT, caught or not."""
+
+
 def abort() -> None:
-    raise KeyboardInterrupt
+    raise _Aborted
 
 
 class Interrupts:

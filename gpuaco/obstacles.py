@@ -46,14 +46,18 @@ def prospects_of(problem: Problem) -> Prospects:
     fleet = problem.resolved_fleet
 
     def as_pairs(table: Mask) -> Mask:
-        return table & table[:, problem.mates] if problem.shipments else table
+        return table & table.take(problem.mates, axis=1) if problem.shipments else table
 
-    skilled, permitted = as_pairs(fleet.skilled), as_pairs(fleet.skilled & fleet.permitted)
-    fitting = permitted.copy()
+    allowed = fleet.skilled & fleet.permitted if problem.skills else fleet.permitted
+    skilled, permitted = as_pairs(fleet.skilled), as_pairs(allowed)
+    fitting = permitted
     for loads in problem.whole_loads:
-        fitting &= np.maximum(loads.delivery, loads.pickup) <= np.c_[list(loads.capacities)]
-    reachable = fitting & _in_reach(problem, by_detours=False)
-    if (reachable != fitting).any():
+        largest = np.maximum(loads.delivery, loads.pickup)
+        if largest.max() > min(loads.capacities):
+            fitting = fitting & (largest <= np.c_[list(loads.capacities)])
+    reachable = _in_reach(problem, by_detours=False)
+    reachable &= fitting
+    if np.count_nonzero(reachable) < np.count_nonzero(fitting):
         shortcuts = has_shortcuts(problem)
         if shortcuts is not False:
             reachable = fitting & _in_reach(problem, by_detours=True) if shortcuts else fitting
@@ -122,12 +126,18 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
     times_at = cache(lambda speed: spokes_of(travel_times(problem, speed), problem.service))
     lengths = spokes_of(problem.distance, np.zeros(len(nodes)))
 
+    has_matrix = problem.distances is not None or problem.durations is not None
+    is_open_road = not has_matrix and np.isinf(problem.latest).all()
+
     def reaches(kind: Kind) -> Mask:
         def driving(depot: int | None, homeward: bool) -> Floats:
             """With detours this includes stays, which a faster vehicle shortens too much."""
             factor = max(kind.speed_factor, 1) if by_detours else kind.speed_factor
             return times_at(kind.speed)(depot, homeward) / factor
 
+        limits = kind.latest, kind.max_duration, kind.max_driving, kind.max_distance
+        if is_open_road and min(limits) == math.inf:
+            return np.ones(len(nodes), bool)
         outward = kind.loading + driving(kind.start, False)
         onward = problem.service + driving(kind.end, True)
         arrival = kind.earliest + outward
@@ -146,4 +156,5 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
             fails |= is_late(length, kind.max_distance)
         return np.asarray(~fails | problem.is_depot)
 
-    return np.array([reaches(kind) for kind in problem.resolved_fleet.kinds])
+    kinds = problem.resolved_fleet.kinds
+    return np.fromiter(map(reaches, kinds), (bool, len(nodes)), len(kinds))

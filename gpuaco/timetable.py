@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpuaco.breaks import DueBreak
 from gpuaco.fleet import Kind
 from gpuaco.opening_hours import Windows
-from gpuaco.problem import Problem
+from gpuaco.problem import DRIVING_COST, Problem
 from gpuaco.reach import is_late
 from gpuaco.solution import Rest
 
@@ -50,7 +50,7 @@ def timetable_of(problem: Problem, kind: Kind, stops: list[int], travel: list[fl
     Several windows or a break can make a later start shorter. It is taken only if time has a
     price, or if the limit on the duration leaves no choice.
     """
-    if not problem.has_itinerary:
+    if problem.itinerary_rules in ((), (DRIVING_COST,)):
         return _with_one_window_each(problem, kind, stops, travel)
     calls = _calls_of(problem, kind, stops)
     options = _punctual_options(kind.breaks, calls, travel) if sum(travel) < math.inf else []

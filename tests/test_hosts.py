@@ -82,3 +82,13 @@ def test_a_name_that_looks_like_an_xlsx_escape_stays_itself(tmp_path, name):
     assert gpuaco.check(problem, path).routes == [[2, 1]]
     stored = {cell for row in openpyxl.load_workbook(path).active.values for cell in row}
     assert name in {openpyxl.utils.escape.unescape(str(cell)) for cell in stored}
+
+
+def test_sigterm_during_an_import_still_gives_its_own_exit_code(tmp_path):
+    (tmp_path / "stopped.py").write_text(
+        "import os, signal, sys\n"
+        "from gpuaco.cli import main\n"
+        "main.commands.main = lambda *_, **__: exec('os.kill(os.getpid(), 15); signal.pause()')\n"
+        "sys.exit(main.run([]))\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "stopped"], cwd=tmp_path).returncode == 143

@@ -58,3 +58,32 @@ def test_bounds_on_many_depots_ways_bar_no_stop_in_reach_and_still_find_a_far_on
     bounded = obstacles.prospects_of(problem).reachable
     assert (exact <= bounded).all() and exact.sum() < bounded.sum()
     assert not bounded[:, -1].any()
+
+
+@pytest.mark.parametrize("regions", [0, 2])
+def test_an_overdue_first_plan_of_long_routes_is_finished_without_more_regions(
+    monkeypatch, regions
+):
+    calls, ends = counted(monkeypatch, regional, "region_of"), np.tile([0, 1], 700)
+    problem = Problem(
+        coords=np.random.RandomState(4).uniform(0, 1, (1401, 2)),
+        pickup=np.r_[0, 1 - ends],
+        delivery=np.r_[0, ends],
+        shipments=np.arange(1, 1401).reshape(-1, 2),
+        capacity=7,
+        vehicles=3,
+    )
+    scaled = scaled_for(problem)
+    tour = regional.regional_tour(scaled.sparse, bool, is_overdue=lambda: len(calls) >= regions)
+    assert (gpuaco.check(problem, scaled.routes_of(tour)).violations, len(calls)) == ((), regions)
+
+
+def test_an_overdue_first_plan_still_keeps_windows():
+    scaled = scaled_for(problem := one_route(300, latest=np.r_[np.inf, np.full(300, 17)]))
+    tour = regional.regional_tour(scaled.sparse, bool, is_overdue=lambda: True)
+    assert gpuaco.check(problem, scaled.routes_of(tour)).feasible
+
+
+def test_a_free_fleet_is_given_no_route_past_the_limit():
+    problem = Problem(coords=np.zeros((9, 2)), fleet=[Vehicle(count=None, breaks=[LUNCH])])
+    assert scaled_for(problem).sparse.vehicles.itinerary.duties["max_stops"].tolist() == [5000]

@@ -22,8 +22,8 @@ from gpuaco.replanning.locks import holds_of, served_first
 from gpuaco.replanning.promises import promised_times
 from gpuaco.replanning.served import with_served_times
 from gpuaco.search.fleet.groups import MOST_KINDS
+from gpuaco.search.itinerary.tables import LONGEST_ROUTE
 from gpuaco.search.model import RouteList
-from gpuaco.search.regions.cut import LONGEST_WHOLE_ROUTE
 from gpuaco.solution import Stored
 
 
@@ -101,7 +101,7 @@ def _cost_of_a_stop(problem: Problem, driven: dict[int, list[int]]) -> float:
     """The mean, without the fixed costs. It suits the plan whatever the unit of its cost."""
     if (
         len(driven) >= MOST_KINDS - len(problem.resolved_fleet.kinds)
-        or max(map(len, driven.values()), default=0) > LONGEST_WHOLE_ROUTE
+        or max(map(len, driven.values()), default=0) > LONGEST_ROUTE
     ):
         cause = "the initial plan has too many routes, or too long a one, to be kept steady"
         refuse_in_doubt(cause, None, None, "--change-cost 0")

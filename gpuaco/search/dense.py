@@ -23,8 +23,12 @@ from gpuaco.search.sparse import SparseModel, are_straight, leg, straight_leg
 
 NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12
+_BAND = 128  # columns
+_BLOCK = 1 << 18  # ranks at once
 _NODE_BITS = 16
 _NODE_MASK = (1 << _NODE_BITS) - 1
+
+Ways = tuple[Matrix, Matrix, Matrix, Matrix]  # distances and durations, each leaving and arriving
 
 
 def dense_model(
@@ -43,7 +47,6 @@ def dense_model(
     nodes, symmetric = len(visits), sparse.roads.symmetric and exits is entries
     distance = np.empty((nodes, nodes), np.int32)
     duration = np.empty_like(distance) if sparse.timed else distance
-    ranks, count = np.empty((nodes, nodes), np.int64), max(0, min(NEIGHBOURS, nodes - 2))
     if symmetric and are_straight(sparse.roads):
         _fill_straight(sparse, sparse.roads.points[entries[:nodes]].T.copy(), distance, duration)
     else:
@@ -51,15 +54,8 @@ def dense_model(
     arriving = arriving_duration = distance if symmetric else transposed(distance)
     if sparse.timed:
         arriving_duration = duration if symmetric else transposed(duration)
-    _rank_by_proximity(distance, arriving, duration, visits, sparse.windows, ranks, discount)
-    if sparse.windows:
-        inward = np.bitwise_and(ranks.T, ~_NODE_MASK, order="C")
-        inward |= np.arange(nodes)
-        inward[0], inward[:, 0] = ranks[0], UNLIMITED
-        neighbours = _nearest(np.minimum(ranks, inward), count)
-        predecessors, successors = _nearest(inward, count), _nearest(ranks, count)
-    else:
-        neighbours = predecessors = successors = _nearest(ranks, count)
+    ways = distance, arriving, duration, arriving_duration
+    neighbours, predecessors, successors = _neighbour_lists(ways, visits, sparse.windows, discount)
 
     shortcut = _largest_shortcut(distance, neighbours, free)
     has_own_times = sparse.timed and len(sparse.roads.durations)
@@ -90,6 +86,25 @@ def dense_model(
     )
 
 
+def _neighbour_lists(
+    ways: Ways, visits: Records, windows: bool, discount: float
+) -> tuple[Nodes, Nodes, Nodes]:
+    """Each node's neighbours, predecessors and successors.
+
+    They are ranked a block of rows at a time, since a long route's ranks would take gigabytes.
+    """
+    nodes = len(visits)
+    count, height = max(0, min(NEIGHBOURS, nodes - 2)), min(nodes, 1 + _BLOCK // nodes)
+    lists = np.empty((3 if windows else 1, nodes, count), np.uint32)
+    ranks = np.empty((len(lists), height, nodes), np.int64)
+    for first in range(0, nodes, height):
+        rows = min(height, nodes - first)
+        _rank_by_proximity(ways, visits, windows, discount, first, rows, ranks)
+        for own, block in zip(lists, ranks, strict=True):
+            own[first : first + rows] = _nearest(block[:rows], count)
+    return (lists[0], lists[1], lists[2]) if windows else (lists[0],) * 3
+
+
 def _nearest(ranks: NDArray[Any], count: int) -> Nodes:
     """The customers of each row's lowest ranks. It reorders `ranks`."""
     ranks.partition(count)
@@ -99,7 +114,13 @@ def _nearest(ranks: NDArray[Any], count: int) -> Nodes:
 
 
 def transposed(matrix: Matrix) -> Matrix:
-    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+    """The matrix itself if it is symmetric. Bands keep a large one's columns in the cache."""
+    bands = [slice(first, first + _BAND) for first in range(0, len(matrix), _BAND)]
+    if all(
+        np.array_equal(matrix[band.start :, band], matrix[band, band.start :].T) for band in bands
+    ):
+        return matrix
+    return np.ascontiguousarray(matrix.T)
 
 
 @compiled
@@ -112,12 +133,15 @@ def _fill_matrices(
     duration: Matrix,
 ) -> None:
     """`duration` may be the same array as `distance`, so it is written first."""
-    for row in range(len(distance)):
-        for column in range(row if symmetric else len(distance)):
-            step = leg(sparse, wide(exits[row]), wide(entries[column]))
-            duration[row, column], distance[row, column] = step.ticks, step.distance
-            if symmetric:
-                duration[column, row], distance[column, row] = step.ticks, step.distance
+    nodes = len(distance)
+    for first in range(0, nodes, _BAND):
+        for row in range(first if symmetric else 0, nodes):
+            for column in range(first, min(first + _BAND, row if symmetric else nodes)):
+                step = leg(sparse, wide(exits[row]), wide(entries[column]))
+                duration[row, column], distance[row, column] = step.ticks, step.distance
+                if symmetric:
+                    duration[column, row], distance[column, row] = step.ticks, step.distance
+    for row in range(nodes):
         duration[row, row] = distance[row, row] = 0
 
 
@@ -138,32 +162,38 @@ def _fill_straight(sparse: SparseModel, axes: Floats, distance: Matrix, duration
 
 @compiled
 def _rank_by_proximity(
-    distance: Matrix,
-    arriving: Matrix,
-    duration: Matrix,
+    ways: Ways,
     visits: Records,
     windows: bool,
-    ranks: NDArray[Any],
     discount: float,
+    first: int,
+    rows: int,
+    ranks: NDArray[np.int64],
 ) -> None:
     """Numbers that sort each row's customers from near to far, and end in the customer's own.
 
     With windows an arc also counts the waiting and lateness that it forces (Vidal et al. 2013),
-    and the numbers are for the way from the row's node only.
+    and `ranks` has three tables: for either way, for the way in, and for the way out.
     """
+    distance, arriving, duration, arriving_duration = ways
     nodes, length, time = len(distance), 0, 0
     for node in range(nodes):
         length, time = length + min(distance[0, node], LONGEST_ARC), time + duration[0, node]
     speed = length / max(time, 1)
-    for row in range(nodes):
+    for place in range(rows):
+        row = first + place
         here = visits[row]
         if windows:
             for column in range(nodes):
-                there, reach = visits[column], here.duration + duration[row, column]
-                wait = max(there.earliest - reach - here.latest, 0)
-                late = max(here.earliest + reach - there.latest, 0)
-                apart = min(distance[row, column] + speed * (0.2 * wait + late), 4.0 * FORBIDDEN)
-                ranks[row, column] = wide(apart) << _NODE_BITS | column
+                there = visits[column]
+                out = _apart(here, there, distance[row, column], duration[row, column], speed)
+                back = _apart(
+                    there, here, arriving[row, column], arriving_duration[row, column], speed
+                )
+                back = back if row else out
+                ranks[0, place, column] = min(out, back) << _NODE_BITS | column
+                ranks[1, place, column] = back << _NODE_BITS | column
+                ranks[2, place, column] = out << _NODE_BITS | column
         else:
             radius = _from_depot(distance, arriving, row)
             for column in range(nodes):
@@ -172,8 +202,17 @@ def _rank_by_proximity(
                     other = _from_depot(distance, arriving, column)
                     if other < FORBIDDEN:
                         apart -= wide(discount * min(abs(radius - other), apart))
-                ranks[row, column] = wide(apart) << _NODE_BITS | column
-        ranks[row, 0] = ranks[row, row] = UNLIMITED
+                ranks[0, place, column] = wide(apart) << _NODE_BITS | column
+        for table in range(len(ranks)):
+            ranks[table, place, 0] = ranks[table, place, row] = UNLIMITED
+
+
+@inlined
+def _apart(origin: Any, target: Any, length: int, ticks: int, speed: float) -> int:
+    reach = origin.duration + ticks
+    wait = max(target.earliest - reach - origin.latest, 0)
+    late = max(origin.earliest + reach - target.latest, 0)
+    return wide(min(length + speed * (0.2 * wait + late), 4.0 * FORBIDDEN))
 
 
 @inlined

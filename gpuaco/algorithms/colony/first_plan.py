@@ -1,5 +1,6 @@
 """A quick first plan for a large problem: by savings, or by insertion where that does better."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -101,11 +102,15 @@ def first_fleet_plan(run: Run) -> Tour:
         return Candidate(faults, score.objective, score.routes, tour)
 
     def built(model: SparseModel, far_first: bool = True) -> Candidate:
-        build = regional_tour if problem.has_itinerary else fleet_tour
+        build: Callable[..., Tour] = fleet_tour
+        if problem.has_itinerary:
+            build = partial(regional_tour, is_overdue=run.stopping)
         return offered(build(model, partial(_gives_up, run), far_first, by_prize=problem.partial))
 
     if run.initial is not None and problem.has_itinerary:
-        return offered(regional_tour(sparse, run.stopping, start=run.initial)).tour
+        return offered(
+            regional_tour(sparse, run.stopping, start=run.initial, is_overdue=run.stopping)
+        ).tour
     if run.initial is not None:
         return offered(with_everyone_required(sparse, run.initial)).tour
     (best,) = run.map(built, [sparse])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.formats.json_text import parsed_json
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.vroom.roads import Place, has_distances, matrices_of, road_fields
+from gpuaco.formats.vroom.roads import Place, has_distances, key_of, matrices_of, road_fields
 from gpuaco.formats.vroom.values import Value
 from gpuaco.loads import Load
 from gpuaco.metrics import Floats
@@ -58,7 +59,8 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
     places = [first, *(task.place for task in tasks), *others]
     rows = dict(zip(depots, [0, *range(len(tasks) + 1, len(places))], strict=True))
     matrices = matrices_of(root, vehicles, ignored)
-    fields = road_fields(root, places, matrices, rules)
+    facts = [place.facts() for place in places]
+    fields = road_fields(root, places, facts, matrices, rules)
     loads = len(list(vehicles[0].at("capacity").items()))
     origin = _origin(tasks, vehicles, matrices)
     fleet = [_vehicle(each, rows, matrices, loads, origin, ignored) for each in vehicles]
@@ -70,7 +72,7 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
         return [blank, *values, *[blank] * len(others)]
 
     steps = by_row([_facts(task.step) | {"type": task.type} for task in tasks], {})
-    steps = [step | place.facts() for step, place in zip(steps, places, strict=True)]
+    steps = [step | own for step, own in zip(steps, facts, strict=True)]
     depot_names = {
         row: f"depot {k}" if others else "depot" for k, row in enumerate(rows.values(), 1)
     }
@@ -88,7 +90,7 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
         | {
             "names": [depot_names.get(k) or f"{s['type']} {s['id']}" for k, s in enumerate(steps)],
             "extras": {"description": descriptions} if any(descriptions) else {},
-            "locations": [place.key for place in places],
+            "locations": list(map(key_of, facts)),
             "windows": by_row([_windows(task.step, origin) for task in tasks], None),
             "skills": by_row([_skills(task.order) for task in tasks], frozenset()),
             "priority": np.array(by_row(priorities, 0), float) * (len(tasks) + 1),
@@ -204,7 +206,7 @@ def _origin(tasks: list[_Task], vehicles: list[Value], matrices: dict[str, Float
     timed = [*(task.step for task in tasks), *(b for v in vehicles for b in v.at("breaks").items())]
     windows = [*shifts, *(window for each in timed for window in _windows(each, 0) or ())]
     first = 60 * min((time for each in windows for time in each if time), default=0)
-    if len(shifts) < len(vehicles) or not all(opens for opens, _ in shifts):
+    if first and (len(shifts) < len(vehicles) or not all(opens for opens, _ in shifts)):
         # Such a vehicle may do all its work before the first window.
         drive = 5 * matrices["durations"].max(initial=0) if matrices else _DAY
         stays = sum(each.at(key).whole(0) for each in timed for key in ("setup", "service"))
@@ -258,7 +260,7 @@ def _speed_factor(value: Value) -> float:
 def _costs(
     vehicle: Value, matrices: dict[str, Floats], speed_factor: float, ignored: Collection[str]
 ) -> dict[str, float]:
-    costs = vehicle.at("costs") or vehicle.at("costs")._replace(data={})
+    costs = vehicle.at("costs") or replace(vehicle.at("costs"), data={})
     costs.allow_only("fixed per_hour per_km", "per_task_hour", ignored)
     fixed, per_hour, per_km = (
         costs.at(key).whole(default, _LARGEST)

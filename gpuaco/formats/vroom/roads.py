@@ -34,11 +34,14 @@ class Place(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Equal for two places that VROOM takes for one."""
-        facts = self.facts()
-        if "location_index" in facts:
-            return str(facts["location_index"])
-        return str(list(map(float, facts["location"])))
+        return key_of(self.facts())
+
+
+def key_of(facts: dict[str, Any]) -> str:
+    """Equal for two places that VROOM takes for one."""
+    if "location_index" in facts:
+        return str(facts["location_index"])
+    return str(list(map(float, facts["location"])))
 
 
 def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) -> dict[str, Floats]:
@@ -95,10 +98,14 @@ def _matrix(value: Value) -> Floats:
 
 
 def road_fields(
-    root: Value, places: list[Place], matrices: dict[str, Floats], rules: Rules
+    root: Value,
+    places: list[Place],
+    facts: list[dict[str, Any]],
+    matrices: dict[str, Floats],
+    rules: Rules,
 ) -> dict[str, Any]:
     """The arguments of `Problem` for these places, in kilometres and minutes."""
-    facts, fields = [place.facts() for place in places], dict[str, Any]()
+    fields = dict[str, Any]()
     if all("location" in each for each in facts):
         fields["coords"] = np.array([each["location"] for each in facts], float)
         is_off_globe = (abs(fields["coords"]) > (180, 90)).any(axis=1)

@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple, NoReturn
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
 from gpuaco.doubts import doubt, is_offered
 from gpuaco.errors import InputError
@@ -15,7 +16,8 @@ _LARGEST = 2**64 - 1
 _PUNCTUATION = re.compile(r"[\s,:]*")
 
 
-class Value(NamedTuple):
+@dataclass(slots=True)  # a large file makes millions, and a named tuple is twice as slow to make
+class Value:
     data: Any
     path: PathLike
     text: str  # of the whole file
@@ -28,16 +30,18 @@ class Value(NamedTuple):
     def at(self, key: str) -> "Value":
         if not isinstance(self.data, dict):
             self.refuse("must be an object")
-        return self._replace(data=self.data.get(key), keys=(*self.keys, key))
+        return Value(self.data.get(key), self.path, self.text, (*self.keys, key))
 
     def items(self) -> Iterator["Value"]:
         """Of a list; none if it is not given."""
         if self and not isinstance(self.data, list):
             self.refuse("must be a list")
         for place, item in enumerate(self.data or ()):
-            yield self._replace(data=item, keys=(*self.keys, place))
+            yield Value(item, self.path, self.text, (*self.keys, place))
 
     def whole(self, default: int | None = None, most: int = _LARGEST) -> int:
+        if type(self.data) is int and 0 <= self.data <= most:
+            return self.data
         if not self and default is not None:
             return default
         if not self.is_number or self.data % 1 or not 0 <= self.data <= most:
@@ -57,8 +61,9 @@ class Value(NamedTuple):
     def allow_only(self, known: str, unsupported: str, ignored: Collection[str]) -> None:
         """Both lists of keys are split by spaces. An empty value changes nothing, and passes."""
         self.at("")
+        allowed = known.split()
         for key, data in self.data.items():
-            if key in known.split() or key in ignored or data in (None, [], {}):
+            if key in allowed or key in ignored or data in (None, [], {}):
                 continue
             if key in unsupported.split() and data == 0:
                 continue

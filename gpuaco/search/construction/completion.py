@@ -1,5 +1,7 @@
 """Complete a plan of a dense model: by cheapest insertion, or with vehicles for an ant's tour."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpuaco.metrics import Floats
@@ -14,6 +16,7 @@ from gpuaco.search.rng import numpy_stream
 from gpuaco.search.routes import Routes, commit, link, new_routes, settle, touch
 from gpuaco.search.tours import current_tour, fill_route, load_tour
 
+_STOPS_A_CALL = 100
 _MISSES = 3  # customers of an ant's tour that a vehicle has no room for, after which it goes home
 _BIAS = 0.08  # how far an ant's liking for a kind of vehicle may differ from its cost
 
@@ -91,11 +94,16 @@ def with_vehicles(model: Model, given: Tour, order: Tour, prices: Prices, key: i
     return current_tour(model, routes)
 
 
-def with_insertions(model: Model, given: Tour, order: Tour, prices: Prices, forced: Tour) -> Tour:
+def with_insertions(
+    model: Model, given: Tour, order: Tour, prices: Prices, forced: Tour, stop: Callable[[], bool]
+) -> Tour:
     """For an itinerary: insert those of `order` who break no rule, then all the `forced`."""
     routes = new_routes(model, *prices)
     load_tour(model, routes, given)
-    _insert_in_order(model, routes, order, True)
+    for first in range(0, len(order), _STOPS_A_CALL):
+        if stop():
+            return current_tour(model, routes)
+        _insert_in_order(model, routes, order[first : first + _STOPS_A_CALL], True)
     _insert_in_order(model, routes, forced, False)
     return current_tour(model, routes)
 

@@ -24,6 +24,7 @@ from gpuaco.search.sparse import SparseModel, leg, on_vehicle
 
 _PREFERENCE = Preference(radial=1.0, first_met=40, met_a_stop=3, far_bonus=0.3, in_order=False)
 _KINDS_TRIED = 3
+_KINDS_MEASURED = 128  # of more, a sample shows well enough how remote a stop is
 _STOPS_A_CALL = 1000
 _HOSTS_MET = 24
 _TIERS_OF_CHOICE = 32  # more than any fleet has
@@ -42,10 +43,10 @@ def ranked_stops(sparse: SparseModel, far_first: bool, by_prize: bool) -> tuple[
 
     Stops of high priority go first, and those that few vehicles may serve, while there is room.
     """
-    vehicles, spokes = sparse.vehicles, np.zeros(len(sparse.visits), np.int64)
+    vehicles, (spokes, choice) = sparse.vehicles, np.zeros((2, len(sparse.visits)), np.int64)
     customers = np.flatnonzero(~vehicles.barred[1:].all(axis=1)).astype(np.int32) + 1
-    _measure_spokes(sparse, spokes)
-    choice = np.minimum(~vehicles.barred @ vehicles.kinds["count"], vehicles.most_routes)
+    _measure_spokes(sparse, spokes, choice)
+    choice = np.minimum(choice, vehicles.most_routes)
     prizes = vehicles.needs["prize"]
     worth = np.log2(prizes + 1).round() if by_prize else prizes == REQUIRED
     tiers = _TIERS_OF_CHOICE * worth - np.log2(choice + 1).round()
@@ -109,19 +110,28 @@ def with_everyone_required(sparse: SparseModel, tour: Tour) -> Tour:
 
 
 @compiled
-def _measure_spokes(sparse: SparseModel, spokes: Integers) -> None:
-    """The shortest round trip to each customer."""
+def _measure_spokes(sparse: SparseModel, spokes: Integers, choice: Integers) -> None:
+    """The shortest round trip to each customer, and the number of vehicles that may serve it."""
+    kinds = sparse.vehicles.kinds
+    stride = 1 + len(kinds) // _KINDS_MEASURED
     for customer in range(1, len(spokes)):
-        spokes[customer] = 4 * FORBIDDEN
-        for kind in range(len(sparse.vehicles.kinds)):
-            if not sparse.vehicles.barred[customer, kind]:
+        spokes[customer], skips = 4 * FORBIDDEN, 0
+        for kind in range(len(kinds)):
+            if sparse.vehicles.barred[customer, kind]:
+                continue
+            choice[customer] += kinds[kind].count
+            if not skips:
                 spokes[customer] = min(spokes[customer], _round_trip(sparse, kind, customer))
+            skips = (skips or stride) - 1
 
 
 @called
 def _round_trip(sparse: SparseModel, kind: int, customer: int) -> int:
-    own = on_vehicle(sparse, kind)
-    return leg(own, wide(0), customer).distance + leg(own, customer, wide(0)).distance
+    own, ends = on_vehicle(sparse, kind), sparse.vehicles.kinds[kind]
+    outward = leg(own, wide(0), customer).distance
+    if sparse.roads.symmetric and ends.start == ends.end:
+        return 2 * outward
+    return outward + leg(own, customer, wide(0)).distance
 
 
 @compiled

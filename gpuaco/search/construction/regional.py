@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpuaco.search.annealing.calibration import PROHIBITIVE, calibrate
+from gpuaco.search.construction.appending import with_rest_appended
 from gpuaco.search.construction.completion import with_insertions
 from gpuaco.search.construction.fleet_plan import ranked_stops
 from gpuaco.search.fleet.vehicles import REQUIRED
@@ -30,8 +31,12 @@ def regional_tour(
     far_first: bool = True,
     by_prize: bool = False,
     start: Tour | None = None,
+    is_overdue: Callable[[], bool] = bool,
 ) -> Tour:
-    """It serves every required stop, if need be by breaking a rule. A `start` gains no other."""
+    """It serves every required stop, if need be by breaking a rule. A `start` gains no other.
+
+    Long routes are slow to insert into, so once it `is_overdue` they get the rest at their ends.
+    """
     is_required = sparse.vehicles.needs["prize"] == REQUIRED
     seeds, _ = ranked_stops(sparse, far_first, by_prize)
     seeds = seeds[sparse.vehicles.itinerary.stops["mate"][seeds] >= 0]
@@ -39,13 +44,19 @@ def regional_tour(
     draft = _Draft(sparse, seeds, seeds[:0] if start is None else start)
     if start is not None and len(start):
         draft.fill_earlier_routes(seeds, stop)
+    if len(sparse.visits) > _LONG_ROUTE * sparse.vehicles.most_routes:
+        draft.is_overdue = is_overdue
     for centre in seeds.tolist():
         if not draft.is_waiting(centre) or (not is_required[centre] and stop()):
             continue
-        if start is None and draft.idle_vehicles and not draft.tries[centre]:
-            draft.fill_around(centre, among_all=False)
-        if draft.is_waiting(centre) and (is_required[centre] or draft.tries[centre] < _TRIES - 1):
-            draft.fill_around(centre, among_all=True)
+        if not draft.is_overdue():
+            draft.place(centre, is_required[centre], is_new=start is None)
+        if draft.is_overdue():
+            tour = with_rest_appended(sparse, plan_tour(draft.plan), draft.tree_order)
+            if tour is not None:
+                return tour
+            draft.is_overdue = bool
+            draft.place(centre, is_required[centre], is_new=start is None)
     return plan_tour(draft.plan)
 
 
@@ -60,6 +71,8 @@ class _Draft:
         # Routes that have had their turns are full, and would only crowd new stops out of a region.
         self._fresh = everyone._replace(customers=everyone.customers.copy())
         self._cutters = [Cutter(self.plan, each, vehicles) for each in (self._fresh, everyone)]
+        self.is_overdue: Callable[[], bool] = bool  # if so, it leaves its work half done
+        self.tree_order = everyone.slots
         self._ranks, self._turns, self.tries = np.zeros((3, nodes), np.int64)
         self._ranks[seeds] = np.arange(1, len(seeds) + 1)
         longest = int(self.plan.route["stops"].max())
@@ -84,6 +97,14 @@ class _Draft:
                     region, customers, order = self._region(cut, 0)
                     is_tried[customers] = True
                     self._insert(region, order, order[:0])
+
+    def place(self, centre: int, is_required: bool, is_new: bool) -> None:
+        """A plan that `is_new` first tries the routes that are not yet full."""
+        if is_new and self.is_waiting(centre) and self.idle_vehicles and not self.tries[centre]:
+            self.fill_around(centre, among_all=False)
+        has_hope = is_required or self.tries[centre] < _TRIES - 1
+        if self.is_waiting(centre) and has_hope and not self.is_overdue():
+            self.fill_around(centre, among_all=True)
 
     def fill_around(self, centre: int, among_all: bool) -> None:
         """Only a region `among_all` routes shows that a stop has no place, and may force one."""
@@ -118,7 +139,7 @@ class _Draft:
     def _insert(self, region: Region, order: Tour, forced: Tour) -> None:
         model = _for_first_plan(region.model, self._most_stops)
         prices = calibrate(model).prices(PROHIBITIVE)
-        tour = with_insertions(model, region.tour, order, prices, forced)
+        tour = with_insertions(model, region.tour, order, prices, forced, self.is_overdue)
         stitch(self._sparse, self.plan, region, tour)
 
 

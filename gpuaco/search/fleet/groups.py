@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpuaco.errors import InputError
 from gpuaco.fleet import Kind, Mask
 from gpuaco.problem import Problem
@@ -25,7 +27,7 @@ def groups_of(problem: Problem) -> list[Group]:
     for place, kind in enumerate(problem.resolved_fleet.kinds):
         reaches = problem.prospects.reachable[place] & ~problem.is_depot
         own = kind.numbers.start
-        key = kind._replace(**_UNSEEN), reaches.tobytes(), (own in bound) * own
+        key = kind._replace(**_UNSEEN), np.packbits(reaches).tobytes(), (own in bound) * own
         groups.setdefault(key, Group(kind, place, [], reaches)).numbers.append(kind.numbers)
     if len(groups) > MOST_KINDS and bound:
         raise InputError(f"--change-cost and locks can hold fewer than {MOST_KINDS:,} routes")

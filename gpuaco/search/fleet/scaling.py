@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from gpuaco.fleet import Mask
 from gpuaco.problem import Problem
 from gpuaco.search.construction.fleet_plan import fleet_tour
 from gpuaco.search.construction.regional import regional_tour
@@ -85,7 +86,7 @@ class ScaledFleet(Scaled):
             ends=times.ends,
             limits=loads.limits[:, 1:].copy(),
             goods=loads.goods[:, 1:].copy(),
-            barred=np.ascontiguousarray(np.transpose([~g.reaches[rows] for g in self._groups])),
+            barred=self._barred(),
             needs=np.zeros(len(rows), NEEDS),
             slots=np.zeros(0, SLOT),
             sites=np.zeros(0, np.uint32),
@@ -204,6 +205,15 @@ class ScaledFleet(Scaled):
         drivers = rules.duties["vehicle"][-tour[ends[ends.searchsorted(places)]]]
         homes = rules.stops["home"]
         return int(np.count_nonzero(homes) - (homes[bare(tour)[places]] == drivers).sum())
+
+    def _barred(self) -> Mask:
+        """By node and kind. Most kinds may serve all stops, and cost no pass over this table."""
+        table = np.zeros((len(self._rows), len(self._groups)), bool)
+        table[0] = True
+        for kind, group in enumerate(self._groups):
+            if np.count_nonzero(group.reaches) < self.problem.customers:
+                table[~group.reaches[self._rows], kind] = True
+        return table
 
     def _table_of_kinds(self, times: Times, places: list[int]) -> Records:
         table, costs = np.zeros(len(self._groups), KIND), self._costs

@@ -16,7 +16,14 @@ from gpuaco.problem import Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times
-from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, NO_PROMISE, Itinerary
+from gpuaco.search.itinerary.tables import (
+    CALL,
+    COLLECTED,
+    DUTY,
+    LONGEST_ROUTE,
+    NO_PROMISE,
+    Itinerary,
+)
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
@@ -146,7 +153,7 @@ def _calls(segments: Records, hours: Sequence[Windows], gaps: list[tuple[float, 
 def _duties(kinds: list[Kind], times: Times, driving_costs: Floats) -> Records:
     duties, counts = np.zeros(len(kinds), DUTY), np.array([len(kind.breaks) for kind in kinds])
     duties["reloads"] = [min(kind.reloads, UNLIMITED) for kind in kinds]
-    duties["max_stops"] = [min(kind.max_stops, UNLIMITED) for kind in kinds]
+    duties["max_stops"] = [min(kind.max_stops, LONGEST_ROUTE) for kind in kinds]
     duties["reload_time"] = in_ticks(np.array([kind.reload_time for kind in kinds]), times.per_time)
     limits = np.array([kind.max_driving for kind in kinds])
     duties["max_driving"] = np.where(np.isinf(limits), UNLIMITED, _floored(limits, times))

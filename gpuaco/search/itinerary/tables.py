@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 DELIVERED, COLLECTED, SHIPPED = range(3)  # the columns of `Itinerary.goods`
 
+LONGEST_ROUTE = 5000  # stops; a region holds whole routes, and its matrices must fit in memory
 NO_PROMISE = -(2**31)
 
 # A stop, a reload or a break.

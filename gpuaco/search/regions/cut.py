@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gpuaco.errors import InputError
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.fleet.vehicles import NO_FLEET, Vehicles
+from gpuaco.search.itinerary.tables import LONGEST_ROUTE
 from gpuaco.search.model import Tour, wide
 from gpuaco.search.nearby import Frontier, Nearby, new_frontier, next_nearest, start_walk
 from gpuaco.search.regions.plan import ALONE, LEFT_OUT, LinkedPlan
@@ -19,7 +20,7 @@ _MOST_UNSERVED = 0.7  # of a region, so that it reaches some routes too
 _FARTHEST_HELP = 100  # times its size: how far a region looks for vehicles that its centre needs
 _ENOUGH_HELP = 4  # such routes for an unserved centre; to walk on would only cost time
 # Under an itinerary a region takes whole routes: about so many at least, and so many stops at most.
-_LEAST_WHOLE_ROUTES, _LARGEST_WANTED, LONGEST_WHOLE_ROUTE = 4, 1500, 5000
+_LEAST_WHOLE_ROUTES, _LARGEST_WANTED = 4, 1500
 _NONE_BARRED = np.zeros((0, 0), bool)
 
 
@@ -51,10 +52,10 @@ class Cut(NamedTuple):
 
 def refuse_long_route(stops: int) -> None:
     """For a route of so many stops under an itinerary."""
-    if stops > LONGEST_WHOLE_ROUTE:
+    if stops > LONGEST_ROUTE:
         raise InputError(
             f"with shipments, reloads, breaks or several windows, a route may have "
-            f"{LONGEST_WHOLE_ROUTE:,} stops at most; give more vehicles, or give them a limit"
+            f"{LONGEST_ROUTE:,} stops at most; give more vehicles, or give them a limit"
         )
 
 
@@ -94,7 +95,7 @@ class Cutter:
         stops, routes = self._plan.route["stops"], int(self._plan.totals["routes"][0])
         refuse_long_route(int(stops.max()))
         wanted = min(_LEAST_WHOLE_ROUTES * int(stops.sum()) // max(routes, 1), _LARGEST_WANTED)
-        return Extent(max(extent.free, wanted), LONGEST_WHOLE_ROUTE, 0)
+        return Extent(max(extent.free, wanted), LONGEST_ROUTE, 0)
 
     def _with_itinerary(self, cut: Cut) -> Cut:
         """An unserved stop brings the other stop of its shipment along."""
