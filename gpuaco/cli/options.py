@@ -162,7 +162,8 @@ problem_options = _together(
         "--sheet",
         multiple=True,
         metavar="NAME",
-        help="A worksheet to plan; repeat it to plan several together. [default: the only one]",
+        help="A worksheet to plan; repeat it to plan several together. NAME:visible leaves out its "
+        "hidden rows, and NAME:all plans them. [default: the only one]",
     ),
     click.option(
         "--where",

@@ -16,7 +16,7 @@ from gpuaco.formats.fleets.table import CAPACITY, FleetTable
 from gpuaco.formats.sheets.column import Column, Kind, is_ticked
 from gpuaco.formats.sheets.hints import Hints, capacity_flag, ignore_flag
 from gpuaco.formats.sheets.rules import FleetNeeds
-from gpuaco.formats.sheets.selection import leave_out, rows_where
+from gpuaco.formats.sheets.selection import leave_out, leave_out_hidden, rows_where
 from gpuaco.formats.sheets.stop_rules import skills_in
 from gpuaco.formats.values.times import DAY
 from gpuaco.notices import note
@@ -43,8 +43,12 @@ class FleetSheet:
         self.table, self._ignored = table, {name.casefold() for name in hints.ignore}
         picked, self._conditions = rows_where(table, hints.where, ())
         give_roles(table, hints.fleet_columns)
-        leave_out(table, picked, list(filter(None, [table["name"]])), "by --where")
-        leave_out_idle(table)
+        labels = list(filter(None, [table["name"]]))
+        leave_out(table, picked, labels, "by --where")
+        leave_out_idle(table, labels)
+        leave_out_hidden(table, labels, hints)
+        if not len(table):
+            table.refuse("no vehicle is in service")
         table.names = list(names.texts) if (names := table["name"]) else []
         self._homes = read_homes(table)
         self._capacities = dict[str, Column]()

@@ -9,14 +9,12 @@ _LONGEST_STATE = 3  # words, as in "in the workshop"
 _PAST = {"back", "from", "after", "done", "due", "next", "no", "zuruck"}
 
 
-def leave_out_idle(table: FleetTable) -> None:
+def leave_out_idle(table: FleetTable, labels: list[Column]) -> None:
     kept = [True] * len(table)
     for column in table.columns:
         idle = _idle_texts(table, column)
         kept = [was and text not in idle for was, text in zip(kept, column.texts, strict=True)]
-    leave_out(table, kept, list(filter(None, [table["name"]])), "as not in service")
-    if not len(table):
-        table.refuse("no vehicle is in service")
+    leave_out(table, kept, labels, "as not in service")
 
 
 def _is_out_of_service(text: str) -> bool:

@@ -60,6 +60,7 @@ def fleet_table(path: PathLike, tables: list[Table], hints: Hints) -> FleetTable
     body = [row for row, texts in zip(body, filled, strict=True) if texts and not is_remark(texts)]
     own = Hints(ignore=hints.ignore)
     table = FleetTable(path, header, body, own, source.delimiter, source.title)
+    table.hidden_lines = {source.title: source.hidden_lines}
     if not len(table):
         table.refuse("there is no vehicle below the header")
     others = [each for each in tables if each.title and each is not source and each.head(2)[1:]]

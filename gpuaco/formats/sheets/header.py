@@ -92,7 +92,9 @@ def _whole(path: PathLike, table: Table, place: int, hints: Hints) -> StopTable:
     if first and _continues_header(first[0], places):
         header = _joined(header, first.pop())
     stops = _without_remarks(path, chain(first, body), places)
-    return StopTable(path, header, stops, hints, table.delimiter, table.title)
+    whole = StopTable(path, header, stops, hints, table.delimiter, table.title)
+    whole.hidden_lines = {table.title: table.hidden_lines}
+    return whole
 
 
 def _continues_header(row: Row, places: list[int]) -> bool:

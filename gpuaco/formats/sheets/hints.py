@@ -12,6 +12,7 @@ from gpuaco.vocabulary import BRACKETED, understand, unit_of
 
 LABEL = "label"  # the role of a column that holds no rule, which several may have
 AS_LISTED = "as-listed"  # says that cells which look mistaken are meant
+VISIBLE, ALL = "visible", "all"  # after a worksheet's name, these say which of its rows to plan
 
 _LOAD_UNITS = ("kg", "g", "t", "lb", "m3", "l", *DECIMAL_MARKS)
 _TIME_UNITS = ("s", "min", "h", "days", "hh:mm", *DECIMAL_MARKS)
@@ -80,6 +81,7 @@ class Hints:
     labels: Sequence[str] = ()  # like `ignore`, but for the stops alone
     fleet_columns: Sequence[tuple[str, str]] = ()  # each role with its TITLE or TITLE:UNIT
     sheets: Sequence[str] = ()
+    rows_of_sheets: Mapping[str, str] = field(default_factory=dict)  # VISIBLE or ALL, by name
     where: Sequence[Condition] = ()
 
     @classmethod
@@ -95,13 +97,15 @@ class Hints:
                 by_role[role] = title
             elif by_role[role] != title:
                 raise InputError(f"both {by_role[role]!r} and {title!r} are given as {role}")
+        sheets = list(map(_sheet_and_rows, several(sheet)))
         return cls(
             columns=by_role,
             ignore=several(ignore),
             depots=list(dict.fromkeys(name.strip() for name in several(depot))),
             labels=labels,
             fleet_columns=list(map(_role_and_title, assignments(fleet_columns))),
-            sheets=list(dict.fromkeys(several(sheet))),
+            sheets=list(dict.fromkeys(name for name, _ in sheets)),
+            rows_of_sheets={name: rows for name, rows in sheets if rows},
             where=list(map(_condition, assignments(where))),
         )
 
@@ -130,6 +134,12 @@ def _role_and_title(text: str) -> tuple[str, str]:
     if not equals or not title:
         raise InputError(f"a column is given as ROLE=TITLE, not {text!r}")
     return role, title
+
+
+def _sheet_and_rows(text: str) -> tuple[str, str]:
+    """Spreadsheets allow no colon in the name of a worksheet."""
+    name, _, rows = text.rpartition(":")
+    return (name, rows.lower()) if name and rows.lower() in (VISIBLE, ALL) else (text, "")
 
 
 def _condition(text: str) -> Condition:

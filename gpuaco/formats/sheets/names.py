@@ -81,7 +81,6 @@ def _told_apart(
                     table.refuse(cause, row)
                 cures = [table.role_cure("name", column), table.label_cure(column)]
                 table.refuse_in_doubt(f"{cause}, and stops may only share a name", cures, row)
-                table.refuse_in_doubt(cause, [*cures, table.label_cure(column)], row)
             while name in lines:
                 name = f"{name} (row {line})"
             repeats.append((f"{cause}, so this stop is called {name!r}", row))

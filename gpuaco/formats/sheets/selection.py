@@ -5,7 +5,15 @@ from itertools import compress
 from typing import NoReturn
 
 from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
-from gpuaco.formats.sheets.hints import Condition, find_title, where_flag
+from gpuaco.formats.sheets.hints import (
+    ALL,
+    VISIBLE,
+    Condition,
+    Hints,
+    find_title,
+    sheet_flag,
+    where_flag,
+)
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.formats.values.times import days_of
@@ -89,6 +97,33 @@ def leave_out(table: StopTable, kept: Sequence[bool], labels: Sequence[Column], 
     more = f" and {len(rows) - _MOST_LISTED:,} more" * (len(rows) > _MOST_LISTED)
     table.warn(f"left out {what}: {', '.join(names)}{more}", rows[0])
     table.keep(list(compress(range(len(table)), kept)))
+
+
+def leave_out_hidden(
+    table: StopTable, labels: Sequence[Column], hints: Hints, depots: Depots = list
+) -> None:
+    """A filter may have picked today's rows, or may only have been left on."""
+    if not any(table.hidden_lines.values()):
+        return
+    told = {
+        title: rows
+        for title in table.hidden_lines
+        for name, rows in hints.rows_of_sheets.items()
+        if find_title([title], name)
+    }
+    tabs, exempt = table.tabs or [table.title] * len(table), set(depots())
+    kept = [
+        line not in table.hidden_lines[tab] or told.get(tab) == ALL or row in exempt
+        for row, (tab, line) in enumerate(zip(tabs, table.lines, strict=True))
+    ]
+    if unsettled := [row for row, tab in enumerate(tabs) if not kept[row] and tab not in told]:
+        cures = [
+            " ".join(sheet_flag(f"{tab}:{told.get(tab, rows)}") for tab in table.hidden_lines)
+            for rows in (VISIBLE, ALL)
+        ]
+        cause = f"this row is hidden ({len(unsettled):,} in all), so it may not be meant for today"
+        table.doubt(cause, cures, unsettled[0])
+    leave_out(table, kept, labels, "as hidden")
 
 
 def picking_cures(column: Column, values: Sequence[str]) -> list[str]:

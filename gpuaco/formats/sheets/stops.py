@@ -26,6 +26,7 @@ from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.selection import (
     leave_out,
     leave_out_cancelled,
+    leave_out_hidden,
     refuse_condition,
     rows_where,
 )
@@ -64,6 +65,8 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         question_fleet_tabs(path, [sheet for sheet in sheets if sheet.title not in titles])
     table.fleet_titles = rules.fleet.titles if rules.fleet else ()
     _require_rows_and_titles(table, hints, rules)
+    if depot_sheet:
+        leave_out_hidden(depot_sheet, label_columns(depot_sheet), hints)
     _select_rows(table, hints, rules, has_depot_sheet=bool(depot_sheet))
 
     depot_columns = choose_places(table)
@@ -166,6 +169,7 @@ def _select_rows(table: StopTable, hints: Hints, rules: Rules, has_depot_sheet: 
             refuse_condition(table, condition)
     leave_out(table, picked, label_columns(table), "by --where")
     leave_out_cancelled(table, label_columns(table), depots)
+    leave_out_hidden(table, label_columns(table), hints, depots)
     if not len(table):
         table.refuse("no row is left to plan")
     if places := two_places(table):

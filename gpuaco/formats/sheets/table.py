@@ -1,7 +1,7 @@
 """A table of stops, whose columns are given roles one by one."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
@@ -69,6 +69,7 @@ class StopTable:
         self.listed = len(self.lines)  # the number of rows before any was left out
         self.positions: Sequence[int] = range(self.listed)  # of its own rows among those
         self.tabs: list[str] = []  # by row of its own, where several worksheets are joined
+        self.hidden_lines: dict[str, Collection[int]] = {}  # by the title of each worksheet
         self.fleet_titles: Sequence[str] = ()
         self.outside: list[OutsideDepot] = []  # the first rows, which are not of this table
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]

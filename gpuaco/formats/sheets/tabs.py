@@ -137,6 +137,7 @@ def _joined(tables: list[StopTable]) -> StopTable:
             column.refill(column.cells + [own[place][row] if place in own else "" for row in rows])
         whole.lines += [table.lines[row] for row in rows]
         whole.tabs += [table.title] * len(rows)
+        whole.hidden_lines |= table.hidden_lines
     whole.listed, whole.positions = len(whole), range(len(whole))
     whole.title = ", ".join(table.title for table in tables)
     return whole

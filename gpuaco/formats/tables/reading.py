@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -26,9 +26,17 @@ class Table:
 
     delimiter = ""
     hidden_columns: Container[int] = ()
+    hidden_lines: Collection[int] = ()
 
-    def __init__(self, rows: list[Row], title: str, hidden_columns: Container[int] = ()) -> None:
-        self._rows, self.title, self.hidden_columns = rows, title, hidden_columns
+    def __init__(
+        self,
+        rows: list[Row],
+        title: str,
+        hidden_columns: Container[int] = (),
+        hidden_lines: Collection[int] = (),
+    ) -> None:
+        self._rows, self.title = rows, title
+        self.hidden_columns, self.hidden_lines = hidden_columns, hidden_lines
 
     @property
     def rows(self) -> list[Row]:

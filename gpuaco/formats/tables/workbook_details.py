@@ -37,6 +37,7 @@ class Details:
     padded: dict[Place, str] = field(default_factory=dict)  # number formats such as 000
     merges: list[Merge] = field(default_factory=list)  # calamine tells those of xlsx alone
     hidden_columns: set[int] = field(default_factory=set)
+    hidden_rows: list[range] = field(default_factory=list)
     wants_calculation: bool = False
 
 
@@ -121,7 +122,8 @@ def _telling_cells(xml: bytes, styles: dict[str, str]) -> bytes:
     telling = rb"<c [^>]*+(?<!/)>\s*<f.*?</c>|<c (?=[^>]*(?:%s))[^>]*+(?<!/)>.*?</c>" % marks
     has_any = styles or b"<f" in xml or b't="e"' in xml
     columns = re.findall(rb"<col [^>]*>", xml[: xml.find(b"<c ")])
-    closed = [each.rstrip(b"/>") + b"/>" for each in columns]
+    rows = re.findall(rb"""<row [^>]*hidden=["'][1t][^>]*>""", xml) if b"hidden=" in xml else []
+    closed = [each.rstrip(b"/>") + b"/>" for each in columns + rows]
     cells = re.findall(telling, xml, re.DOTALL) if has_any else []
     return b"<row>%s</row>" % b"".join(closed + cells)
 
@@ -164,6 +166,8 @@ def _scan(xml: bytes, styles: dict[str, str], wants_calculation: bool) -> Detail
                 details.padded[row, column] = styles[cell["s"]]
         elif tag == "row":
             row, column = int(given.get("r", row + 2)) - 1, -1
+            if given.get("hidden") in ("1", "true"):
+                details.hidden_rows.append(range(row, row + 1))
         elif tag == "col" and (given.get("hidden") in ("1", "true") or given.get("width") == "0"):
             last = min(int(given["max"]), _MOST_COLUMNS)
             details.hidden_columns.update(range(max(int(given["min"]) - 1, 0), last))
@@ -203,6 +207,8 @@ def ods_details(archive: zipfile.ZipFile) -> dict[str, Details]:
         elif name == "table:table-row":
             repeats = int(given.get("table:number-rows-repeated", 1))
             rows, columns = range(rows.stop, rows.stop + repeats), range(0)
+            if given.get("table:visibility", "visible") != "visible":
+                details.hidden_rows.append(rows)
         elif name in ("table:table-cell", "table:covered-table-cell"):
             repeats = int(given.get("table:number-columns-repeated", 1))
             cell, columns = given, range(columns.stop, columns.stop + repeats)

@@ -26,7 +26,8 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 Grid = list[list[Any]]
-Sheet = tuple[list[Row], str, set[int]]  # with its title, and the places of its hidden columns
+# A sheet has rows, a title, the places of its hidden columns and the lines of its hidden rows.
+Sheet = tuple[list[Row], str, set[int], set[int]]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -67,7 +68,9 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[Sheet]:
             sheet = book.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
             grid = _completed(sheet.to_python(skip_empty_area=False), own)
             merges = own.merges if is_ods else _merges_of(sheet.merged_cell_ranges)
-            yield _rows(grid, merges), about.name, own.hidden_columns
+            spans = (range(span.start, min(span.stop, len(grid))) for span in own.hidden_rows)
+            lines = {row + 1 for span in spans for row in span}
+            yield _rows(grid, merges), about.name, own.hidden_columns, lines
 
 
 def _merges_of(corners: list[tuple[Place, Place]]) -> list[Merge]:
@@ -124,7 +127,8 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
             merges = [Merge(range(top, end), (left,)) for top, end, left, _ in sheet.merged_cells]
             columns = sheet.colinfo_map.items()
             hidden = {place for place, about in columns if about.hidden or not about.width}
-            yield _rows(grid, merges), sheet.name, hidden
+            lines = {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden}
+            yield _rows(grid, merges), sheet.name, hidden, lines
 
 
 def _rows(grid: Grid, merges: list[Merge]) -> list[Row]:
