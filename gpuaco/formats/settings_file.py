@@ -5,11 +5,12 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
-from gpuaco.formats.sheets.hints import assignments, several
+from gpuaco.formats.sheets.hints import Hints, assignments, several
 from gpuaco.formats.text import read_text
 
 _NUMBER = (int, float)
@@ -68,14 +69,19 @@ def _checked(name: str, value: Any, folder: str) -> Any:
     if name not in _TYPES:
         near = [each.replace("_", "-") for each in difflib.get_close_matches(name, _TYPES, 1)]
         raise ValueError("is no option" + "".join(f"; is it {each!r}?" for each in near))
+    if type(value) is str and str not in _TYPES[name]:
+        with suppress(tomllib.TOMLDecodeError):  # people put numbers and switches in quotes too
+            value = tomllib.loads(f"value = {value.lower()}")["value"]
     if type(value) not in _TYPES[name]:
         example = _EXAMPLES[next(each for each in (str, float, int, bool) if each in _TYPES[name])]
         raise ValueError(f"must be {example}, not {value}")
-    if name == "capacity":
-        try:
+    try:
+        if name == "capacity":
             return capacities(assignments(value))
-        except ValueError as error:
-            raise ValueError(f"is faulty: {error}") from None
+        if name in ("columns", "fleet_columns", "where"):
+            Hints.parse(**{name: value})
+    except ValueError as error:
+        raise ValueError(f"is faulty: {error}") from None
     if name == "parameters":
         return {
             key.strip(): own for key, _, own in (each.partition("=") for each in assignments(value))

@@ -9,6 +9,7 @@ import gpuaco
 from gpuaco.cli.main import commands
 from gpuaco.formats import settings_file
 from tests.formats.support import refusal, sheet
+from tests.support import ROOT
 
 SETTINGS = """
 fleet = "vans.csv"
@@ -66,11 +67,29 @@ def test_read_and_solve_take_it_too(files):
         ('\nspeed = "fast"', "line 2: 'speed' must be a number"),
         ('partial = "no"', "line 1: 'partial' must be true or false"),
         ("speed = 40\nfleet = vans.csv\n", "line 2: this is not valid TOML"),
+        ('speed = 40\n[column]\nservice = ""', "line 2: 'column' is faulty: a column is given as"),
         ("time-limit = 1\ntime_limit = 2", "line 2: 'time_limit' is given twice"),
     ],
 )
 def test_a_faulty_file_names_its_line(files, write, text, cause):
     assert f"a.toml, {cause}" in refusal(files[0], settings=write(text, "a.toml"))
+
+
+def test_numbers_and_switches_may_stand_in_quotes(write):
+    settings = write('speed = "32.5"\nopen = "True"\ncapacity = "70"', "a.toml")
+    problem = gpuaco.read(
+        write("x,y,load\n0,0,0\n1,1,1", "b.csv"), settings=settings, depot="row 2"
+    )
+    assert (problem.speed, problem.open, problem.capacity) == (32.5, True, 70)
+
+
+def test_the_example_of_the_manual_is_read(write):
+    page = (ROOT / "docs/doubts.md").read_text("utf-8")
+    example = write(page.partition("```toml")[2].partition("```")[0], "a.toml")
+    assert settings_file.read_settings(example)["columns"] == [
+        "delivery=Gross:kg",
+        "service=Stay:s",
+    ]
 
 
 def test_it_knows_every_option():

@@ -17,6 +17,7 @@ from gpuaco.formats.values.numbers import (
     AmbiguousNumberError,
     default_mark,
     is_number,
+    rough_number,
     told_marks,
 )
 from gpuaco.metrics import Floats
@@ -139,6 +140,11 @@ def _plainly(label: str) -> str:
     return " ".join("".join(each for each in letters if not unicodedata.combining(each)).split())
 
 
+def _by_value(label: str) -> str:
+    """Spreadsheets and data frames write the id 007 as 7 or as 7.0."""
+    return repr(rough_number(label)) if is_number(label) else _plainly(label)
+
+
 def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
     """Where each stop is among these labels."""
     namings, stops = request.stops.namings, len(request.stops)
@@ -146,7 +152,7 @@ def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
     if len(places) < len(labels):
         repeated = next(label for place, label in enumerate(labels) if places[label] != place)
         request.refuse(f"the label {repeated!r} is repeated", line)
-    for spell in (str, str.casefold, _plainly):
+    for spell in (str, str.casefold, _plainly, _by_value):
         spelled = {spell(label): place for label, place in places.items()}
         for names in namings:
             found = [spelled.get(spell(name), -1) for name in names]
@@ -155,9 +161,10 @@ def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
     is_counting = list(labels) in ([str(k + first) for k in range(len(labels))] for first in (0, 1))
     if is_counting and (listed := request.stops.among(len(labels))):
         return listed
-    known = set(map(_plainly, labels))
-    lacking = (name for name in namings[0] if _plainly(name) not in known)
-    missing = next(lacking, None) or next(name for name in namings[0] if name not in places)
+    known = set(map(_by_value, labels))
+    nearest = max(namings, key=lambda names: len(known.intersection(map(_by_value, names))))
+    lacking = (name for name in nearest if _by_value(name) not in known)
+    missing = next(lacking, None) or next((n for n in namings[0] if n not in places), nearest[0])
     request.refuse(
         f"no label names the stop {missing!r}; without labels it must be {stops} by {stops}", line
     )

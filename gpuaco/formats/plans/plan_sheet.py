@@ -98,7 +98,8 @@ def load(path: PathLike, problem: Problem, may_differ: bool) -> Stored:
     visits = dict[str, list[_Visit]]()
     for (line, cells), (name, facts), node, label in listed:
         if not name or (node is None and not may_differ):
-            raise InputError(f"the problem has no stop called {name!r}", path, line)
+            cause = f"the problem has no stop called {name!r}" if name else "the name is blank"
+            raise InputError(cause, path, line)
         order = cells[places["order"]] if "order" in places else line
         try:
             rank = parse_decimal(order)

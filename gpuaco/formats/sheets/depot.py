@@ -142,7 +142,9 @@ def _guess(
         if plainly or leads or (idle[row] and not idle[0]):
             table.warn(f"{table.stop(row)} is taken as the depot, by its name", row)
             return row, "guessed from its name"
-    objection = _objection(signs, 0)
+    objection = _objection(signs, 0) or "comes after one that is left out" * bool(
+        table.positions[0]
+    )
     rivals = [row for row in named if row] if not _stands_out(table, signs) else []
     if objection or rivals or (has_limits and not _stands_out(table, signs)):
         rivals = rivals or (np.flatnonzero(idle).tolist() if idle.sum() == 1 else [])

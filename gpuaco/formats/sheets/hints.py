@@ -86,7 +86,13 @@ class Hints:
 
     @classmethod
     def parse(
-        cls, columns: Any, fleet_columns: Any, ignore: Any, depot: Any, sheet: Any, where: Any
+        cls,
+        columns: Any = None,
+        fleet_columns: Any = None,
+        ignore: Any = None,
+        depot: Any = None,
+        sheet: Any = None,
+        where: Any = None,
     ) -> Self:
         by_role, labels = dict[str, str](), []
         for name, title in map(_role_and_title, assignments(columns)):

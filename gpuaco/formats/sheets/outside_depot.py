@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from gpuaco.formats.sheets.column import Column
@@ -15,8 +16,11 @@ from gpuaco.formats.sheets.unread import question_unread
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES, choose_windows
 from gpuaco.formats.values.degrees import point_in
 from gpuaco.formats.values.numbers import is_number
+from gpuaco.metrics import METRICS
 
 _FEW_DEPOTS = 10
+_FLEET = "the fleet"
+_SAME_YARD = 0.03  # km
 
 
 def add_outside_depots(
@@ -53,12 +57,22 @@ def add_outside_depots(
             places[name] = place
     usual = list(range(len(found))) if wants_all else []
     for name, place in places.items():
-        origin = "--depot" if name in told else "the fleet"
+        origin = "--depot" if name in told else _FLEET
         shown = "" if len(told) + len(bases) == 1 and _place_in(name) else name
         found.append(OutsideDepot(_cells_of_place(table, *place), origin, shown, name))
     for depot in found:
         table.add_depot(depot)
     return [*usual, *(row + len(found) for row in marked)]
+
+
+def depots_at_homes(table: StopTable, places: dict[str, Any], depots: list[int]) -> dict[int, int]:
+    """A place of the fleet may lie at a depot, whose hours must then hold. Map its row to that."""
+    homes = [row for row, each in enumerate(table.outside) if each.origin == _FLEET]
+    same = dict[int, int]()
+    for depot in set(depots).difference(homes) if homes and places else ():
+        apart = METRICS[places["metric"]](places["coords"][homes], places["coords"][depot])
+        same |= dict.fromkeys(compress(homes, apart <= _SAME_YARD * table.is_on_globe), depot)
+    return same
 
 
 def _question_depot_sheet(table: StopTable, labels: list[Column], depots: StopTable) -> None:

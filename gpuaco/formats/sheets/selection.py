@@ -16,7 +16,7 @@ from gpuaco.formats.sheets.hints import (
 )
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, rough_number
-from gpuaco.formats.values.times import days_of
+from gpuaco.formats.values.times import days_of, days_of_number
 from gpuaco.vocabulary import UNKNOWN, contact_role, means, mentions, stop_rule, words_in
 
 Depots = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
@@ -35,7 +35,7 @@ def _test_for(value: str) -> Callable[[str], bool]:
             return True
         if is_number(value):
             return is_number(text) and rough_number(text) == rough_number(value)
-        own = days_of(text) if days else ()
+        own = days_of(text) or days_of_number(text) if days else ()
         # 03/04/2027 may be either day, so only an ISO date is matched both ways round.
         return bool(own) and (own[0] == days[0] or (len(days) == 1 and days[0] in own))
 
@@ -69,6 +69,14 @@ def rows_where(
     for row in exempt:
         picked[row] = True
     return picked, applied
+
+
+def is_unmarked_depot(table: StopTable, conditions: Sequence[Condition]) -> bool:
+    """Whether the first row has none of the values that pick the orders, as a depot's has not."""
+    titles = [column.title for column in table.columns]
+    places = [place for each in conditions for place in find_title(titles, each.title)[:1]]
+    is_elsewhere = any(column.phrase.has("depot") for column in table.columns)
+    return not (is_elsewhere or any(table.columns[place].texts[0] for place in places))
 
 
 def refuse_condition(table: StopTable, condition: Condition) -> NoReturn:

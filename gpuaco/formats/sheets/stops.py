@@ -20,10 +20,11 @@ from gpuaco.formats.sheets.load_columns import choose_loads, require_load
 from gpuaco.formats.sheets.loads import read_loads
 from gpuaco.formats.sheets.named_loads import choose_named_loads
 from gpuaco.formats.sheets.names import label_columns, read_names
-from gpuaco.formats.sheets.outside_depot import add_outside_depots
+from gpuaco.formats.sheets.outside_depot import add_outside_depots, depots_at_homes
 from gpuaco.formats.sheets.places import check_outliers, choose_places, read_places
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.selection import (
+    is_unmarked_depot,
     leave_out,
     leave_out_cancelled,
     leave_out_hidden,
@@ -103,6 +104,9 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     depots, how_known = choose_depots(
         table, labels, marked, hints.depots, list(bases.values()), signs, has_limits
     )
+    same = depots_at_homes(table, places, depots)
+    bases = {name: same.get(row, row) for name, row in bases.items()}
+    depots = [row for row in depots if row not in same]
     if depots[1:]:
         _question_several_depots(table, depots, carried, hints)
     depot = depots[0]
@@ -142,7 +146,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         "source": source,
         "depot": depot,
         "depots": depots,
-        "other_depots": other_depots,
+        "other_depots": [*other_depots, *same],
         "depots_named": {table.names[row]: row for row in depots} | bases,
         "load_units": {name: each[0].read_as for name, each in load_columns.items() if each},
     }
@@ -163,7 +167,10 @@ def _select_rows(table: StopTable, hints: Hints, rules: Rules, has_depot_sheet: 
         return likely_depots(table, label_columns(table), names)
 
     of_fleet = rules.fleet.conditions if rules.fleet else ()
-    picked, applied = rows_where(table, hints.where, depots() if hints.where else ())
+    exempt = depots() if hints.where else []
+    if hints.where and not (exempt or names or has_depot_sheet):
+        exempt = [0] * is_unmarked_depot(table, hints.where)
+    picked, applied = rows_where(table, hints.where, exempt)
     for condition in hints.where:
         if condition not in (*applied, *of_fleet):
             refuse_condition(table, condition)

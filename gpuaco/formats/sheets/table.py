@@ -70,6 +70,7 @@ class StopTable:
         self.positions: Sequence[int] = range(self.listed)  # of its own rows among those
         self.tabs: list[str] = []  # by row of its own, where several worksheets are joined
         self.hidden_lines: dict[str, Collection[int]] = {}  # by the title of each worksheet
+        self.pickup_twins: dict[Column, Column] = {}  # whose cells a column has in rows of pickups
         self.fleet_titles: Sequence[str] = ()
         self.outside: list[OutsideDepot] = []  # the first rows, which are not of this table
         titles = [" ".join(text_of(cell).split()) for cell in header.cells]
@@ -234,6 +235,8 @@ class StopTable:
 
     def in_cell(self, column: Column, row: int, cause: str) -> str:
         stop = "" if self.stop(row) == "this stop" else f" for {self.stop(row)}"
+        if (ways := self["type"]) and ways.texts[row] == "pickup":
+            column = self.pickup_twins.get(column, column)
         return f"{cause}, in column {column}{stop}"
 
     def parsed(

@@ -117,6 +117,7 @@ def _split(
         if column not in (*twins, *twins.values())
     }
     table.keep(rows)
+    table.pickup_twins = twins
     for second, first in twins.items():
         both = zip(first.cells, second.cells, sides, strict=True)
         table.columns.remove(first)

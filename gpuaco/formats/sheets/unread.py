@@ -21,7 +21,7 @@ from gpuaco.formats.sheets.stop_rules import skills_in
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
 from gpuaco.formats.values.numbers import rough_number
-from gpuaco.formats.values.times import days_of
+from gpuaco.formats.values.times import days_of, days_of_number
 from gpuaco.vocabulary import (
     BRACKETED,
     UNKNOWN,
@@ -67,7 +67,8 @@ def _suspicion(table: StopTable, column: Column, rules: Rules) -> _Suspicion | N
         return None if contact_role(column.title) else _skill_in_cells(table, column, rules)
     if found := _for_a_fleet(table, column, rules):
         return found
-    if kind is Kind.DATE or (phrase.has("date") and kind is Kind.TEXT):
+    is_numbered = kind is Kind.NUMBER and all(map(days_of_number, column.values[:_FEW]))
+    if kind is Kind.DATE or (phrase.has("date") and (kind is Kind.TEXT or is_numbered)):
         return _in_dates(column)
     if kind in (Kind.NUMBER, Kind.LENGTH, Kind.NUMBER_RANGE) and not is_label(phrase):
         return _in_numbers(table, column, rules)
@@ -146,7 +147,8 @@ def _in_dates(column: Column) -> _Suspicion | None:
     phrase, values = column.phrase, column.values
     if len(values) < 2 or (phrase.has("order") and not phrase.has("delivery pickup")):
         return None
-    days = {found[0]: text for text in reversed(values[:1000]) if (found := days_of(text))}
+    dated = ((days_of(text) or days_of_number(text), text) for text in reversed(values[:1000]))
+    days = {found[0]: text for found, text in dated if found}
     is_titled = phrase.is_only(f"date time delivery pickup service stop order window {BOUNDS}")
     is_one_week = days and max(days) - min(days) < _WEEK and phrase.is_only(f"date {UNKNOWN}")
     if len(days) == 1 or not (is_titled or is_one_week):

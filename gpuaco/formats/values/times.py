@@ -81,6 +81,14 @@ def days_of(text: str) -> tuple[int, ...]:
     return tuple(dict.fromkeys(filter(None, moment.days))) if moment and moment.days else ()
 
 
+def days_of_number(text: str) -> tuple[int, ...]:
+    """The day of 20270114, or of a spreadsheet's serial date, where a date is expected."""
+    if found := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text):
+        return days_of("-".join(found.groups()))
+    serial = re.fullmatch(r"([4-6]\d{4})(?:[.,]\d+)?", text)
+    return (datetime.date(1899, 12, 30).toordinal() + int(serial[1]),) if serial else ()
+
+
 def _clock(text: str, cell: str) -> float | None:
     if text in ("noon", "midday", "midnight"):
         return 0 if text == "midnight" else DAY / 2

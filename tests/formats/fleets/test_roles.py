@@ -128,6 +128,14 @@ def test_a_vehicle_starts_and_ends_at_its_own_coordinates(read):
     assert (problem.customers, "Yard" in problem.names) == (3, True)
 
 
+def test_a_vehicle_that_is_placed_at_the_depot_keeps_its_hours(read):
+    fleet = "name,capacity,lat,lon\nA,900,44.8001,-0.5\nB,900,44.7,-0.4\n"
+    problem, _ = read(fleet, stops=LOADS | {"opens": "09:30|||", "service": "25|1|1|1"})
+    kinds = problem.resolved_fleet.kinds
+    assert [(kind.earliest, kind.loading) for kind in kinds] == [(570, 25), (0, 0)]
+    assert (len(problem.depots), problem.customers) == (2, 3)
+
+
 def test_where_picks_vehicles_too(read):
     fleet, stops = (
         "name,capacity,region\nA,900,East\nB,900,West\n",

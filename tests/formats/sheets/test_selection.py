@@ -96,6 +96,30 @@ def test_an_unlabelled_matrix_may_still_have_the_rows_that_are_left_out(write, t
     ]
 
 
+@pytest.mark.parametrize("days", ["|46459|46460|46459", "|20270313|20270314|20270313"])
+def test_days_that_are_saved_as_numbers_are_days_too(save, days):
+    path = save({"delivery date": days})
+    assert read_cured(path, "several days").names == WITHOUT_INN
+    assert read_noting(path, where={"delivery date": "13.3.2027"})[0].names == WITHOUT_INN
+
+
+def test_no_order_becomes_the_depot_because_the_first_row_is_left_out(write):
+    def names(areas, ask):
+        path = write(sheet({"area": areas}, names=("HQ7", "Mill", "Inn", "Farm")), "a.tsv")
+        return ask(path, where="area=east")
+
+    assert names("|east|west|east", read_noting)[0].names == ("HQ7", "Mill", "Farm")
+    assert "'Mill', comes after one that is left out" in names("yard|east|west|east", refusal)
+
+
+def test_labels_that_are_numbers_match_by_value_and_a_missing_one_is_named(write):
+    stops = write("id,name\n000,Depot\n007,Mill\n012,Inn\n", "a.csv")
+    matrix = ",12.0,0.0,7.0\n12,0,1,2\n0,3,0,4\n7,5,6,0\n"
+    problem = read_noting(stops, matrix=write(matrix, "m.csv"))[0]
+    assert problem.distances.tolist() == [[0, 4, 3], [6, 0, 5], [1, 2, 0]]
+    assert "the stop '007'" in refusal(stops, matrix=write(matrix.replace("7.0", "8"), "m.csv"))
+
+
 def test_labels_match_whatever_their_quotes_dashes_and_accents(write):
     stops = write("name,load\nDepot,\nL'Étoile - Nord,1\n", "a.csv")
     label = "L\u2019Etoile \u2013 Nord"

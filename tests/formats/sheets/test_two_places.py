@@ -86,3 +86,9 @@ def test_shipments_need_a_depot(write):
 def test_the_ends_of_a_shipment_may_carry_a_letter(write):
     text = "name,x,y,type,shipment\nDepot,0,0,,\nA,1,0,delivery,7-D\nB,2,0,pickup,7-P\n"
     assert read_noting(write(text, "a.csv"))[0].shipments == ((2, 1),)
+
+
+def test_a_faulty_cell_is_named_by_its_own_column(write):
+    rows = "job,from x,from y,to x,to y\nA,1,1,2,2\nB,3,5,4,4\nC,{},6,{},8\n"
+    for cells, title in ((("n/a", 7), "from x"), ((7, "n/a"), "to x")):
+        assert f"in column '{title}'" in refusal(write(rows.format(*cells), "a.csv"), depot="0,0")
