@@ -40,6 +40,10 @@ class WrongTypeError(InputError, TypeError):
     """An argument of the wrong type. The message says what to give instead."""
 
 
+class StoppedError(Exception):
+    """Long work was given up because its run has stopped. It never leaves the solver."""
+
+
 class GpuacoWarning(UserWarning):
     """Something the user should know, which cannot make the plan wrong."""
 

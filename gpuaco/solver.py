@@ -1,6 +1,7 @@
 """Solve a problem: set a run up, hand it to an algorithm, and check what comes back."""
 
 import math
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from gpuaco.cuda.gpu import DeviceError
 from gpuaco.departures import Promises
 from gpuaco.device_choice import gpu_for, refuse_cuda_for
 from gpuaco.doubts import FILE, refuse_in_doubt
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, StoppedError
 from gpuaco.hardest import hardest_stops
 from gpuaco.interrupts import stop_on_interrupt
 from gpuaco.mornings import first_starts, not_before
@@ -115,7 +116,7 @@ def _carry_out(
         else:
             if run.initial is not None and has_plan:
                 run.offer(run.initial)
-            with stop_on_interrupt(run.interrupt):
+            with stop_on_interrupt(run.interrupt), suppress(StoppedError):
                 _search(algorithm, run, parameters)
     finally:
         run.close()
@@ -173,7 +174,9 @@ def _replanned(
 
 def _no_plan(problem: Problem, run: Run, reasons: list[str]) -> Plan:
     violations = [f"proven impossible: {reason}" for reason in reasons]
-    if not reasons:
+    if run.stopped_by == "interrupt" and run.nearest_miss is None:
+        violations = ["no feasible plan was found before the run was interrupted"]
+    elif not reasons:
         cause = "no feasible plan was found in time, though one may exist"
         violations = [f"{cause}; allow more time or more vehicles"]
         routes = [] if run.nearest_miss is None else run.scaled.routes_of(run.nearest_miss)

@@ -1,12 +1,18 @@
 """Work that must not grow steeply with a route's length, or with the number of depots."""
 
+import threading
+
 import numpy as np
 import pytest
 
 import gpuaco
 from gpuaco import Break, Problem, Vehicle, obstacles, timetable
+from gpuaco.algorithms.colony import first_plan
+from gpuaco.runtime.run import Run
+from gpuaco.search import dense
 from gpuaco.search.construction import regional
 from gpuaco.search.fleet.scaling import scaled_for
+from gpuaco.search.nearby import nearby_among
 
 LUNCH = Break(length=30, window=(200, 300))
 
@@ -16,9 +22,21 @@ def one_route(stops, **fields):
     return Problem(coords=coords, fleet=[Vehicle(breaks=[LUNCH])], **fields)
 
 
+@pytest.fixture
+def runs(monkeypatch):
+    """The runs that `solve` has begun."""
+    begun = []
+    monkeypatch.setattr(
+        "gpuaco.solver.Run", lambda *given, **named: begun.append(Run(*given, **named)) or begun[-1]
+    )
+    return begun
+
+
 def counted(monkeypatch, module, name):
     calls, function = [], getattr(module, name)
-    monkeypatch.setattr(module, name, lambda *given: calls.append(1) or function(*given))
+    monkeypatch.setattr(
+        module, name, lambda *given, **named: calls.append(1) or function(*given, **named)
+    )
     return calls
 
 
@@ -78,6 +96,23 @@ def test_an_overdue_first_plan_of_long_routes_is_finished_without_more_regions(
     assert (gpuaco.check(problem, scaled.routes_of(tour)).violations, len(calls)) == ((), regions)
 
 
+@pytest.mark.parametrize("has_plan", [False, True])
+def test_a_run_that_stops_gives_up_a_large_region_and_still_has_a_plan(monkeypatch, runs, has_plan):
+    """It ends the block of neighbours that it was ranking, which has three tables."""
+    blocks, nearest = [], dense._nearest
+    monkeypatch.setattr(dense, "_LARGE", 1000)
+    monkeypatch.setattr("gpuaco.runtime.run._GRACE", np.inf)
+
+    def interrupting(ranks, count):
+        if runs and ranks.shape[1] > 1000 and (runs[0].best is not None) == has_plan:
+            blocks.append(runs[0].interrupt())
+        return nearest(ranks, count)
+
+    monkeypatch.setattr(dense, "_nearest", interrupting)
+    result = gpuaco.solve(one_route(1800), iterations=2, threads=1)
+    assert (result.feasible, result.stopped_by, len(blocks)) == (True, "interrupt", 3)
+
+
 def test_an_overdue_first_plan_still_keeps_windows():
     scaled = scaled_for(problem := one_route(300, latest=np.r_[np.inf, np.full(300, 17)]))
     tour = regional.regional_tour(scaled.sparse, bool, is_overdue=lambda: True)
@@ -87,3 +122,19 @@ def test_an_overdue_first_plan_still_keeps_windows():
 def test_a_free_fleet_is_given_no_route_past_the_limit():
     problem = Problem(coords=np.zeros((9, 2)), fleet=[Vehicle(count=None, breaks=[LUNCH])])
     assert scaled_for(problem).sparse.vehicles.itinerary.duties["max_stops"].tolist() == [5000]
+
+
+def test_an_interrupted_run_does_not_wait_for_a_slow_first_plan(monkeypatch, runs):
+    has_closed, close = threading.Event(), Run.close
+    problem, waits = Problem(coords=np.random.RandomState(3).uniform(0, 9, (2000, 2))), []
+
+    def slowly(*given):
+        runs[0].interrupt()
+        waits.append(has_closed.wait(60))
+        return nearby_among(*given)
+
+    monkeypatch.setattr(Run, "close", lambda run: has_closed.set() or close(run))
+    monkeypatch.setattr(first_plan, "nearby_among", slowly)
+    result = gpuaco.solve(problem, iterations=1)
+    assert (waits, result.stopped_by, result.feasible) == ([True], "interrupt", False)
+    assert "before the run was interrupted" in result.violations[0]

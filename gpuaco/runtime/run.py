@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpuaco.cuda.gpu import Gpu
+from gpuaco.errors import StoppedError
 from gpuaco.problem import Problem
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.incumbent import Incumbent
@@ -37,6 +38,7 @@ _WRAP_UP, _WRAP_UP_PER_CUSTOMER, _WRAP_UP_PER_ROUTE = 0.01, 1.2e-5, 1e-4
 _WRAP_UP_PER_CALL = 8e-5  # for a customer under an itinerary, whose timetable is slower to find
 _WRAP_UP_FOR_CHANGES = 2.5e-5  # more for a customer, to set the plan against an initial one
 _LEAST_SEARCH = 0.15
+_GRACE = 0.4  # seconds that an interrupted run waits for its first plan
 
 
 class Run:
@@ -70,6 +72,7 @@ class Run:
             self._latest_end = started + limit - _WRAP_UP - each * problem.customers
         self._hopeless = started + gives_up_at * (limit or 0) if self.by_the_clock else math.inf
         self.nearest_miss: Tour | None = None  # if there is no feasible plan, the least broken one
+        self._abandoned_at = math.inf
         self.iteration = 0
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
@@ -121,6 +124,12 @@ class Run:
     def interrupt(self) -> None:
         """Stop, and say that this was the cause even if a limit came first."""
         self.stopped_by, self.halt[0] = "interrupt", True
+        self._abandoned_at = min(self._abandoned_at, clock() + _GRACE)
+
+    @property
+    def is_abandoned(self) -> bool:
+        """Whether it was interrupted, and has waited long enough for a first plan."""
+        return self.best is None and clock() >= self._abandoned_at
 
     def key(self, *parts: int | str) -> int:
         """The key of a random stream for this iteration. `parts` tell its streams apart."""
@@ -160,8 +169,10 @@ class Run:
         return [self.await_result(job) for job in [self.submit(partial(work, i)) for i in items]]
 
     def await_result(self, job: Future[Answer]) -> Answer:
-        """Wait for a job, and keep reporting progress meanwhile."""
+        """Wait for a job, and keep reporting progress meanwhile. An abandoned run raises."""
         while not job.done():
+            if self.is_abandoned:
+                raise StoppedError
             with suppress(TimeoutError):
                 job.exception(self.patience())
         return job.result()

@@ -1,10 +1,12 @@
 """Make a dense model of some of a problem's nodes: its matrices and its lists of neighbours."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.errors import StoppedError
 from gpuaco.metrics import Floats
 from gpuaco.runtime.compiling.jit import compiled, inlined
 from gpuaco.search.fleet.vehicles import NO_FLEET
@@ -25,10 +27,17 @@ NEIGHBOURS = 64
 _SHORTCUT_WIDTH = 12
 _BAND = 128  # columns
 _BLOCK = 1 << 18  # ranks at once
+_LARGE = 2000  # nodes; a smaller model is made too soon to be worth giving up
 _NODE_BITS = 16
 _NODE_MASK = (1 << _NODE_BITS) - 1
 
 Ways = tuple[Matrix, Matrix, Matrix, Matrix]  # distances and durations, each leaving and arriving
+
+
+def give_up_if(stop: Callable[[], bool], nodes: int) -> None:
+    """The model of a route of thousands takes seconds to make."""
+    if nodes > _LARGE and stop():
+        raise StoppedError
 
 
 def dense_model(
@@ -39,6 +48,7 @@ def dense_model(
     fleet: int,
     free: int,
     discount: float = 0.0,
+    stop: Callable[[], bool] = bool,
 ) -> Model:
     """A model whose node i is entered at `entries[i]` and left at `exits[i]`.
 
@@ -50,12 +60,16 @@ def dense_model(
     if symmetric and are_straight(sparse.roads):
         _fill_straight(sparse, sparse.roads.points[entries[:nodes]].T.copy(), distance, duration)
     else:
-        _fill_matrices(sparse, entries, exits, symmetric, distance, duration)
+        for first in range(0, nodes, _BAND):
+            give_up_if(stop, nodes)
+            _fill_band(sparse, entries, exits, symmetric, first, distance, duration)
     arriving = arriving_duration = distance if symmetric else transposed(distance)
     if sparse.timed:
         arriving_duration = duration if symmetric else transposed(duration)
     ways = distance, arriving, duration, arriving_duration
-    neighbours, predecessors, successors = _neighbour_lists(ways, visits, sparse.windows, discount)
+    neighbours, predecessors, successors = _neighbour_lists(
+        ways, visits, sparse.windows, discount, stop
+    )
 
     shortcut = _largest_shortcut(distance, neighbours, free)
     has_own_times = sparse.timed and len(sparse.roads.durations)
@@ -87,7 +101,7 @@ def dense_model(
 
 
 def _neighbour_lists(
-    ways: Ways, visits: Records, windows: bool, discount: float
+    ways: Ways, visits: Records, windows: bool, discount: float, stop: Callable[[], bool]
 ) -> tuple[Nodes, Nodes, Nodes]:
     """Each node's neighbours, predecessors and successors.
 
@@ -98,6 +112,7 @@ def _neighbour_lists(
     lists = np.empty((3 if windows else 1, nodes, count), np.uint32)
     ranks = np.empty((len(lists), height, nodes), np.int64)
     for first in range(0, nodes, height):
+        give_up_if(stop, nodes)
         rows = min(height, nodes - first)
         _rank_by_proximity(ways, visits, windows, discount, first, rows, ranks)
         for own, block in zip(lists, ranks, strict=True):
@@ -124,30 +139,30 @@ def transposed(matrix: Matrix) -> Matrix:
 
 
 @compiled
-def _fill_matrices(
+def _fill_band(
     sparse: SparseModel,
     entries: Tour,
     exits: Tour,
     symmetric: bool,
+    first: int,
     distance: Matrix,
     duration: Matrix,
 ) -> None:
-    """`duration` may be the same array as `distance`, so it is written first."""
+    """Fill the columns from `first` on. `duration` may be `distance`, so it is written first."""
     nodes = len(distance)
-    for first in range(0, nodes, _BAND):
-        for row in range(first if symmetric else 0, nodes):
-            for column in range(first, min(first + _BAND, row if symmetric else nodes)):
-                step = leg(sparse, wide(exits[row]), wide(entries[column]))
-                duration[row, column], distance[row, column] = step.ticks, step.distance
-                if symmetric:
-                    duration[column, row], distance[column, row] = step.ticks, step.distance
-    for row in range(nodes):
+    for row in range(first if symmetric else 0, nodes):
+        for column in range(first, min(first + _BAND, row if symmetric else nodes)):
+            step = leg(sparse, wide(exits[row]), wide(entries[column]))
+            duration[row, column], distance[row, column] = step.ticks, step.distance
+            if symmetric:
+                duration[column, row], distance[column, row] = step.ticks, step.distance
+    for row in range(first, min(first + _BAND, nodes)):
         duration[row, row] = distance[row, row] = 0
 
 
 @compiled
 def _fill_straight(sparse: SparseModel, axes: Floats, distance: Matrix, duration: Matrix) -> None:
-    """The same, several times as fast. A GPU waits for this, region after region."""
+    """Fill the matrices of straight roads, several times as fast. A GPU waits for each."""
     x, y, z = axes[0], axes[1], axes[2]
     for row in range(len(distance)):
         here, lengths, times = (x[row], y[row], z[row]), distance[row], duration[row]

@@ -123,7 +123,7 @@ def first_fleet_plan(run: Run) -> Tour:
 
 
 def _gives_up(run: Run) -> bool:
-    return run.best is not None and run.stopping()
+    return run.is_abandoned or (run.best is not None and run.stopping())
 
 
 def _is_late(run: Run) -> bool:

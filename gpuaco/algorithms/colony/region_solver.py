@@ -4,6 +4,7 @@ A task is plain data, and so is its result. Nothing here touches the plan, so it
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony.context import ColonyContext
@@ -82,8 +83,8 @@ def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
     return RegionResult(task, region, population.best.tour, task.prices, population.best_cost)
 
 
-def modelled(sparse: SparseModel, task: RegionTask) -> Region:
-    region = region_of(sparse, task.cut, task.fleet, task.radial_discount)
+def modelled(sparse: SparseModel, task: RegionTask, stop: Callable[[], bool] = bool) -> Region:
+    region = region_of(sparse, task.cut, task.fleet, task.radial_discount, stop=stop)
     factor = 1 + _PRIZE_RISE * min(task.heat, 1) * task.is_warm
     return region._replace(model=with_prizes_times(region.model, factor))
 
@@ -92,7 +93,7 @@ def _with_context(
     run: Run, parameters: Parameters, task: RegionTask
 ) -> tuple[Region, ColonyContext]:
     """A region's tours are no plans of the whole problem, so they are offered to nobody."""
-    region = modelled(run.scaled.sparse, task)
+    region = modelled(run.scaled.sparse, task, run.stopping)
     calibration = calibrate(region.model)
     return region, ColonyContext(run, region.model, calibration, parameters, lambda _: None)
 

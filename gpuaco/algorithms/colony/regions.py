@@ -14,6 +14,7 @@ from gpuaco.algorithms.colony.region_solver import (
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.algorithms.colony.route_set import RouteSet
+from gpuaco.errors import StoppedError
 from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
@@ -110,15 +111,20 @@ class Decomposition:
             return False
         (plan, task), replicas, results = cut, self._idle.pop(), list[RegionResult]()
 
-        def finish(result: RegionResult) -> None:
-            results.append(result)
+        def work(key: int) -> RegionResult | None:
+            try:
+                return solve(self._run, self._parameters, task._replace(key=key))
+            except StoppedError:  # the run is over, so the region may stay as it is
+                return None
+
+        def finish(result: RegionResult | None) -> None:
+            results.extend(filter(None, [result]))
             if len(results) == replicas:
                 self._idle.append(replicas)
                 self._finish(plan, min(results, key=lambda result: result.cost))
 
         for key in task.replica_keys(replicas):
-            work = partial(solve, self._run, self._parameters, task._replace(key=key))
-            self._pipeline.submit(work, finish)
+            self._pipeline.submit(partial(work, key), finish)
         return True
 
     def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:

@@ -1,9 +1,11 @@
 """A first plan under the rules of an itinerary: by cheapest insertion, one region after another."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
+from gpuaco.errors import StoppedError
 from gpuaco.search.annealing.calibration import PROHIBITIVE, calibrate
 from gpuaco.search.construction.appending import with_rest_appended
 from gpuaco.search.construction.completion import with_insertions
@@ -43,7 +45,8 @@ def regional_tour(
     seeds = seeds if start is None else seeds[is_required[seeds]]
     draft = _Draft(sparse, seeds, seeds[:0] if start is None else start)
     if start is not None and len(start):
-        draft.fill_earlier_routes(seeds, stop)
+        with suppress(StoppedError):
+            draft.fill_earlier_routes(seeds, stop)
     if len(sparse.visits) > _LONG_ROUTE * sparse.vehicles.most_routes:
         draft.is_overdue = is_overdue
     for centre in seeds.tolist():
@@ -94,7 +97,7 @@ class _Draft:
                 if self.is_waiting(centre) and not is_tried[centre] and not stop():
                     cut = self._cutters[True].cut(self._extent(size), centre, centre)
                     assert cut
-                    region, customers, order = self._region(cut, 0)
+                    region, customers, order = self._region(cut, 0, stop)
                     is_tried[customers] = True
                     self._insert(region, order, order[:0])
 
@@ -112,7 +115,10 @@ class _Draft:
         assert cut
         cut, lent = self._spare.lend(cut, centre, _MOST_LENT)
         idle = max(min(lent, self.idle_vehicles), 0)
-        region, customers, order = self._region(cut, idle)
+        try:
+            region, customers, order = self._region(cut, idle, self.is_overdue)
+        except StoppedError:
+            return self._spare.take_back(cut)
         waiting = customers[order]
         self.tries[waiting] += 1 if idle or not among_all else 2
         is_forced = among_all & ((self.tries[waiting] > _TRIES) | (waiting == centre))
@@ -128,9 +134,9 @@ class _Draft:
         longest = int(self.plan.route["stops"].max())
         return Extent(max(size, 3 * longest // 2) if longest > _REGION_FILLER else size, 0, 0)
 
-    def _region(self, cut: Cut, idle: int) -> tuple[Region, Tour, Tour]:
+    def _region(self, cut: Cut, idle: int, stop: Callable[[], bool]) -> tuple[Region, Tour, Tour]:
         """The region, the customer at each of its nodes, and the nodes to insert, in order."""
-        region = region_of(self._sparse, cut, len(cut.routes) + idle)
+        region = region_of(self._sparse, cut, len(cut.routes) + idle, stop=stop)
         customers = np.r_[0, cut.stops[region.spans["first"][1 : cut.free + 1]]]
         ranks = self._ranks[customers] * (self.plan.stop["route"][customers] == LEFT_OUT)
         order = np.flatnonzero(ranks).astype(np.int32)

@@ -1,9 +1,11 @@
 """Make a dense model with a fleet: the matrices gain each kind's start and end."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpuaco.runtime.compiling.jit import compiled
-from gpuaco.search.dense import dense_model, transposed
+from gpuaco.search.dense import dense_model, give_up_if, transposed
 from gpuaco.search.fleet.vehicles import KIND, NO_FLEET, REQUIRED, SLOT, Vehicles
 from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
@@ -18,11 +20,12 @@ def fleet_model(
     vehicles: Vehicles,
     free: int,
     discount: float = 0.0,
+    stop: Callable[[], bool] = bool,
 ) -> Model:
     """Like `dense_model`, for these vehicles, whose tables have a row for each of the visits."""
     nodes, kinds = len(visits), vehicles.kinds
     plain = dense_model(
-        sparse._replace(vehicles=NO_FLEET), entries, exits, visits, 1, free, discount
+        sparse._replace(vehicles=NO_FLEET), entries, exits, visits, 1, free, discount, stop
     )
     terminals = np.concatenate([kinds, _reload_terminals(vehicles)], dtype=KIND)
     distance = np.pad(plain.distance, (0, 2 * len(terminals)))
@@ -39,6 +42,7 @@ def fleet_model(
     )
     needs = vehicles.needs.copy()
     needs["least_alone"] = sparse.vehicle_cost + alone.min(axis=0, initial=UNLIMITED)
+    give_up_if(stop, nodes)
     arriving = transposed(distance)
     model = plain._replace(
         distance=distance,

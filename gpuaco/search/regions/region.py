@@ -4,6 +4,7 @@ Where a stretch could be driven either way, it gets a node at each end and a bon
 an arc so cheap that no search breaks it. It can then be turned round like any part of a route.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,15 @@ class Region(NamedTuple):
     tour: Tour  # the routes as they were cut
 
 
-def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float = 0.0) -> Region:
+def region_of(
+    sparse: SparseModel,
+    cut: Cut,
+    fleet: int,
+    radial_discount: float = 0.0,
+    *,
+    stop: Callable[[], bool] = bool,
+) -> Region:
+    """A large region raises `StoppedError` once `stop` says so."""
     most = 1 + cut.free + 2 * min(cut.free + len(cut.routes), len(cut.stops) - cut.free)
     spans, visits = np.zeros(most, SPAN), np.empty(most, SEGMENT)
     entries, exits, tour = np.zeros((3, most + len(cut.routes)), np.int32)
@@ -42,7 +51,7 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float 
     if sparse.has_fleet:
         vehicles, own_kinds = vehicles_of(sparse, cut, spans[:nodes], fleet)
         model = fleet_model(
-            sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount
+            sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount, stop
         )
         ends = np.flatnonzero(tour == 0)[: len(cut.routes)]
         tour[ends] = -own_kinds[: len(ends)]
@@ -50,7 +59,9 @@ def region_of(sparse: SparseModel, cut: Cut, fleet: int, radial_discount: float 
         if sparse.has_itinerary:  # whose routes are whole, so each stop keeps its place
             tour = with_reload(tour, cut.reloads[: len(tour)])  # type: ignore[arg-type, assignment]
         return Region(cut, spans, model, tour)
-    model = dense_model(sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount)
+    model = dense_model(
+        sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount, stop
+    )
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:
         _bond(model, spans, tour)

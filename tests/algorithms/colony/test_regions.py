@@ -94,7 +94,9 @@ def test_many_threads_by_the_clock(variant, customers):
 def test_only_long_routes_discount_the_way_to_the_depot(monkeypatch, stops_a_route, discount):
     discounts, region_of = set(), region_solver.region_of
     monkeypatch.setattr(
-        region_solver, "region_of", lambda *given: discounts.add(given[-1]) or region_of(*given)
+        region_solver,
+        "region_of",
+        lambda *given, stop: discounts.add(given[-1]) or region_of(*given),
     )
     coords = np.random.RandomState(1).uniform(size=(201, 2))
     problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
