@@ -59,6 +59,9 @@ HARMLESS = {
     "Priority": "|High|Low|Normal",
     "Newsletter": "|yes|no|yes",
     "PO Number": "|45|46|47",
+    "Net weight": "|6|4|8",
+    "Packaging": "|box|pallet|bag",
+    "Payment method": "|card|cash on collection|card",
     "Distance from depot": "|7|9|7",
 }
 
@@ -96,6 +99,29 @@ def test_a_bare_capacity_may_be_repeated_under_its_loads_name(cli, save):
 def test_a_fault_is_shown_with_the_doubts_before_it(save):
     message = refusal(save({"skills": "|crane||", "service": "|5|-5|5"}))
     assert ("looks like a skill" in message, "-5 is out of the range" in message) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"qty": "|2|3|40", "unit": "|pallet|box|boxes"}, "the units of another column"),
+        ({"qty": "|2|3|4", "Pick up from": "|Quay 1|Quay 2|Quay 7"}, "a second place"),
+        ({"qty": "|2|3|4", "remarks": "|side door|after 13:30|dog"}, "a window in 'after 13:30'"),
+    ],
+)
+def test_a_rule_in_words_is_a_doubt(save, columns, cause):
+    assert cause in refusal(save(columns), capacity=50, speed=30)
+
+
+def test_a_note_may_repeat_its_stops_window(save):
+    columns = {"window": "07:00-19:00||13:30-17:00|", "remarks": "||after 13:30|"}
+    assert read_noting(save(columns), speed=30)[0].earliest.tolist() == [420, 0, 810, 0]
+
+
+@pytest.mark.parametrize("ranks", ["|P2|p4|P1", "|B|C|A"])
+def test_ranks_put_the_most_important_first(save, ranks):
+    problem, _ = read_noting(save({"priority": ranks}), partial=True)
+    assert problem.priority[3] > problem.priority[1] > problem.priority[2]
 
 
 def test_a_doubt_asks_no_server(save):

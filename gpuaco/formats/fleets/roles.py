@@ -116,12 +116,18 @@ def _role_of(column: Column) -> str:
         and not column.phrase.has("demand")
     ):
         return CAPACITY if fleet_role_by_words(column.title)[0] == CAPACITY else ""
+    if role == CAPACITY and column.kind is Kind.TEXT and not any(map(_is_figure, column.values)):
+        return ""
     if role in _AXIS_ROLES and column.kind is not Kind.NUMBER:
         return role.partition(" ")[0] if column.kind is Kind.POINT else ""
     if not role and column.kind is Kind.POINT and column.phrase.has("place"):
         return "end" if column.phrase.has("end") else "start"
     is_address = words_in(column.title) == ["state"] and max(map(len, column.values), default=0) < 3
     return "" if is_address or column.kind is Kind.DATE and role != "name" else role
+
+
+def _is_figure(text: str) -> bool:
+    return any(map(str.isdigit, text)) or means(text, "unlimited")
 
 
 def _refined(role: str, column: Column) -> str:
@@ -170,7 +176,7 @@ def load_name(column: Column) -> str:
         word
         for word in words
         if understand(word).words and not understand(word).is_only("limit demand vehicle")
-        if fleet_role(word)[0] != CAPACITY and not means(word, "aside")
+        if CAPACITY not in (fleet_role(word)[0], fleet_role(title)[0]) and not means(word, "aside")
     ]
     return " ".join(own or [word for word in words_in(title) if word not in words])
 
@@ -190,6 +196,8 @@ def _is_plainly_label(column: Column) -> bool:
     if mentions(title, "territory"):  # one that all vehicles share sets none apart
         return len(column.texts) > len(column.values) == 1 and all(column.texts)
     if mentions(title, "label") and not phrase.has("each"):
+        return True
+    if fleet_role(title)[0] == "name" or (column.kind is Kind.TEXT and phrase.is_only("count")):
         return True
     if phrase.has("start end depot") and not is_label(phrase) or phrase.has("depot"):
         return column.kind is Kind.DATE and phrase.has("record money")

@@ -3,7 +3,7 @@
 from gpuaco.formats.fleets.table import FleetTable
 from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
 from gpuaco.formats.sheets.selection import doubt_values, leave_out
-from gpuaco.vocabulary import contact_role, means, mentions, words_in
+from gpuaco.vocabulary import BRACKETED, contact_role, means, mentions, words_in
 
 _LONGEST_STATE = 3  # words, as in "in the workshop"
 _PAST = {"back", "from", "after", "done", "due", "next", "no", "zuruck"}
@@ -23,10 +23,19 @@ def _is_out_of_service(text: str) -> bool:
     return mentions(text, "out of service") and bool(is_plain) and _PAST.isdisjoint(words)
 
 
+def _remark_in(name: str) -> str:
+    """People write "Van 2 (in repair)", but a "Workshop van" is in service."""
+    return " ".join(BRACKETED.findall(name)) or name.partition(" - ")[2]
+
+
 def _idle_texts(table: FleetTable, column: Column) -> set[str]:
     cause = "which may mean that the vehicle is not in service"
     if column.role == "unavailable":
         return {text for text in column.values if not is_unticked(text)}
+    if column.role == "name" and not column.told:
+        found = [text for text in column.values if _is_out_of_service(_remark_in(text))]
+        if found:
+            doubt_values(table, column, found, cause, table.role_cure("name", column))
     if column.role != "status":
         if column.is_free and column.kind is Kind.TEXT and not column.is_picked_from:
             is_note = contact_role(column.title) == "note"

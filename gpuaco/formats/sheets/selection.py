@@ -1,10 +1,10 @@
-"""Which rows are planned: those that --where picks, less cancelled orders and idle vehicles."""
+"""Pick the rows of stops or of vehicles to plan, and list those that are left out."""
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import compress
 from typing import NoReturn
 
-from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
+from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import (
     ALL,
     VISIBLE,
@@ -17,13 +17,11 @@ from gpuaco.formats.sheets.hints import (
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.formats.values.times import days_of, days_of_number
-from gpuaco.vocabulary import UNKNOWN, contact_role, means, mentions, stop_rule, words_in
 
 Depots = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
 
 _MOST_LISTED = 100
 _MOST_OFFERED = 6
-_MOST_JUDGED = 20_000  # different cells of a column
 
 
 def _test_for(value: str) -> Callable[[str], bool]:
@@ -146,77 +144,3 @@ def doubt_values(
     dropping = " ".join(where_flag(column.handle, value, False) for value in values[:_MOST_LISTED])
     row = column.texts.index(values[0])
     table.doubt(f"column {column} says {listed}, {cause}", [dropping, *others], row)
-
-
-def leave_out_cancelled(table: StopTable, labels: Sequence[Column], depots: Depots) -> None:
-    """Read the columns that say whether an order is still to be served."""
-    kept = [True] * len(table)
-    for column in filter(None, [table["status"], *table.unread]):
-        if column not in labels and (gone := _cancelling_texts(table, column, depots)):
-            pairs = zip(kept, column.texts, strict=True)
-            kept = [was and text not in gone for was, text in pairs]
-    for row in () if all(kept) else depots():
-        kept[row] = True
-    leave_out(table, kept, labels, "as cancelled")
-
-
-def _is_cancelled(text: str) -> bool:
-    """This holds for "cancelled by customer", but not for "cancellation requested"."""
-    words = words_in(text)
-    is_final = words[1:2] in (["by"], ["vom"], ["durch"], ["par"], ["por"]) or len(words) == 1
-    is_coded = len(words) == 2 and words[0].isdecimal()  # as in "90 cancelled"
-    if is_coded or (len(words) == 2 and means(words[0], "order")):
-        return means(words[1], "cancelled")
-    return means(text, "cancelled") or (is_final and means(words[0], "cancelled"))
-
-
-def _cancelling_texts(table: StopTable, column: Column, depots: Depots) -> set[str]:
-    title, phrase = column.title, column.phrase
-    if column.is_picked_from:
-        return set()
-    if mentions(title, "cancelled"):
-        is_flag = column.is_yes_or_no and not phrase.has("money") and len(words_in(title)) <= 2
-        if is_flag or column.kind in (Kind.DATE, Kind.CLOCK) and len(phrase.words) <= 2:
-            column.role = "status"
-            return {text for text in column.values if not is_unticked(text)}
-    if means(title, "included") and column.is_yes_or_no:
-        column.role = "status"
-        has_noes = any(map(is_unticked, column.values))  # if not, a blank beside ticks is a no
-        return set(filter(is_unticked, column.values)) if has_noes else {"", "-"}
-    # A lone "state" is most often part of an address, so its cells must show that it is not.
-    is_titled = phrase.has("status") and phrase.is_only("status order delivery pickup stop")
-    is_status = column.told or (is_titled and words_in(title)[-1] != "state")
-    if column.kind is not Kind.TEXT and not is_status:
-        return set()
-    if not (is_status or phrase.has(f"status {UNKNOWN} type") or contact_role(title) == "note"):
-        return set()
-    gone = set(filter(_is_cancelled, column.values[:_MOST_JUDGED]))
-    if not is_status and not (gone and is_titled):
-        if gone:
-            cause = "which may mean that the order is not to be served"
-            doubt_values(table, column, sorted(gone), cause, table.label_cure(column))
-        return set()
-    if not column.told:
-        _question_other_states(table, column, gone, set(depots()))
-    column.role = "status"
-    return gone
-
-
-def _question_other_states(
-    table: StopTable, column: Column, gone: set[str], exempt: Collection[int]
-) -> None:
-    """A word that all orders share cannot set any of them apart."""
-    texts = dict.fromkeys(text for row, text in enumerate(column.texts) if row not in exempt)
-    has_locks = any(
-        each.role == "locked" or stop_rule(each.title) == "locked" for each in table.columns
-    )
-    unclear = [
-        text
-        for text in texts
-        if text not in gone | {"", "-"}
-        if not (is_ticked(text) or means(text, "to do") or means(text, "loaded"))
-        if not (has_locks and means(text, "served"))
-    ]
-    if unclear and texts.keys() - gone != {unclear[0]}:
-        cause = "which may mean that the order is not to be served"
-        doubt_values(table, column, unclear, cause, table.role_cure("status", column))

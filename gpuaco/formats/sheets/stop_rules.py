@@ -14,16 +14,24 @@ from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import parse_number, split_unit
 from gpuaco.metrics import Floats
 from gpuaco.validation import MAX_VALUE
-from gpuaco.vocabulary import means, stop_rule
+from gpuaco.vocabulary import means, stop_rule, words_in
 
 _MOST_SKILLS = 50  # different cells, in a column that is known by them alone
 _RANK = re.compile(r"(?i)^p?\d ?[-.:]? ?(?=[^\W\d])| priority$")  # as in "1 - High"
 _PRIORITIES = {"critical": 1000, "high": 100, "yes": 100, "medium": 10, "low": 0, "not": 0}
+# Unlike bare numbers, these ranks put the most important first.
+_RANKS = {"p0": 10_000, "p1": 1000, "p2": 100, "p3": 10, "p4": 1, "a": 100, "b": 10, "c": 0}
 
 
 def skills_in(text: str) -> frozenset[str]:
     is_none = is_unticked(text) or means(text, "anytime") or means(text, "no skill")
     return frozenset() if is_none else as_words("skills", re.sub(r"[|+&\n]", ",", text))
+
+
+def _gist(skill: str) -> str:
+    """What "tail lift required" shares with "Tail-lift", and "reefer" with "chilled"."""
+    words = " ".join(word for word in words_in(skill) if not means(word, "needed"))
+    return "chilled" if means(words, "chilled") else words.replace(" ", "") or skill.casefold()
 
 
 def choose_rules(table: StopTable, rules: Rules) -> None:
@@ -41,9 +49,9 @@ def choose_rules(table: StopTable, rules: Rules) -> None:
             table.refuse_tie(role, found)
         if found and not table[role]:
             found[0].role = role
-    ticks = {skill.casefold() for skill in rules.fleet.skills} if rules.fleet else set()
+    ticks = set(map(_gist, rules.fleet.skills)) if rules.fleet else set()
     for column in table.unread:
-        if column.title.casefold() in ticks and column.is_yes_or_no:
+        if _gist(column.title) in ticks and column.is_yes_or_no:
             column.role = "skill"
         elif ticks and not table["skills"] and _names_skills(column, ticks):
             column.role = "skills"
@@ -56,11 +64,11 @@ def _names_skills(column: Column, skills: set[str]) -> bool:
     """Whether each cell names skills of the fleet or none, as "chilled" and "ambient" do."""
     if column.kind is not Kind.TEXT or len(column.values) > _MOST_SKILLS:
         return False
-    named = {skill.casefold() for text in column.values for skill in skills_in(text)}
+    named = {_gist(skill) for text in column.values for skill in skills_in(text)}
     return bool(named) and named <= skills
 
 
-def read_rules(table: StopTable) -> dict[str, Any]:
+def read_rules(table: StopTable, rules: Rules) -> dict[str, Any]:
     """The arguments of `Problem` that these columns give."""
     fields: dict[str, Any] = {}
     if column := table["skills"]:
@@ -70,6 +78,8 @@ def read_rules(table: StopTable) -> dict[str, Any]:
         fields["skills"] = [
             own | {column.title} if is_ticked(text) else own for own, text in listed
         ]
+    if "skills" in fields and rules.fleet:
+        fields["skills"] = _as_in_fleet(fields["skills"], rules.fleet.skills)
     if column := table["vehicle"]:
         fields["pinned"] = [
             "" if text == "-" or means(text, "anytime") else text for text in column.texts
@@ -80,6 +90,17 @@ def read_rules(table: StopTable) -> dict[str, Any]:
         if column := table[role]:
             fields[role] = _amounts(table, column)
     return fields
+
+
+def _as_in_fleet(needs: list[frozenset[str]], offered: frozenset[str]) -> list[frozenset[str]]:
+    """Each skill under the fleet's name for it, where the fleet has just one."""
+
+    def named(skill: str) -> str:
+        alike = [each for each in offered if _gist(each) == _gist(skill)]
+        return alike[0] if len(alike) == 1 and alike[0].casefold() != skill.casefold() else skill
+
+    renamed = {own: frozenset(map(named, own)) for own in set(needs)}
+    return [renamed[own] for own in needs]
 
 
 def _lock_of(text: str) -> str:
@@ -108,6 +129,8 @@ def _amounts(table: StopTable, column: Column) -> Floats:
     mark = table.mark(column, list(map(bare, column.cells)))
 
     def parse(cell: Any) -> float:
+        if column.role == "priority" and (rank := str(cell).lower()) in _RANKS:
+            return _RANKS[rank]
         for word, level in _PRIORITIES.items() if column.role == "priority" else ():
             if isinstance(cell, str) and means(_RANK.sub("", cell), word):
                 return level

@@ -26,13 +26,13 @@ from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.selection import (
     is_unmarked_depot,
     leave_out,
-    leave_out_cancelled,
     leave_out_hidden,
     refuse_condition,
     rows_where,
 )
 from gpuaco.formats.sheets.service import read_service
 from gpuaco.formats.sheets.shipments import choose_shipments, read_shipments
+from gpuaco.formats.sheets.status import leave_out_cancelled
 from gpuaco.formats.sheets.stop_rules import choose_rules, read_rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.tabs import question_fleet_tabs, stops_and_depots
@@ -88,7 +88,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     first_load, *other_loads = loads = read_loads(table, load_columns, rules.load_limit)
     if rules.load_limit and not rules.load_names:
         require_load(table, first_load)
-    stop_rules, shipments = read_rules(table), read_shipments(table, loads)
+    stop_rules, shipments = read_rules(table, rules), read_shipments(table, loads)
     question_unread(table, rules)
     service, spans = read_service(table, in_minutes), read_spans(table, in_minutes)
     carried = np.sum([load.delivery + load.pickup for load in loads], axis=0)

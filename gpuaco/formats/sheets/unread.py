@@ -21,13 +21,14 @@ from gpuaco.formats.sheets.stop_rules import skills_in
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
 from gpuaco.formats.values.numbers import rough_number
-from gpuaco.formats.values.times import days_of, days_of_number
+from gpuaco.formats.values.times import days_of, days_of_number, window_sides
 from gpuaco.vocabulary import (
     BRACKETED,
     UNKNOWN,
     contact_role,
     means,
     mentions,
+    stems_in,
     stop_rule,
     unit_of,
     words_in,
@@ -35,6 +36,7 @@ from gpuaco.vocabulary import (
 
 _FEW = 12  # different values, in a column of categories
 _LONGEST_STOP = 240  # minutes
+_MOST_NOTES = 5000  # different ones that are looked through
 _WEEK = 7
 
 
@@ -57,6 +59,8 @@ def _suspicion(table: StopTable, column: Column, rules: Rules) -> _Suspicion | N
     phrase, kind = column.phrase, column.kind
     if phrase.has("money record travel") and not phrase.has("skill"):
         return None
+    if contact_role(column.title) == "note" and (found := _window_in_notes(table, column)):
+        return found
     if kind in (Kind.CLOCK, Kind.CLOCK_RANGE) or (
         column.may_be_clock and phrase.has(f"time window {BOUNDS}")
     ):
@@ -100,6 +104,19 @@ def _in_times(table: StopTable, column: Column) -> _Suspicion | None:
     return _Suspicion("times of day", others=cures)
 
 
+def _window_in_notes(table: StopTable, column: Column) -> _Suspicion | None:
+    """A note such as "before 10:00" is a window, unless its stop has one already."""
+    short = (text for text in column.values[:_MOST_NOTES] if len(text) < 25 and ":" in text)
+    windows, own = (
+        set(filter(window_sides, short)),
+        list(filter(None, map(table.__getitem__, WINDOW_ROLES))),
+    )
+    for row, text in enumerate(column.texts if windows else ()):
+        if text in windows and not any(each.texts[row] for each in own):
+            return _Suspicion(f"a window in {text!r}")
+    return None
+
+
 def _second_place(table: StopTable, column: Column) -> _Suspicion | None:
     """An address to pick up at, without coordinates, would never be visited."""
     phrase = column.phrase
@@ -111,7 +128,11 @@ def _second_place(table: StopTable, column: Column) -> _Suspicion | None:
         return None
     is_place = phrase.has("lat lon x y place") or (
         column.kind in (Kind.TEXT, Kind.POINT)
-        and (phrase.is_only("pickup") or mentions(column.title, "address"))
+        and (
+            phrase.has("pickup")
+            and phrase.is_only("pickup start stop")
+            or mentions(column.title, "address")
+        )
     )
     is_read = any(
         each.phrase.has("pickup origin")
@@ -207,6 +228,8 @@ def _further_load(table: StopTable, column: Column, rules: Rules) -> _Suspicion 
         return (
             _Suspicion(what, others=_reading_as(table, way, column)) if rules.load_limit else None
         )
+    if {"net", "netto"}.intersection(words_in(column.title)) and main.phrase.has("weight"):
+        return None
     is_bare = not rules.load_names and not main.told
     if not rules.load_limit or not is_bare:
         if rules.load_limit:
@@ -233,13 +256,21 @@ def _skill_in_cells(table: StopTable, column: Column, rules: Rules) -> _Suspicio
     return _Suspicion("a skill", others=cures)
 
 
+def _has_several_units(table: StopTable, column: Column) -> bool:
+    """Boxes and pallets cannot be added up, but they say nothing against a weight."""
+    units = set(map(unit_of, column.values)) - {"", "currency"}
+    if (load := table["delivery"]) and not load.phrase.has("weight volume"):
+        units |= {stem for text in column.values if means(text, "count") for stem in stems_in(text)}
+    return len(units) > 1 and not (load and load.unit)
+
+
 def _in_words(table: StopTable, column: Column, rules: Rules) -> _Suspicion | None:
     phrase, values = column.phrase, column.values
     if values[1:] and all(means(value, "weekday") for value in values):
         return _Suspicion("several days", picking_cures(column, values))
     if names_depots(column) and values[1:]:
         return _Suspicion("a choice of depots", picking_cures(column, values))
-    if 1 < len(values) <= _FEW and len(set(map(unit_of, values)) - {"", "currency"}) > 1:
+    if 1 < len(values) <= _FEW and _has_several_units(table, column):
         return _Suspicion("the units of another column")
     if found := _skill_in_cells(table, column, rules):
         return found

@@ -24,6 +24,7 @@ def read(write):
         ("Running cost per km (EUR)", "0.4", "distance_cost", 0.4),
         ("driver_cost_per_hour", "22", "time_cost", 22),
         ("Daily fixed cost", "80", "fixed_cost", 80),
+        ("Daily rate", "65", "fixed_cost", 65),
         ("avgSpeedKmh", "35", "speed", 35),
         ("vitesse moyenne (km/h)", "35", "speed", 35),
         ("Maximum daily distance km", "120", "max_distance", 120),
@@ -34,6 +35,28 @@ def read(write):
 def test_a_title_is_known_by_its_words(read, title, cell, field, value):
     problem, _ = read(f"name,payload,{title}\nvan,900,{cell}\n")
     assert getattr(problem.fleet[0], field) == value
+
+
+@pytest.mark.parametrize("title", ["Charge utile", "Carga máxima", "Portata massima"])
+def test_a_capacity_in_two_words_beside_a_unit_and_a_size_that_are_labels(read, title):
+    (van,) = read(f"Unit,Size,{title}\nU7,large,850\n")[0].fleet
+    assert (van.name, van.capacity) == ("U7", 850)
+
+
+@pytest.mark.parametrize("name", ["Lorry (workshop)", "Lorry - sold"])
+def test_a_remark_in_a_vehicles_name_is_a_doubt(read, name):
+    fleet = f"name,capacity\n{name},2000\nWorkshop van,900\n"
+    problem, _ = read(fleet, **first_cure(read(fleet, refusal)))
+    assert [vehicle.name for vehicle in problem.fleet] == ["Workshop van"]
+
+
+@pytest.mark.parametrize(
+    ("offer", "need"),
+    [("Reefer", {"needs cooling": "|yes|no|"}), ("Tail-lift", {"skills": "|taillift required||"})],
+)
+def test_a_skill_is_the_same_under_another_wording(read, offer, need):
+    problem, said = read(f"name,capacity,{offer}\nA,900,no\nB,900,yes\n", stops=LOADS | need)
+    assert (problem.resolved_fleet.skilled[:, 1].tolist(), said) == ([False, True], "")
 
 
 def test_labels_need_no_option(read):

@@ -43,10 +43,25 @@ def test_a_cancelled_order_is_left_out_and_listed(save, columns):
         {"status": "|open|delivered|open"},
         {"status": "|open|cancellation requested|open"},
         {"note": "||Cancelled|"},
+        {"Shipping status": "|open|shipped|open"},
+        {"On hold": "|0|1|0"},
     ],
 )
 def test_an_order_that_may_be_off_is_a_doubt(save, columns):
     assert read_cured(save(columns), "is not to be served").names == WITHOUT_INN
+
+
+@pytest.mark.parametrize(
+    "columns", [{"Delivery method": "|Courier|Pickup|Courier"}, {"Art": "|Tour|Selbstabholer|Tour"}]
+)
+def test_an_order_that_its_customer_may_fetch_is_a_doubt(save, columns):
+    assert read_cured(save(columns), "the customer fetches the order").names == WITHOUT_INN
+
+
+def test_a_name_that_says_cancelled_is_a_doubt(write):
+    path = write(sheet({}, names=("Depot", "Mill", "Inn (storniert)", "Farm")), "a.tsv")
+    assert read_cured(path, "is not to be served").names == WITHOUT_INN
+    assert read_noting(path, columns={"name": "name"})[0].customers == 3
 
 
 def test_a_status_that_all_share_or_that_the_user_names_is_no_doubt(save):
