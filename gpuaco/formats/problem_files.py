@@ -112,7 +112,7 @@ def _with_fleet(rules: Rules, source: FleetSource) -> Rules:
 
 
 def _needs_of(fleet: list[Vehicle]) -> FleetNeeds:
-    def refuse_load(name: str, cause: str, _: Sequence[str]) -> NoReturn:
+    def refuse_load(name: str, cause: str, *_: Sequence[str]) -> NoReturn:
         raise InputError(f"a vehicle has a capacity for the load {name!r}, but {cause}")
 
     capacities = dict[str, float]()

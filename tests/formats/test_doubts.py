@@ -118,9 +118,11 @@ def test_a_note_may_repeat_its_stops_window(save):
     assert read_noting(save(columns), speed=30)[0].earliest.tolist() == [420, 0, 810, 0]
 
 
-@pytest.mark.parametrize("ranks", ["|P2|p4|P1", "|B|C|A"])
+@pytest.mark.parametrize(
+    "ranks", [{"priority": "|P2|p4|P1"}, {"prio": "|B|C|A"}, {"priority (1 = top)": "|2|5|1"}]
+)
 def test_ranks_put_the_most_important_first(save, ranks):
-    problem, _ = read_noting(save({"priority": ranks}), partial=True)
+    problem, _ = read_noting(save(ranks), partial=True)
     assert problem.priority[3] > problem.priority[1] > problem.priority[2]
 
 

@@ -1,9 +1,11 @@
-"""Where vehicles start and end, if the fleet sheet gives that in columns of coordinates."""
+"""Where vehicles start and end, if the fleet sheet gives that in coordinates or as a yes or no."""
 
 from gpuaco.formats.fleets.table import FleetTable
-from gpuaco.formats.sheets.column import Column
+from gpuaco.formats.sheets.column import Column, is_unticked
 from gpuaco.formats.values.degrees import parse_degrees
 from gpuaco.formats.values.numbers import parse_decimal
+from gpuaco.vehicle import OPEN
+from gpuaco.vocabulary import means
 
 _PAIRS = (("lat", "lon"), ("x", "y"))
 
@@ -26,6 +28,16 @@ def read_homes(table: FleetTable) -> dict[str, str]:
                 cells[row] = place
         column.refill(cells)
     return places
+
+
+def read_returns(table: FleetTable) -> None:
+    """A no under a title such as "return to depot" is an open end."""
+    for column in table.unread:
+        if means(column.title, "returns") and column.is_yes_or_no and not table["end"]:
+            column.role = "end"
+            homes = base.texts if (base := table["depot"]) else [""] * len(table)
+            pairs = zip(column.texts, homes, strict=True)
+            column.refill([OPEN if text and is_unticked(text) else home for text, home in pairs])
 
 
 def _places_of(table: FleetTable, end: str) -> list[str]:

@@ -92,7 +92,7 @@ def _for_one_load(sheet: "FleetSheet", vehicle: Vehicle) -> Vehicle:
     for name in needs.capacities:
         if name not in needs.may_be_any_load or len(needs.capacities) > 1:
             needs.refuse_load(
-                name, "this problem has one load, which a column 'capacity' limits", ()
+                name, "this problem has one load, which a column 'capacity' limits", (), ()
             )
     return replace(vehicle, capacity=next(iter(vehicle.capacity.values())))
 

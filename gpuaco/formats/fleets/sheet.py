@@ -9,7 +9,7 @@ from gpuaco.conversions import as_words
 from gpuaco.doubts import AMOUNT
 from gpuaco.errors import InputError
 from gpuaco.formats.fleets import duties, figures
-from gpuaco.formats.fleets.homes import read_homes
+from gpuaco.formats.fleets.homes import read_homes, read_returns
 from gpuaco.formats.fleets.roles import give_roles, load_name, question_unread
 from gpuaco.formats.fleets.status import leave_out_idle
 from gpuaco.formats.fleets.table import CAPACITY, FleetTable
@@ -51,6 +51,7 @@ class FleetSheet:
             table.refuse("no vehicle is in service")
         table.names = list(names.texts) if (names := table["name"]) else []
         self._homes = read_homes(table)
+        read_returns(table)
         self._capacities = dict[str, Column]()
         for column in table.columns:
             name = load_name(column)
@@ -237,8 +238,12 @@ class FleetSheet:
                     seen.add(skill.casefold())
         return found
 
-    def _refuse_load(self, name: str, cause: str, cures: Sequence[str]) -> NoReturn:
+    def _refuse_load(
+        self, name: str, cause: str, cures: Sequence[str], alike: Sequence[str]
+    ) -> NoReturn:
+        """The stops have loads that are `alike`, as passengers are to seats."""
         column = self._capacities[name]
+        cures = [*(self.table.role_cure(f"max {load}", column) for load in alike), *cures]
         cause = f"{column} limits the load {name!r}, but {cause}"
         self.table.refuse_in_doubt(cause, [*cures, self.table.label_cure(column)])
 

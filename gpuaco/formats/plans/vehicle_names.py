@@ -22,6 +22,12 @@ def number_of(problem: Problem, name: str) -> int | None:
         stem, _, place = spelling.rpartition(" ")
         if place == "1" and (found := problem.resolved_fleet.numbers_named(stem)):
             return found[0].start
+    # The fleet may have had no names when the plan was made.
+    is_named_since = not any(
+        each.name.lower().startswith("vehicle") or not each.name for each in problem.fleet
+    )
+    if is_named_since and stem == "vehicle" and place.isdecimal():
+        return int(place) if 0 < int(place) <= problem.resolved_fleet.size else None
     return None
 
 

@@ -143,11 +143,11 @@ class Column:
 
 
 def is_ticked(text: str) -> bool:
-    return text in ("1", "True", "✓", "✔") or means(text, "yes")
+    return text in ("1", "True", "✓", "✔", "✔\ufe0f", "✅", "☑") or means(text, "yes")
 
 
 def is_unticked(text: str) -> bool:
-    return text in ("", "-", "0") or means(text, "not")
+    return text in ("", "-", "0", "✗", "✘", "❌", "☐") or means(text, "not")
 
 
 def _kind_of(cell: Any) -> Kind:

@@ -85,5 +85,12 @@ def _refuse(table: StopTable, rules: Rules, name: str, cause: str = "") -> NoRet
             if each.kind is Kind.NUMBER and each.phrase.is_only(UNKNOWN)
         )
         cures = [table.role_cure("delivery", each) for each in unknown if not rules.load_names[1:]]
-        rules.fleet.refuse_load(name, cause, cures)
+        counts = (
+            each.title
+            for each in table.unread
+            if _holds(each, each.title) and each.phrase.is_only("count")
+        )
+        rules.fleet.refuse_load(
+            name, cause, cures, list(counts) if understand(name).has("count") else []
+        )
     table.refuse(f"--capacity names the load {name!r}, but {cause}")

@@ -16,7 +16,8 @@ class FleetNeeds(NamedTuple):
     skills: frozenset[str]
     speed: float | None  # of some vehicle
     has_night_shift: bool
-    refuse_load: Callable[[str, str, Sequence[str]], NoReturn]  # given its name, cause and cures
+    # This is given a load's name, the cause, cures, and the stops' loads that are like it.
+    refuse_load: Callable[[str, str, Sequence[str], Sequence[str]], NoReturn]
     places: Mapping[str, str] = {}  # as LAT,LON, for the `depots` that the stops may not list
     titles: Sequence[str] = ()  # of its columns
     conditions: Sequence[Condition] = ()  # those of --where that picked its rows

@@ -17,6 +17,7 @@ from gpuaco.formats.sheets.hints import (
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.formats.values.times import days_of, days_of_number
+from gpuaco.vocabulary import mentions
 
 Depots = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
 
@@ -133,7 +134,9 @@ def leave_out_hidden(
 
 
 def picking_cures(column: Column, values: Sequence[str]) -> list[str]:
-    return [where_flag(column.handle, value) for value in values[:_MOST_OFFERED]]
+    """Under a title such as "closed on", the rows that have the value are those to leave out."""
+    is_wanted = not (mentions(column.title, "shut") or mentions(column.title, "out of service"))
+    return [where_flag(column.handle, value, is_wanted) for value in values[:_MOST_OFFERED]]
 
 
 def doubt_values(

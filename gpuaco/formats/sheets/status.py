@@ -47,10 +47,12 @@ def _question_names(table: StopTable, labels: Sequence[Column], kept: Sequence[b
 
 
 def _question_other_signs(table: StopTable, column: Column) -> None:
-    """An order may be on hold, or be one that the customer fetches."""
-    if column.is_yes_or_no and mentions(column.title, "held"):
-        if held := list(filter(is_ticked, column.values)):
-            doubt_values(table, column, held, _NOT_TO_SERVE, table.label_cure(column))
+    """An order may be on hold or served, or be one that the customer fetches."""
+    title = column.title
+    is_reason = mentions(title, "cancelled") and column.kind is Kind.TEXT and "" in column.texts[1:]
+    if is_reason or (column.is_yes_or_no and (mentions(title, "held") or means(title, "served"))):
+        if marks := [text for text in column.values if not is_unticked(text)]:
+            doubt_values(table, column, marks, _NOT_TO_SERVE, table.label_cure(column))
     elif column.kind is Kind.TEXT and not contact_role(column.title):
         is_method = mentions(column.title, "method") and not column.phrase.has("money")
         fetched = [

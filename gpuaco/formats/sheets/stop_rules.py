@@ -18,6 +18,7 @@ from gpuaco.vocabulary import means, stop_rule, words_in
 
 _MOST_SKILLS = 50  # different cells, in a column that is known by them alone
 _RANK = re.compile(r"(?i)^p?\d ?[-.:]? ?(?=[^\W\d])| priority$")  # as in "1 - High"
+_ONE_IS_HIGHEST = re.compile(r"(?i)\b1 ?(=|:|is) ?(high|top|most|urgent|first|h[öo]ch)")
 _PRIORITIES = {"critical": 1000, "high": 100, "yes": 100, "medium": 10, "low": 0, "not": 0}
 # Unlike bare numbers, these ranks put the most important first.
 _RANKS = {"p0": 10_000, "p1": 1000, "p2": 100, "p3": 10, "p4": 1, "a": 100, "b": 10, "c": 0}
@@ -136,4 +137,7 @@ def _amounts(table: StopTable, column: Column) -> Floats:
                 return level
         return 0 if cell in ("", "-") else parse_number(bare(cell), mark)
 
-    return table.within(column, np.array(table.parsed(column, parse), float), 0, MAX_VALUE)
+    amounts = table.within(column, np.array(table.parsed(column, parse), float), 0, MAX_VALUE)
+    if column.kind is Kind.NUMBER and _ONE_IS_HIGHEST.search(column.title):
+        return np.where(amounts > 0, amounts.max() + 1 - amounts, 0)
+    return amounts

@@ -2,6 +2,7 @@
 
 import pytest
 
+import gpuaco
 from tests.formats.support import first_cure, read_noting, refusal, sheet
 
 LOADS = {"weight (kg)": "|40|500|5"}
@@ -59,6 +60,27 @@ def test_a_skill_is_the_same_under_another_wording(read, offer, need):
     assert (problem.resolved_fleet.skilled[:, 1].tolist(), said) == ([False, True], "")
 
 
+@pytest.mark.parametrize(("limit", "load"), [("Seats", "passengers"), ("Stellplätze", "Paletten")])
+def test_the_cure_for_a_count_under_another_name_joins_the_two(read, limit, load):
+    fleet, stops = f"Bus,{limit}\nA,6\n", {load: "|1|2|4"}
+    problem, _ = read(fleet, stops=stops, **first_cure(read(fleet, refusal, stops)))
+    assert (problem.resolved_fleet.kinds[0].capacities, problem.delivery.sum()) == ((6,), 7)
+
+
+def test_pallet_spaces_limit_pallets_and_a_vehicle_need_not_return(read):
+    fleet = "name,pallet spaces,Round trip\nA,6,yes\nB,8,no\n"
+    kinds = read(fleet, stops={"pallets": "|1|2|4"})[0].resolved_fleet.kinds
+    assert [(kind.capacities, kind.end) for kind in kinds] == [((6,), 0), ((8,), None)]
+
+
+def test_a_plan_from_before_the_fleet_had_names_still_opens(read, tmp_path):
+    earlier = gpuaco.check(read("capacity,count\n10,1\n900,1\n")[0], [[], [1, 2, 3]])
+    problem, _ = read("lorry,capacity\nsmall,10\nlarge,900\n")
+    for path in (tmp_path / name for name in ("a.csv", "a.json", "a.sol")):
+        earlier.save(path)
+        assert [trip.vehicle for trip in gpuaco.check(problem, path).trips] == ["large"]
+
+
 def test_labels_need_no_option(read):
     problem, said = read(
         "Vehicle,Reg No,Make,Model,Year,Colour,Fuel type,Odometer,MOT due,Driver,Phone,Owner,"
@@ -80,6 +102,7 @@ def test_labels_need_no_option(read):
         ("estado", "disponible", "en reparación"),
         ("Available", "yes", "no"),
         ("available today", "x", ""),
+        ("Ready", "✅", "❌"),
         ("isActive", "TRUE", "FALSE"),
         ("out of service", "", "yes"),
     ],

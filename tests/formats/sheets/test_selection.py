@@ -44,6 +44,8 @@ def test_a_cancelled_order_is_left_out_and_listed(save, columns):
         {"status": "|open|cancellation requested|open"},
         {"note": "||Cancelled|"},
         {"Shipping status": "|open|shipped|open"},
+        {"Delivered?": "|no|yes|no"},
+        {"cancellation reason": "||too late|"},
         {"On hold": "|0|1|0"},
     ],
 )
@@ -56,6 +58,10 @@ def test_an_order_that_may_be_off_is_a_doubt(save, columns):
 )
 def test_an_order_that_its_customer_may_fetch_is_a_doubt(save, columns):
     assert read_cured(save(columns), "the customer fetches the order").names == WITHOUT_INN
+
+
+def test_the_cure_for_a_day_of_closing_leaves_those_stops_out(save):
+    assert read_cured(save({"closed on": "||Tue|Fri"}), "several days").names == WITHOUT_INN
 
 
 def test_a_name_that_says_cancelled_is_a_doubt(write):
