@@ -1,14 +1,11 @@
 """Drivers see what they need at a stop, and nothing else of the planner's sheet."""
 
-import io
-
 import pytest
-import xlwt
 
 import gpuaco
 from gpuaco.formats.tables.reading import read_tables
 from tests.formats.samples import as_workbook
-from tests.formats.tables.test_workbooks import as_ods, edited
+from tests.formats.tables.test_workbooks import as_ods, as_xls, edited
 
 ROWS = [
     ["name", "lat", "lon", "Rabatt", "Hinweis", "Telefon", "Straße", "Mahnstufe", "Bin"],
@@ -64,14 +61,7 @@ def with_hidden_note(suffix):
         column = '<table:table-column table:number-columns-repeated="{}" table:visibility="{}"/>'
         columns = column.format(3, "visible") + column.format(2, "collapse")
         return edited(as_ods(ROWS), ('table:name="Stops">', rf"\g<0>{columns}"))
-    book, data = xlwt.Workbook(), io.BytesIO()
-    sheet = book.add_sheet("Stops")
-    for row, cells in enumerate(ROWS):
-        for place, cell in enumerate(cells):
-            sheet.write(row, place, cell)
-    sheet.col(4).hidden = True
-    book.save(data)
-    return data.getvalue()
+    return as_xls(ROWS, change=lambda sheet: setattr(sheet.col(4), "hidden", True))
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])

@@ -1,13 +1,10 @@
 """Rows that a workbook hides, as a filter does."""
 
-import io
-
 import pytest
-import xlwt
 
 from tests.formats.samples import as_workbook
 from tests.formats.support import read_cured, read_noting, refusal
-from tests.formats.tables.test_workbooks import as_ods, edited
+from tests.formats.tables.test_workbooks import as_ods, as_xls, edited
 
 ROWS = [
     ["name", "x", "y", "weight", "area"],
@@ -41,14 +38,7 @@ def without_inn(suffix):
     if suffix == "ods":
         row = "<table:table-row(?=><table:table-cell[^>]*><text:p>Inn<)"
         return edited(as_ods(ROWS), (row, r'\g<0> table:visibility="filter"'))
-    book, data = xlwt.Workbook(), io.BytesIO()
-    sheet = book.add_sheet("Stops")
-    for row, cells in enumerate(ROWS):
-        for place, cell in enumerate(cells):
-            sheet.write(row, place, cell)
-    sheet.row(3).hidden = True
-    book.save(data)
-    return data.getvalue()
+    return as_xls(ROWS, change=lambda sheet: setattr(sheet.row(3), "hidden", True))
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])

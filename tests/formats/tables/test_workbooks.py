@@ -26,7 +26,7 @@ def edited(workbook, *changes):
     return data.getvalue()
 
 
-def as_xls(rows, styles=None, merges=()):
+def as_xls(rows, styles=None, merges=(), change=lambda sheet: None):
     book, data = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Stops")
     for row, cells in enumerate(rows):
@@ -38,6 +38,7 @@ def as_xls(rows, styles=None, merges=()):
                 sheet.write(row, column, cell, style)
     for corners in merges:
         sheet.merged_ranges.append(corners)
+    change(sheet)
     book.save(data)
     return data.getvalue()
 
