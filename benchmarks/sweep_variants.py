@@ -15,7 +15,7 @@ from gpuaco.algorithms.papers import sweep_acs
 from gpuaco.algorithms.papers.sweep import by_angle
 from gpuaco.algorithms.papers.three_opt import ThreeOpt
 from gpuaco.search.local.descent import LocalSearch
-from gpuaco.search.local.moves import EVERY_KIND
+from gpuaco.search.local.moves import EVERY_EXCHANGE
 
 
 class ThreeOptAndMore(ThreeOpt):
@@ -24,7 +24,7 @@ class ThreeOptAndMore(ThreeOpt):
     def improve(self, tour, key, stop):
         search = LocalSearch(self.model, self.prices)
         search.load(super().improve(tour, key, stop))
-        search.descend(EVERY_KIND, stop, star=True)
+        search.descend(EVERY_EXCHANGE, stop, star=True)
         return search.tour
 
 

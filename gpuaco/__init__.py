@@ -3,16 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gpuaco.pickles import answer_for_earlier_modules
+from gpuaco.system.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from gpuaco.api import check, solve
-    from gpuaco.breaks import Break
     from gpuaco.errors import GpuacoWarning, InputError
     from gpuaco.formats.reading import read
-    from gpuaco.problem import Problem
-    from gpuaco.solution import Plan, Progress, Result, Trip
-    from gpuaco.vehicle import Vehicle
-
-__version__ = "0.2.0"
+    from gpuaco.model.breaks import Break
+    from gpuaco.model.problem import Problem
+    from gpuaco.model.solution import Progress, Trip
+    from gpuaco.model.vehicle import Vehicle
+    from gpuaco.plans import Plan, Result
 
 __all__ = [
     "Break",
@@ -31,19 +33,21 @@ __all__ = [
 
 # Loaded on first use, so that `gpuaco --help` never waits for NumPy or numba.
 _HOMES = {
-    "Break": "breaks",
-    "GpuacoWarning": "errors",
-    "InputError": "errors",
-    "Plan": "solution",
-    "Problem": "problem",
-    "Progress": "solution",
-    "Result": "solution",
-    "Trip": "solution",
-    "Vehicle": "vehicle",
-    "check": "api",
+    **dict.fromkeys(("GpuacoWarning", "InputError"), "errors"),
+    **dict.fromkeys(("check", "solve"), "api"),
+    **dict.fromkeys(("Plan", "Result"), "plans"),
+    **dict.fromkeys(("Progress", "Trip"), "model.solution"),
+    "Break": "model.breaks",
+    "Problem": "model.problem",
+    "Vehicle": "model.vehicle",
     "read": "formats.reading",
-    "solve": "api",
+    # These are not public, but pickles hold them.
+    **dict.fromkeys(("Change", "Rest"), "model.solution"),
+    **dict.fromkeys(("Request", "Server", "Source"), "model.sources"),
+    "Load": "model.loads",
 }
+
+answer_for_earlier_modules()
 
 
 def __getattr__(name: str) -> Any:

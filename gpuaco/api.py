@@ -4,16 +4,18 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from gpuaco import checker
+from gpuaco.checking import checker
 from gpuaco.errors import WrongTypeError
-from gpuaco.files import PathLike, real_paths
 from gpuaco.formats.settings_file import with_settings
 from gpuaco.formats.tables.frames import as_source, is_frame
+from gpuaco.model import solution
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Stored, routes_by_number, with_warnings
 from gpuaco.notices import keeping_warnings, warn
-from gpuaco.problem import Problem
-from gpuaco.replanning.stored import check_stored
+from gpuaco.plans import Plan, Result, handed_over
 from gpuaco.roads.confirming import confirm_roads
-from gpuaco.solution import Plan, Result, Stored, made_from, routes_by_number, with_warnings
+from gpuaco.solving.replanning.stored import check_stored
+from gpuaco.system.files import PathLike, real_paths
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,8 +53,8 @@ def solve(
         if name not in ("problem", "settings", "progress")
     }
     _require_problem("solve", problem)
-    from gpuaco.settings import Settings  # late, as a check has no need of numba
-    from gpuaco.solver import run_search
+    from gpuaco.solving.settings import Settings  # late, as a check has no need of numba
+    from gpuaco.solving.solver import run_search
 
     if progress is not None and not callable(progress):
         raise WrongTypeError("progress must be a function of one argument, such as print")
@@ -66,7 +68,7 @@ def solve(
         earlier = None if initial is None else _stored(initial, problem, may_differ=True)
         result = run_search(problem, chosen, earlier, progress)
         confirm_roads(problem, result)
-    return made_from(real_paths(initial), with_warnings(result, warned))
+    return handed_over(with_warnings(result, warned), Result, real_paths(initial))
 
 
 def check(
@@ -81,7 +83,7 @@ def check(
     with keeping_warnings() as warned:
         plan = check_stored(problem, _stored(routes, problem, may_differ=False))
         confirm_roads(problem, plan)
-    return made_from(real_paths(routes), with_warnings(plan, warned))
+    return handed_over(with_warnings(plan, warned), Plan, real_paths(routes))
 
 
 def _require_problem(function: str, given: object) -> None:
@@ -98,7 +100,7 @@ def _require_problem(function: str, given: object) -> None:
 
 
 def _stored(given: Any, problem: Problem, may_differ: bool) -> Stored:
-    if isinstance(given, Plan):
+    if isinstance(given, solution.Plan):
         return _of_plan(given, problem, may_differ)
     if isinstance(given := as_source(given, "plan's data frame"), str | os.PathLike):
         from gpuaco.formats.plans.reading import read_plan, read_start
@@ -107,7 +109,7 @@ def _stored(given: Any, problem: Problem, may_differ: bool) -> Stored:
     return Stored(checker.as_routes(given), None)
 
 
-def _of_plan(plan: Plan, problem: Problem, may_differ: bool) -> Stored:
+def _of_plan(plan: solution.Plan, problem: Problem, may_differ: bool) -> Stored:
     """Its stops and vehicles are known by name, as they would be in its file."""
     from gpuaco.formats.json_text import parsed_json
     from gpuaco.formats.plans import result_json

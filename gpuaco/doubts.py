@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from typing import NoReturn
 
 from gpuaco.errors import Doubt, InputError
-from gpuaco.files import PathLike
+from gpuaco.system.files import PathLike
 
 # In a cure, these stand for a value that only the user knows.
 AMOUNT, SPEED, PLACE, FILE = BLANKS = "Q", "KMH", "LAT,LON", "FILE"

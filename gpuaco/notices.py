@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from gpuaco.errors import GpuacoWarning, placed
-from gpuaco.files import PathLike
+from gpuaco.system.files import PathLike
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 

@@ -7,7 +7,7 @@ from dataclasses import fields
 import pytest
 
 from gpuaco.algorithms import ALGORITHMS
-from gpuaco.settings import Settings
+from gpuaco.solving.settings import Settings
 from tests.support import INSTANCES, ROOT
 
 PAGES = [

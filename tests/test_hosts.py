@@ -12,9 +12,9 @@ import pytest
 from numba.experimental import jitclass
 
 import gpuaco
-from gpuaco.runtime.compiling.clock import clock
-from gpuaco.runtime.compiling.folders import is_writable
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.threads import ThreadPool
+from gpuaco.system.cache_folders import is_writable
 from tests.support import INSTANCES, vrplib_text
 
 
@@ -63,7 +63,7 @@ def test_a_file_that_excel_has_open_is_refused_before_the_search(cli, write, mon
 
     problem = write(vrplib_text())
     monkeypatch.setattr(builtins, "open", locked)
-    monkeypatch.delattr("gpuaco.solver.run_search")
+    monkeypatch.delattr("gpuaco.solving.solver.run_search")
     status, _, said = cli("solve", problem, "-o", plan)
     assert (status, "open in a program such as Excel" in said) == (2, True)
 

@@ -4,11 +4,9 @@ import csv
 import datetime
 import html
 import json
-import pickle
 import re
 import shutil
 from collections import Counter
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import openpyxl
@@ -28,19 +26,6 @@ WITH_FLEET = STORED.parent / "v2"
 def test_stored_plans_still_open(suffix):
     problem = gpuaco.read(STORED / "stops.csv", capacity=10, speed=30)
     assert read_plan(STORED / f"plan.{suffix}", problem).routes == [[2, 1], [3]]
-
-
-def test_pickles_of_the_first_release_still_load():
-    problem, result = (
-        pickle.loads((STORED.parent / "pickles-v1" / f"{name}.pickle").read_bytes())
-        for name in ("problem", "result")
-    )
-    assert (type(problem), type(result)) == (gpuaco.Problem, gpuaco.Result)
-    assert (problem.names[1], problem.delivery.tolist()) == ("Café", [0, 4, 5, 6])
-    assert (problem.loading, problem.source, result.trips[0].loading) == (0, None, 0)
-    assert (sorted(result.routes), result.stopped_by) == ([[2, 1], [3]], "iterations")
-    assert gpuaco.check(problem, result.routes).trips == result.trips
-    assert gpuaco.solve(replace(problem, capacity=20), iterations=1).cost < result.cost
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from benchmarks.card.stages import STAGES, compiling
 from benchmarks.card.tables import report
 from benchmarks.cases import load_cases
 from gpuaco.cuda.devices import visible_gpus
-from gpuaco.files import write_atomically
+from gpuaco.system.files import write_atomically
 
 
 @click.command(context_settings={"show_default": True})

@@ -13,7 +13,7 @@ import gpuaco
 from benchmarks.card.programme import emulate_a_card
 from gpuaco.cuda.chain_kernel import FLEET_VARIANTS, VARIANTS
 from gpuaco.cuda.samples import sample_problem
-from gpuaco.runtime.cores import usable_cores
+from gpuaco.system.cores import usable_cores
 
 ROOT = Path(__file__).parents[2]
 TOOLS = ("memcheck", "racecheck")

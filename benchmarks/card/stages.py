@@ -9,11 +9,11 @@ from benchmarks.card.solves import timed_solve
 from benchmarks.cases import load_cases
 from gpuaco.algorithms import ALGORITHMS
 from gpuaco.algorithms.warm_up import compile_for_device, compile_once
+from gpuaco.cli.diagnosis import findings
+from gpuaco.cli.gpu_benchmark import parity_finding, rate_findings
 from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS, compile_variant
 from gpuaco.cuda.devices import choose_gpu
-from gpuaco.report.doctor import findings
-from gpuaco.report.gpu_benchmark import parity_finding, rate_findings
-from gpuaco.runtime.cores import usable_cores
+from gpuaco.system.cores import usable_cores
 
 PAPERS = ALGORITHMS[1:]
 _LONG_PATIENCE = 300

@@ -10,7 +10,7 @@ from benchmarks.cases import load_cases
 from benchmarks.device.card import Card
 from benchmarks.device.timeline import Timeline, on_timeline
 from benchmarks.runs import Trial, load_solvers, markdown, run_trial, run_trials
-from gpuaco import solver
+from gpuaco.solving import solver
 
 SHARES = {"belgium": 1 / 20}  # of the usual budget, which the card gets; a tenth in other sets
 

@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from queue import Empty
 from unittest.mock import patch
 
+from gpuaco.jit.clock import clock
 from gpuaco.runtime import pipeline
-from gpuaco.runtime.compiling.clock import clock
 from gpuaco.runtime.run import Run
 
 WAKING_SECONDS = 50e-6  # for a thread that slept

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 from gpuaco.algorithms import MODULES
-from gpuaco.conversions import is_real
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem
+from gpuaco.model.conversions import is_real
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 
 if TYPE_CHECKING:  # importing it loads numba

@@ -20,22 +20,22 @@ from gpuaco.ants.rule import Update
 from gpuaco.cuda.devices import probe
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.samples import plain_rule
-from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.ahead import compile_ahead
-from gpuaco.runtime.compiling.clock import clock
-from gpuaco.runtime.compiling.folders import writable_folder
-from gpuaco.runtime.compiling.keys import cache_key, source_key
-from gpuaco.runtime.cores import usable_cores
+from gpuaco.jit.ahead import compile_ahead
+from gpuaco.jit.clock import clock
+from gpuaco.jit.keys import cache_key, source_key
+from gpuaco.model.problem import Problem
+from gpuaco.model.vehicle import Vehicle
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.fleet.driving_cost import searched_itinerary_rules
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.local.descent import LocalSearch
-from gpuaco.search.local.moves import EVERY_KIND
+from gpuaco.search.local.moves import EVERY_EXCHANGE
 from gpuaco.search.model import tour_of
 from gpuaco.search.scaling import Scaled
-from gpuaco.vehicle import Vehicle
+from gpuaco.system.cache_folders import writable_folder
+from gpuaco.system.cores import usable_cores
 
 _QUICK = {"founding": 10, "steps": 10}
 _DEVICE_MODULE = "gpuaco.algorithms.colony.device"
@@ -208,7 +208,7 @@ def _compile_first_plan(problem: Problem) -> None:
 def _compile_local_search(problem: Problem) -> None:
     search = LocalSearch(scaled_for(problem).whole(), (1e9, 1e9))
     search.load(tour_of([[stop] for stop in range(1, problem.customers + 1)]))
-    search.descend(EVERY_KIND, lambda: False, star=True)
+    search.descend(EVERY_EXCHANGE, lambda: False, star=True)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.ants.rule import BOOST_BITS, SHARE_BITS, Rule
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.model import FORBIDDEN, Integers, Model, Tour, wide
 from gpuaco.search.penalties import Prices, keeps_limits, route_penalty
 from gpuaco.search.rng import below, draw

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.search.model import Integers, Model, Nodes
 
 # A weight is at most 2**48, so a row of up to 2**14 candidates sums without overflow.

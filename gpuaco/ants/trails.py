@@ -1,7 +1,7 @@
 """Pheromone on candidate arcs, on the CPU. kernels/trails.cu is its twin."""
 
 from gpuaco.ants.rule import POWER_BITS, SHARE_BITS, Rule, Update
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.model import Integers, Tour, wide
 
 

@@ -14,17 +14,17 @@ from gpuaco.batch.folder import Folder
 from gpuaco.batch.inputs import labels_of, silence
 from gpuaco.batch.jobs import Failure, Job, Runner, Work
 from gpuaco.batch.references import References
-from gpuaco.checker import check
+from gpuaco.checking.checker import check
 from gpuaco.errors import InputError
 from gpuaco.formats.plans.reading import read_start
 from gpuaco.formats.reading import read
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import DEVICE_FAILED
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
 from gpuaco.report.batch_summary import Row
 from gpuaco.report.progress import Show, time_left
 from gpuaco.roads.confirming import RoadsChangedError, confirm_roads
-from gpuaco.settings import Settings
-from gpuaco.solution import DEVICE_FAILED
+from gpuaco.solving.settings import Settings
 
 _KEPT_BYTES = 256 << 20  # of problems that wait in memory for their turn
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from gpuaco.batch.jobs import Failure, Job, Outcomes, Work, run_job
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 
 _CONNECT_SECONDS = 10
 _LEAST_QUEUED = 16

@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from gpuaco.shipped import shipped
+from gpuaco.system.shipped import shipped
 
 
 @cache

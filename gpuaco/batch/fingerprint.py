@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 
 
 def fingerprint(problem: Problem) -> str:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from gpuaco.batch.jobs import Job, Record
 from gpuaco.errors import InputError
-from gpuaco.files import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
 from gpuaco.formats.json_text import read_json
 from gpuaco.formats.plans import sol
-from gpuaco.locks import acquire_lock
 from gpuaco.notices import warn
+from gpuaco.system.files import SCRATCH_PATTERN, PathLike, require_writable, write_atomically
+from gpuaco.system.locks import acquire_lock
 
 FORMAT_VERSION = 1
 REPORTS = ("results.csv", "summary.md", "summary.html")

@@ -7,13 +7,13 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from gpuaco import __version__
 from gpuaco.batch.code import code_digest
 from gpuaco.errors import GpuacoWarning, InputError
 from gpuaco.formats.plans.result_json import record_of
-from gpuaco.problem import Problem
-from gpuaco.settings import Settings
-from gpuaco.solution import Stored
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Stored
+from gpuaco.solving.settings import Settings
+from gpuaco.system.version import __version__
 
 Record = dict[str, Any]
 
@@ -60,7 +60,7 @@ Runner = Callable[[Work], Outcomes]
 
 def run_job(job: Job, problem: Problem) -> Record | Failure:
     from gpuaco.algorithms.warm_up import load_once, rules_of
-    from gpuaco.solver import run_search
+    from gpuaco.solving.solver import run_search
 
     if job.version != this_version():
         return Failure(f"the worker has gpuaco {this_version()}, but the batch {job.version}")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from multiprocessing.connection import Connection, wait
 
 from gpuaco.batch.jobs import Failure, Job, Outcomes, Work, quieten, run_job
-from gpuaco.interrupts import ignore_interrupts
+from gpuaco.system.interrupts import ignore_interrupts
 
 
 def _serve(pipe: Connection, gpu: str | None) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.inputs import silence
-from gpuaco.checker import check
+from gpuaco.checking.checker import check
 from gpuaco.errors import InputError
 from gpuaco.formats.plans import sol
 from gpuaco.formats.reading import read
@@ -16,9 +16,9 @@ from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
 from gpuaco.formats.values.numbers import default_mark, parse_number
+from gpuaco.model.problem import Problem
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.shipped import shipped
+from gpuaco.system.shipped import shipped
 
 _SYNONYMS = {
     "name": ("name, instance",),

@@ -6,8 +6,8 @@ from dataclasses import fields
 from gpuaco.cuda.devices import visible_gpus
 from gpuaco.cuda.names import device_number
 from gpuaco.errors import InputError
-from gpuaco.runtime.cores import usable_cores
-from gpuaco.settings import Settings
+from gpuaco.solving.settings import Settings
+from gpuaco.system.cores import usable_cores
 
 
 def gpus_to_share(device: str) -> list[str | None]:

@@ -19,7 +19,7 @@ from gpuaco.cli.options import (
     take_search_options,
 )
 from gpuaco.cli.results import complain, suggest_partial
-from gpuaco.interrupts import defer_interrupts
+from gpuaco.system.interrupts import defer_interrupts
 
 if TYPE_CHECKING:
     from gpuaco.batch.campaign import Campaign
@@ -89,7 +89,7 @@ def batch(
     from gpuaco.batch.inputs import find_inputs
     from gpuaco.batch.resources import gpus_to_share, parameters_for, share_cores
     from gpuaco.report.progress import reading_progress
-    from gpuaco.settings import Settings
+    from gpuaco.solving.settings import Settings
 
     if not out:  # the file of --settings may give it, so Click cannot ask for it
         raise click.UsageError("Missing option '--out'.")
@@ -156,8 +156,8 @@ def _run(
 
 def _write_reports(campaign: Campaign, folder: Folder) -> None:
     from gpuaco.batch.folder import REPORTS
-    from gpuaco.files import write_atomically
     from gpuaco.report import batch_summary as summary
+    from gpuaco.system.files import write_atomically
 
     rows, bad = campaign.rows, campaign.bad_inputs
     if not rows:

@@ -21,10 +21,10 @@ def check(
     """Recompute SOLUTION's cost, and name each rule of FILE that it breaks."""
     from gpuaco.formats.plans.reading import compare_cost, read_plan
     from gpuaco.formats.reading import read
-    from gpuaco.replanning.stored import check_stored
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import reading_progress
     from gpuaco.report.tiles import tiles_from
+    from gpuaco.solving.replanning.stored import check_stored
 
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):

@@ -14,7 +14,7 @@ from gpuaco.report.text import printable
 )
 def doctor(benchmark: bool) -> None:
     """Show which devices work, and why one does not."""
-    from gpuaco.report.doctor import findings
+    from gpuaco.cli.diagnosis import findings
 
     for topic, finding in findings(benchmark):
         click.echo(f"{topic:<14}{printable(finding)}")

@@ -34,8 +34,8 @@ def generate(
     kind: str, customers: int, route_size: int, clustered: bool, seed: int, output: str | None
 ) -> None:
     """Write a seeded random instance."""
-    from gpuaco.files import require_writable, write_atomically
     from gpuaco.formats import generator
+    from gpuaco.system.files import require_writable, write_atomically
 
     if output:
         require_writable(output)

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import click
 
-from gpuaco import __version__
 from gpuaco.cli.batch import batch
 from gpuaco.cli.check import check
 from gpuaco.cli.doctor import doctor
@@ -19,8 +18,9 @@ from gpuaco.cli.results import complain
 from gpuaco.cli.solve import solve
 from gpuaco.cli.streams import protect_streams
 from gpuaco.errors import GpuacoWarning, InputError
-from gpuaco.escaping import without_controls
-from gpuaco.interrupts import Interrupts
+from gpuaco.system.interrupts import Interrupts
+from gpuaco.system.version import __version__
+from gpuaco.text.escaping import without_controls
 
 
 @click.group(

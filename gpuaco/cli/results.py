@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpuaco.doubts import DoubtError
-from gpuaco.interrupts import abort, defer_interrupts, was_interrupted
 from gpuaco.notices import keeping_warnings, kept_warnings
 from gpuaco.report.text import printable
+from gpuaco.system.interrupts import abort, defer_interrupts, was_interrupted
 
 if TYPE_CHECKING:
-    from gpuaco.problem import Problem
+    from gpuaco.model.problem import Problem
+    from gpuaco.model.solution import Plan
     from gpuaco.report.tiles import Tiles
-    from gpuaco.solution import Plan
 
 
 def complain(kind: str, message: object) -> None:
@@ -59,10 +59,10 @@ def again_on_new_roads(command: Callable[..., int]) -> Callable[..., int]:
 def deliver(
     problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool, tiles: Tiles | None
 ) -> int:
+    from gpuaco.model.solution import Result, with_warnings
     from gpuaco.report.outputs import write_outputs
     from gpuaco.report.summary import summary
     from gpuaco.roads.confirming import confirm_roads
-    from gpuaco.solution import Result, with_warnings
 
     confirm_roads(problem, plan)
     with_warnings(plan, kept_warnings())

@@ -43,7 +43,7 @@ def solve(
     from gpuaco.report.outputs import check_outputs
     from gpuaco.report.progress import progress_display, reading_progress, status_of
     from gpuaco.report.tiles import tiles_from
-    from gpuaco.settings import Settings
+    from gpuaco.solving.settings import Settings
 
     settings = Settings(algorithm=algorithm, **take_search_options(options))
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
@@ -56,7 +56,7 @@ def solve(
 
         earlier = read_start(initial, problem)
 
-    from gpuaco.solver import run_search
+    from gpuaco.solving.solver import run_search
 
     with progress_display(quiet) as show:
         result = run_search(

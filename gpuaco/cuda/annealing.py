@@ -20,7 +20,7 @@ from gpuaco.cuda.packing import (
     widened,
 )
 from gpuaco.cuda.structs import CHAIN
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE, THRESHOLDS
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.model import Records, Tour

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from gpuaco.runtime.compiling.folders import is_writable, writable_folder
+from gpuaco.system.cache_folders import is_writable, writable_folder
 
 
 def import_cupy() -> ModuleType:

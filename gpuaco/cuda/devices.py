@@ -15,7 +15,7 @@ from gpuaco.cuda.cupy_cache import import_cupy
 from gpuaco.cuda.gpu import DeviceError, Gpu, current_device, device_count
 from gpuaco.cuda.names import device_number
 from gpuaco.errors import InputError
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 
 _INSTALL = "install the extra for your driver, as in pip install '.[cuda13]' or '.[cuda12]'"
 _DRIVER = "install or update the NVIDIA driver, and check it with nvidia-smi"

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.shipped import shipped
+from gpuaco.system.shipped import shipped
 
 WARP, BLOCK, RESIDENT_BLOCKS = 32, 128, 4
 

@@ -13,9 +13,9 @@ from gpuaco.cuda.chain_kernel import VARIANTS, Variant, device_step
 from gpuaco.cuda.gpu import Gpu, kernel_source
 from gpuaco.cuda.parity import sample_start
 from gpuaco.cuda.samples import plain_rule, sample_model
-from gpuaco.runtime.compiling.clock import clock
-from gpuaco.runtime.compiling.keys import cache_key, source_key
-from gpuaco.runtime.compiling.store import read_entry, write_entry
+from gpuaco.jit.clock import clock
+from gpuaco.jit.keys import cache_key, source_key
+from gpuaco.jit.store import read_entry, write_entry
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed

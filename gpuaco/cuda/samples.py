@@ -6,10 +6,10 @@ import numpy as np
 
 from gpuaco.ants.rule import Rule, candidate_arcs, new_rule
 from gpuaco.cuda.chain_kernel import Variant
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.vehicle import Vehicle
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import Model
-from gpuaco.vehicle import Vehicle
 
 _WIDE_UNIT = 10**8  # of load, so that the loads of a few stops overflow 32 bits
 

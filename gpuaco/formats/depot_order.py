@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gpuaco.doubts import has_doubts
-from gpuaco.files import PathLike
+from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import warn
-from gpuaco.vehicle import Vehicle
+from gpuaco.system.files import PathLike
 
 
 def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:

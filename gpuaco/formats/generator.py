@@ -8,8 +8,8 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.example_sheets import company_fleet, company_stops, shop_stops
-from gpuaco.metrics import METRICS
-from gpuaco.validation import MAX_CUSTOMERS
+from gpuaco.model.metrics import METRICS
+from gpuaco.model.validation import MAX_CUSTOMERS
 
 _MAX_MATRIX_CUSTOMERS = 5000
 _TYPES = {

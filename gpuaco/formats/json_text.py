@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.text import read_text
+from gpuaco.system.files import PathLike
 
 
 def read_json(path: PathLike) -> Any:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import Hints, find_title
 from gpuaco.formats.sheets.rules import FleetNeeds, Rules
 from gpuaco.formats.tables.frames import Frame
@@ -21,7 +20,8 @@ from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
 from gpuaco.formats.vrplib.paired import is_li_lim, read_li_lim
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
-from gpuaco.vehicle import OPEN, Vehicle, valid_fleet
+from gpuaco.model.vehicle import OPEN, Vehicle, valid_fleet
+from gpuaco.system.files import PathLike
 
 if TYPE_CHECKING:
     from gpuaco.formats.fleets.sheet import FleetSheet

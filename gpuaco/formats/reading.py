@@ -20,9 +20,6 @@ from gpuaco.doubts import (
     refusal,
 )
 from gpuaco.errors import InputError, WrongTypeError
-from gpuaco.figures import rounded
-from gpuaco.files import PathLike, real_paths
-from gpuaco.fleet import PinError, VehicleError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
 from gpuaco.formats.matrices.request import Listing, Stops, is_osrm_table, split_options
@@ -33,9 +30,12 @@ from gpuaco.formats.sheets.hints import Hints, capacity_flag, find_title
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.tables.frames import Frame, as_source
 from gpuaco.formats.values.times import parse_length
+from gpuaco.model.fleet import PinError, VehicleError
+from gpuaco.model.problem import Problem
+from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import keeping_warnings
-from gpuaco.problem import Problem
-from gpuaco.vehicle import Vehicle
+from gpuaco.system.files import PathLike, real_paths
+from gpuaco.text.figures import rounded
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,9 +9,9 @@ from contextlib import suppress
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import Hints, assignments, several
 from gpuaco.formats.text import read_text
+from gpuaco.system.files import PathLike
 
 _NUMBER = (int, float)
 # What each option may be, by its keyword.

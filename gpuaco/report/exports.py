@@ -7,12 +7,12 @@ from importlib.util import find_spec
 from typing import Any
 
 from gpuaco.errors import InputError, WrongTypeError
-from gpuaco.files import PathLike
 from gpuaco.formats.plans.stop_rows import stop_rows, titled
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, earlier_files
 from gpuaco.report.outputs import check_outputs, write_outputs
 from gpuaco.report.tiles import tiles_from
-from gpuaco.solution import Plan, earlier_files
+from gpuaco.system.files import PathLike
 
 
 def save(plan: Plan, paths: Sequence[PathLike], tiles: str | None, credit: str | None) -> None:

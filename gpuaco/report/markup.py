@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from typing import Any
 
-from gpuaco.escaping import without_controls
+from gpuaco.text.escaping import without_controls
 
 _PALETTE = (
     *("#2563eb", "#ea580c", "#059669", "#db2777", "#7c3aed"),

@@ -1,11 +1,11 @@
 """A plan as a notebook shows it. It has no script and no style sheet, which a notebook may drop."""
 
 from gpuaco.formats.plans.trips import route_numbers
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan
 from gpuaco.report.markup import colour_of, row_of, table_of, tag
 from gpuaco.report.page_map import Projection
 from gpuaco.report.summary import route_rows, verdict_of
-from gpuaco.solution import Plan
 
 _MOST_ROUTES, _MOST_DRAWN = 40, 20_000  # in the table; and stops on the map
 _LONGEST_ORDER = 80  # letters

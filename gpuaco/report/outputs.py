@@ -8,14 +8,14 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gpuaco.errors import InputError
-from gpuaco.files import real_paths, require_writable, write_atomically
 from gpuaco.formats.plans.contacts import for_drivers
 from gpuaco.formats.plans.trips import route_numbers
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan
 from gpuaco.report.route_files import EACH_ROUTE, remove_route_files, route_files
 from gpuaco.report.tiles import Tiles
 from gpuaco.roads.shapes import giving_up_once
-from gpuaco.solution import Plan
+from gpuaco.system.files import real_paths, require_writable, write_atomically
 
 # The module and the function that render each format. They are imported only when asked for.
 _WRITERS = {

@@ -1,6 +1,5 @@
 """The plan as one self-contained page: totals, map, routes, timeline and run sheets."""
 
-from gpuaco import __version__
 from gpuaco.formats.plans.trips import (
     capacities_of,
     depots_of,
@@ -8,7 +7,8 @@ from gpuaco.formats.plans.trips import (
     route_numbers,
     route_title,
 )
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Result, Trip
 from gpuaco.report.charts import convergence
 from gpuaco.report.markup import (
     Html,
@@ -29,7 +29,7 @@ from gpuaco.report.text import printable
 from gpuaco.report.tiles import Tiles
 from gpuaco.report.timeline import timeline
 from gpuaco.roads.shapes import shapes_of
-from gpuaco.solution import Plan, Result, Trip
+from gpuaco.system.version import __version__
 
 
 def render(problem: Problem, plan: Plan, tiles: Tiles | None = None) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.report.markup import Html, tag
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.plans.trips import route_numbers
-from gpuaco.maps import flat_map, web_mercator
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.model.maps import flat_map, web_mercator
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Trip
 from gpuaco.report.markup import Html, card, colour_of, tag
 from gpuaco.report.tiles import Tiles
 from gpuaco.roads.shapes import Shapes
-from gpuaco.solution import Plan, Trip
 
 _SIDE = 100_000  # of the map, in its own units
 _LEAST_SPAN = 1e-5  # of the world, so that a single place still gets a few streets round it

@@ -7,11 +7,11 @@ from typing import Any
 
 from gpuaco.formats.plans.sol import format_cost
 from gpuaco.formats.plans.trips import depots_of, route_numbers
-from gpuaco.maps import flat_map
-from gpuaco.problem import Problem
+from gpuaco.model.maps import flat_map
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Result
 from gpuaco.report.markup import colour_of
 from gpuaco.report.text import counted, printable
-from gpuaco.solution import Plan, Result
 
 _MOST_LABELS = 40
 

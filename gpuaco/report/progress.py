@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gpuaco.files import PathLike
 from gpuaco.formats.plans.sol import format_cost
 from gpuaco.formats.text import read_listener
+from gpuaco.model.solution import Progress
 from gpuaco.report.text import counted, printable
-from gpuaco.solution import Progress
+from gpuaco.system.files import PathLike
 
 Show = Callable[[float, str], None]
 

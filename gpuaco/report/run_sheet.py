@@ -7,15 +7,15 @@ from urllib.parse import quote
 
 import numpy as np
 
-from gpuaco.commitments import SERVED
 from gpuaco.formats.plans.contacts import Contact, Contacts, dialled
 from gpuaco.formats.plans.stop_rows import load_titles, visits
 from gpuaco.formats.plans.trips import loads_on_board, route_title
-from gpuaco.problem import Problem
+from gpuaco.model.commitments import SERVED
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Trip
 from gpuaco.report.markup import Html, colour_of, row_of, tag, void_tag
 from gpuaco.report.page_figures import amount_text, distance_text, duration_text, swatch
 from gpuaco.report.text import counted
-from gpuaco.solution import Trip
 
 # Unlike a geo: link, it opens a navigation app on an iPhone too.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="

@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from gpuaco.figures import rounded
 from gpuaco.formats.plans.sol import format_cost
 from gpuaco.formats.plans.trips import depots_of, loads_on_board, rest_text, route_numbers
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Change, Plan, Result, Trip
 from gpuaco.report.text import counted, printable, table
-from gpuaco.solution import Change, Plan, Result, Trip
+from gpuaco.text.figures import rounded
 
 _MOST_CHANGES = 200  # that a terminal lists
 

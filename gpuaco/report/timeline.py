@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from gpuaco.formats.plans.trips import kind_of, route_numbers
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Trip
 from gpuaco.report.markup import Html, card, colour_of, tag
 from gpuaco.report.page_figures import duration_text, swatch
-from gpuaco.solution import Plan, Trip
 
 ACTIVITIES = ("driving", "waiting", "service", "break")
 

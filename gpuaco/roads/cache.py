@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.files import write_atomically
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.roads.client import Client, ServerError
-from gpuaco.runtime.compiling.folders import writable_folder
+from gpuaco.system.cache_folders import writable_folder
+from gpuaco.system.files import write_atomically
 
 KEPT_DAYS = 30  # since an answer was given, as roads change
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan
 
 _LEGS_A_REQUEST = 25  # each request is a table of all their origins by all their targets
 # Two tables may choose differently between ways that are equally good.

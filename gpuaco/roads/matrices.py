@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.figures import rounded
 from gpuaco.formats.matrices.request import Stops, some_of
 from gpuaco.formats.matrices.waypoints import FAR_ROAD, NO_ROAD
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
+from gpuaco.model.sources import Server
+from gpuaco.model.validation import MAX_MATRIX_NODES
 from gpuaco.notices import warn
 from gpuaco.roads.cache import RoadCache
 from gpuaco.roads.client import Client
 from gpuaco.roads.table import Table
-from gpuaco.sources import Server
-from gpuaco.validation import MAX_MATRIX_NODES
+from gpuaco.text.figures import rounded
 
 
 def road_fields(url: str, stops: Stops, depots: Sequence[int], with_times: bool) -> dict[str, Any]:

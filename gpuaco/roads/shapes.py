@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Trip
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Trip
 
 if TYPE_CHECKING:
     from gpuaco.roads.cache import RoadCache

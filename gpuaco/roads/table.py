@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.formats.text import report_progress
-from gpuaco.metrics import METRICS, Floats
+from gpuaco.model.metrics import METRICS, Floats
+from gpuaco.model.sources import Ways
 from gpuaco.roads.cache import RoadCache, digest
 from gpuaco.roads.client import Client, ServerError
-from gpuaco.sources import Ways
 
 Places = NDArray[np.int64]  # rows of a `Table`, or keys
 

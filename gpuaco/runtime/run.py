@@ -12,15 +12,15 @@ import numpy as np
 
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.errors import StoppedError
-from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Progress
 from gpuaco.runtime.incumbent import Incumbent
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.threads import ThreadPool
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import RouteList, Tour
 from gpuaco.search.rng import key_of
-from gpuaco.solution import Progress
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

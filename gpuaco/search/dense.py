@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.errors import StoppedError
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
+from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import NO_FLEET
 from gpuaco.search.model import (
     FORBIDDEN,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import called, compiled
+from gpuaco.jit.decorators import called, compiled
+from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import assess, further_overload
 from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import FORBIDDEN, Tour, kinds_of, wide

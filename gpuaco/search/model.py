@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.search.fleet.vehicles import Kind, Vehicles, paced
+from gpuaco.jit.decorators import inlined
+from gpuaco.search.fleet.vehicles import KindRecord, Vehicles, paced
 
 Records = NDArray[Any]
 Integers = NDArray[np.int64]
@@ -137,7 +137,7 @@ def start_of(model: Model, route: int) -> int:
 
 
 @inlined
-def kind_of(model: Model, route: int) -> Kind:
+def kind_of(model: Model, route: int) -> KindRecord:
     return model.vehicles.kinds[model.vehicles.slots[np.uint32(route)].kind]
 
 

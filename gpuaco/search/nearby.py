@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
+from gpuaco.model.metrics import Floats
 from gpuaco.search.model import Tour, unsigned, wide
 from gpuaco.search.sparse import Roads
 

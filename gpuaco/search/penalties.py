@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Model
 from gpuaco.search.segment import Segment, overtime

@@ -7,7 +7,7 @@ import hashlib
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 
 
 def key_of(*parts: int | str) -> int:

@@ -4,19 +4,16 @@ Nodes 1..n are customers. Route r runs from node n + 1 + 2r to the node after it
 stand for a depot. A customer that is out of the plan is parked on route `len(route) - 1`.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.fleet.routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
-from gpuaco.search.itinerary.routes import ITINERARY_FIELDS, Workspace, follow_route, new_workspace
+from gpuaco.search.itinerary.routes import ITINERARY_FIELDS, follow_route, new_workspace
 from gpuaco.search.model import (
     FORBIDDEN,
-    Integers,
     Model,
-    Nodes,
-    Records,
     arc,
     kind_of,
     site,
@@ -25,6 +22,7 @@ from gpuaco.search.model import (
     wide,
 )
 from gpuaco.search.penalties import Prices, priced, route_penalty
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.segment import (
     SEGMENT,
     SEGMENT_FIELDS,
@@ -79,21 +77,6 @@ TIMES = np.dtype(
 RETIMED = np.dtype([("node", "u4"), ("was", TIMES)], align=True)
 
 MAX_REMOVED = 32  # in one step, so that each lane of a GPU's warp holds one
-
-
-class Routes(NamedTuple):
-    node: Records
-    route: Records
-    head: Records  # from the depot up to a node; kept only where order matters
-    tail: Records  # from a node on to the depot
-    state: Records
-    edits: Records
-    touched: Records
-    moving: Nodes  # scratch for customers on their way to another place
-    times: Records  # kept only by annealing, and only with windows
-    retimed: Records
-    carried: Integers  # by route and further load: the delivery and the pickup; None if no fleet
-    work: Workspace  # None without an itinerary
 
 
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:

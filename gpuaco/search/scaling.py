@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
-from gpuaco.reach import round_trips
+from gpuaco.checking.reach import round_trips
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
+from gpuaco.model.validation import MAX_VALUE
 from gpuaco.search.dense import dense_model
 from gpuaco.search.fleet.vehicles import NO_FLEET
 from gpuaco.search.model import (
@@ -25,7 +26,6 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.segment import NEVER, SEGMENT
 from gpuaco.search.sparse import SparseModel, roads_of
-from gpuaco.validation import MAX_VALUE
 
 
 class Score(NamedTuple):

@@ -10,10 +10,10 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco import metrics
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
+from gpuaco.model import metrics
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import OPEN_END, Vehicles, paced
 from gpuaco.search.model import FORBIDDEN, Integers, Records, unsigned, wide
 from gpuaco.search.segment import Segment, read

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.model import Model, wide
-from gpuaco.search.routes import Routes, link, touch, unlink
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import link, touch, unlink
 
 
 class Piece(NamedTuple):

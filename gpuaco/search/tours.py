@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.fleet.routes import appraise, idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.routes import not_driven, record_totals
@@ -19,7 +19,8 @@ from gpuaco.search.model import (
     with_reload,
 )
 from gpuaco.search.penalties import Prices, assessed_penalty
-from gpuaco.search.routes import Routes, link, settle
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import link, settle
 from gpuaco.search.segment import join, read, write
 
 

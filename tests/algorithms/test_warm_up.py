@@ -14,7 +14,7 @@ import sys, gpuaco
 from gpuaco.algorithms.warm_up import compile_once, solve_tiny_problems, solve_tiny_problems_on
 from gpuaco.cuda.chain_kernel import VARIANTS as KERNELS
 from gpuaco.cuda.devices import choose_gpu
-from gpuaco.runtime.compiling.cache import entries_in_use
+from gpuaco.jit.cache import entries_in_use
 from tests.emulator.fake_cupy import FakeCupy
 from tests.support import VARIANTS, random_problem
 
@@ -56,7 +56,7 @@ def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
 SOLVE_EVERY_FLEET = """
 import sys, gpuaco
 from gpuaco.algorithms.warm_up import compile_once, solve_tiny_fleets
-from gpuaco.runtime.compiling.cache import entries_in_use
+from gpuaco.jit.cache import entries_in_use
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.itineraries import ITINERARY_VARIANTS, random_itinerary_problem
 

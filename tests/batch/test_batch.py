@@ -20,7 +20,7 @@ from gpuaco.batch import cluster, local, references, resources
 from gpuaco.batch.code import code_digest
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.jobs import Job
-from gpuaco.settings import Settings
+from gpuaco.solving.settings import Settings
 from tests.support import INSTANCES, ROOT, benchmarks_folder, vrplib_text
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -270,10 +270,10 @@ def test_dask_waits_calmly_for_workers_and_gets_each_problem_once(start, tmp_pat
 
 def test_a_worker_loads_the_search_before_its_clock_starts():
     code = """
-import sys, gpuaco, gpuaco.solver as solver
-from gpuaco.settings import Settings
+import sys, gpuaco, gpuaco.solving.solver as solver
+from gpuaco.solving.settings import Settings
 from gpuaco.batch.jobs import Job, run_job
-from gpuaco.runtime.compiling.cache import FunctionCache
+from gpuaco.jit.cache import FunctionCache
 search = solver.run_search
 def watched(*arguments):
     modules, FunctionCache.load_overload = set(sys.modules), None

@@ -10,7 +10,7 @@ import vrplib
 
 import gpuaco
 from gpuaco.cli.generate import KINDS
-from gpuaco.files import write_atomically
+from gpuaco.system.files import write_atomically
 from tests.support import INSTANCES, vrplib_text
 
 COMMAND = [sys.executable, "-m", "gpuaco"]
@@ -92,7 +92,7 @@ def test_bad_solutions_are_exit_2(cli, write, name, content, cause):
 @pytest.mark.parametrize("output", ["missing/plan.sol", "plan.doc", "folder.sol"])
 def test_an_unwritable_output_fails_before_the_search(cli, write, tmp_path, monkeypatch, output):
     (tmp_path / "folder.sol").mkdir()
-    monkeypatch.delattr("gpuaco.solver.run_search")
+    monkeypatch.delattr("gpuaco.solving.solver.run_search")
     status, _, err = cli("solve", write(vrplib_text()), "-o", tmp_path / output)
     assert status == 2
     assert output in err
@@ -201,12 +201,12 @@ def test_a_terminal_gets_a_live_bar():
 
 def test_the_note_on_compiling_gets_a_line_of_its_own_above_the_bar():
     code = """
-import time, gpuaco.solver, gpuaco.cli.main
+import time, gpuaco.solving.solver, gpuaco.cli.main
 def pretend_to_compile(*_):
     time.sleep(0.2)
-    with gpuaco.solver.clock.compiling():
+    with gpuaco.solving.solver.clock.compiling():
         time.sleep(0.2)
-gpuaco.solver.compile_once = pretend_to_compile
+gpuaco.solving.solver.compile_once = pretend_to_compile
 gpuaco.cli.main.main()
 """
     before, _, after = shown_on_a_terminal(sys.executable, "-c", code).partition("Note: compiling")
@@ -220,7 +220,7 @@ def test_a_plain_run_on_the_cpu_loads_no_code_for_a_gpu_or_an_initial_plan():
     arguments = "solve", INSTANCES / "capacity.vrp", "--iterations", "1", "--device", "cpu"
     loaded = subprocess.check_output([sys.executable, "-c", code, *arguments], text=True).split()
     assert "gpuaco.algorithms.colony.loop" in loaded
-    unused = "gpuaco.algorithms.colony.device", "gpuaco.cuda.annealing", "gpuaco.replanning"
+    unused = "gpuaco.algorithms.colony.device", "gpuaco.cuda.annealing", "gpuaco.solving.replanning"
     assert not set(unused) & set(loaded)
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuaco.runtime.compiling.keys import cache_key
-from gpuaco.runtime.compiling.store import read_entry, write_entry
+from gpuaco.jit.keys import cache_key
+from gpuaco.jit.store import read_entry, write_entry
 
 HERE = Path(__file__).parent
 _FLAGS = ["-std=c++17", "-O2", "-fPIC", "-fno-semantic-interposition", "-fno-strict-aliasing"]

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from gpuaco.cuda.chain_kernel import ALL_VARIANTS
 from gpuaco.cuda.gpu import ANT_KERNELS, BLOCK, COMPILE_OPTIONS, WARP, kernel_source
-from gpuaco.runtime.cores import usable_cores
+from gpuaco.system.cores import usable_cores
 
 ARCHITECTURES = ("75", "80", "89", "90", "120")
 

@@ -24,7 +24,7 @@ def osrm(grid):
 def road_cache(tmp_path, monkeypatch):
     """An empty cache for each test, and no long pauses."""
     monkeypatch.setattr(cache, "writable_folder", lambda: tmp_path)
-    monkeypatch.setattr(client, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr(client, "BACKOFF", 0)
     return tmp_path / "roads"
 
 

@@ -123,6 +123,15 @@ def test_a_key_stays_out_of_echoed_errors(relay, sheet):
     assert [text for text in ("pass-77", "K9", "bWU6") if text in str(caught.value)] == []
 
 
+def test_the_programs_log_gets_no_key_and_no_place(relay, sheet, caplog):
+    caplog.set_level("DEBUG")
+    relay.fault = lambda _: (200, b"{", {"Content-Length": 9})
+    with pytest.raises(gpuaco.InputError, match="gave no answer"):
+        gpuaco.read(sheet([(1, 1), (2, 3)]), osrm=f"{relay.url}?key=hunter22")
+    assert "Starting new HTTP connection" in caplog.text
+    assert "hunter22" not in caplog.text and "/table/" not in caplog.text
+
+
 def test_a_pickle_holds_no_login_and_its_plans_can_still_be_saved(relay, sheet, tmp_path):
     problem = gpuaco.read(sheet(scattered(3)), osrm=relay.url.replace("//", "//me:pass-77@"))
     stored = pickle.dumps(problem)

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run

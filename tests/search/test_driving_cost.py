@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco import Problem, Vehicle, solver
+from gpuaco import Problem, Vehicle
 from gpuaco.search.fleet.driving_cost import as_searched
+from gpuaco.solving import solver
 
 RANDOM = np.random.RandomState(3)
 KILOMETRES, MINUTES = RANDOM.randint(1, 40, (2, 6, 6)) * (1 - np.eye(6))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco.metrics import METRICS, ROUNDINGS
+from gpuaco.model.metrics import METRICS, ROUNDINGS
 from gpuaco.search.model import FORBIDDEN
 from gpuaco.search.scaling import Scaled
 from gpuaco.search.sparse import are_straight

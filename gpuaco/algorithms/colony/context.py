@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.proofs import vehicles_to_carry
+from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
 from gpuaco.search.annealing.improve import descended

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.proofs import vehicles_needed
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.checking.proofs import vehicles_needed
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.run import Run
 from gpuaco.search.construction.fleet_plan import (
     fleet_tour,

@@ -11,7 +11,7 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.price_control import least_prices
 from gpuaco.algorithms.colony.task import QUENCH_AT, Offspring, Task
 from gpuaco.ants.backend import NO_ROUTES
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Cooling, Pricing
 from gpuaco.search.fleet.dense import with_prizes_times

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.fleet.routes import appraise
 from gpuaco.search.model import Integers, Model, Tour, customer_of, wide
 

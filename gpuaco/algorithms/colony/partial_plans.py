@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_set import Mask, RouteSet
 from gpuaco.ants.backend import NO_ROUTES
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Integers, Model, Nodes, Tour, bare, free_customers

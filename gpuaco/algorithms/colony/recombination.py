@@ -8,8 +8,8 @@ from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.route_pool import Columns
 from gpuaco.algorithms.colony.set_partitioning import FleetRules, recombine
-from gpuaco.proofs import vehicles_to_carry
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.checking.proofs import vehicles_to_carry
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.search.model import Tour
 from gpuaco.search.rng import numpy_stream

@@ -4,9 +4,9 @@ import math
 
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.schedule import Layout, cooling_length
-from gpuaco.runtime.compiling.clock import clock
-from gpuaco.runtime.cores import usable_cores
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.run import Run
+from gpuaco.system.cores import usable_cores
 
 _AMPLE = 1500  # steps a customer at which annealing can afford to start hot
 _HOTTEST = 4.0  # times `hot`

@@ -6,8 +6,8 @@ import numpy as np
 
 from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
+from gpuaco.model.metrics import Floats
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Pricing

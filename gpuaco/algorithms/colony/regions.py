@@ -15,7 +15,7 @@ from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.errors import StoppedError
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.model import Tour

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuaco.algorithms.colony.individual import Individual
 from gpuaco.algorithms.colony.route_set import Mask, RouteSet
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table, note_route
 from gpuaco.search.model import Integers, Model, Tour, customer_of, wide
 

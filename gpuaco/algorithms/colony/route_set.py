@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
+from gpuaco.model.metrics import Floats
 from gpuaco.search.model import Integers, Matrix, Model, Tour, bare
 
 Mask = NDArray[np.bool_]

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
+from gpuaco.model.problem import Problem
+from gpuaco.model.validation import MAX_MATRIX_NODES
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.regions.cut import Extent
-from gpuaco.validation import MAX_MATRIX_NODES
 
 # The sizes above which each regime applies, counted in regions.
 _START_IN_REGIONS, _START_WINDOWS_IN_REGIONS, _ONLY_IN_REGIONS = 2.8, 4.4, 6

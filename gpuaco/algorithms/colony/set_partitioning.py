@@ -8,8 +8,8 @@ import numpy as np
 
 from gpuaco.algorithms.colony.route_pool import Columns
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
+from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Integers, Tour, bare
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.partial_plans import PartialPlan
 from gpuaco.ants.backend import Colony
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table

@@ -14,7 +14,7 @@ from gpuaco.algorithms.papers.neighbourhoods.descent import (
 )
 from gpuaco.algorithms.papers.visibility import demand_savings, log_floored
 from gpuaco.ants.rule import Update, candidate_arcs, share
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.construction.savings import merged_tour

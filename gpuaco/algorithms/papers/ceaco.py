@@ -8,8 +8,8 @@ from gpuaco.algorithms.papers.lin_kernighan import lin_kernighan
 from gpuaco.algorithms.papers.neighbourhoods.descent import Candidate, search_of
 from gpuaco.algorithms.papers.visibility import log_floored, savings
 from gpuaco.ants.rule import Update, share
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local import moves

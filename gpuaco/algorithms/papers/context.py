@@ -14,7 +14,7 @@ from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, candidate_arcs, new_rule
 from gpuaco.cuda.ants import CudaColony
 from gpuaco.errors import InputError
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, calibrate
 from gpuaco.search.local.descent import LocalSearch

@@ -8,7 +8,7 @@ from gpuaco.algorithms.papers.neighbourhoods.descent import Candidate
 from gpuaco.algorithms.papers.tabu import Tenure
 from gpuaco.algorithms.papers.visibility import log_floored, savings
 from gpuaco.ants.rule import Update, share
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 

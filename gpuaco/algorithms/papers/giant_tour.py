@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.model import Model, Nodes, Records, Tour, routes_of, site, unsigned, wide
 from gpuaco.search.penalties import Prices, route_penalty
 from gpuaco.search.segment import extended, read

@@ -18,7 +18,7 @@ from gpuaco.algorithms.papers.giant_tour import (
     reverse,
     tour_along,
 )
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.model import UNLIMITED, Model, Records, Tour, arc
 from gpuaco.search.penalties import Prices
 

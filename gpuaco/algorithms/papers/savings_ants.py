@@ -11,7 +11,7 @@ from gpuaco.algorithms.papers.neighbourhoods.descent import search_of
 from gpuaco.algorithms.papers.visibility import angle_savings, load_ratios, log_floored
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, share
 from gpuaco.ants.trails import weigh
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.local import moves

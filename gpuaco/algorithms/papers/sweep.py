@@ -4,8 +4,8 @@ from functools import reduce
 
 import numpy as np
 
-from gpuaco.maps import flat_map
-from gpuaco.problem import Problem
+from gpuaco.model.maps import flat_map
+from gpuaco.model.problem import Problem
 from gpuaco.search.model import Model
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import Segment, join

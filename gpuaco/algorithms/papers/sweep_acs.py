@@ -13,7 +13,7 @@ from gpuaco.algorithms.papers.visibility import log_floored
 from gpuaco.ants.construct import price_tours
 from gpuaco.ants.rule import Update, share
 from gpuaco.errors import InputError
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.model import Tour, tour_of

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.papers.neighbourhoods.descent import Candidate, padded
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.local import moves
 from gpuaco.search.local.descent import LocalSearch, anchor, make_move, price_move
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import UNLIMITED, Model, Records, Tour, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.tours import store_tour
 
 TWO_OPT, TAIL_EXCHANGE, HEAD_FOR_TAIL, INSERT, SWAP = range(5)

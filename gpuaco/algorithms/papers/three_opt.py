@@ -17,7 +17,7 @@ from gpuaco.algorithms.papers.giant_tour import (
     near_node,
     tour_along,
 )
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.model import Model, Nodes, Records, Tour, arc, routes_of, site, unsigned, wide
 from gpuaco.search.penalties import Prices, priced, route_penalty
 from gpuaco.search.segment import extended, read

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
 
 
 def road_lengths(problem: Problem) -> Floats:

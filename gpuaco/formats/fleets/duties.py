@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from gpuaco.breaks import Break
 from gpuaco.formats.fleets import figures
 from gpuaco.formats.fleets.table import FleetTable
 from gpuaco.formats.sheets.column import is_ticked
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, parse_number
 from gpuaco.formats.values.times import DAY
-from gpuaco.vocabulary import means
+from gpuaco.model.breaks import Break
+from gpuaco.text.vocabulary import means
 
 _LONGEST_IN_HOURS = 2  # a longer break or reload is surely in minutes
 

@@ -19,8 +19,8 @@ from gpuaco.formats.values.times import (
     parse_moment,
     window_sides,
 )
-from gpuaco.metrics import KILOMETRES_IN
-from gpuaco.vocabulary import means, unit_of, words_in
+from gpuaco.model.metrics import KILOMETRES_IN
+from gpuaco.text.vocabulary import means, unit_of, words_in
 
 Figures = list[float | None]
 

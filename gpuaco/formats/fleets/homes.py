@@ -4,8 +4,8 @@ from gpuaco.formats.fleets.table import FleetTable
 from gpuaco.formats.sheets.column import Column, is_unticked
 from gpuaco.formats.values.degrees import parse_degrees
 from gpuaco.formats.values.numbers import parse_decimal
-from gpuaco.vehicle import OPEN
-from gpuaco.vocabulary import means
+from gpuaco.model.vehicle import OPEN
+from gpuaco.text.vocabulary import means
 
 _PAIRS = (("lat", "lon"), ("x", "y"))
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from gpuaco.doubts import refuse_in_doubt
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import capacity_flag
-from gpuaco.loads import Load
+from gpuaco.model.loads import Load
+from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import warn
-from gpuaco.vehicle import Vehicle
+from gpuaco.system.files import PathLike
 
 if TYPE_CHECKING:
     from gpuaco.formats.fleets.sheet import FleetSheet

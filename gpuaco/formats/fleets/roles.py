@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from gpuaco.errors import InputError
 from gpuaco.formats.fleets.table import CAPACITY, FleetTable
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.hints import LABEL, find_column
 from gpuaco.formats.sheets.roles import LOADS, is_label
 from gpuaco.formats.sheets.selection import picking_cures
 from gpuaco.formats.values.numbers import DECIMAL_MARKS, rough_number
-from gpuaco.vocabulary import (
+from gpuaco.text.vocabulary import (
     BRACKETED,
     UNKNOWN,
     contact_role,
@@ -25,9 +25,9 @@ AXES = ("lat", "lon", "x", "y")
 
 _AXIS_ROLES = [f"{end} {axis}" for end in ("start", "end") for axis in AXES]
 _UNITS = ("kg", "g", "t", "lb", "m3", "l", "km", "m", "mi", "mph", "s", "min", "h", *DECIMAL_MARKS)
-_TIMES = (Kind.CLOCK, Kind.CLOCK_RANGE, Kind.NUMBER_RANGE)
-_RANGES = (Kind.CLOCK_RANGE, Kind.NUMBER_RANGE)
-_FIGURES = (Kind.NUMBER, Kind.MONEY, Kind.LENGTH)
+_TIMES = (CellType.CLOCK, CellType.CLOCK_RANGE, CellType.NUMBER_RANGE)
+_RANGES = (CellType.CLOCK_RANGE, CellType.NUMBER_RANGE)
+_FIGURES = (CellType.NUMBER, CellType.MONEY, CellType.LENGTH)
 _IN_WORDS = ("name", "start", "end", "depot", "skills", "status", "unavailable", "reload depot")
 _LEAST_FLEET_NUMBER = 100
 
@@ -116,14 +116,18 @@ def _role_of(column: Column) -> str:
         and not column.phrase.has("demand")
     ):
         return CAPACITY if fleet_role_by_words(column.title)[0] == CAPACITY else ""
-    if role == CAPACITY and column.kind is Kind.TEXT and not any(map(_is_figure, column.values)):
+    if (
+        role == CAPACITY
+        and column.cell_type is CellType.TEXT
+        and not any(map(_is_figure, column.values))
+    ):
         return ""
-    if role in _AXIS_ROLES and column.kind is not Kind.NUMBER:
-        return role.partition(" ")[0] if column.kind is Kind.POINT else ""
-    if not role and column.kind is Kind.POINT and column.phrase.has("place"):
+    if role in _AXIS_ROLES and column.cell_type is not CellType.NUMBER:
+        return role.partition(" ")[0] if column.cell_type is CellType.POINT else ""
+    if not role and column.cell_type is CellType.POINT and column.phrase.has("place"):
         return "end" if column.phrase.has("end") else "start"
     is_address = words_in(column.title) == ["state"] and max(map(len, column.values), default=0) < 3
-    return "" if is_address or column.kind is Kind.DATE and role != "name" else role
+    return "" if is_address or column.cell_type is CellType.DATE and role != "name" else role
 
 
 def _is_figure(text: str) -> bool:
@@ -132,11 +136,11 @@ def _is_figure(text: str) -> bool:
 
 def _refined(role: str, column: Column) -> str:
     """The cells tell apart the roles that share a title."""
-    if role in ("start", "end") and column.kind in _TIMES:
+    if role in ("start", "end") and column.cell_type in _TIMES:
         return f"shift {role}"
-    if role in ("max duration", "break") and column.kind in _RANGES:
+    if role in ("max duration", "break") and column.cell_type in _RANGES:
         return "shift" if role == "max duration" else "break window"
-    is_words = column.kind in (Kind.FLAG, Kind.TEXT) and not any(
+    is_words = column.cell_type in (CellType.FLAG, CellType.TEXT) and not any(
         means(text, "unlimited") for text in column.values
     )
     says_available = "availab" in column.title.lower()
@@ -152,7 +156,7 @@ def _counts_among(table: FleetTable, columns: list[Column]) -> list[Column]:
         is_counting_up = numbers[1:] and numbers == [numbers[0] + k for k in range(len(numbers))]
         if (
             columns[1:]
-            or column.kind is Kind.TEXT
+            or column.cell_type is CellType.TEXT
             and not any(means(t, "unlimited") for t in column.values)
         ):
             columns.remove(column)
@@ -197,33 +201,39 @@ def _is_plainly_label(column: Column) -> bool:
         return len(column.texts) > len(column.values) == 1 and all(column.texts)
     if mentions(title, "label") and not phrase.has("each"):
         return True
-    if fleet_role(title)[0] == "name" or (column.kind is Kind.TEXT and phrase.is_only("count")):
+    if fleet_role(title)[0] == "name" or (
+        column.cell_type is CellType.TEXT and phrase.is_only("count")
+    ):
         return True
     if phrase.has("start end depot") and not is_label(phrase) or phrase.has("depot"):
-        return column.kind is Kind.DATE and phrase.has("record money")
+        return column.cell_type is CellType.DATE and phrase.has("record money")
     if _titled(title) == "name" or is_label(phrase) or contact_role(title):
         return True
-    if column.kind is Kind.DATE:
+    if column.cell_type is CellType.DATE:
         return not phrase.is_only("date vehicle") or not column.values[1:]
     if phrase.has("detail record") and not phrase.has("status") or words_in(title) == ["state"]:
         return True
     # Text that tells each vehicle from the others only names them.
-    is_naming = column.kind is Kind.TEXT and column.has_distinct_cells and len(column.values) > 2
+    is_naming = (
+        column.cell_type is CellType.TEXT and column.has_distinct_cells and len(column.values) > 2
+    )
     return phrase.is_only("vehicle type") or (is_naming and phrase.is_only(f"{UNKNOWN} vehicle"))
 
 
 def _readings(table: FleetTable, column: Column) -> tuple[list[str], list[str]]:
     """The cures that give it a role which its cells suit: the likely ones, and the others."""
-    role, kind, phrase = fleet_role_by_words(column.title)[0], column.kind, column.phrase
-    if kind is Kind.DATE:
+    role, kind, phrase = fleet_role_by_words(column.title)[0], column.cell_type, column.phrase
+    if kind is CellType.DATE:
         return picking_cures(column, column.values), []
     roles, is_likely = (
         [role] if (role in _IN_WORDS) != (kind in (*_FIGURES, *_TIMES)) else [],
         False,
     )
-    if kind is Kind.CLOCK_RANGE and not phrase.has("break"):
+    if kind is CellType.CLOCK_RANGE and not phrase.has("break"):
         roles, is_likely = ["shift"], True
-    elif kind is Kind.NUMBER and phrase.is_only(UNKNOWN) and not role and not column.is_yes_or_no:
+    elif (
+        kind is CellType.NUMBER and phrase.is_only(UNKNOWN) and not role and not column.is_yes_or_no
+    ):
         roles = (
             []
             if mentions(column.title, "no load") or mentions(column.title, "own weight")
@@ -231,7 +241,7 @@ def _readings(table: FleetTable, column: Column) -> tuple[list[str], list[str]]:
         )
         is_likely = min(map(rough_number, column.values)) >= _LEAST_FLEET_NUMBER
         roles += ["count"] * (bool(roles) and not is_likely and not column.has_cents)
-    elif kind in (Kind.TEXT, Kind.FLAG) and not role:
+    elif kind in (CellType.TEXT, CellType.FLAG) and not role:
         has_skills = any(means(text, "skill") for text in column.values)
         roles = (
             ["skills"]

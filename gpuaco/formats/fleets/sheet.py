@@ -5,7 +5,6 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from gpuaco.conversions import as_words
 from gpuaco.doubts import AMOUNT
 from gpuaco.errors import InputError
 from gpuaco.formats.fleets import duties, figures
@@ -13,15 +12,16 @@ from gpuaco.formats.fleets.homes import read_homes, read_returns
 from gpuaco.formats.fleets.roles import give_roles, load_name, question_unread
 from gpuaco.formats.fleets.status import leave_out_idle
 from gpuaco.formats.fleets.table import CAPACITY, FleetTable
-from gpuaco.formats.sheets.column import Column, Kind, is_ticked
+from gpuaco.formats.sheets.column import CellType, Column, is_ticked
 from gpuaco.formats.sheets.hints import Hints, capacity_flag, ignore_flag
 from gpuaco.formats.sheets.rules import FleetNeeds
 from gpuaco.formats.sheets.selection import leave_out, leave_out_hidden, rows_where
 from gpuaco.formats.sheets.stop_rules import skills_in
 from gpuaco.formats.values.times import DAY
+from gpuaco.model.conversions import as_words
+from gpuaco.model.vehicle import OPEN, Vehicle
 from gpuaco.notices import note
-from gpuaco.vehicle import OPEN, Vehicle
-from gpuaco.vocabulary import fleet_role, means
+from gpuaco.text.vocabulary import fleet_role, means
 
 _MOST_NAMED = 12
 
@@ -93,7 +93,7 @@ class FleetSheet:
     def by_clock(self) -> bool:
         """Whether it has times of day."""
         columns = (each for each in self.table.columns if each.role.startswith("shift"))
-        return any(each.kind in (Kind.CLOCK, Kind.CLOCK_RANGE) for each in columns)
+        return any(each.cell_type in (CellType.CLOCK, CellType.CLOCK_RANGE) for each in columns)
 
     def _shifts(self, in_minutes: bool) -> list[tuple[float, float] | None]:
         return figures.periods(self.table, "shift", in_minutes)
@@ -212,7 +212,7 @@ class FleetSheet:
         return [
             column
             for column in self.table.unread
-            if column.kind is Kind.FLAG or set(column.texts) <= {"", "0", "1"}
+            if column.cell_type is CellType.FLAG or set(column.texts) <= {"", "0", "1"}
         ]
 
     def _skills(self, ticks: list[Column]) -> list[frozenset[str]]:

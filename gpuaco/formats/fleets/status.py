@@ -1,9 +1,9 @@
 """Leave out the vehicles that are not in service today."""
 
 from gpuaco.formats.fleets.table import FleetTable
-from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
+from gpuaco.formats.sheets.column import CellType, Column, is_ticked, is_unticked
 from gpuaco.formats.sheets.selection import doubt_values, leave_out
-from gpuaco.vocabulary import BRACKETED, contact_role, means, mentions, words_in
+from gpuaco.text.vocabulary import BRACKETED, contact_role, means, mentions, words_in
 
 _LONGEST_STATE = 3  # words, as in "in the workshop"
 _PAST = {"back", "from", "after", "done", "due", "next", "no", "zuruck"}
@@ -37,7 +37,7 @@ def _idle_texts(table: FleetTable, column: Column) -> set[str]:
         if found:
             doubt_values(table, column, found, cause, table.role_cure("name", column))
     if column.role != "status":
-        if column.is_free and column.kind is Kind.TEXT and not column.is_picked_from:
+        if column.is_free and column.cell_type is CellType.TEXT and not column.is_picked_from:
             is_note = contact_role(column.title) == "note"
             says = mentions if is_note else means
             if found := [text for text in column.values if says(text, "out of service")]:

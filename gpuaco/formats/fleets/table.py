@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import LABEL, Hints, column_flag, find_title, sheet_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import Table, body_below, no_header
 from gpuaco.formats.values.numbers import default_mark, is_number, split_unit
-from gpuaco.vocabulary import UNKNOWN, fleet_role, is_remark, means, understand, unit_of
+from gpuaco.system.files import PathLike
+from gpuaco.text.vocabulary import UNKNOWN, fleet_role, is_remark, means, understand, unit_of
 
 CAPACITY = "capacity"  # the one role that several columns may have
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.matrices.request import UNCHECKED, Request
-from gpuaco.metrics import METRICS, Floats
+from gpuaco.model.metrics import METRICS, Floats
 
 _SAMPLED_STOPS = 60
 _NEAR = 0.3  # km; between nearer stops, a way says little of its unit

@@ -20,8 +20,8 @@ from gpuaco.formats.values.numbers import (
     rough_number,
     told_marks,
 )
-from gpuaco.metrics import Floats
-from gpuaco.vocabulary import understand
+from gpuaco.model.metrics import Floats
+from gpuaco.text.vocabulary import understand
 
 _HEAD_ROWS = 8
 _PLAIN_MARKS = str.maketrans(

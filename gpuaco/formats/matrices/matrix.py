@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.matrices.checks import (
     as_square,
     compare_with_map,
@@ -15,8 +14,9 @@ from gpuaco.formats.matrices.grid import read_grid
 from gpuaco.formats.matrices.osrm import read_table
 from gpuaco.formats.matrices.request import UNITS, Request, Stops, is_osrm_table, split_options
 from gpuaco.formats.text import report_progress
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_MATRIX_NODES
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_MATRIX_NODES
+from gpuaco.system.files import PathLike
 
 
 def read_matrices(

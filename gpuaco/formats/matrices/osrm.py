@@ -8,9 +8,9 @@ from gpuaco.formats.json_text import read_json
 from gpuaco.formats.matrices.checks import as_square, require_lengths
 from gpuaco.formats.matrices.request import UNCHECKED, UNITS, Request, some_of
 from gpuaco.formats.matrices.waypoints import member, rows_and_columns
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.notices import note
-from gpuaco.vocabulary import unit_of
+from gpuaco.text.vocabulary import unit_of
 
 _OWN_UNITS = {"distances": "m", "durations": "s"}
 # OSRM gives small negative numbers for near-equal places. In km and minutes:

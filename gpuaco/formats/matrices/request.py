@@ -8,12 +8,12 @@ from typing import NamedTuple, NoReturn
 
 from gpuaco.doubts import doubt, refuse_in_doubt
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.formats.values.times import MINUTES_IN
-from gpuaco.metrics import KILOMETRES_IN, Floats
+from gpuaco.model.metrics import KILOMETRES_IN, Floats
 from gpuaco.notices import warn
-from gpuaco.vocabulary import unit_of
+from gpuaco.system.files import PathLike
+from gpuaco.text.vocabulary import unit_of
 
 UNCHECKED = "as-listed"
 UNITS = {"distances": KILOMETRES_IN, "durations": MINUTES_IN}

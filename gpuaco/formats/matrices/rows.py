@@ -11,7 +11,7 @@ import numpy as np
 from gpuaco.formats.tables.cells import Row, trimmed
 from gpuaco.formats.tables.reading import Table, TextTable
 from gpuaco.formats.values.numbers import parse_number
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 
 _NO_ROAD = {"inf", "infinity", "∞", "null", "none"}
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.figures import rounded
 from gpuaco.formats.matrices.request import UNCHECKED, Request, some_of
-from gpuaco.metrics import METRICS, Floats
+from gpuaco.model.metrics import METRICS, Floats
 from gpuaco.notices import note
+from gpuaco.text.figures import rounded
 
 # In km: a place is the stop's own, or is not; a road is far, or out of the question.
 _SAME_PLACE, _OTHER_PLACE = 0.05, 1.0
@@ -102,13 +102,14 @@ def _matched(request: Request, stops: Floats, places: Floats, snaps: Floats) -> 
     # Next-door stops may have changed places too, so only a fit within metres is left alone.
     unsure = np.flatnonzero(misfit(order, order) > 0.002 + 0.01 * snaps[order])
     if unsure.size:
-        from scipy.optimize import linear_sum_assignment
-
         free = np.r_[unsure, len(stops) : len(places)]
         costs = np.array([misfit(stop, free) for stop in unsure])
-        # The root favours exact fits; the bonus keeps the listed order where nothing is clearer.
+        # The best fits choose first, and a bonus keeps the listed order where nothing is clearer.
         costs = np.sqrt(costs) - 0.01 * np.eye(*costs.shape)
-        order[unsure] = free[linear_sum_assignment(costs)[1]]
+        is_taken = np.zeros(len(free), bool)
+        for row in costs.min(axis=1).argsort(kind="stable"):
+            place = np.where(is_taken, np.inf, costs[row]).argmin()
+            order[unsure[row]], is_taken[place] = free[place], True
     return order
 
 

@@ -4,8 +4,8 @@ import copy
 import re
 from typing import NamedTuple
 
-from gpuaco.problem import Problem
-from gpuaco.vocabulary import contact_role
+from gpuaco.model.problem import Problem
+from gpuaco.text.vocabulary import contact_role
 
 _NUMBER = re.compile(r"\+?\(?[0-9][0-9 ()./\u2011\u2013-]*[0-9]")
 _DIGITS = range(5, 16)  # E.164 allows 15

@@ -7,9 +7,9 @@ from typing import Any
 
 from gpuaco.formats.plans.stop_rows import visits
 from gpuaco.formats.plans.trips import route_numbers, vehicle_facts
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan
 from gpuaco.roads.shapes import shapes_of
-from gpuaco.solution import Plan
 
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:

@@ -3,13 +3,13 @@
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from gpuaco import __version__
-from gpuaco.escaping import without_controls
 from gpuaco.formats.plans.contacts import Contacts
 from gpuaco.formats.plans.trips import route_numbers, route_title
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Trip
 from gpuaco.roads.shapes import shapes_of
-from gpuaco.solution import Plan, Trip
+from gpuaco.system.version import __version__
+from gpuaco.text.escaping import without_controls
 
 
 def _point(parent: Element, kind: str, place: list[float]) -> Element:

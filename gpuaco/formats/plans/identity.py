@@ -13,13 +13,13 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError
-from gpuaco.escaping import one_line, without_controls
-from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.writing import as_text_cell
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Stored
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.solution import Stored
+from gpuaco.system.files import PathLike
+from gpuaco.text.escaping import one_line, without_controls
 
 Facts = Mapping[str, Any]  # of a stop, by the titles of a plan sheet
 

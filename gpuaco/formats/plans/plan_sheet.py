@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Facts, Mention, match_stops
 from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, titled
 from gpuaco.formats.plans.trips import (
@@ -20,8 +19,9 @@ from gpuaco.formats.tables.columns import find_sheet, words_of
 from gpuaco.formats.tables.writing import csv_bytes
 from gpuaco.formats.values.numbers import is_number, parse_decimal, rough_number
 from gpuaco.formats.values.times import parse_moment
-from gpuaco.problem import Problem
-from gpuaco.solution import Carried, Plan, Stored, with_gaps
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Carried, Plan, Stored, with_gaps
+from gpuaco.system.files import PathLike
 
 _SYNONYMS = {
     "route": ("route", "vehicle, driver, tour"),

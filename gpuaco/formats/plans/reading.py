@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuaco.checker import check
-from gpuaco.coverage import coverage_faults, listing_faults
+from gpuaco.checking.checker import check
+from gpuaco.checking.coverage import coverage_faults, listing_faults
 from gpuaco.errors import InputError
-from gpuaco.figures import rounded
-from gpuaco.files import PathLike
 from gpuaco.formats.plans import plan_sheet, result_json, sol
 from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Stored
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Stored
+from gpuaco.system.files import PathLike
+from gpuaco.text.figures import rounded
 
 _SLACK = 0.0051  # files state two decimals
 

@@ -4,9 +4,7 @@ import json
 import math
 from typing import Any
 
-from gpuaco import __version__
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.json_text import parsed_json
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
 from gpuaco.formats.plans.trips import (
@@ -18,8 +16,10 @@ from gpuaco.formats.plans.trips import (
 )
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
-from gpuaco.problem import Problem
-from gpuaco.solution import Carried, Plan, Result, Stored, Trip, with_gaps
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Carried, Plan, Result, Stored, Trip, with_gaps
+from gpuaco.system.files import PathLike
+from gpuaco.system.version import __version__
 
 # A problem with none of a fleet's rules is still written as version 1, which older releases read.
 FORMAT_VERSIONS = (1, 2)

@@ -8,7 +8,6 @@ from itertools import chain
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.plans.identity import Mention, namesakes, renumbered
 from gpuaco.formats.plans.trips import (
     by_number,
@@ -20,8 +19,9 @@ from gpuaco.formats.plans.trips import (
 )
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Stored
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Stored
+from gpuaco.system.files import PathLike
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
 _VEHICLE = re.compile(r"#\s*vehicle\s+(\d{1,9})\s*:\s*(\[.*\])", re.IGNORECASE)

@@ -11,8 +11,8 @@ from gpuaco.formats.plans.trips import (
     vehicle_facts,
     windows_text,
 )
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Trip
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Trip
 
 Clock = Callable[[float], Any]
 

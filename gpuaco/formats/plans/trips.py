@@ -4,17 +4,16 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from typing import Any, cast
 
-from gpuaco.escaping import one_line
-from gpuaco.fleet import Kind
-from gpuaco.problem import Problem
-from gpuaco.solution import Carried, Plan, Rest, Trip
+from gpuaco.model.fleet import Kind
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Carried, Plan, Rest, Trip
+from gpuaco.text.escaping import one_line
 
 LAST_ROUTE = 1_000_000
 
 
 def route_numbers(plan: Plan) -> list[tuple[int, Trip]]:
-    """A trip from an earlier release's pickle has no number of its own."""
-    return [(trip.route or trip.number or place, trip) for place, trip in enumerate(plan.trips, 1)]
+    return [(trip.route, trip) for trip in plan.trips]
 
 
 def by_number(record: Mapping[str, Any]) -> dict[int, list[int]]:

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.columns import Sheet
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import with_gaps
 from gpuaco.notices import warn
-from gpuaco.problem import Problem
-from gpuaco.solution import with_gaps
+from gpuaco.system.files import PathLike
 
 
 def number_of(problem: Problem, name: str) -> int | None:

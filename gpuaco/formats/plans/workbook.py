@@ -5,13 +5,13 @@ import math
 from itertools import groupby
 from typing import Any
 
-from gpuaco.escaping import one_line
 from gpuaco.formats.plans.identity import place_of
 from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, tidy, titled
 from gpuaco.formats.plans.trips import loads_on_board, route_numbers, vehicle_facts
 from gpuaco.formats.tables.writing import Worksheet, xlsx_bytes
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Result, Trip
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Result, Trip
+from gpuaco.text.escaping import one_line
 
 FORMAT_VERSION = 2
 

@@ -23,8 +23,8 @@ from gpuaco.formats.values.times import (
     parse_length,
     parse_moment,
 )
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_VALUE
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_VALUE
 
 BY_CLOCK = "times of day"
 _SINCE_AN_EPOCH = 400 * DAY

@@ -18,14 +18,14 @@ from gpuaco.formats.values.times import (
     parse_moment,
     window_sides,
 )
-from gpuaco.vocabulary import Phrase, means, understand, unit_of
+from gpuaco.text.vocabulary import Phrase, means, understand, unit_of
 
 _SAMPLE = 60
 # 08.30 or 0830, on a whole five minutes as people set them.
 _DIGIT_CLOCK = re.compile(r"(0\d|1\d|2[0-4])[.,]?[0-5][05]|[5-9][.,]?[0-5][05]")
 
 
-class Kind(Enum):
+class CellType(Enum):
     BLANK = auto()
     NUMBER = auto()  # with or without the unit of a load or an angle
     MONEY = auto()
@@ -65,7 +65,7 @@ class Column:
     def refill(self, cells: list[Any]) -> None:
         """Give it other cells, and forget what was derived from it."""
         self.cells = cells
-        for derived in ("phrase", "texts", "values", "sample", "kind", "has_distinct_cells"):
+        for derived in ("phrase", "texts", "values", "sample", "cell_type", "has_distinct_cells"):
             vars(self).pop(derived, None)
 
     @property
@@ -99,21 +99,21 @@ class Column:
         return filled[:: 1 + len(filled) // _SAMPLE]
 
     @cached_property
-    def kind(self) -> Kind:
+    def cell_type(self) -> CellType:
         """What most cells are. A few odd ones must not hide a column; reading it refuses them."""
-        counts = Counter(map(_kind_of, self.sample))
-        del counts[Kind.BLANK]
-        if set(counts) <= {Kind.NUMBER, Kind.CLOCK} and self._has_padded_clocks():
-            return Kind.CLOCK
-        if counts[Kind.CLOCK]:  # a workbook gives midnight as a bare date
-            counts[Kind.CLOCK] += counts.pop(Kind.DATE, 0)
-        return max(counts, key=lambda kind: (counts[kind], -kind.value), default=Kind.BLANK)
+        counts = Counter(map(_type_of, self.sample))
+        del counts[CellType.BLANK]
+        if set(counts) <= {CellType.NUMBER, CellType.CLOCK} and self._has_padded_clocks():
+            return CellType.CLOCK
+        if counts[CellType.CLOCK]:  # a workbook gives midnight as a bare date
+            counts[CellType.CLOCK] += counts.pop(CellType.DATE, 0)
+        return max(counts, key=lambda kind: (counts[kind], -kind.value), default=CellType.BLANK)
 
     @property
     def may_be_clock(self) -> bool:
         """Whether the cells are times of day, or numbers that could be, such as 12.30 and 1700."""
-        is_number = self.kind is Kind.NUMBER
-        return self.kind is Kind.CLOCK or (
+        is_number = self.cell_type is CellType.NUMBER
+        return self.cell_type is CellType.CLOCK or (
             is_number and all(_DIGIT_CLOCK.fullmatch(text_of(cell)) for cell in self.sample)
         )
 
@@ -150,44 +150,44 @@ def is_unticked(text: str) -> bool:
     return text in ("", "-", "0", "✗", "✘", "❌", "☐") or means(text, "not")
 
 
-def _kind_of(cell: Any) -> Kind:
+def _type_of(cell: Any) -> CellType:
     if isinstance(cell, bool):
-        return Kind.FLAG
+        return CellType.FLAG
     if is_number(cell) or isinstance(cell, Uncalculated):
-        return Kind.NUMBER
+        return CellType.NUMBER
     if isinstance(cell, datetime.date):
-        return Kind.CLOCK if any(cell.timetuple()[3:6]) else Kind.DATE
+        return CellType.CLOCK if any(cell.timetuple()[3:6]) else CellType.DATE
     if not isinstance(cell, str):
-        return Kind.CLOCK
+        return CellType.CLOCK
     if is_no_time(cell):
-        return Kind.BLANK
+        return CellType.BLANK
     if re.fullmatch(r"#[A-Z/0]+[!?]?", cell):  # a formula's error, where a number should be
-        return Kind.NUMBER
+        return CellType.NUMBER
     if not any(map(str.isdigit, cell[:200])):
-        return Kind.FLAG if means(cell, "yes") or means(cell, "not") else Kind.TEXT
+        return CellType.FLAG if means(cell, "yes") or means(cell, "not") else CellType.TEXT
     try:
-        return _kind_with_digits(cell)
+        return _type_with_digits(cell)
     except ValueError:  # such as 8:75
-        return Kind.CLOCK
+        return CellType.CLOCK
 
 
-def _kind_with_digits(text: str) -> Kind:
+def _type_with_digits(text: str) -> CellType:
     if moment := parse_moment(text):
         return (
-            Kind.DATE
+            CellType.DATE
             if moment.minutes is None or (moment.days and not moment.minutes)
-            else Kind.CLOCK
+            else CellType.CLOCK
         )
     if point_in(text):
-        return Kind.POINT
+        return CellType.POINT
     if sides := window_sides(text) or first_window(text):
         numbers = [side for side in sides if is_number(side)]
         is_clock = all(len(side) > 3 and _DIGIT_CLOCK.fullmatch(side) for side in numbers)
-        return Kind.CLOCK_RANGE if is_clock else Kind.NUMBER_RANGE
+        return CellType.CLOCK_RANGE if is_clock else CellType.NUMBER_RANGE
     unit = split_unit(text)[1]
     if unit == "currency" or re.match(r"-?[€$£] ?\d", text):
-        return Kind.MONEY
+        return CellType.MONEY
     if parse_length(text) is not None:
-        return Kind.LENGTH
+        return CellType.LENGTH
     is_load = unit and understand(f"({unit})").has("weight volume count")
-    return Kind.NUMBER if is_load or is_angle(text) else Kind.TEXT
+    return CellType.NUMBER if is_load or is_angle(text) else CellType.TEXT

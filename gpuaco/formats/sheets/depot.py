@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.doubts import PLACE
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.hints import depot_flag
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.metrics import Floats
-from gpuaco.vocabulary import means, understand
+from gpuaco.model.metrics import Floats
+from gpuaco.text.vocabulary import means, understand
 
 _CURE = "give --depot NAME, or --depot LAT,LON if it has no row"
 _JUST_DEPOT = re.compile(r"\W*d[eé]p[oô]t\W*", re.IGNORECASE)
@@ -65,7 +65,7 @@ def marked_rows(table: StopTable, labels: list[Column]) -> list[int]:
 def _may_be_flag(column: Column) -> bool:
     """Whether the column could mark the depot's row. One of 1, 2 and 3 assigns depots instead."""
     return column.phrase.is_only("depot") and (
-        column.kind is not Kind.NUMBER or set(column.texts) <= {"", "0", "1"}
+        column.cell_type is not CellType.NUMBER or set(column.texts) <= {"", "0", "1"}
     )
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import Hints
 from gpuaco.formats.sheets.roles import BOUNDS, Fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
@@ -12,7 +11,8 @@ from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import HEADER_WITHIN, Table, body_below, no_header
 from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.notices import warn
-from gpuaco.vocabulary import UNKNOWN, is_remark, means, understand, unit_of
+from gpuaco.system.files import PathLike
+from gpuaco.text.vocabulary import UNKNOWN, is_remark, means, understand, unit_of
 
 _ROWS_TO_JUDGE_BY = 30
 _SURE = 1000  # the score of a header that no other can beat

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from gpuaco.errors import InputError
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
-from gpuaco.vocabulary import BRACKETED, understand, unit_of
+from gpuaco.text.vocabulary import BRACKETED, understand, unit_of
 
 LABEL = "label"  # the role of a column that holds no rule, which several may have
 AS_LISTED = "as-listed"  # says that cells which look mistaken are meant

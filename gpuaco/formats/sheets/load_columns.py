@@ -1,11 +1,11 @@
 """Which columns hold the loads. Where two could, the user must say."""
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import LOADS, NO_RULE, Fit, is_amount
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, rough_number, split_unit
-from gpuaco.loads import Load
+from gpuaco.model.loads import Load
 
 
 def choose_loads(table: StopTable, limit: float | None) -> None:
@@ -97,9 +97,9 @@ def _unread_numbers(table: StopTable) -> list[Column]:
         return phrase.has(f"{NO_RULE} {others} depot")
 
     def has_amounts(column: Column) -> bool:
-        if column.kind is Kind.TEXT and column.phrase.has(LOADS):  # 6 sacks
+        if column.cell_type is CellType.TEXT and column.phrase.has(LOADS):  # 6 sacks
             return all(text_of(cell)[:1].isdigit() for cell in column.sample)
-        return column.kind is Kind.NUMBER and not column.is_all_zero
+        return column.cell_type is CellType.NUMBER and not column.is_all_zero
 
     return [each for each in table.unread if has_amounts(each) and not is_something_else(each)]
 

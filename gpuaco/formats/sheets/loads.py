@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import NO_RULE
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import (
@@ -18,10 +18,10 @@ from gpuaco.formats.values.numbers import (
     plain_numbers,
     split_unit,
 )
-from gpuaco.loads import Load
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_VALUE
-from gpuaco.vocabulary import means, understand, unit_of
+from gpuaco.model.loads import Load
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_VALUE
+from gpuaco.text.vocabulary import means, understand, unit_of
 
 _SCALES: tuple[dict[str, float], ...] = (
     {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237},
@@ -123,7 +123,7 @@ def _way_of(column: Column, text: str) -> str:
 
 def _tells_ways(column: Column) -> bool:
     is_flag = column.phrase.is_only("pickup")
-    if column.phrase.has(f"{NO_RULE} name") or not (is_flag or column.kind is Kind.TEXT):
+    if column.phrase.has(f"{NO_RULE} name") or not (is_flag or column.cell_type is CellType.TEXT):
         return False
     texts = set(column.texts) - {""}
     ways = {_way_of(column, text) for text in texts} if len(texts) <= _MOST_TYPES else set()

@@ -2,13 +2,13 @@
 
 from typing import NoReturn
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.hints import find_title
 from gpuaco.formats.sheets.load_columns import choose_loads
 from gpuaco.formats.sheets.roles import NO_RULE, is_label
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.vocabulary import UNKNOWN, stems_in, understand
+from gpuaco.text.vocabulary import UNKNOWN, stems_in, understand
 
 _WAYS = ("delivery", "pickup")
 
@@ -60,7 +60,7 @@ def _holds(column: Column, name: str) -> bool:
     phrase, wanted = column.phrase, understand(name)
     if phrase.has(f"{NO_RULE} each limit time") or is_label(phrase):
         return False
-    if column.kind not in (Kind.NUMBER, Kind.BLANK):
+    if column.cell_type not in (CellType.NUMBER, CellType.BLANK):
         return False
     measure = wanted.first_of("weight volume")
     return phrase.has(measure) if measure else stems_in(name) <= stems_in(column.title)
@@ -73,7 +73,7 @@ def _measures_other(column: Column, name: str) -> bool:
 
 
 def _refuse(table: StopTable, rules: Rules, name: str, cause: str = "") -> NoReturn:
-    numeric = ", ".join(str(each) for each in table.unread if each.kind is Kind.NUMBER)
+    numeric = ", ".join(str(each) for each in table.unread if each.cell_type is CellType.NUMBER)
     cause = cause or "the stops have no such column" + (
         f"; their unread numbers are in {numeric}" if numeric else ""
     )
@@ -82,7 +82,7 @@ def _refuse(table: StopTable, rules: Rules, name: str, cause: str = "") -> NoRet
         unknown = (
             each
             for each in table.unread
-            if each.kind is Kind.NUMBER and each.phrase.is_only(UNKNOWN)
+            if each.cell_type is CellType.NUMBER and each.phrase.is_only(UNKNOWN)
         )
         cures = [table.role_cure("delivery", each) for each in unknown if not rules.load_names[1:]]
         counts = (

@@ -1,10 +1,10 @@
 """What the stops are called. A name must tell its stop from all others."""
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import Fit
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import Uncalculated
-from gpuaco.vocabulary import UNKNOWN
+from gpuaco.text.vocabulary import UNKNOWN
 
 _MOST_REPEATS_NAMED = 5
 
@@ -20,7 +20,7 @@ def label_columns(table: StopTable) -> list[Column]:
     return [
         column
         for column in dict.fromkeys(columns)
-        if column.kind is not Kind.BLANK or column.sample
+        if column.cell_type is not CellType.BLANK or column.sample
         if not any(isinstance(cell, Uncalculated) for cell in column.sample)
     ]
 
@@ -32,7 +32,9 @@ def _identifying(table: StopTable, labels: list[Column]) -> Column | None:
     codes = [
         column
         for column in (table.unread if labels else [])
-        if column.kind is Kind.TEXT and column.phrase.is_only(UNKNOWN) and all(column.texts)
+        if column.cell_type is CellType.TEXT
+        and column.phrase.is_only(UNKNOWN)
+        and all(column.texts)
     ]
     if column := next((each for each in [*labels, *codes] if each.has_distinct_cells), None):
         return column

@@ -16,7 +16,7 @@ from gpuaco.formats.sheets.unread import question_unread
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES, choose_windows
 from gpuaco.formats.values.degrees import point_in
 from gpuaco.formats.values.numbers import is_number
-from gpuaco.metrics import METRICS
+from gpuaco.model.metrics import METRICS
 
 _FEW_DEPOTS = 10
 _FLEET = "the fleet"

@@ -12,8 +12,8 @@ from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.degrees import parse_degrees, point_in
 from gpuaco.formats.values.numbers import parse_number, plain_numbers
-from gpuaco.metrics import KILOMETRES_IN, METRICS, Floats
-from gpuaco.validation import MAX_VALUE
+from gpuaco.model.metrics import KILOMETRES_IN, METRICS, Floats
+from gpuaco.model.validation import MAX_VALUE
 
 _WAYS = (("lon", "lat"), ("x", "y"), ("coordinates",))
 _MOST_OUTLIERS_NAMED = 10

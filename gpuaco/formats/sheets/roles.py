@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.tables.cells import text_of
-from gpuaco.vocabulary import UNKNOWN, Phrase
+from gpuaco.text.vocabulary import UNKNOWN, Phrase
 
 
 class Fit(IntEnum):
@@ -23,14 +23,16 @@ BOUNDS = "start end earliest latest deadline"
 OTHER_RULES = "skill vehicle priority limit break"
 NO_RULE = "detail money travel record"
 
-_CLOCKS = (Kind.CLOCK, Kind.CLOCK_RANGE)
-_RANGES = (Kind.CLOCK_RANGE, Kind.NUMBER_RANGE)
+_CLOCKS = (CellType.CLOCK, CellType.CLOCK_RANGE)
+_RANGES = (CellType.CLOCK_RANGE, CellType.NUMBER_RANGE)
 # Cells that show a usual title to mean something else, as dates do under "delivery".
 _BELIES = {
-    **dict.fromkeys(("delivery", "pickup"), (*_CLOCKS, Kind.DATE, Kind.MONEY, Kind.POINT)),
-    "service": (*_RANGES, Kind.DATE, Kind.MONEY, Kind.POINT),
-    **dict.fromkeys(("earliest", "latest", "deadline"), (*_RANGES, Kind.DATE, Kind.POINT)),
-    "window": (Kind.DATE, Kind.POINT),
+    **dict.fromkeys(
+        ("delivery", "pickup"), (*_CLOCKS, CellType.DATE, CellType.MONEY, CellType.POINT)
+    ),
+    "service": (*_RANGES, CellType.DATE, CellType.MONEY, CellType.POINT),
+    **dict.fromkeys(("earliest", "latest", "deadline"), (*_RANGES, CellType.DATE, CellType.POINT)),
+    "window": (CellType.DATE, CellType.POINT),
 }
 
 
@@ -38,14 +40,14 @@ def fit(column: Column, role: str) -> Fit | None:
     phrase = column.phrase
     if role in phrase.usual and not _is_belied(column, role):
         return Fit(phrase.usual[role])
-    if column.kind is Kind.BLANK or not _SUITS[role](phrase, column):
+    if column.cell_type is CellType.BLANK or not _SUITS[role](phrase, column):
         return None
     return Fit.PARTLY if phrase.has(UNKNOWN) or not phrase.meanings else Fit.UNDERSTOOD
 
 
 def _is_belied(column: Column, role: str) -> bool:
     if role in ("id", "name"):
-        return column.kind is Kind.POINT
+        return column.cell_type is CellType.POINT
     if role not in _BELIES:
         return False
     if role in ("delivery", "pickup"):
@@ -56,8 +58,8 @@ def _is_belied(column: Column, role: str) -> bool:
     has_digits = any(letter.isdigit() for cell in column.sample for letter in text_of(cell)[:200])
     # Under "from", words with digits are addresses. Under "weight", they are for reading to refuse.
     is_vague = column.phrase.usual[role] == Fit.COMMON and role not in ("delivery", "pickup")
-    is_words = column.kind in (Kind.TEXT, Kind.FLAG) and (is_vague or not has_digits)
-    return is_words or column.kind in _BELIES[role]
+    is_words = column.cell_type in (CellType.TEXT, CellType.FLAG) and (is_vague or not has_digits)
+    return is_words or column.cell_type in _BELIES[role]
 
 
 def is_second_window(column: Column) -> bool:
@@ -87,7 +89,7 @@ def _name(phrase: Phrase, column: Column) -> bool:
 
 def _may_name(phrase: Phrase, column: Column) -> bool:
     is_of_something_else = phrase.has(f"{OTHER_RULES} {NO_RULE} type time date window service")
-    is_code = column.kind in (Kind.TEXT, Kind.NUMBER, Kind.NUMBER_RANGE)
+    is_code = column.cell_type in (CellType.TEXT, CellType.NUMBER, CellType.NUMBER_RANGE)
     return (
         is_code
         and not is_of_something_else
@@ -97,7 +99,11 @@ def _may_name(phrase: Phrase, column: Column) -> bool:
 
 def _axis(axis: str, other: str) -> Callable[[Phrase, Column], bool]:
     def suits(phrase: Phrase, column: Column) -> bool:
-        if not phrase.has(axis) or phrase.has(f"{other} {LOADS}") or column.kind is not Kind.NUMBER:
+        if (
+            not phrase.has(axis)
+            or phrase.has(f"{other} {LOADS}")
+            or column.cell_type is not CellType.NUMBER
+        ):
             return False
         if axis in ("x", "y"):
             return phrase.unit != "cm"
@@ -109,7 +115,7 @@ def _axis(axis: str, other: str) -> Callable[[Phrase, Column], bool]:
 
 
 def _coordinates(phrase: Phrase, column: Column) -> bool:
-    return column.kind is Kind.POINT and phrase.has(
+    return column.cell_type is CellType.POINT and phrase.has(
         "place lat lon stop pickup delivery origin start end"
     )
 
@@ -118,7 +124,10 @@ def _load(phrase: Phrase, column: Column, ways: str) -> bool:
     others = f"{OTHER_RULES} {NO_RULE} service duration time window date each type"
     says_so = phrase.has(LOADS) or phrase.is_only(f"{ways} stop order") and phrase.has(ways)
     return (
-        column.kind is Kind.NUMBER and says_so and not phrase.has(others) and not is_label(phrase)
+        column.cell_type is CellType.NUMBER
+        and says_so
+        and not phrase.has(others)
+        and not is_label(phrase)
     )
 
 
@@ -135,14 +144,14 @@ def _pickup(phrase: Phrase, column: Column) -> bool:
 def _service(phrase: Phrase, column: Column) -> bool:
     if phrase.has(f"{BOUNDS} {OTHER_RULES} {NO_RULE} window date type id number weight volume"):
         return False
-    is_length = phrase.has("time duration") or column.kind is Kind.LENGTH
-    if column.kind is Kind.CLOCK:  # "visit time" may be an appointment
+    is_length = phrase.has("time duration") or column.cell_type is CellType.LENGTH
+    if column.cell_type is CellType.CLOCK:  # "visit time" may be an appointment
         is_short = all(
             text_of(cell).startswith(("0:", "00:", "1:", "01:")) for cell in column.sample
         )
         if not (is_short or phrase.unit == "mm:ss" or phrase.has("duration")):
             return False
-    elif column.kind not in (Kind.NUMBER, Kind.LENGTH):
+    elif column.cell_type not in (CellType.NUMBER, CellType.LENGTH):
         return False
     if phrase.has("service"):
         return (is_length or not phrase.has(UNKNOWN)) and not phrase.has("count")
@@ -170,8 +179,8 @@ def _bound(side: str) -> Callable[[Phrase, Column], bool]:
     def suits(phrase: Phrase, column: Column) -> bool:
         if side_of(phrase) != side or not _may_bound(phrase, column):
             return False
-        if column.kind is not Kind.NUMBER:
-            return column.kind is Kind.CLOCK
+        if column.cell_type is not CellType.NUMBER:
+            return column.cell_type is CellType.CLOCK
         if phrase.has(f"{LOADS} lat lon x y id number detail date"):
             return False
         is_timely = phrase.has("time window earliest latest deadline") and not phrase.has(UNKNOWN)
@@ -181,13 +190,15 @@ def _bound(side: str) -> Callable[[Phrase, Column], bool]:
 
 
 def _window(phrase: Phrase, column: Column) -> bool:
-    if column.kind not in _RANGES or not _may_bound(phrase, column):
+    if column.cell_type not in _RANGES or not _may_bound(phrase, column):
         return False
     is_shut = phrase.has("end") and not phrase.has("start") and len(phrase.words) == 1
     if is_shut and not column.phrase.usual:  # "closed: 12:00-13:00"
         return False
     says_so = phrase.has(f"window time {BOUNDS}")
-    return says_so or (column.kind is Kind.CLOCK_RANGE and not phrase.has("id number detail"))
+    return says_so or (
+        column.cell_type is CellType.CLOCK_RANGE and not phrase.has("id number detail")
+    )
 
 
 _SUITS: dict[str, Callable[[Phrase, Column], bool]] = {

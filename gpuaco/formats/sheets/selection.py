@@ -17,7 +17,7 @@ from gpuaco.formats.sheets.hints import (
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.formats.values.times import days_of, days_of_number
-from gpuaco.vocabulary import mentions
+from gpuaco.text.vocabulary import mentions
 
 Depots = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.figures import rounded
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import is_number, parse_number
 from gpuaco.formats.values.times import MINUTES_IN, parse_length
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_VALUE
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_VALUE
+from gpuaco.text.figures import rounded
 
 _LONG_STOP = 120  # minutes
 

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from gpuaco.figures import rounded_apart
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.hints import ROLES
 from gpuaco.formats.sheets.loads import ways_of
 from gpuaco.formats.sheets.roles import NO_RULE
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
-from gpuaco.loads import Load
-from gpuaco.vocabulary import stop_rule
+from gpuaco.model.loads import Load
+from gpuaco.text.figures import rounded_apart
+from gpuaco.text.vocabulary import stop_rule
 
 _END_MARK = re.compile(r"(?<=\d)[-_ /]?(p|d|pu|do|pickup|delivery)$")  # as in S1-P and S1-D
 _HOW_TO_TELL = "say in a column 'type' which row is the pickup"

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import compress
 
-from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
+from gpuaco.formats.sheets.column import CellType, Column, is_ticked, is_unticked
 from gpuaco.formats.sheets.selection import Depots, doubt_values, leave_out
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.vocabulary import (
+from gpuaco.text.vocabulary import (
     UNKNOWN,
     contact_role,
     means,
@@ -49,11 +49,15 @@ def _question_names(table: StopTable, labels: Sequence[Column], kept: Sequence[b
 def _question_other_signs(table: StopTable, column: Column) -> None:
     """An order may be on hold or served, or be one that the customer fetches."""
     title = column.title
-    is_reason = mentions(title, "cancelled") and column.kind is Kind.TEXT and "" in column.texts[1:]
+    is_reason = (
+        mentions(title, "cancelled")
+        and column.cell_type is CellType.TEXT
+        and "" in column.texts[1:]
+    )
     if is_reason or (column.is_yes_or_no and (mentions(title, "held") or means(title, "served"))):
         if marks := [text for text in column.values if not is_unticked(text)]:
             doubt_values(table, column, marks, _NOT_TO_SERVE, table.label_cure(column))
-    elif column.kind is Kind.TEXT and not contact_role(column.title):
+    elif column.cell_type is CellType.TEXT and not contact_role(column.title):
         is_method = mentions(column.title, "method") and not column.phrase.has("money")
         fetched = [
             text
@@ -82,7 +86,11 @@ def _cancelling_texts(table: StopTable, column: Column, depots: Depots) -> set[s
         return set()
     if mentions(title, "cancelled"):
         is_flag = column.is_yes_or_no and not phrase.has("money") and len(words_in(title)) <= 2
-        if is_flag or column.kind in (Kind.DATE, Kind.CLOCK) and len(phrase.words) <= 2:
+        if (
+            is_flag
+            or column.cell_type in (CellType.DATE, CellType.CLOCK)
+            and len(phrase.words) <= 2
+        ):
             column.role = "status"
             return {text for text in column.values if not is_unticked(text)}
     if means(title, "included") and column.is_yes_or_no:
@@ -95,7 +103,7 @@ def _cancelling_texts(table: StopTable, column: Column, depots: Depots) -> set[s
     is_of_visit = phrase.is_only("status order delivery pickup stop") or mentions(title, "dispatch")
     is_titled = phrase.has("status") and is_of_visit
     is_status = column.told or (is_titled and words_in(title)[-1] != "state")
-    if column.kind is not Kind.TEXT and not is_status:
+    if column.cell_type is not CellType.TEXT and not is_status:
         return set()
     if not (is_status or phrase.has(f"status {UNKNOWN} type") or contact_role(title) == "note"):
         return set()

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.commitments import EITHER, LOADED, SERVED
-from gpuaco.conversions import as_words
 from gpuaco.doubts import FILE
-from gpuaco.formats.sheets.column import Column, Kind, is_ticked, is_unticked
+from gpuaco.formats.sheets.column import CellType, Column, is_ticked, is_unticked
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.values.numbers import parse_number, split_unit
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_VALUE
-from gpuaco.vocabulary import means, stop_rule, words_in
+from gpuaco.model.commitments import EITHER, LOADED, SERVED
+from gpuaco.model.conversions import as_words
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_VALUE
+from gpuaco.text.vocabulary import means, stop_rule, words_in
 
 _MOST_SKILLS = 50  # different cells, in a column that is known by them alone
 _RANK = re.compile(r"(?i)^p?\d ?[-.:]? ?(?=[^\W\d])| priority$")  # as in "1 - High"
@@ -63,7 +63,7 @@ def choose_rules(table: StopTable, rules: Rules) -> None:
 
 def _names_skills(column: Column, skills: set[str]) -> bool:
     """Whether each cell names skills of the fleet or none, as "chilled" and "ambient" do."""
-    if column.kind is not Kind.TEXT or len(column.values) > _MOST_SKILLS:
+    if column.cell_type is not CellType.TEXT or len(column.values) > _MOST_SKILLS:
         return False
     named = {_gist(skill) for text in column.values for skill in skills_in(text)}
     return bool(named) and named <= skills
@@ -138,6 +138,6 @@ def _amounts(table: StopTable, column: Column) -> Floats:
         return 0 if cell in ("", "-") else parse_number(bare(cell), mark)
 
     amounts = table.within(column, np.array(table.parsed(column, parse), float), 0, MAX_VALUE)
-    if column.kind is Kind.NUMBER and _ONE_IS_HIGHEST.search(column.title):
+    if column.cell_type is CellType.NUMBER and _ONE_IS_HIGHEST.search(column.title):
         return np.where(amounts > 0, amounts.max() + 1 - amounts, 0)
     return amounts

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.matrices.request import Listing
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import (
@@ -42,10 +41,11 @@ from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import first_windows, read_spans, read_windows
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.reading import Table
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
+from gpuaco.model.sources import Source
+from gpuaco.model.validation import MAX_CUSTOMERS
 from gpuaco.notices import note
-from gpuaco.sources import Source
-from gpuaco.validation import MAX_CUSTOMERS
+from gpuaco.system.files import PathLike
 
 _MOST_DEPOTS_NAMED = 12
 # Roles that a plan would not show.

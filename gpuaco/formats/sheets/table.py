@@ -9,9 +9,7 @@ import numpy as np
 
 from gpuaco.doubts import doubt, refuse_in_doubt
 from gpuaco.errors import InputError
-from gpuaco.figures import rounded
-from gpuaco.files import PathLike
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.hints import (
     LABEL,
     ROLES,
@@ -33,8 +31,10 @@ from gpuaco.formats.values.numbers import (
     split_unit,
     told_marks,
 )
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.notices import warn
+from gpuaco.system.files import PathLike
+from gpuaco.text.figures import rounded
 
 Value = TypeVar("Value")
 
@@ -139,7 +139,9 @@ class StopTable:
 
     @property
     def unread(self) -> list[Column]:
-        return [each for each in self.columns if each.is_free and each.kind is not Kind.BLANK]
+        return [
+            each for each in self.columns if each.is_free and each.cell_type is not CellType.BLANK
+        ]
 
     def candidates(self, role: str) -> list[tuple[Fit, Column]]:
         """The columns that could have the role, the best first."""
@@ -147,7 +149,7 @@ class StopTable:
             return [(Fit.TOLD if column.told else fit(column, role) or Fit.USUAL, column)]
         fits = [(fit(column, role), column) for column in self.columns if column.is_free]
         found = [(each, column) for each, column in fits if each is not None]
-        filled = [pair for pair in found if pair[1].kind is not Kind.BLANK]
+        filled = [pair for pair in found if pair[1].cell_type is not CellType.BLANK]
         return sorted(filled or found[:1], key=lambda pair: pair[0])
 
     def choose(self, role: str, required: bool = False) -> Column | None:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from gpuaco.doubts import doubt
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.depot import is_depot_word
 from gpuaco.formats.sheets.hints import Hints, find_title, ignore_flag, sheet_flag
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.reading import Table
-from gpuaco.vocabulary import fleet_role, means, understand
+from gpuaco.system.files import PathLike
+from gpuaco.text.vocabulary import fleet_role, means, understand
 
 _FEW_DEPOTS = 10
 _HEAD_ROWS = 5

@@ -3,11 +3,11 @@
 from itertools import pairwise
 from typing import Any
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import LOADS, NO_RULE, fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
-from gpuaco.vocabulary import stop_rule, understand, words_in
+from gpuaco.text.vocabulary import stop_rule, understand, words_in
 
 PICKUP, DELIVERY = "pickup", "delivery"
 
@@ -31,7 +31,9 @@ def _side_of(column: Column) -> str:
     if phrase.has(DELIVERY) or _DELIVERY_WORDS.intersection(words_in(column.title)) - {"off"}:
         return DELIVERY
     # Beside a time, "from" and "to" are the sides of a window instead.
-    is_place = phrase.has("lat lon x y place detail name stop") or column.kind is Kind.POINT
+    is_place = (
+        phrase.has("lat lon x y place detail name stop") or column.cell_type is CellType.POINT
+    )
     if is_place and not column.may_be_clock and not phrase.has("time window depot"):
         return {"start": PICKUP, "end": DELIVERY}.get(phrase.first_of("start end"), "")
     return ""
@@ -39,7 +41,9 @@ def _side_of(column: Column) -> str:
 
 def _without_side(column: Column) -> str:
     """The title's other words, by which the columns of the two ends find each other."""
-    sides = "pickup origin delivery" + " start end" * (column.kind in (Kind.TEXT, Kind.POINT))
+    sides = "pickup origin delivery" + " start end" * (
+        column.cell_type in (CellType.TEXT, CellType.POINT)
+    )
     return " ".join(
         word
         for word in words_in(column.title)
@@ -52,7 +56,8 @@ def _ends(table: StopTable, role: str) -> tuple[Column, Column] | None:
     found = [
         column
         for column in table.unread
-        if fit(column, role) is not None or (role == "coordinates" and column.kind is Kind.POINT)
+        if fit(column, role) is not None
+        or (role == "coordinates" and column.cell_type is CellType.POINT)
         if not column.phrase.has("money depot")
     ]
     firsts = [column for column in found if _side_of(column) == PICKUP]
@@ -121,7 +126,7 @@ def _split(
     for second, first in twins.items():
         both = zip(first.cells, second.cells, sides, strict=True)
         table.columns.remove(first)
-        if second.is_free and second.kind is Kind.TEXT:
+        if second.is_free and second.cell_type is CellType.TEXT:
             second.title = _without_side(second) or "address"
         second.refill([one if side == PICKUP else other for one, other, side in both])
     for column, own in own_sides.items():
@@ -162,7 +167,7 @@ def _twins(table: StopTable, places: Places) -> dict[Column, Column]:
         return column.role or next(roles, "") or f"title {_without_side(column)}"
 
     for first in (each for each in rest if _side_of(each) == PICKUP):
-        is_load = first.kind is Kind.NUMBER and fit(first, PICKUP) is not None
+        is_load = first.cell_type is CellType.NUMBER and fit(first, PICKUP) is not None
         alike = [
             each for each in rest if _side_of(each) != PICKUP and subject(each) == subject(first)
         ]
@@ -186,7 +191,7 @@ def _only_for(table: StopTable, column: Column) -> str:
     if stop_rule(column.title) == "prize" or column.role == "prize":
         return DELIVERY
     roles = [role for role in WINDOW_ROLES if column.role == role or fit(column, role) is not None]
-    if _side_of(column) or not roles or column.kind is Kind.BLANK:
+    if _side_of(column) or not roles or column.cell_type is CellType.BLANK:
         return _side_of(column)
     if "ready" in words_in(column.title):
         return PICKUP

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpuaco.doubts import AMOUNT, FILE
-from gpuaco.formats.sheets.column import Column, Kind, is_unticked
+from gpuaco.formats.sheets.column import CellType, Column, is_unticked
 from gpuaco.formats.sheets.hints import capacity_flag
 from gpuaco.formats.sheets.roles import (
     BOUNDS,
@@ -22,7 +22,7 @@ from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
 from gpuaco.formats.values.numbers import rough_number
 from gpuaco.formats.values.times import days_of, days_of_number, window_sides
-from gpuaco.vocabulary import (
+from gpuaco.text.vocabulary import (
     BRACKETED,
     UNKNOWN,
     contact_role,
@@ -56,12 +56,12 @@ def question_unread(table: StopTable, rules: Rules) -> None:
 
 
 def _suspicion(table: StopTable, column: Column, rules: Rules) -> _Suspicion | None:
-    phrase, kind = column.phrase, column.kind
+    phrase, kind = column.phrase, column.cell_type
     if phrase.has("money record travel") and not phrase.has("skill"):
         return None
     if contact_role(column.title) == "note" and (found := _window_in_notes(table, column)):
         return found
-    if kind in (Kind.CLOCK, Kind.CLOCK_RANGE) or (
+    if kind in (CellType.CLOCK, CellType.CLOCK_RANGE) or (
         column.may_be_clock and phrase.has(f"time window {BOUNDS}")
     ):
         return _in_times(table, column)
@@ -71,10 +71,10 @@ def _suspicion(table: StopTable, column: Column, rules: Rules) -> _Suspicion | N
         return None if contact_role(column.title) else _skill_in_cells(table, column, rules)
     if found := _for_a_fleet(table, column, rules):
         return found
-    is_numbered = kind is Kind.NUMBER and all(map(days_of_number, column.values[:_FEW]))
-    if kind is Kind.DATE or (phrase.has("date") and (kind is Kind.TEXT or is_numbered)):
+    is_numbered = kind is CellType.NUMBER and all(map(days_of_number, column.values[:_FEW]))
+    if kind is CellType.DATE or (phrase.has("date") and (kind is CellType.TEXT or is_numbered)):
         return _in_dates(column)
-    if kind in (Kind.NUMBER, Kind.LENGTH, Kind.NUMBER_RANGE) and not is_label(phrase):
+    if kind in (CellType.NUMBER, CellType.LENGTH, CellType.NUMBER_RANGE) and not is_label(phrase):
         return _in_numbers(table, column, rules)
     return _in_words(table, column, rules)
 
@@ -90,14 +90,14 @@ def _in_times(table: StopTable, column: Column) -> _Suspicion | None:
         return _Suspicion("a break")
     if is_second_window(column):
         side = side_of(phrase).replace("deadline", "latest") or "latest"
-        role = "window2" if column.kind is Kind.CLOCK_RANGE else f"{side}2"
+        role = "window2" if column.cell_type is CellType.CLOCK_RANGE else f"{side}2"
         return _Suspicion("a second window", _reading_as(table, role, column))
     is_stamp = words_in(column.title) == ["timestamp"] or phrase.has("order detail")
     if is_stamp and not phrase.has(f"delivery pickup window {BOUNDS}"):
         return None
     if phrase.has("service duration") and not side_of(phrase):
         return _Suspicion("a time", others=_reading_as(table, "service", column))
-    role = "window" if column.kind is Kind.CLOCK_RANGE else side_of(phrase) or "deadline"
+    role = "window" if column.cell_type is CellType.CLOCK_RANGE else side_of(phrase) or "deadline"
     cures = _reading_as(table, role, column)
     if side_of(phrase) or phrase.has("time window delivery"):
         return _Suspicion("times of day", cures)
@@ -127,7 +127,7 @@ def _second_place(table: StopTable, column: Column) -> _Suspicion | None:
     ):
         return None
     is_place = phrase.has("lat lon x y place") or (
-        column.kind in (Kind.TEXT, Kind.POINT)
+        column.cell_type in (CellType.TEXT, CellType.POINT)
         and (
             phrase.has("pickup")
             and phrase.is_only("pickup start stop")
@@ -150,7 +150,7 @@ def _for_a_fleet(table: StopTable, column: Column, rules: Rules) -> _Suspicion |
     if role == "skills" or phrase.has("skill"):
         if not any(map(skills_in, column.values[:_FEW])):
             return None
-        is_list = rules.fleet and column.kind is Kind.TEXT
+        is_list = rules.fleet and column.cell_type is CellType.TEXT
         return _Suspicion("a skill", _reading_as(table, "skills", column) if is_list else [], fleet)
     if role == "vehicle" or phrase.has("vehicle"):
         may_pin = rules.fleet and phrase.is_only("vehicle id name number type")
@@ -181,7 +181,7 @@ def _in_dates(column: Column) -> _Suspicion | None:
 
 def _in_numbers(table: StopTable, column: Column, rules: Rules) -> _Suspicion | None:
     phrase = column.phrase
-    if column.kind is Kind.NUMBER_RANGE and phrase.has(f"time window {BOUNDS}"):
+    if column.cell_type is CellType.NUMBER_RANGE and phrase.has(f"time window {BOUNDS}"):
         return _Suspicion("a window", _reading_as(table, "window", column))
     if is_second_window(column) and phrase.has(f"time window {BOUNDS}"):
         return _in_times(table, column)
@@ -202,7 +202,7 @@ def _in_numbers(table: StopTable, column: Column, rules: Rules) -> _Suspicion | 
         or phrase.unit == "days"
     ):
         return _in_words(table, column, rules)
-    if phrase.has("time duration service") or column.kind is Kind.LENGTH:
+    if phrase.has("time duration service") or column.cell_type is CellType.LENGTH:
         is_told = (service := table["service"]) and service.told
         cures = [] if phrase.has("each") else _reading_as(table, "service", column)
         return None if is_told else _Suspicion("a time", cures)
@@ -276,7 +276,7 @@ def _in_words(table: StopTable, column: Column, rules: Rules) -> _Suspicion | No
         return found
     if is_label(phrase) or phrase.has(f"{UNKNOWN} type each") or phrase.is_only("stop service"):
         return None
-    if column.kind is not Kind.TEXT or phrase.has("lat lon x y"):
+    if column.cell_type is not CellType.TEXT or phrase.has("lat lon x y"):
         return None
     if phrase.has("window earliest latest deadline time duration") or 0 in phrase.usual.values():
         return (

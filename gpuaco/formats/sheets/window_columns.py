@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.formats.sheets.column import Column, Kind
+from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import BOUNDS, LOADS, NO_RULE, is_label, is_second_window, side_of
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.time_styles import clock_digits
 from gpuaco.formats.values.numbers import is_number
 from gpuaco.formats.values.times import Moment, parse_moment
-from gpuaco.vocabulary import UNKNOWN, stop_rule, words_in
+from gpuaco.text.vocabulary import UNKNOWN, stop_rule, words_in
 
 WINDOW_ROLES = ("earliest", "latest", "deadline", "window")
 FURTHER_WINDOW_ROLES = tuple(
@@ -23,7 +23,7 @@ def choose_windows(table: StopTable, has_pace: bool) -> None:
     _choose_release(table)
     _choose_further(table)
     chosen = [column for role in WINDOW_ROLES if (column := table.choose(role))]
-    filled = {column.role: column for column in chosen if column.kind is not Kind.BLANK}
+    filled = {column.role: column for column in chosen if column.cell_type is not CellType.BLANK}
     window = filled.get("window")
     if window and not window.told and not window.phrase.has(f"window time delivery {BOUNDS}"):
         cures = [table.role_cure("window", window), table.label_cure(window)]
@@ -37,7 +37,7 @@ def choose_windows(table: StopTable, has_pace: bool) -> None:
 
 def _choose_release(table: StopTable) -> None:
     for column in table.unread:
-        is_time = column.kind in (Kind.CLOCK, Kind.NUMBER, Kind.LENGTH)
+        is_time = column.cell_type in (CellType.CLOCK, CellType.NUMBER, CellType.LENGTH)
         if is_time and stop_rule(column.title) == "release" and not table["release"]:
             column.role = "release"
 
@@ -51,11 +51,15 @@ def _choose_further(table: StopTable) -> None:
         side = side_of(phrase).replace("deadline", "latest")
         if phrase.has(f"{NO_RULE} {LOADS} break vehicle service id number"):
             continue
-        is_named = phrase.has("window time") and column.kind is Kind.NUMBER_RANGE
-        if column.kind is Kind.CLOCK_RANGE or is_named:
+        is_named = phrase.has("window time") and column.cell_type is CellType.NUMBER_RANGE
+        if column.cell_type is CellType.CLOCK_RANGE or is_named:
             if phrase.has("start window time") or not side:  # but not "closed 2"
                 found.setdefault(f"window{number}", []).append(column)
-        elif side and column.kind in (Kind.CLOCK, Kind.NUMBER) and not phrase.has(UNKNOWN):
+        elif (
+            side
+            and column.cell_type in (CellType.CLOCK, CellType.NUMBER)
+            and not phrase.has(UNKNOWN)
+        ):
             found.setdefault(f"{side}{number}", []).append(column)
     for role, columns in found.items():
         sides = (f"{side}{role[-1]}" for side in ("earliest", "latest"))
@@ -74,7 +78,7 @@ def _may_be_bound(column: Column) -> bool:
         return not is_label(phrase) and (
             not phrase.has("service duration") or bool(side_of(phrase))
         )
-    return column.kind is Kind.NUMBER and phrase.has("window start end earliest latest")
+    return column.cell_type is CellType.NUMBER and phrase.has("window start end earliest latest")
 
 
 def _refuse_half(table: StopTable, filled: dict[str, Column], unread: list[Column]) -> None:
@@ -95,7 +99,9 @@ def _minutes_or_nan(cell: Any) -> float:
 def _take_pair(table: StopTable, pair: list[Column]) -> None:
     """Take two columns of clock times as the window, if one is earlier on nearly every row."""
     sides = [side_of(column.phrase) for column in pair]
-    if (sides[0] and sides[0] == sides[1]) or not any(each.kind is Kind.CLOCK for each in pair):
+    if (sides[0] and sides[0] == sides[1]) or not any(
+        each.cell_type is CellType.CLOCK for each in pair
+    ):
         return
     first, second = (np.array(table.parsed(column, _minutes_or_nan)) for column in pair)
     before, after = (first < second).sum(), (first > second).sum()

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Row, text_of
 from gpuaco.formats.tables.reading import Table, body_below, no_header, read_tables
-from gpuaco.vocabulary import BRACKETED
+from gpuaco.system.files import PathLike
+from gpuaco.text.vocabulary import BRACKETED
 
 # For each role, tiers of names split by commas. A later tier counts only if no earlier one does.
 Synonyms = Mapping[str, tuple[str, ...]]

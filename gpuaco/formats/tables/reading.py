@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import NEEDS_TRIMMING, Row, trimmed
 from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.workbooks import is_workbook, worksheets
 from gpuaco.formats.text import decoded, read_bytes, report_progress
+from gpuaco.system.files import PathLike
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOK_SUFFIXES)
@@ -107,7 +107,7 @@ def read_tables(path: PathLike, data: bytes | None = None, spaces: bool = False)
     data = read_bytes(path) if data is None else data
     if is_workbook(data) or Path(path).suffix.lower() in (".xlsx", ".xlsm", ".ods"):
         return [Table(*sheet) for sheet in worksheets(path, data)]
-    text = decoded(path, data, guess_encoding=True)
+    text = decoded(path, data)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise InputError("this is a web page or XML, not a table; save it as .xlsx or .csv", path)
     lines = text.split("\n")

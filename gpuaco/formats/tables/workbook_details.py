@@ -1,6 +1,7 @@
 """What calamine does not tell of a workbook, from one quick pass over its XML.
 
-It gives a blank for an error and for a formula that was never calculated, and a blank load is 0.
+It gives a blank for a formula that was never calculated, and a blank load is 0. Nor does it tell
+which rows are hidden, or that an id is shown with leading zeros. openpyxl does, but slowly.
 """
 
 import posixpath
@@ -32,7 +33,6 @@ class Merge(NamedTuple):
 class Details:
     height: int = 0  # with `width`, far enough to hold these cells, and any that is far out
     width: int = 0
-    errors: dict[Place, str] = field(default_factory=dict)
     formulas: dict[Place, str] = field(default_factory=dict)  # but for those that give text
     padded: dict[Place, str] = field(default_factory=dict)  # number formats such as 000
     merges: list[Merge] = field(default_factory=list)  # calamine tells those of xlsx alone
@@ -115,12 +115,12 @@ def xlsx_details(archive: zipfile.ZipFile) -> dict[str, Details]:
 def _telling_cells(xml: bytes, styles: dict[str, str]) -> bytes:
     """The sheet without its plain cells, if it is written as usual and is of a safe size."""
     usual = xml.count(b'<c r="')
-    is_usual = 0 < usual == xml.count(b"<c ") + xml.count(b"<c>") and b"t='e'" not in xml
+    is_usual = 0 < usual == xml.count(b"<c ") + xml.count(b"<c>")
     if not is_usual or re.search(rb'<c r="(?:\D{3}|\D\D\d{5}|\D\d{6})', xml):
         return xml
-    marks = b"|".join([b't="e"', *(f's="{style}"'.encode() for style in styles)])
+    marks = b"|".join(f's="{style}"'.encode() for style in styles) or b"(?!)"
     telling = rb"<c [^>]*+(?<!/)>\s*<f.*?</c>|<c (?=[^>]*(?:%s))[^>]*+(?<!/)>.*?</c>" % marks
-    has_any = styles or b"<f" in xml or b't="e"' in xml
+    has_any = styles or b"<f" in xml
     columns = re.findall(rb"<col [^>]*>", xml[: xml.find(b"<c ")])
     rows = re.findall(rb"""<row [^>]*hidden=["'][1t][^>]*>""", xml) if b"hidden=" in xml else []
     closed = [each.rstrip(b"/>") + b"/>" for each in columns + rows]
@@ -160,8 +160,6 @@ def _scan(xml: bytes, styles: dict[str, str], wants_calculation: bool) -> Detail
             kind = cell.get("t")
             if tag == "f" and kind != "str":
                 parser.CharacterDataHandler, collecting = collect(details.formulas, "="), True
-            elif tag == "v" and kind == "e":
-                parser.CharacterDataHandler, collecting = collect(details.errors, ""), True
             elif styles and cell.get("s") in styles:
                 details.padded[row, column] = styles[cell["s"]]
         elif tag == "row":
@@ -182,20 +180,18 @@ def _scan(xml: bytes, styles: dict[str, str], wants_calculation: bool) -> Detail
 def ods_details(archive: zipfile.ZipFile) -> dict[str, Details]:
     sheets: dict[str, Details] = {}
     details, parser = Details(), _parser()
-    rows, columns, cell = range(0), range(0), Attributes()
+    rows = columns = range(0)
 
     def note(into: dict[Place, str], text: str) -> None:
         if len(rows) * len(columns) <= 1 << 20:
             into.update({(row, column): text for row in rows for column in columns})
 
     def shown(text: str) -> None:
-        if cell.get("calcext:value-type") == "error":
-            note(details.errors, text)
-        elif re.fullmatch(r"0\d+([.,]\d+)?", text):
+        if re.fullmatch(r"0\d+([.,]\d+)?", text):
             note(details.padded, re.sub(r"\d", "0", text).replace(",", "."))
 
     def start(name: str, given: Attributes) -> None:
-        nonlocal details, rows, columns, cell
+        nonlocal details, rows, columns
         if name == "table:table":
             details = sheets.setdefault(given["table:name"], Details())
             rows = columns = range(0)
@@ -211,7 +207,7 @@ def ods_details(archive: zipfile.ZipFile) -> dict[str, Details]:
                 details.hidden_rows.append(rows)
         elif name in ("table:table-cell", "table:covered-table-cell"):
             repeats = int(given.get("table:number-columns-repeated", 1))
-            cell, columns = given, range(columns.stop, columns.stop + repeats)
+            columns = range(columns.stop, columns.stop + repeats)
             has_value = "office:value-type" in given
             parser.CharacterDataHandler = shown if has_value else None
             if has_value or "table:formula" in given:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.tables.cells import Merged, Row, Uncalculated, trimmed
 from gpuaco.formats.tables.workbook_details import (
     Details,
@@ -18,6 +17,7 @@ from gpuaco.formats.tables.workbook_details import (
     xlsx_details,
 )
 from gpuaco.formats.text import report_progress
+from gpuaco.system.files import PathLike
 
 MAX_UNPACKED_BYTES = 200 << 20
 _MAX_CELLS = 20_000_000
@@ -66,7 +66,7 @@ def _zipped_sheets(path: PathLike, data: bytes) -> Iterator[Sheet]:
         if is_data and about.visible == SheetVisibleEnum.Visible:
             own = details[about.name]
             sheet = book.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
-            grid = _completed(sheet.to_python(skip_empty_area=False), own)
+            grid = _completed(sheet.to_python(skip_empty_area=False, preserve_errors=True), own)
             merges = own.merges if is_ods else _merges_of(sheet.merged_cell_ranges)
             spans = (range(span.start, min(span.stop, len(grid))) for span in own.hidden_rows)
             lines = {row + 1 for span in spans for row in span}
@@ -78,13 +78,11 @@ def _merges_of(corners: list[tuple[Place, Place]]) -> list[Merge]:
 
 
 def _completed(grid: Grid, details: Details) -> Grid:
-    """Put back what calamine leaves out: errors, formulas without values, and leading zeros."""
+    """Put back what calamine leaves out: formulas without values, and leading zeros."""
     width = max(details.width, len(grid[0]) if grid else 0)
     grid += [[] for _ in range(details.height - len(grid))]
     for cells in grid:
         cells += [""] * (width - len(cells))
-    for (row, column), text in details.errors.items():
-        grid[row][column] = text
     for (row, column), style in details.padded.items():
         grid[row][column] = padded(grid[row][column], style)
     # A writer that cannot calculate stores nothing, or 0 with a request to calculate on opening.
@@ -97,7 +95,7 @@ def _completed(grid: Grid, details: Details) -> Grid:
 
 
 def _xls_sheets(data: bytes) -> Iterator[Sheet]:
-    """Read an xls file with xlrd. calamine would make an error such as #N/A a blank load."""
+    """Read an xls file with xlrd, which also tells of hidden rows and of numbers' formats."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -153,4 +151,4 @@ def _plain(cell: Any) -> Any:
         return trimmed(cell)
     if isinstance(cell, datetime.date) and cell.year in _EPOCHS:
         return datetime.datetime(*cell.timetuple()[:6]) - _EPOCHS[cell.year]
-    return cell
+    return cell.value if type(cell).__name__ == "CellError" else cell

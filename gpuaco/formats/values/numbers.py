@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.tables.cells import Uncalculated, text_of
-from gpuaco.metrics import Floats
-from gpuaco.vocabulary import unit_of
+from gpuaco.model.metrics import Floats
+from gpuaco.text.vocabulary import unit_of
 
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}  # as the user names them
 

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.breaks import Break, within_shift
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.json_text import parsed_json
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.vroom.roads import Place, has_distances, key_of, matrices_of, road_fields
 from gpuaco.formats.vroom.values import Value
-from gpuaco.loads import Load
-from gpuaco.metrics import Floats
-from gpuaco.sources import Request
-from gpuaco.vehicle import OPEN, Vehicle
+from gpuaco.model.breaks import Break, within_shift
+from gpuaco.model.loads import Load
+from gpuaco.model.metrics import Floats
+from gpuaco.model.sources import Request
+from gpuaco.model.vehicle import OPEN, Vehicle
+from gpuaco.system.files import PathLike
 
 _LARGEST = 2**32 - 1  # of VROOM's numbers; as a time it means never
 _DAY = 86_400

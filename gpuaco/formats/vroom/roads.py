@@ -8,8 +8,8 @@ import numpy as np
 from gpuaco.doubts import FILE, SPEED
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.vroom.values import Value
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_MATRIX_NODES, MAX_VALUE
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_MATRIX_NODES, MAX_VALUE
 
 _KINDS = ("durations", "distances", "costs")
 

@@ -5,13 +5,13 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from gpuaco.files import PathLike
+from gpuaco.checking.timetable import setup_times
 from gpuaco.formats.plans.trips import kind_of, loads_on_board
 from gpuaco.formats.vroom.values import Value
-from gpuaco.problem import Problem
-from gpuaco.solution import Plan, Result, Stored, Trip
-from gpuaco.sources import Request
-from gpuaco.timetable import setup_times
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Plan, Result, Stored, Trip
+from gpuaco.model.sources import Request
+from gpuaco.system.files import PathLike
 
 _SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
 _PLACE = ("location", "location_index")

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 from gpuaco.doubts import doubt, is_offered
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.sheets.hints import ignore_flag
+from gpuaco.system.files import PathLike
 
 _LARGEST = 2**64 - 1
 _PUNCTUATION = re.compile(r"[\s,:]*")

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.syntax import Document
-from gpuaco.validation import MAX_CUSTOMERS
-from gpuaco.vehicle import Vehicle
+from gpuaco.model.validation import MAX_CUSTOMERS
+from gpuaco.model.vehicle import Vehicle
+from gpuaco.system.files import PathLike
 
 _HEADER = re.compile(r"\s*\d+(?:[ \t]+\d+){3}[ \t\r]*\n\s*[\d.]+[ \t]+[\d.]+[ \t\r]*\n")
 _DEPOTS, _DEPOTS_WITH_WINDOWS = 2, 6

@@ -4,8 +4,8 @@ from itertools import groupby
 from typing import Any
 
 from gpuaco.formats.vrplib.syntax import Document, Entry
-from gpuaco.validation import MAX_CUSTOMERS
-from gpuaco.vehicle import Vehicle
+from gpuaco.model.validation import MAX_CUSTOMERS
+from gpuaco.model.vehicle import Vehicle
 
 # Each may be a section, or one value for all vehicles.
 _FIELDS = {

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.fleet import FLEET_ENTRIES, read_fleet
 from gpuaco.formats.vrplib.matrix import read_matrix
 from gpuaco.formats.vrplib.paired import read_pairs
 from gpuaco.formats.vrplib.syntax import Document, Entry
-from gpuaco.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
+from gpuaco.model.metrics import DECIMAL_ROUNDINGS, MOST_DECIMALS, Floats
+from gpuaco.model.validation import MAX_CUSTOMERS
 from gpuaco.notices import warn
-from gpuaco.validation import MAX_CUSTOMERS
+from gpuaco.system.files import PathLike
 
 # EDGE_WEIGHT_TYPE: (metric, rounding, coordinates a node)
 _WEIGHT_TYPES = {

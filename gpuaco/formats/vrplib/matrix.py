@@ -3,8 +3,8 @@
 import numpy as np
 
 from gpuaco.formats.vrplib.syntax import Document, Entry
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_MATRIX_NODES
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_MATRIX_NODES
 
 # Layout: (rows run right of the diagonal, the diagonal is left out). One triangle by columns
 # is the other by rows.

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.syntax import Document, Entry
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
+from gpuaco.system.files import PathLike
 
 _NUMBER = r"[-+]?[\d.]+"
 _HEADER = re.compile(

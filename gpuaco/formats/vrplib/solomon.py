@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.files import PathLike
 from gpuaco.formats.vrplib.syntax import Document, Entry
+from gpuaco.system.files import PathLike
 
 _HEADING = re.compile(r"\s*cust\s*no", re.IGNORECASE)
 

@@ -11,10 +11,10 @@ from typing import NoReturn, Self
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.files import PathLike
 from gpuaco.formats.text import report_progress
-from gpuaco.metrics import Floats
-from gpuaco.validation import MAX_VALUE
+from gpuaco.model.metrics import Floats
+from gpuaco.model.validation import MAX_VALUE
+from gpuaco.system.files import PathLike
 
 _KEYWORD = re.compile(r"([A-Za-z][\w-]*)\s*([:=]?)\s*(.*)")
 _WORDS_THAT_ARE_NUMBERS = ("INF", "INFINITY", "NAN")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.fleet.vehicles import NO_FLEET, PEAK, REQUIRED
 from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Model
 from gpuaco.search.penalties import Prices

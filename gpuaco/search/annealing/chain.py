@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.annealing.rebuild import REMOVED, rebuild
 from gpuaco.search.annealing.route_table import RouteTable, collect_routes
 from gpuaco.search.annealing.ruin import StepParameters, ruin
@@ -13,9 +13,9 @@ from gpuaco.search.annealing.timetable import keep_times, restore_times, retime_
 from gpuaco.search.itinerary.routes import follow_route
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, wide, with_rules
 from gpuaco.search.rng import below, draw
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import (
     MAX_REMOVED,
-    Routes,
     commit,
     excesses,
     on_real_roads,

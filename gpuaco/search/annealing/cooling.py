@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.clock import clock
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.clock import clock
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.calibration import Calibration
 from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE
 from gpuaco.search.model import Records

@@ -8,7 +8,7 @@ from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table
 from gpuaco.search.annealing.ruin import step_parameters_for
 from gpuaco.search.local.descent import LocalSearch
-from gpuaco.search.local.moves import EVERY_KIND
+from gpuaco.search.local.moves import EVERY_EXCHANGE
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.routes import new_routes
@@ -68,5 +68,5 @@ def descended(
     """A local optimum of every move, if it is feasible. High prices keep it so, or repair it."""
     search = LocalSearch(model, prices, width=16, prune=True)
     search.load(tour)
-    search.descend(EVERY_KIND, stop, star=True, focus=focus)
+    search.descend(EVERY_EXCHANGE, stop, star=True, focus=focus)
     return search.tour if search.feasible else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness
 from gpuaco.search.fleet.routes import appraise, idle_route, least_cost_alone, rise_with, with_warp
@@ -23,7 +23,8 @@ from gpuaco.search.model import (
     wide,
 )
 from gpuaco.search.penalties import Prices, assessed_penalty, priced
-from gpuaco.search.routes import Routes, detour_time, empty_route, penalty
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import detour_time, empty_route, penalty
 from gpuaco.search.segment import Segment, adjust, join, read
 
 # One place in 64 is skipped: those whose node matches a random number in these bits.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.annealing.places import BLINK_MASK, best_place, best_vehicle
 from gpuaco.search.annealing.ruin import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
@@ -10,7 +10,8 @@ from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.insertion import insert_nearby
 from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes, link, reprice, retrace, touch
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import link, reprice, retrace, touch
 
 REMOVED = np.dtype([("customer", "u4"), ("rank", "i8")], align=True)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.annealing.chain import (
     PRICE_PERIOD,
     Chain,
@@ -23,7 +23,8 @@ from gpuaco.search.annealing.chain import (
 from gpuaco.search.annealing.ruin import StepParameters, reconnects
 from gpuaco.search.model import UNLIMITED, Model, Records, wide
 from gpuaco.search.rng import draw
-from gpuaco.search.routes import MAX_REMOVED, NODE, Routes, link, touch, unlink
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import MAX_REMOVED, NODE, link, touch, unlink
 
 # A change that is WHOLE is too large for a patch, and is kept only if it goes first.
 UNCHANGED, PATCH, WHOLE = range(3)

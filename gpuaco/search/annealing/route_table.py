@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called
+from gpuaco.jit.decorators import called
 from gpuaco.search.model import (
     FORBIDDEN,
     UNLIMITED,
@@ -18,7 +18,7 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.rng import draw
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.segment import read
 
 ENTRY = np.dtype(

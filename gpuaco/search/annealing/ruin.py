@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.annealing.vehicle_change import change_vehicle
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_mates, take_out
 from gpuaco.search.model import LONGEST_ARC, Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import MAX_REMOVED, Routes, touch, unlink
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import MAX_REMOVED, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
 
 

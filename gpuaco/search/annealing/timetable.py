@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.model import Model, kind_of, site, start_of, travel_on, wide
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 
 @inlined

@@ -1,10 +1,10 @@
 """Give a ruined route another vehicle, and with it perhaps another depot."""
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.model import Model, arc, start_of, wide
 from gpuaco.search.rng import below
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.splice import Splice, apply, between, no_piece, splice
 
 

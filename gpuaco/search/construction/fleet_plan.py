@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.metrics import Floats
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
+from gpuaco.model.metrics import Floats
 from gpuaco.search.construction.insertion import Preference, Workspace, fill, new_workspace
 from gpuaco.search.driving import drive
 from gpuaco.search.fleet.vehicles import REQUIRED

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.driving import drive
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records, Tour, wide
 from gpuaco.search.nearby import (

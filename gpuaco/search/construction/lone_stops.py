@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.search.model import RouteList, Tour, routes_of, tour_of
 from gpuaco.search.regions.plan import linked_plan
 from gpuaco.search.sparse import SparseModel

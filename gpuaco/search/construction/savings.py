@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records, Tour, wide
 from gpuaco.search.nearby import (
     Frontier,

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.fleet import Kind
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.checking.obstacles import prospects_of
+from gpuaco.model.fleet import Kind
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.times import Times
 from gpuaco.search.fleet.vehicles import BALANCE_POWER, REQUIRED
 from gpuaco.search.model import UNLIMITED, Integers
@@ -79,7 +80,7 @@ def prizes_of(problem: Problem, costs: Costs) -> Integers:
     prizes += unserved * importance(problem)
     if problem.commitments:
         prizes += costs.change * (problem.commitments.homes > 0)
-    prizes[~problem.prospects.servable] = 0  # they are lost anyway
+    prizes[~prospects_of(problem).servable] = 0  # they are lost anyway
     prizes = np.where(
         problem.is_shipped, (prizes + prizes[problem.mates]) * problem.is_pickup, prizes
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.dense import dense_model, give_up_if, transposed
 from gpuaco.search.fleet.vehicles import KIND, NO_FLEET, REQUIRED, SLOT, Vehicles
 from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuaco.problem import DRIVING_COST, Problem
-from gpuaco.vehicle import Vehicle
+from gpuaco.checking.obstacles import prospects_of
+from gpuaco.model.problem import DRIVING_COST, Problem
+from gpuaco.model.vehicle import Vehicle
 
 
 def searched_itinerary_rules(problem: Problem) -> tuple[str, ...]:
@@ -37,7 +38,7 @@ def as_searched(problem: Problem) -> Problem:
             costs = model.distance_cost * lengths + model.driving_cost / 60 * minutes
         costs[np.isnan(costs)] = np.inf
         vars(searched).update(distances=costs, rounding="none")
-    vars(searched)["prospects"] = problem.prospects  # they are slow to find, and the same
+    vars(searched)["prospects"] = prospects_of(problem)  # they are slow to find, and the same
     vars(searched)["fleet"] = tuple(
         replace(vehicle, distance_cost=rate, driving_cost=0)
         for vehicle, rate in zip(problem.fleet, rates, strict=True)

@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuaco.checking.obstacles import prospects_of
 from gpuaco.errors import InputError
-from gpuaco.fleet import Kind, Mask
-from gpuaco.problem import Problem
+from gpuaco.model.fields import Mask
+from gpuaco.model.fleet import Kind
+from gpuaco.model.problem import Problem
 
 MOST_KINDS = 2000
 
@@ -25,7 +27,7 @@ def groups_of(problem: Problem) -> list[Group]:
     groups = dict[tuple[Kind, bytes, int], Group]()
     bound = problem.commitments.vehicles if problem.commitments else set()
     for place, kind in enumerate(problem.resolved_fleet.kinds):
-        reaches = problem.prospects.reachable[place] & ~problem.is_depot
+        reaches = prospects_of(problem).reachable[place] & ~problem.is_depot
         own = kind.numbers.start
         key = kind._replace(**_UNSEEN), np.packbits(reaches).tobytes(), (own in bound) * own
         groups.setdefault(key, Group(kind, place, [], reaches)).numbers.append(kind.numbers)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.problem import Problem
+from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.groups import Group
 from gpuaco.search.model import Integers
 

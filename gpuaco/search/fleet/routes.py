@@ -1,10 +1,10 @@
 """The totals that a plan keeps for a route of a fleet, and the price of a change to them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.fleet.vehicles import (
     DELIVERY,
     PEAK,
@@ -18,10 +18,8 @@ from gpuaco.search.fleet.vehicles import (
 from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import FORBIDDEN, Model, arc, end_sites, kind_of, start_of, wide
 from gpuaco.search.penalties import Prices, assessed_penalty
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.segment import Segment, adjust, join, read
-
-if TYPE_CHECKING:
-    from gpuaco.search.routes import Routes
 
 FLEET_FIELDS = [
     ("distance", "i8"),
@@ -47,7 +45,7 @@ def count_visit(
 
 
 @called
-def list_stops(model: Model, routes: "Routes", route: int, customer: int, before: int) -> int:
+def list_stops(model: Model, routes: Routes, route: int, customer: int, before: int) -> int:
     """Write the route into `moving`, with the customer after the node `before` unless that is 0."""
     node, count = start_of(model, route), 0
     while True:
@@ -60,7 +58,7 @@ def list_stops(model: Model, routes: "Routes", route: int, customer: int, before
 
 
 @called
-def weigh_further_loads(model: Model, routes: "Routes", route: int) -> int:
+def weigh_further_loads(model: Model, routes: Routes, route: int) -> int:
     """Bring the route's row of `carried` up to date, and return its overload in those loads."""
     vehicles, total = model.vehicles, 0
     count = list_stops(model, routes, route, wide(0), wide(0))
@@ -73,7 +71,7 @@ def weigh_further_loads(model: Model, routes: "Routes", route: int) -> int:
 
 
 @inlined
-def reassess(model: Model, routes: "Routes", route: int) -> None:
+def reassess(model: Model, routes: Routes, route: int) -> None:
     """Work the route's assessment out again, and charge the plan the change in its cost."""
     vehicles, totals = model.vehicles, routes.route[route]
     excess = totals.breaches * vehicles.breach
@@ -87,7 +85,7 @@ def reassess(model: Model, routes: "Routes", route: int) -> None:
 
 
 @inlined
-def rise_with(model: Model, routes: "Routes", customer: int, before: int, whole: Segment) -> int:
+def rise_with(model: Model, routes: Routes, customer: int, before: int, whole: Segment) -> int:
     """What the customer adds after the node `before`, given the route's segment with it."""
     vehicles, node, state = model.vehicles, routes.node[before], routes.state[0]
     route, after = wide(node.route), wide(node.succ)
@@ -147,7 +145,7 @@ def least_cost_alone(model: Model, kind: int, first: int, last: int) -> int:
 
 
 @inlined
-def idle_route(model: Model, routes: "Routes", kind: int) -> int:
+def idle_route(model: Model, routes: Routes, kind: int) -> int:
     """The first route of this kind with no customer, or `model.fleet` if there is none."""
     route = wide(model.vehicles.kinds[kind].first)
     while route < model.fleet and routes.route[route].stops:

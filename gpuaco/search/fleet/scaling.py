@@ -7,8 +7,10 @@ import math
 
 import numpy as np
 
-from gpuaco.fleet import Mask
-from gpuaco.problem import Problem
+from gpuaco.checking.obstacles import prospects_of
+from gpuaco.model.fields import Mask
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import with_gaps
 from gpuaco.search.construction.fleet_plan import fleet_tour
 from gpuaco.search.construction.regional import regional_tour
 from gpuaco.search.driving import measure_routes
@@ -44,7 +46,6 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.scaling import Scaled, Score, longest_useful_arc, power_of_ten
 from gpuaco.search.sparse import SparseModel, roads_of
-from gpuaco.solution import with_gaps
 
 _BREACH = 4  # typical loads
 _FIRST_PLAN_SHRINKS = 0.9  # about what is left of its duration after the search
@@ -119,7 +120,7 @@ class ScaledFleet(Scaled):
             kind=0,
         )
         self._price_stops_and_routes()
-        if problem.balance and problem.prospects.servable[problem.is_required].all():
+        if problem.balance and prospects_of(problem).servable[problem.is_required].all():
             self._price_balance()
 
     def whole(self) -> Model:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.fleet import Kind
-from gpuaco.metrics import Floats
-from gpuaco.problem import Problem
+from gpuaco.model.fleet import Kind
+from gpuaco.model.metrics import Floats
+from gpuaco.model.problem import Problem
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Integers, Records
 from gpuaco.search.scaling import in_ticks, power_of_ten, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.itinerary.tables import Itinerary
 
-Kind = Any  # one record of `Vehicles.kinds`
+KindRecord = Any  # one record of `Vehicles.kinds`
 
 DELIVERY, PICKUP, PEAK = range(3)  # the columns of `Vehicles.goods`
 REQUIRED = 1 << 60  # as a prize
@@ -80,12 +80,14 @@ class Assessment(NamedTuple):
 
 
 @inlined
-def paced(kind: Kind, ticks: int) -> int:
+def paced(kind: KindRecord, ticks: int) -> int:
     return ticks if kind.pace == 1.0 else min(math.ceil(ticks * kind.pace), _LONGEST_ARC)
 
 
 @inlined
-def assess(vehicles: Vehicles, kind: Kind, whole: Any, distance: int, excess: int) -> Assessment:
+def assess(
+    vehicles: Vehicles, kind: KindRecord, whole: Any, distance: int, excess: int
+) -> Assessment:
     """`whole` is the route's segment, and `excess` its overload beyond that of the first load."""
     cost = kind.fixed_cost + int(distance * kind.distance_cost)
     cost += int(whole.duration * kind.time_cost)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.annealing.chain import Chain, Flag, anneal, new_chain
 from gpuaco.search.annealing.route_table import RouteTable
 from gpuaco.search.annealing.ruin import StepParameters
@@ -13,7 +13,8 @@ from gpuaco.search.genetic.plans import Plans, new_plans, priced_cost, store_pla
 from gpuaco.search.model import FORBIDDEN, Model, Nodes, Records, Tour, free_customers, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import ant_key, below, draw
-from gpuaco.search.routes import Routes, new_routes
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import new_routes
 from gpuaco.search.tours import load_tour
 
 _REPAIR_FACTORS = (3.0, 10.0, 100.0)  # on the prices, one attempt after another

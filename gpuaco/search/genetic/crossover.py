@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.construction.completion import insert_cheapest
 from gpuaco.search.model import (
     UNLIMITED,
@@ -21,7 +21,7 @@ from gpuaco.search.model import (
     with_reload,
 )
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.tours import load_tour
 
 _STOP = np.dtype([("pred", "u4"), ("succ", "u4"), ("route", "u4")], align=True)

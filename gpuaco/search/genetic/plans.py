@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.model import Model, Records, Tour
 from gpuaco.search.penalties import Prices
-from gpuaco.search.routes import Routes, new_routes, on_real_roads
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import new_routes, on_real_roads
 from gpuaco.search.segment import overtime, read
 from gpuaco.search.tours import load_tour, store_tour
 

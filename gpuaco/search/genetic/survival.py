@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.genetic.plans import Plans, new_plans, priced_cost
 from gpuaco.search.model import Matrix, Model, Records, Tour, customer_of, wide
 from gpuaco.search.penalties import Prices

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import BALANCE_POWER
 from gpuaco.search.itinerary.routes import (
     BEFORE,
@@ -17,7 +17,7 @@ from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
 from gpuaco.search.itinerary.walk import has_moved, lacks_goods, stop_load, weighs_duration
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
 from gpuaco.search.penalties import priced
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 
 class Rates(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined, large
+from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.routes import idle_route, least_cost_alone
 from gpuaco.search.itinerary.offers import NO_OFFER, ask_route
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, not_driven, record_totals
@@ -21,7 +21,8 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.rng import below
-from gpuaco.search.routes import Routes, link, reprice, touch
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import link, reprice, touch
 
 _NO_BLINK = -1
 LENIENT: Any = np.False_  # a literal would have its callee compiled once more

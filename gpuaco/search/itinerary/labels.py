@@ -6,8 +6,8 @@ Labels that another beats are dropped, so mostly one or two are alive.
 
 from typing import Any, NamedTuple
 
-from gpuaco.runtime.compiling.jit import inlined
-from gpuaco.runtime.compiling.stack import STACK_WORDS
+from gpuaco.jit.decorators import inlined
+from gpuaco.jit.stack import STACK_WORDS
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import UNLIMITED, Integers, unsigned, wide
 from gpuaco.search.segment import NEVER

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import Model, Tour, customer_of, end_sites, reload_of, unsigned, wide
 from gpuaco.search.sparse import Leg, at_reload_depot, on_vehicle, unpaced_leg

@@ -5,7 +5,7 @@ Each function takes the `cutoff` that an estimate must beat, and returns the new
 
 from typing import Any, NamedTuple
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.itinerary.estimates import (
     Detour,
@@ -23,7 +23,7 @@ from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
 from gpuaco.search.itinerary.trace import served, trace_route
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 NO_OFFER = 4 * UNLIMITED  # as an estimate
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpuaco.runtime.compiling.jit import inlined, large
+from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.itinerary.labels import Call, call_of, single_window, window_for
 from gpuaco.search.itinerary.legs import leg_of, reload_before, stay_at, trip_release

@@ -1,17 +1,13 @@
 """What a plan under search keeps for the rules of an itinerary."""
 
-from typing import TYPE_CHECKING, NamedTuple
-
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined, large
+from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.walk import Followed, followed_inline
-from gpuaco.search.model import Integers, Model, Records, Tour, start_of, wide, with_reload
+from gpuaco.search.model import Model, start_of, wide, with_reload
+from gpuaco.search.route_arrays import Routes, Workspace
 from gpuaco.search.segment import Segment
-
-if TYPE_CHECKING:
-    from gpuaco.search.routes import Routes
 
 ITINERARY_FIELDS = [("driving", "i8"), ("busy", "i8"), ("reloads", "i4"), ("is_traced", "i4")]
 
@@ -60,15 +56,6 @@ NO_RELOAD, BEFORE, AFTER, BETWEEN = range(4)  # sides; the last is between a shi
 ON_BOARD, PEAK_SO_FAR, PEAK_TO_COME, TO_DELIVER, COLLECTED_SO_FAR = range(5)
 
 
-class Workspace(NamedTuple):
-    trace: Records  # entries by node, and then by the node that a reload comes before
-    loads: Integers  # by entry and load
-    listed: Tour  # scratch for one route
-    offers: Records  # the best-looking first
-    candidates: Integers  # the routes to ask for offers
-    asked: Integers  # by route: the last turn in which it made offers; and then the turn
-
-
 def new_workspace(model: Model, nodes: int) -> Workspace:
     entries, rules = nodes + model.customers + 1, model.vehicles.itinerary
     return Workspace(
@@ -82,7 +69,7 @@ def new_workspace(model: Model, nodes: int) -> Workspace:
 
 
 @inlined
-def record_totals(routes: "Routes", route: int, followed: Followed) -> None:
+def record_totals(routes: Routes, route: int, followed: Followed) -> None:
     """Charge the plan the change in the route's cost. `reprice` the route afterwards."""
     totals = routes.route[route]
     routes.state[0].cost += followed.found.cost - totals.cost
@@ -100,7 +87,7 @@ def not_driven() -> Followed:
 
 
 @large
-def follow_route(model: Model, routes: "Routes", route: int) -> None:
+def follow_route(model: Model, routes: Routes, route: int) -> None:
     """Bring a route's totals up to date, after reloads that it cannot make are moved or dropped.
 
     Only a stop that was just moved can have such a reload, so the journal has it already.

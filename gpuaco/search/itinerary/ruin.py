@@ -1,11 +1,12 @@
 """What a ruin does for shipments and reloads."""
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.itinerary.insertion import first_of
 from gpuaco.search.model import Model, Records, start_of, wide
 from gpuaco.search.rng import below
-from gpuaco.search.routes import Routes, save_node, touch, unlink
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import save_node, touch, unlink
 from gpuaco.search.splice import apply, between, replace
 
 _RELOAD_CHANGE = 6  # one step in so many drops, adds or moves a reload

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpuaco.commitments import TIME_KEPT
-from gpuaco.departures import usual_start
+from gpuaco.checking.departures import usual_start
 from gpuaco.errors import InputError
-from gpuaco.fleet import Kind
-from gpuaco.metrics import Floats
-from gpuaco.opening_hours import Windows
-from gpuaco.problem import Problem
+from gpuaco.model.commitments import TIME_KEPT
+from gpuaco.model.fleet import Kind
+from gpuaco.model.metrics import Floats
+from gpuaco.model.opening_hours import Windows
+from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times

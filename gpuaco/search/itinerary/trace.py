@@ -5,8 +5,8 @@ Breaks are left out, so the times are hopeful. A route is traced only when it is
 
 from typing import Any
 
-from gpuaco.commitments import ABOARD, AFTER_SERVED, LAST_RANK
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
+from gpuaco.model.commitments import ABOARD, AFTER_SERVED, LAST_RANK
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.itinerary.labels import Call, call_of, single_window, window_for
 from gpuaco.search.itinerary.legs import reload_sites, stay_at
@@ -19,7 +19,7 @@ from gpuaco.search.itinerary.routes import (
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
 from gpuaco.search.model import Model, end_sites, start_of, unsigned, wide
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 
 @inlined

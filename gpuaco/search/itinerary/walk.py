@@ -5,9 +5,9 @@ It serves a dense model and a sparse one. A trip is the part of a route between 
 
 from typing import Any, NamedTuple
 
-from gpuaco.commitments import ABOARD, AFTER_SERVED, AT_DEPOT
-from gpuaco.runtime.compiling.jit import inlined, large
-from gpuaco.runtime.compiling.stack import stack_words
+from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.stack import stack_words
+from gpuaco.model.commitments import ABOARD, AFTER_SERVED, AT_DEPOT
 from gpuaco.search.fleet.vehicles import Assessment, Vehicles, assess, paced
 from gpuaco.search.itinerary.labels import (
     Call,

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, unsigned, wide
-from gpuaco.search.routes import Routes, commit, empty_route, is_feasible, new_routes, settle
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import commit, empty_route, is_feasible, new_routes, settle
 from gpuaco.search.splice import Move, apply, no_splice
 from gpuaco.search.tours import current_tour, load_tour
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import inlined
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import Model, Records, start_of, wide
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.splice import Move, between, no_splice, replace, splice
 
 WITHIN, ACROSS, ANYWHERE = 1, 2, 3
@@ -27,28 +27,28 @@ KIND = np.dtype(
     ],
     align=True,
 )
-Kind = tuple[int, int, bool, bool, int]
+Exchange = tuple[int, int, bool, bool, int]
 
 
-def relocate(length: int, scope: int = ANYWHERE, flipped: bool = False) -> Kind:
+def relocate(length: int, scope: int = ANYWHERE, flipped: bool = False) -> Exchange:
     return length, 0, flipped, False, scope
 
 
-def exchange(sent: int, returned: int, scope: int = ANYWHERE) -> Kind:
+def exchange(sent: int, returned: int, scope: int = ANYWHERE) -> Exchange:
     return sent, returned, False, False, scope
 
 
 # From a route's start to its last customer, 2-opt is route reversal.
-TWO_OPT: Kind = (0, 0, True, False, WITHIN)
-TAIL_EXCHANGE: Kind = (REST, REST, False, False, ACROSS)
-HEAD_FOR_TAIL: Kind = (REST, REST, True, True, ACROSS)
+TWO_OPT: Exchange = (0, 0, True, False, WITHIN)
+TAIL_EXCHANGE: Exchange = (REST, REST, False, False, ACROSS)
+HEAD_FOR_TAIL: Exchange = (REST, REST, True, True, ACROSS)
 
 
-def neighbourhood(*kinds: Kind) -> Records:
+def neighbourhood(*kinds: Exchange) -> Records:
     return np.array(list(kinds), KIND)
 
 
-EVERY_KIND = neighbourhood(
+EVERY_EXCHANGE = neighbourhood(
     *(relocate(length) for length in (1, 2, 3)),
     *(relocate(length, flipped=True) for length in (2, 3)),
     *(exchange(sent, returned) for sent in (1, 2, 3) for returned in (1, 2, 3)),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.fleet.routes import appraise
 from gpuaco.search.model import (
     Model,
@@ -26,7 +26,8 @@ from gpuaco.search.model import (
     wide,
 )
 from gpuaco.search.penalties import Prices, assessed_penalty
-from gpuaco.search.routes import Routes, penalty
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import penalty
 from gpuaco.search.segment import SEGMENT, Segment, adjust, extended, join, read, write
 from gpuaco.search.splice import Move, Piece, Splice, between
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import UNLIMITED, Model, Records, arc, start_of, wide
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.splice import Piece, Splice, between, replace, splice
 
 # A customer's three cheapest places in a route: at most two go when another customer leaves it.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.errors import InputError
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.fleet.vehicles import NO_FLEET, Vehicles
 from gpuaco.search.itinerary.tables import LONGEST_ROUTE
 from gpuaco.search.model import Tour, wide

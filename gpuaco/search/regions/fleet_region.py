@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.fleet.vehicles import NEEDS, REQUIRED, Vehicles, carried
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import Records, Tour, wide

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, compiled
+from gpuaco.jit.decorators import called, compiled
 from gpuaco.search.driving import drive
 from gpuaco.search.model import Records, Tour, customer_of, reload_of, wide, with_reload
 from gpuaco.search.sparse import SparseModel, on_vehicle

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.dense import dense_model
 from gpuaco.search.driving import drive
 from gpuaco.search.fleet.dense import fleet_model

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.metrics import Floats
+from gpuaco.model.metrics import Floats
 from gpuaco.search.model import Integers
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.plan import LinkedPlan

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import compiled, inlined
+from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.driving import drive
 from gpuaco.search.model import Records, Tour, customer_of, reload_of, wide, with_reload
 from gpuaco.search.regions.cut import Cut, count_anchors

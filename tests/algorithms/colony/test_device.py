@@ -16,7 +16,7 @@ from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.task import Offspring
 from gpuaco.cuda.annealing import ChainEnds, DeviceChains
 from gpuaco.cuda.structs import PROGRESS
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.route_table import new_route_table

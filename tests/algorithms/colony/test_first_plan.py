@@ -9,7 +9,7 @@ import pytest
 import gpuaco
 from benchmarks.generated import strips, with_full_fleet, with_windows
 from gpuaco.algorithms.colony.first_plan import first_plan
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.construction.insertion import Preference, insertion_tour

@@ -14,7 +14,7 @@ from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.price_control import adapted_prices, least_prices
 from gpuaco.algorithms.colony.task import Offspring
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import Calibration, calibrate

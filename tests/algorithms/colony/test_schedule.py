@@ -9,7 +9,7 @@ import pytest
 import gpuaco
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.runtime.compiling.clock import clock
+from gpuaco.jit.clock import clock
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
 from tests.support import random_problem

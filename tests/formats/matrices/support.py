@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from gpuaco.metrics import METRICS
+from gpuaco.model.metrics import METRICS
 from tests.formats.support import PLACES
 
 POINTS = np.array(PLACES)

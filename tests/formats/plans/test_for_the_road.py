@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import gpuaco
-from gpuaco.solution import routes_by_number
+from gpuaco.model.solution import routes_by_number
 
 STOPS = """name,lat,lon,delivery,service,window,address
 Depot,48,11,,10,08:00-18:00,

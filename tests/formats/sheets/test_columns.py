@@ -5,7 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from gpuaco.vocabulary import understand, words_in
+from gpuaco.text.vocabulary import understand, words_in
 from tests.formats.support import (
     NAMES,
     PLACES,
@@ -59,7 +59,7 @@ def test_titles_in_any_style_and_language(save, titles):
 
 
 def test_the_vocabulary_uses_known_meanings_and_reachable_words():
-    languages = tomllib.loads((ROOT / "gpuaco/vocabulary.toml").read_text("utf-8"))["words"]
+    languages = tomllib.loads((ROOT / "gpuaco/text/vocabulary.toml").read_text("utf-8"))["words"]
     for language in languages.values():
         assert language.keys() <= languages["english"].keys()
         for entry in ",".join(language.values()).split(","):

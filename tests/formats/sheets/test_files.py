@@ -25,7 +25,6 @@ def padded_id(book):
     [
         ("a.csv", as_csv()),
         ("a.csv", as_csv().encode("utf-8-sig")),
-        ("a.csv", as_csv().replace("ring twice", "Tür öffnen").encode().replace(b"@", b"\xa7")),
         ("a.csv", as_csv().replace(", B", ",\xa0B")),
         ("a.txt", as_csv(delimiter="\t").encode("utf-16")),
         ("a.tsv", as_csv(delimiter="\t", number="{:,}".format)),

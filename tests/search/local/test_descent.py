@@ -29,19 +29,19 @@ def test_every_move_changes_the_cost_as_predicted(variant, seed):
     model, start, before = search.model, search.tour, search.cost
     assert before == recomputed(model, start, *prices)
     anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet), 2)]
-    trials = list(itertools.product(range(len(moves.EVERY_KIND)), range(1, 14), anchors))
+    trials = list(itertools.product(range(len(moves.EVERY_EXCHANGE)), range(1, 14), anchors))
     made = set()
     for trial in (
         np.random.RandomState(seed).permutation(trials)[: 300 if model.windows else 900].tolist()
     ):
-        work = model, search.routes, search.spans, moves.EVERY_KIND, *trial
+        work = model, search.routes, search.spans, moves.EVERY_EXCHANGE, *trial
         if (predicted := price_move(*work, UNLIMITED)) < UNLIMITED:
             make_move(*work)
             assert sorted(search.tour[search.tour > 0]) == list(range(1, 14))
             assert before + predicted == search.cost == recomputed(model, search.tour, *prices)
             search.load(start)
             made.add(trial[0])
-    assert len(made) >= len(moves.EVERY_KIND) - 3
+    assert len(made) >= len(moves.EVERY_EXCHANGE) - 3
 
 
 @pytest.mark.parametrize(
@@ -97,8 +97,8 @@ def test_swap_star_finds_the_best_trade(seed):
 def test_descent_ends_in_a_local_optimum(variant):
     search, prices = shuffled_search(variant, 12, 1)
     before = search.cost
-    search.descend(moves.EVERY_KIND, lambda: False, star=True)
+    search.descend(moves.EVERY_EXCHANGE, lambda: False, star=True)
     assert before > search.cost == recomputed(search.model, search.tour, *prices)
-    work = search.model, search.routes, search.spans, moves.EVERY_KIND
-    trials = itertools.product(range(len(moves.EVERY_KIND)), range(1, 13), range(1, 13))
+    work = search.model, search.routes, search.spans, moves.EVERY_EXCHANGE
+    trials = itertools.product(range(len(moves.EVERY_EXCHANGE)), range(1, 13), range(1, 13))
     assert min(price_move(*work, *trial, UNLIMITED) for trial in trials) >= 0

@@ -10,7 +10,7 @@ from gpuaco.algorithms.colony.task import Offspring
 from gpuaco.cuda.annealing import DeviceChains
 from gpuaco.cuda.chain_kernel import device_step
 from gpuaco.cuda.packing import ChainStart, DeviceMatrices, with_spare_vehicles
-from gpuaco.runtime.compiling.jit import compiled
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.genetic.brood import Brood, cross_child, list_broken, most_promising
 from gpuaco.search.genetic.crossover import Crossover, new_crossover
@@ -18,7 +18,8 @@ from gpuaco.search.genetic.plans import Plans, new_plans, plans_of
 from gpuaco.search.model import Integers, Model, Nodes, Records, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import key_of
-from gpuaco.search.routes import Routes, new_routes
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import new_routes
 from gpuaco.search.tours import load_tour, store_tour
 
 # A repair starts at so many times the prices, which rise for as long as their rule is broken.

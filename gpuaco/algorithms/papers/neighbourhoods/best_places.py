@@ -18,11 +18,11 @@ from gpuaco.algorithms.papers.neighbourhoods.stops import (
     totals_of,
     with_guest,
 )
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.local.descent import make
 from gpuaco.search.local.spans import Spans, new_penalty
 from gpuaco.search.model import UNLIMITED, Model, Records, unsigned, wide
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 from gpuaco.search.splice import Piece, Splice, no_piece, no_splice, replace, splice
 
 LONGEST_STRING = 3

@@ -13,14 +13,15 @@ from gpuaco.algorithms.papers.neighbourhoods.best_places import (
 from gpuaco.algorithms.papers.neighbourhoods.in_place import Choice, best_in_place
 from gpuaco.algorithms.papers.neighbourhoods.shake import shake
 from gpuaco.algorithms.papers.neighbourhoods.stops import STOP, lay_out
-from gpuaco.runtime.compiling.jit import called, compiled, inlined
+from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.local.descent import make_move
-from gpuaco.search.local.moves import ACROSS, WITHIN, Kind, neighbourhood
+from gpuaco.search.local.moves import ACROSS, WITHIN, Exchange, neighbourhood
 from gpuaco.search.local.spans import Spans, index_route, new_spans
 from gpuaco.search.model import UNLIMITED, Model, Records, Tour, start_of, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import below
-from gpuaco.search.routes import Routes, empty_route, is_feasible, new_routes
+from gpuaco.search.route_arrays import Routes
+from gpuaco.search.routes import empty_route, is_feasible, new_routes
 from gpuaco.search.tours import load_tour, store_tour
 
 NO_SHAKE = neighbourhood()
@@ -33,14 +34,14 @@ _PAIRS_A_CALL = 5_000_000  # of stops, looked at between two looks at the clock
 class Search(NamedTuple):
     """A local search, which makes the best of these kinds of move on each pair of routes."""
 
-    kinds: tuple[Kind, ...] = ()
+    kinds: tuple[Exchange, ...] = ()
     trades: bool = False
 
 
 BEST_PLACE_EXCHANGE = Search(trades=True)
 
 
-def search_of(*kinds: Kind) -> Search:
+def search_of(*kinds: Exchange) -> Search:
     return Search(kinds)
 
 

@@ -16,13 +16,13 @@ from gpuaco.algorithms.papers.neighbourhoods.stops import (
     turned,
     with_guest,
 )
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.local.descent import price_move
 from gpuaco.search.local.moves import REST
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import Model, Records, unsigned, wide
 from gpuaco.search.penalties import priced
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 
 class Choice(NamedTuple):

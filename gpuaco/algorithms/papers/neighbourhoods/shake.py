@@ -1,12 +1,12 @@
 """The random move with which variable neighbourhood search leaves a local optimum."""
 
-from gpuaco.runtime.compiling.jit import called
+from gpuaco.jit.decorators import called
 from gpuaco.search.local.descent import make
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import Model, Records, start_of
 from gpuaco.search.rng import below, draw
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 _TRIES = 200  # since two nodes may share a route, or lie too near its end for a string
 

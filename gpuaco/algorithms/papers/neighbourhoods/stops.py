@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.runtime.compiling.jit import called, inlined
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.search.local.spans import Spans
 from gpuaco.search.model import Model, Records, site, start_of, travel, unsigned, wide
 from gpuaco.search.penalties import priced
-from gpuaco.search.routes import Routes
+from gpuaco.search.route_arrays import Routes
 
 STOP = np.dtype(
     [

@@ -1,0 +1,1 @@
+"""What gpuaco needs of the machine: files, locks, signals, cores and cache folders."""
