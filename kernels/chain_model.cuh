@@ -20,7 +20,7 @@ struct StepParameters {
 struct Layout {
     u32 distance, arriving, duration, arriving_duration;
     u32 visits, neighbours, predecessors, successors, centres;
-    u32 customers, free, fleet, pinned;
+    u32 customers, free, fleet_size, pinned;
     int neighbour_count, centre_count, shortcut;
     // A fleet's tables lie among the lists.
     u32 kinds, further_limits, further_goods, barred, needs, slots, sites;
@@ -56,7 +56,7 @@ struct ChainModel : Limits, Layout {
         return node <= customers ? node : FLEET ? __ldg(lists + (sites + node)) : 0;
     }
     __device__ u32 start_of(u32 route) const { return customers + 1 + 2 * route; }
-    __device__ u32 nodes() const { return start_of(fleet); }
+    __device__ u32 nodes() const { return start_of(fleet_size); }
 
     __device__ i64 entry(u32 matrix, u32 row, u32 column) const {
         u32 width = customers + 1 + (FLEET ? 2 * kind_count : 0);

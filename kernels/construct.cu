@@ -121,7 +121,7 @@ construct(MODEL_PARAMETERS, ChoiceOptions options, const u32 *offsets, const u32
     }
     __syncwarp();
     ends = (int)warp_sum(ends);
-    int left = model.customers - (given_length - ends), vehicles = model.fleet - ends;
+    int left = model.customers - (given_length - ends), vehicles = model.fleet_size - ends;
 
     Ant ant = {0, model.visit(0), vehicles == 1, visited};
     key = draw(key, warp_number());

@@ -5,7 +5,7 @@
 
 struct Sizes {
     i64 capacity, max_duration, vehicle_cost;
-    u32 customers, fleet;
+    u32 customers, fleet_size;
     int timed, windows;
 };
 
@@ -23,7 +23,7 @@ struct Model : Sizes {
         return timed ? __ldg(duration + cell(from, to)) : 0;
     }
     __device__ Segment visit(u32 node) const { return visits[node]; }
-    __device__ u32 tour_length() const { return customers + fleet; }
+    __device__ u32 tour_length() const { return customers + fleet_size; }
 };
 
 __device__ inline i64 penalty(const Model &model, Prices prices, Segment whole) {

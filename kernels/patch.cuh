@@ -38,9 +38,9 @@ __device__ inline Patch patch_between(const ChainModel &model, const Plan &plan,
         patch.was = plan.links(step.customer), patch.now = own.links(step.customer);
     }
     if (FLEET) {
-        patch.is_whole = in_any_lane(patch.customer && (patch.was.route == model.fleet) != (patch.now.route == model.fleet));
+        patch.is_whole = in_any_lane(patch.customer && (patch.was.route == model.fleet_size) != (patch.now.route == model.fleet_size));
         if (patch.is_whole) return patch;
-        if (patch.was.route == model.fleet) patch = {};  // it stays left out
+        if (patch.was.route == model.fleet_size) patch = {};  // it stays left out
     }
     bool leaves = !(patch.was == patch.now), joins = leaves;
     for (int first; (first = first_lane(leaves || joins)) >= 0; ++patch.routes) {

@@ -24,7 +24,7 @@ __device__ inline Place place_beside(const ChainModel &model, const Plan &plan, 
     u32 customer = insertion.customer;
     Links links = plan.links(near);
     Place place = {2 * UNLIMITED, 0, ahead ? links.pred : near, ahead ? near : links.succ, links.route};
-    if (place.route == model.fleet) return place;
+    if (place.route == model.fleet_size) return place;
     if (FLEET && model.is_barred(customer, model.slot(place.route).kind)) return place;
     u32 before = place.before, after = place.after;
     Totals old = place.totals = plan.totals(place.route);
@@ -86,12 +86,12 @@ __device__ inline int best_vehicle(const ChainModel &model, const Plan &plan, Pr
                                    u32 customer, u32 offered, i64 &best, Place &place) {
     int holder = -1;
     for (u32 base = 0; base < model.kind_count; base += WARP) {
-        u32 kind = base + lane(), route = model.fleet;
+        u32 kind = base + lane(), route = model.fleet_size;
         bool is_offered = offered < model.kind_count ? kind == offered : kind < model.kind_count;
         if (is_offered && !model.is_barred(customer, kind)) route = idle_route(model, plan, kind);
         u32 start = model.start_of(route);
         Place offer = {2 * UNLIMITED, 0, start, start + 1, route};
-        if (route != model.fleet) {
+        if (route != model.fleet_size) {
             offer.totals = trace(model, plan, route, start, customer);
             offer.cost = model.vehicle_cost + penalty(model, prices, offer.totals);
         }
@@ -114,7 +114,7 @@ __device__ inline i64 cost_alone(const ChainModel &model, Prices prices, u32 cus
 // The whole warp. There must be one.
 __device__ inline u32 first_empty_route(const ChainModel &model, const Plan &plan) {
     for (u32 base = 0;; base += WARP) {
-        int found = first_lane(base + lane() < model.fleet && !plan.load(base + lane()).stops);
+        int found = first_lane(base + lane() < model.fleet_size && !plan.load(base + lane()).stops);
         if (found >= 0) return base + found;
     }
 }

@@ -41,8 +41,8 @@ struct Plan {
     __device__ Plan(const ChainModel &model, Word *memory) : words(memory) {
         times_at = words_for(model.nodes() * sizeof(Links));
         loads_at = times_at + (WINDOWS ? words_for(2 * model.nodes() * sizeof(Number)) : 0);
-        route_times_at = loads_at + words_for(model.fleet * sizeof(RouteLoad));
-        size = route_times_at + (FLEET ? 2 : TIMED) * model.fleet;
+        route_times_at = loads_at + words_for(model.fleet_size * sizeof(RouteLoad));
+        size = route_times_at + (FLEET ? 2 : TIMED) * model.fleet_size;
     }
     // The k-th of the plans that follow this one in memory.
     __device__ Plan later(u32 k) const {

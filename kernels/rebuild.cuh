@@ -47,7 +47,7 @@ __device__ inline bool rebuild(const ChainModel &model, const Plan &plan,
                                i64 limit, i64 key) {
     // A lane's entry in the queue: who ranks higher, and the lane that knows the customer.
     int entry = count_higher(model, step, draw(key, 0)) * WARP + lane();
-    i64 alone = !FLEET && step.used < (int)model.fleet ? cost_alone(model, prices, step.customer) : 0;
+    i64 alone = !FLEET && step.used < (int)model.fleet_size ? cost_alone(model, prices, step.customer) : 0;
     u32 blink = draw(key, lane() + 1) & BLINK_MASK;
     for (int left = step.removed; left; --left) {
         int next = first_lane(lane() < left && entry / WARP <= step.removed - left);
@@ -73,7 +73,7 @@ __device__ inline bool rebuild(const ChainModel &model, const Plan &plan,
                 step.change += prize;
                 continue;
             }
-        } else if (step.used < (int)model.fleet && insertion.blink && from_lane(alone, source) < best) {
+        } else if (step.used < (int)model.fleet_size && insertion.blink && from_lane(alone, source) < best) {
             u32 start = model.start_of(first_empty_route(model, plan));
             place = place_beside(model, plan, prices, insertion, start, false, 2 * UNLIMITED);
             holder = 0, ++step.used, step.change += model.vehicle_cost;

@@ -33,7 +33,7 @@ __device__ inline int choose_routes(const ChainModel &model, const Plan &plan, u
         u32 customer = k < 0 ? centre : 0;
         if (k >= 0 && k < model.neighbour_count) customer = model.listed(model.neighbours, centre, k);
         u32 route = plan.links(customer).route;
-        bool is_open = customer && customer <= model.free && !(FLEET && route == model.fleet);
+        bool is_open = customer && customer <= model.free && !(FLEET && route == model.fleet_size);
         for (int earlier = 0; earlier < found; ++earlier)
             is_open &= route != from_lane(string.route, earlier);
         for (int first; found < wanted && (first = first_lane(is_open)) >= 0; ++found) {
@@ -53,7 +53,7 @@ __device__ inline int find_unserved(const ChainModel &model, const Plan &plan, u
         int k = base + lane();
         u32 customer = k < 0 ? centre : 0;
         if (k >= 0 && k < model.neighbour_count) customer = model.listed(model.neighbours, centre, k);
-        u32 lanes = __ballot_sync(ALL_LANES, customer && plan.links(customer).route == model.fleet);
+        u32 lanes = __ballot_sync(ALL_LANES, customer && plan.links(customer).route == model.fleet_size);
         for (; lanes && found < wanted; lanes &= lanes - 1, ++found) {
             u32 next = from_lane(customer, __ffs(lanes) - 1);
             if (lane() == found) own = next;
@@ -108,7 +108,7 @@ __device__ inline void remove_strings(const ChainModel &model, const Plan &plan,
     if (is_removed) {
         goods = model.goods(customer);
         saved = model.leg(links.pred, customer);
-        plan.links(customer).route = model.fleet;
+        plan.links(customer).route = model.fleet_size;
         if (k == length - 1 || (kept && k == gap - 1)) {
             saved = saved + model.leg(customer, links.succ) - model.leg(before, links.succ);
             plan.links(before).succ = links.succ;
@@ -150,7 +150,7 @@ __device__ inline void settle(const ChainModel &model, const Plan &plan, int rou
 __device__ inline int change_vehicle(const ChainModel &model, const Plan &plan, Prices prices, i64 key,
                                      Step &step) {
     u32 route = from_lane(step.route, 0), second = from_lane(step.route, 1);
-    u32 partner = partner_of(model, plan, route, step.ruined > 1 ? second : model.fleet, key);
+    u32 partner = partner_of(model, plan, route, step.ruined > 1 ? second : model.fleet_size, key);
     int other = first_lane(lane() < step.ruined && step.route == partner), was_idle = 0;
     if (other < 0) {
         other = step.ruined++, was_idle = !plan.load(partner).stops;

@@ -6,7 +6,7 @@
 // By the links, since a step settles its routes' totals only afterwards. `fleet` means none.
 __device__ inline u32 idle_route(const ChainModel &model, const Plan &plan, u32 kind) {
     u32 route = model.kind(kind).first;
-    while (route < model.fleet && plan.links(model.start_of(route)).succ <= model.customers)
+    while (route < model.fleet_size && plan.links(model.start_of(route)).succ <= model.customers)
         route = model.slot(route).next;
     return route;
 }
@@ -15,10 +15,10 @@ __device__ inline u32 idle_route(const ChainModel &model, const Plan &plan, u32 
 __device__ inline u32 partner_of(const ChainModel &model, const Plan &plan, u32 route, u32 second,
                                  i64 key) {
     u32 own = model.slot(route).kind;
-    if (second != model.fleet && below(key, 0, 3) == 0 && model.slot(second).kind != own) return second;
+    if (second != model.fleet_size && below(key, 0, 3) == 0 && model.slot(second).kind != own) return second;
     u32 kind = (own + 1 + below(key, 1, model.kind_count - 1)) % model.kind_count;
     u32 partner = idle_route(model, plan, kind);
-    if (partner != model.fleet) return partner;
+    if (partner != model.fleet_size) return partner;
     partner = model.kind(kind).first;
     for (int hops = below(key, 2, model.kind(kind).count); hops; --hops) partner = model.slot(partner).next;
     return partner;

@@ -8,10 +8,10 @@ __device__ inline void load_plan(const ChainModel &model, const Plan &plan, cons
     __syncthreads();
     for (u32 node = threadIdx.x; node < model.nodes(); node += blockDim.x) {
         plan.links(node).succ = successors[node];
-        if (FLEET && node && !successors[node]) plan.links(node).route = model.fleet;
+        if (FLEET && node && !successors[node]) plan.links(node).route = model.fleet_size;
     }
     __syncthreads();
-    for (u32 route = threadIdx.x; route < model.fleet; route += blockDim.x) {
+    for (u32 route = threadIdx.x; route < model.fleet_size; route += blockDim.x) {
         u32 start = model.start_of(route);
         Totals totals = {{}, {SUMS_DURATION ? model.goods(0).duration : 0, 0}, {}};
         plan.links(start).pred = start, plan.links(start).route = route;
@@ -36,7 +36,7 @@ __device__ inline void load_plan(const ChainModel &model, const Plan &plan, cons
 
 __device__ inline u16 successor(const ChainModel &model, const Plan &plan, u32 node) {
     Links links = plan.links(node);
-    return FLEET && links.route == model.fleet ? 0 : links.succ;
+    return FLEET && links.route == model.fleet_size ? 0 : links.succ;
 }
 
 // Each warp works these out for itself, which is quicker than to pass them on.
@@ -47,7 +47,7 @@ template <class Term> __device__ inline i64 sum_over(u32 count, Term term) {
 }
 
 __device__ inline int routes_used(const ChainModel &model, const Plan &plan) {
-    return (int)sum_over(model.fleet, [&](u32 route) { return plan.load(route).stops > 0; });
+    return (int)sum_over(model.fleet_size, [&](u32 route) { return plan.load(route).stops > 0; });
 }
 
 __device__ inline i64 distance_of(const ChainModel &model, const Plan &plan) {
@@ -58,12 +58,12 @@ __device__ inline i64 distance_of(const ChainModel &model, const Plan &plan) {
 __device__ inline i64 forgone(const ChainModel &model, const Plan &plan) {
     return most(-model.vehicle_cost, 0ll) * model.most_routes +
            sum_over(model.customers, [&](u32 k) {
-               return plan.links(k + 1).route == model.fleet ? model.needs_of(k + 1).prize : 0;
+               return plan.links(k + 1).route == model.fleet_size ? model.needs_of(k + 1).prize : 0;
            });
 }
 
 __device__ inline i64 penalties_of(const ChainModel &model, const Plan &plan, Prices prices) {
-    return sum_over(model.fleet, [&](u32 route) { return penalty(model, prices, plan.totals(route)); });
+    return sum_over(model.fleet_size, [&](u32 route) { return penalty(model, prices, plan.totals(route)); });
 }
 
 struct Excesses {
@@ -72,7 +72,7 @@ struct Excesses {
 
 __device__ inline Excesses excesses(const ChainModel &model, const Plan &plan) {
     bool overloaded = false, late = false;
-    for (u32 route = lane(); route < model.fleet; route += WARP) {
+    for (u32 route = lane(); route < model.fleet_size; route += WARP) {
         Totals totals = plan.totals(route);
         overloaded |= overload(model, totals) > 0;
         late |= overtime(model, totals) > 0;

@@ -37,10 +37,10 @@ class Colony(ABC):
         self.prices = calibrate(model).prices(3)
 
     @abstractmethod
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> AntBatch:
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet_size: int = 0) -> AntBatch:
         """Let each ant add routes to those `given` until everyone is served.
 
-        `given` must leave a vehicle for the rest. `fleet`, if set, narrows the model's.
+        `given` must leave a vehicle for the rest. `fleet_size`, if set, narrows the model's.
         """
 
     @abstractmethod

@@ -95,7 +95,7 @@ def construct(
         tour, ant_key = tours[row], draw(key, first_ant + row)
         tour[:] = 0
         visited[:] = 0
-        left, vehicles = model.customers, model.fleet
+        left, vehicles = model.customers, model.fleet_size
         for step in range(len(given)):
             tour[step], visited[given[step]] = given[step], given[step]
             if given[step]:

@@ -46,9 +46,9 @@ class CpuColony(Colony):
         self._trail[:] = trail
         weigh(rule, self._trail, self._weights)
 
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> AntBatch:
-        model = self.model._replace(fleet=fleet or self.model.fleet)
-        tours = np.zeros((ants, model.customers + model.fleet), np.int32)
+    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet_size: int = 0) -> AntBatch:
+        model = self.model._replace(fleet_size=fleet_size or self.model.fleet_size)
+        tours = np.zeros((ants, model.customers + model.fleet_size), np.int32)
         costs = np.full(ants, _NOT_BUILT)
         steps = max(model.customers - len(given), min(model.customers, _LEAST_STEPS))
         size = max(1, _STEPS_A_TASK // steps)

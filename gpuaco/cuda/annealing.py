@@ -90,7 +90,7 @@ class DeviceChains:
         self._gpu, self.starts, models = gpu, starts, [start.model for start in starts]
         matrices = matrices or DeviceMatrices(gpu, models)
         chains, successors, lists, visits = packed_chains(starts, matrices)
-        size = max(model.customers for model in models), max(model.fleet for model in models)
+        size = max(model.customers for model in models), max(model.fleet_size for model in models)
         variant = variant_for(models[0], is_wide(visits))
         self.shape = block_shape(variant, *size, room or BlockRoom(gpu.shared_bytes))
         compile_variant(gpu, self.shape.variant)

@@ -40,9 +40,11 @@ class CudaColony(Colony):
         self._weights, *self._deposits = (gpu.zeros((self._arcs,), np.int64) for _ in range(3))
         self._weigh()
 
-    def build(self, key: int, ants: int, given: Tour = NO_ROUTES, fleet: int = 0) -> "CudaBatch":
+    def build(
+        self, key: int, ants: int, given: Tour = NO_ROUTES, fleet_size: int = 0
+    ) -> "CudaBatch":
         def build_and_leave_room(ants: int) -> CudaBatch:
-            batch = self._build_exactly(key, ants, given, fleet)
+            batch = self._build_exactly(key, ants, given, fleet_size)
             # As many tours again may be uploaded to lay pheromone while the batch is held.
             self.gpu.zeros(batch.device_tours.shape, np.int64)
             return batch
@@ -65,10 +67,10 @@ class CudaColony(Colony):
             logging.getLogger("gpuaco").warning(message)
         return made
 
-    def _build_exactly(self, key: int, ants: int, given: Tour, fleet: int) -> "CudaBatch":
+    def _build_exactly(self, key: int, ants: int, given: Tour, fleet_size: int) -> "CudaBatch":
         """`build`, but it raises DeviceFullError if there is no room for all the ants."""
-        gpu, model = self.gpu, self.model._replace(fleet=fleet or self.model.fleet)
-        tours = gpu.zeros((ants, model.customers + model.fleet), np.int32)
+        gpu, model = self.gpu, self.model._replace(fleet_size=fleet_size or self.model.fleet_size)
+        tours = gpu.zeros((ants, model.customers + model.fleet_size), np.int32)
         costs = gpu.zeros((ants,), np.int64)
         problem, count = (packed(SIZES, model), *self._model_arrays), np.int32(ants)
         gpu.launch(

@@ -51,10 +51,10 @@ class Variant(NamedTuple):
         """The larger variants need more registers for each thread."""
         return MOST_WARPS - 4 * self.wide - 4 * ((self.windows and self.segments) or self.fleet)
 
-    def workspace_words(self, customers: int, fleet: int, warps: int) -> int:
+    def workspace_words(self, customers: int, fleet_size: int, warps: int) -> int:
         """The best plan's successors, the plan, and each warp's copy, as in kernels/plan.cuh."""
-        nodes, number = node_count(customers, fleet), 8 if self.wide else 4
-        plan = _words(8 * nodes) + fleet * (_words(4 * number) + self.timed + self.fleet)
+        nodes, number = node_count(customers, fleet_size), 8 if self.wide else 4
+        plan = _words(8 * nodes) + fleet_size * (_words(4 * number) + self.timed + self.fleet)
         if self.windows:
             plan += _words(2 * number * nodes)
         return _words(2 * nodes) + (1 + warps) * plan
@@ -91,9 +91,9 @@ class BlockShape(NamedTuple):
     global_words: int  # of a workspace that has no room in shared memory; else 0
 
 
-def node_count(customers: int, fleet: int) -> int:
+def node_count(customers: int, fleet_size: int) -> int:
     """With the two ends of each route. A model is small enough for 16 bits to number them."""
-    return customers + 1 + 2 * fleet
+    return customers + 1 + 2 * fleet_size
 
 
 def _words(size: int) -> int:
@@ -118,13 +118,13 @@ def compile_variant(gpu: Gpu, variant: Variant) -> None:
         gpu.add_kernel(variant.name, variant.source, "anneal")
 
 
-def block_shape(variant: Variant, customers: int, fleet: int, room: BlockRoom) -> BlockShape:
+def block_shape(variant: Variant, customers: int, fleet_size: int, room: BlockRoom) -> BlockShape:
     """As many warps as have room for a plan of this size. If none has, it lies in global memory."""
     for warps in range(min(variant.most_warps, room.warps), 0, -1):
-        needed = variant.shared_bytes(variant.workspace_words(customers, fleet, warps))
+        needed = variant.shared_bytes(variant.workspace_words(customers, fleet_size, warps))
         if needed <= room.shared_bytes:
             return BlockShape(variant, warps, needed, 0)
     variant = variant._replace(wide=True)
     warps = min(variant.most_warps, room.warps)
-    words = variant.workspace_words(customers, fleet, warps)
+    words = variant.workspace_words(customers, fleet_size, warps)
     return BlockShape(variant, warps, variant.shared_bytes(0), words)

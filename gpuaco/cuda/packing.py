@@ -46,7 +46,7 @@ def with_spare_vehicles(model: Model, tours: Tour) -> Model:
             model, np.minimum(used.max(axis=0) + 2 + used.sum(axis=1).max() // 4, counts)
         )
     routes = int(np.count_nonzero(tours[..., :-1] * (tours[..., 1:] == 0), axis=-1).max())
-    return model._replace(fleet=min(routes + 2 + routes // 16, model.fleet))
+    return model._replace(fleet_size=min(routes + 2 + routes // 16, model.fleet_size))
 
 
 class Joined:
@@ -108,7 +108,7 @@ def packed_chains(starts: Sequence[ChainStart], matrices: DeviceMatrices) -> Pac
     visits = Joined(start.model.visits for start in starts)
     tables = _Tables(start.model for start in starts)
     lists = Joined([*tables.arrays, *(array for start in starts for array in _lists_of(start))])
-    nodes = max(node_count(start.model.customers, start.model.fleet) for start in starts)
+    nodes = max(node_count(start.model.customers, start.model.fleet_size) for start in starts)
     successors, records = np.zeros((len(starts), 2, nodes), np.uint16), []
     for start, row in zip(starts, successors, strict=True):
         model = start.model
@@ -117,7 +117,7 @@ def packed_chains(starts: Sequence[ChainStart], matrices: DeviceMatrices) -> Pac
             *(matrices.place_of(getattr(model, name)) for name in MATRICES),
             visits.place_of(model.visits),
             *map(lists.place_of, _lists_of(start)),
-            *(model.customers, model.free, model.fleet, model.pinned),
+            *(model.customers, model.free, model.fleet_size, model.pinned),
             *(model.neighbours.shape[1], len(start.centres), model.shortcut),
             *tables.layout_of(model, lists),
         )
@@ -169,10 +169,10 @@ def widened(visits: Records) -> Records:
 
 
 def tour_from(model: Model, successors: Successors) -> Tour:
-    tour = np.zeros(model.customers + model.fleet, np.int32)
-    _follow(successors, model.customers, model.fleet, tour)
+    tour = np.zeros(model.customers + model.fleet_size, np.int32)
+    _follow(successors, model.customers, model.fleet_size, tour)
     if model.has_fleet:
-        is_used = successors[model.customers + 1 :: 2][: model.fleet] <= model.customers
+        is_used = successors[model.customers + 1 :: 2][: model.fleet_size] <= model.customers
         kinds = model.vehicles.slots["kind"][:-1][is_used].astype(np.int32)
         tour[np.flatnonzero(tour == 0)[: len(kinds)]] = -kinds
     return tour[: model.customers + model.most_routes]
@@ -184,32 +184,32 @@ def write_successors(model: Model, tour: Tour, successors: Successors) -> None:
         load_tour(model, routes, tour)
         successors[: len(routes.node)] = successors_of(model, routes.node)
     else:
-        _link_tour(tour, model.customers, model.fleet, successors)
+        _link_tour(tour, model.customers, model.fleet_size, successors)
 
 
 def successors_of(model: Model, nodes: Records) -> Nodes:
     """A stop that is left out has none."""
-    return np.where(nodes["route"] == model.fleet, 0, nodes["succ"])
+    return np.where(nodes["route"] == model.fleet_size, 0, nodes["succ"])
 
 
 @compiled
-def _link_tour(tour: Tour, customers: int, fleet: int, successors: Successors) -> None:
+def _link_tour(tour: Tour, customers: int, fleet_size: int, successors: Successors) -> None:
     """Number the routes as `load_tour` does, which adds those beyond the fleet to the last."""
-    for route in range(fleet):
+    for route in range(fleet_size):
         start = customers + 1 + 2 * route
         successors[start] = successors[start + 1] = start + 1
     start = at = customers + 1
     for stop in tour:
         if stop:
             successors[at], successors[stop], at = stop, start + 1, stop
-        elif at != start and start + 2 < customers + 1 + 2 * fleet:
+        elif at != start and start + 2 < customers + 1 + 2 * fleet_size:
             start = at = start + 2
 
 
 @compiled
-def _follow(successors: Successors, customers: int, fleet: int, tour: Tour) -> None:
+def _follow(successors: Successors, customers: int, fleet_size: int, tour: Tour) -> None:
     length = 0
-    for route in range(fleet):
+    for route in range(fleet_size):
         node = successors[customers + 1 + 2 * route]
         is_used = node <= customers
         while node <= customers:

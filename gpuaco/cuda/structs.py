@@ -23,7 +23,7 @@ FLEET_RULES = _struct(
 )
 LIMITS = _struct(**_LIMITS, rules=FLEET_RULES)
 
-SIZES = _struct(**_LIMITS, customers="u4", fleet="u4", timed="i4", windows="i4")
+SIZES = _struct(**_LIMITS, customers="u4", fleet_size="u4", timed="i4", windows="i4")
 CHOICE_OPTIONS = _struct(greedy="i4", shortlist="i4", boosted="i4")
 UPDATE = _struct(**dict.fromkeys(Update._fields, "i8"))
 
@@ -38,7 +38,7 @@ TABLES = {
 }
 LAYOUT = _struct(
     **dict.fromkeys((*MATRICES, "visits", *LISTS, "centres"), "u4"),
-    **dict.fromkeys(("customers", "free", "fleet", "pinned"), "u4"),
+    **dict.fromkeys(("customers", "free", "fleet_size", "pinned"), "u4"),
     **dict.fromkeys(("neighbour_count", "centre_count", "shortcut"), "i4"),
     **dict.fromkeys((*TABLES, "kind_count", "most_routes"), "u4"),
 )

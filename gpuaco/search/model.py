@@ -46,7 +46,7 @@ class Model(NamedTuple):
     successors: Nodes
     customers: int
     free: int  # later customers stand for a region's fixed stretches, and are never removed
-    fleet: int
+    fleet_size: int
     pinned: int  # so many routes, the first ones, must keep their fixed stretches in order
     capacity: int
     max_duration: int
@@ -79,13 +79,13 @@ class Model(NamedTuple):
 
     @property
     def most_routes(self) -> int:
-        """For Python. With a fleet, `fleet` counts vehicles of which only some may be used."""
-        return self.vehicles.most_routes if self.has_fleet else self.fleet
+        """For Python. With a fleet, `fleet_size` counts vehicles of which only some may be used."""
+        return self.vehicles.most_routes if self.has_fleet else self.fleet_size
 
     def with_most_routes(self, count: int) -> "Model":
         if self.has_fleet:
             return self._replace(vehicles=self.vehicles._replace(most_routes=count))
-        return self._replace(fleet=count)
+        return self._replace(fleet_size=count)
 
 
 _RULES_FROM = Model._fields.index("timed")

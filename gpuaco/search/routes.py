@@ -81,7 +81,7 @@ MAX_REMOVED = 32  # in one step, so that each lane of a GPU's warp holds one
 
 def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     """The length and type of each array of `Routes`."""
-    nodes = model.customers + 1 + 2 * model.fleet
+    nodes = model.customers + 1 + 2 * model.fleet_size
     traced, route = nodes if model.ordered else 0, _FLEET_ROUTE if model.has_fleet else _ROUTE
     node, edit, removed, timed = NODE, EDIT, MAX_REMOVED, model.windows
     if model.has_itinerary:  # which keeps a trace instead, and may remove a mate with each stop
@@ -90,7 +90,7 @@ def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     touched = np.dtype([("route", "u4"), ("cut", "u4"), ("was", route)], align=True)
     return {
         "node": (nodes, node),
-        "route": (model.fleet + 1, route),
+        "route": (model.fleet_size + 1, route),
         "head": (traced, SEGMENT),
         "tail": (traced, SEGMENT),
         "state": (1, STATE),
@@ -106,7 +106,7 @@ def new_routes(model: Model, load_price: float, time_price: float) -> Routes:
     arrays: list[Any] = [np.zeros(*array) for array in layout_of(model).values()]
     arrays += [None, None]
     if model.has_fleet:
-        arrays[-2] = np.zeros((model.fleet, model.vehicles.limits.shape[1], 2), np.int64)
+        arrays[-2] = np.zeros((model.fleet_size, model.vehicles.limits.shape[1], 2), np.int64)
     if model.has_itinerary:
         arrays[-1] = new_workspace(model, len(arrays[0]))
     routes = Routes(*arrays)

@@ -65,7 +65,7 @@ class Scaled:
         self.true_vehicle_cost = round(problem.vehicle_cost * self.per_distance)
         if problem.fewest_vehicles:
             self.true_vehicle_cost += UNLIMITED
-        self.fleet = min(problem.vehicles or problem.customers, problem.customers)
+        self.fleet_size = min(problem.vehicles or problem.customers, problem.customers)
 
         loads = problem.loads
         self.visits = np.zeros(problem.customers + 1, SEGMENT)
@@ -111,12 +111,14 @@ class Scaled:
         return Score((0, routes * self.problem.fewest_vehicles, cost), cost, routes)
 
     def whole(self) -> Model:
-        return self.model(np.arange(self.problem.customers + 1), self.fleet)
+        return self.model(np.arange(self.problem.customers + 1), self.fleet_size)
 
-    def model(self, nodes: ArrayLike, fleet: int) -> Model:
+    def model(self, nodes: ArrayLike, fleet_size: int) -> Model:
         """A dense model of these nodes, the first of which is the depot."""
         sites = np.array(nodes, np.int32)
-        return dense_model(self.sparse, sites, sites, self.visits[sites], fleet, len(sites) - 1)
+        return dense_model(
+            self.sparse, sites, sites, self.visits[sites], fleet_size, len(sites) - 1
+        )
 
 
 def in_ticks(time: Floats, per_time: float) -> Matrix:

@@ -57,7 +57,7 @@ def load_tour(model: Model, routes: Routes, tour: Tour) -> None:
                 last = wide(routes.node[start_of(model, route) + 1].pred)
                 link(model, routes, wide(customer), last)
                 state.edits = 0
-            elif routes.route[route].stops and route + 1 < model.fleet:
+            elif routes.route[route].stops and route + 1 < model.fleet_size:
                 route += 1
         state.slots = state.used
         for route in range(state.slots):
@@ -94,23 +94,23 @@ def _load_vehicles(model: Model, routes: Routes, tour: Tour) -> None:
     # Where using a vehicle earns something, idle ones pay for it, and no plan costs under 0.
     state.cost = max(-model.vehicle_cost, 0) * vehicles.most_routes
     for customer in range(1, model.customers + 1):
-        routes.node[customer].route = model.fleet
+        routes.node[customer].route = model.fleet_size
     for takes_any_kind in (False, True):
         start = wide(0)
         for end in range(len(tour)):
             if tour[end] > 0:
                 continue
             first = customer_of(wide(tour[start]))
-            is_parked = start < end and routes.node[first].route == model.fleet
+            is_parked = start < end and routes.node[first].route == model.fleet_size
             if is_parked and state.used < vehicles.most_routes:
                 route = idle_route(model, routes, -wide(tour[end]))
                 if takes_any_kind:
                     route = _cheapest_idle_route(model, routes, tour, start, end)
-                if route < model.fleet:
+                if route < model.fleet_size:
                     fill_route(model, routes, route, tour, start, end)
             start = end + 1
     for customer in range(1, model.customers + 1):
-        if routes.node[customer].route == model.fleet:
+        if routes.node[customer].route == model.fleet_size:
             state.cost += vehicles.needs[customer].prize % REQUIRED
 
 
@@ -131,10 +131,10 @@ def fill_route(model: Model, routes: Routes, route: int, stops: Tour, start: int
 @inlined
 def _cheapest_idle_route(model: Model, routes: Routes, tour: Tour, start: int, end: int) -> int:
     prices = Prices(routes.state[0].load_price, routes.state[0].time_price)
-    least, cheapest = 4 * UNLIMITED, model.fleet
+    least, cheapest = 4 * UNLIMITED, model.fleet_size
     for kind in range(len(model.vehicles.kinds)):
         route = idle_route(model, routes, kind)
-        if route < model.fleet:
+        if route < model.fleet_size:
             found = appraise(model, kind, tour, start, end)
             if found.cost + assessed_penalty(prices, found) < least:
                 least, cheapest = found.cost + assessed_penalty(prices, found), route

@@ -93,7 +93,7 @@ def test_one_launch_of_unlike_regions_with_stretches_and_shared_routes(gpu_in_or
         _, _, model, tour = region_of(scaled.sparse, cut, len(cut.routes) + 2)
         prices, step = calibrate(model).prices(2), step_parameters_for(model)._replace(reconnect=64)
         starts.append(ChainStart(model, tour, free_customers(model), key, prices, step))
-    assert 0 < starts[0].model.pinned < starts[0].model.fleet - 3
+    assert 0 < starts[0].model.pinned < starts[0].model.fleet_size - 3
     replica = starts[0]._replace(key=9)
     stages = [
         sample_stages(start.model, 300 - 50 * k) for k, start in enumerate([*starts, replica])

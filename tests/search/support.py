@@ -50,7 +50,7 @@ def recomputed(model, tour, load_price, time_price):
 def shuffled_search(variant, customers, seed):
     model = Scaled(random_problem(variant, customers, seed)).whole()
     random = np.random.RandomState(seed)
-    cuts = np.sort(random.randint(customers, size=min(2, model.fleet - 1)))
+    cuts = np.sort(random.randint(customers, size=min(2, model.fleet_size - 1)))
     routes = np.split(random.permutation(customers) + 1, cuts)
     prices = calibrate(model).prices(2)
     search = LocalSearch(model, prices)
@@ -59,5 +59,5 @@ def shuffled_search(variant, customers, seed):
 
 
 def plan_and_cutter(scaled, routes):
-    plan = linked_plan(scaled.sparse, tour_of(routes), scaled.fleet)
+    plan = linked_plan(scaled.sparse, tour_of(routes), scaled.fleet_size)
     return plan, Cutter(plan, nearby_among(scaled.sparse.roads, np.arange(1, len(plan.stop))))

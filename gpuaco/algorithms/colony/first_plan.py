@@ -65,10 +65,10 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
         tour = savings_tour(sparse, nearby, run.map)
     else:
         tour = with_lone_stops_inserted(problem, sparse, run.initial, partial(_is_late, run))
-    best, fleet = _offered(run, tour), run.scaled.fleet
+    best, fleet_size = _offered(run, tour), run.scaled.fleet_size
     if problem.fewest_vehicles:
-        fleet = min(fleet, vehicles_needed(problem)[0])
-    stops_a_route = problem.customers / min(best.routes, fleet)
+        fleet_size = min(fleet_size, vehicles_needed(problem)[0])
+    stops_a_route = problem.customers / min(best.routes, fleet_size)
     preference = _preference(sparse.windows, stops_a_route)
 
     def inserted(waste: int) -> Candidate | None:
@@ -83,12 +83,12 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
                 best = other if other.faults <= best.faults else best
             else:
                 best = _better(best, other)
-        if best.routes > fleet:
-            (other,) = run.map(inserted, [_room_to_waste(run, fleet)])
+        if best.routes > fleet_size:
+            (other,) = run.map(inserted, [_room_to_waste(run, fleet_size)])
             best = _better(best, other)
     if stops_a_route >= SHORTEST_WEDGE and not sparse.windows:
         (nearby,) = run.map(partial(nearby_among, sparse.roads, customers), [_REGION_RADIAL])
-    return _within_fleet(best.tour, run.scaled.fleet), nearby
+    return _within_fleet(best.tour, run.scaled.fleet_size), nearby
 
 
 def first_fleet_plan(run: Run) -> Tour:
@@ -97,7 +97,7 @@ def first_fleet_plan(run: Run) -> Tour:
 
     def offered(tour: Tour) -> Candidate:
         score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour).is_broken.sum())
-        if not faults and score.routes <= run.scaled.fleet:
+        if not faults and score.routes <= run.scaled.fleet_size:
             run.incumbent.offer(tour, score)
         return Candidate(faults, score.objective, score.routes, tour)
 
@@ -153,24 +153,24 @@ def _insertion_pays(run: Run, stops_a_route: float) -> bool:
 
 def _offered(run: Run, tour: Tour) -> Candidate:
     length, routes, broken = linked_plan(run.scaled.sparse, tour, 0).totals.item()
-    faults = broken + max(routes - run.scaled.fleet, 0)
+    faults = broken + max(routes - run.scaled.fleet_size, 0)
     score = run.scaled.score_of(routes, length)
     if not faults:
         run.incumbent.offer(tour, score)
     return Candidate(faults, score.objective, routes, tour)
 
 
-def _room_to_waste(run: Run, fleet: int) -> int:
+def _room_to_waste(run: Run, fleet_size: int) -> int:
     """Half of what each vehicle could leave empty: the last routes will have less choice."""
     loads = run.problem.loads
     goods = max(int(loads.delivery.sum()), int(loads.pickup.sum()))
-    return (loads.capacity * fleet - goods) // (2 * fleet)
+    return (loads.capacity * fleet_size - goods) // (2 * fleet_size)
 
 
-def _within_fleet(tour: Tour, fleet: int) -> Tour:
+def _within_fleet(tour: Tour, fleet_size: int) -> Tour:
     """Append the routes beyond the fleet to the shortest others, for the search to repair."""
-    if len(RouteSet(tour)) <= fleet:
+    if len(RouteSet(tour)) <= fleet_size:
         return tour
     ranked = sorted(routes_of(tour), key=len)
-    surplus, kept = ranked[:-fleet], ranked[-fleet:]
-    return tour_of([list(chain(route, *surplus[k::fleet])) for k, route in enumerate(kept)])
+    surplus, kept = ranked[:-fleet_size], ranked[-fleet_size:]
+    return tour_of([list(chain(route, *surplus[k::fleet_size])) for k, route in enumerate(kept)])

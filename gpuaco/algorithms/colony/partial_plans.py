@@ -24,7 +24,7 @@ class PartialPlan(NamedTuple):
     def for_ants(self, model: Model) -> tuple[Tour, int]:
         """The routes and the fleet to build with. Ants know of no kinds of vehicle."""
         if not model.has_fleet:
-            return self.given, model.fleet
+            return self.given, model.fleet_size
         passed_over = np.r_[self.left_out, 0] if len(self.left_out) else NO_ROUTES
         return np.r_[bare(self.given), passed_over].astype(np.int32), 0
 
@@ -63,8 +63,8 @@ def _within_fleet(model: Model, tour: Tour) -> RouteSet:
     if model.has_fleet:  # whose routes get their vehicles afterwards
         return routes
     is_complete = len(routes.tour) - len(routes) == model.customers
-    if len(routes) > model.fleet or (len(routes) == model.fleet and not is_complete):
-        return RouteSet(routes.tour[: routes.starts[model.fleet - 1]])
+    if len(routes) > model.fleet_size or (len(routes) == model.fleet_size and not is_complete):
+        return RouteSet(routes.tour[: routes.starts[model.fleet_size - 1]])
     return routes
 
 

@@ -31,7 +31,7 @@ _PRIZE_RISE = 0.6  # of the prizes, at a heat of 1
 
 class RegionTask(NamedTuple):
     cut: Cut
-    fleet: int
+    fleet_size: int
     radial_discount: float  # in choosing neighbours; see `dense_model`
     key: int
     heat: float
@@ -84,7 +84,7 @@ def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
 
 
 def modelled(sparse: SparseModel, task: RegionTask, stop: Callable[[], bool] = bool) -> Region:
-    region = region_of(sparse, task.cut, task.fleet, task.radial_discount, stop=stop)
+    region = region_of(sparse, task.cut, task.fleet_size, task.radial_discount, stop=stop)
     factor = 1 + _PRIZE_RISE * min(task.heat, 1) * task.is_warm
     return region._replace(model=with_prizes_times(region.model, factor))
 

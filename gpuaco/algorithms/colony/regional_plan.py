@@ -46,7 +46,7 @@ class RegionalPlan:
 
     def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
         self._run = run
-        self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet)
+        self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet_size)
         self._cutter = Cutter(self._plan, nearby, run.scaled.sparse.vehicles)
         # Regions keep changing, so each customer carries its prices: as logs of fair prices.
         self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
@@ -72,7 +72,7 @@ class RegionalPlan:
     def offer(self) -> None:
         """Give the run this plan. It is written out only if it is the best so far."""
         run, (length, routes, broken) = self._run, self._plan.totals.item()
-        if broken or routes > run.scaled.fleet:
+        if broken or routes > run.scaled.fleet_size:
             return
         if run.problem.has_fleet:
             run.offer(self.tour())
@@ -91,7 +91,7 @@ class RegionalPlan:
             return None
         extra = 0
         if not run.problem.fewest_vehicles or run.best is None:
-            spare = run.scaled.fleet - self.routes - self._vehicles_lent
+            spare = run.scaled.fleet_size - self.routes - self._vehicles_lent
             extra = min(spare, 2 + len(cut.routes) // 8)
         if self._spare_vehicles:
             cut, lent = self._spare_vehicles.lend(cut, key)
@@ -101,7 +101,7 @@ class RegionalPlan:
         is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())
         return RegionTask(
             cut=cut,
-            fleet=len(cut.routes) + extra,
+            fleet_size=len(cut.routes) + extra,
             radial_discount=self._radial_discount,
             key=key,
             heat=heat,
@@ -115,7 +115,7 @@ class RegionalPlan:
     def take_back(self, result: RegionResult) -> None:
         cut = result.task.cut
         stitch(self._run.scaled.sparse, self._plan, result.region, result.tour)
-        self._vehicles_lent -= result.task.fleet - len(cut.routes)
+        self._vehicles_lent -= result.task.fleet_size - len(cut.routes)
         if self._spare_vehicles:
             self._spare_vehicles.take_back(cut)
         self.regions_out -= 1

@@ -21,8 +21,8 @@ class Cycle(NamedTuple):
 def cycle_of(model: Model, tour: Tour) -> Cycle:
     """Routes beyond the fleet join the last."""
     routes = routes_of(tour)
-    last = [stop for route in routes[model.fleet - 1 :] for stop in route]
-    routes = [*routes[: model.fleet - 1], last]
+    last = [stop for route in routes[model.fleet_size - 1 :] for stop in route]
+    routes = [*routes[: model.fleet_size - 1], last]
     nodes = [node for k, route in enumerate(routes) for node in (model.customers + 1 + k, *route)]
     order = np.array(nodes, np.int64)
     return Cycle(order, np.r_[0, np.argsort(order)], order.copy())

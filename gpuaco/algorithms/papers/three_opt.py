@@ -226,13 +226,13 @@ class ThreeOpt:
 
     def improve(self, tour: Tour, key: int, stop: Callable[[], bool]) -> Tour:
         """`key` orders the nodes. The fleet's size counts only in a second descent."""
-        for fleet in (self.model.customers, self.model.fleet):
-            cycle, done = cycle_of(self.model._replace(fleet=fleet), tour), 0
+        for fleet_size in (self.model.customers, self.model.fleet_size):
+            cycle, done = cycle_of(self.model._replace(fleet_size=fleet_size), tour), 0
             places = np.zeros(len(cycle.order) + 1, _PLACE)
             turns = 1 + np.random.default_rng(key).permutation(len(cycle.order))
             while done < len(turns) and not stop():
                 done = _search(self.model, self.prices, cycle, places, self._near, turns, done)
             tour = tour_along(self.model, cycle.order)
-            if len(routes_of(tour)) <= self.model.fleet:
+            if len(routes_of(tour)) <= self.model.fleet_size:
                 break
         return tour

@@ -151,7 +151,7 @@ def end_step(model: Model, routes: Routes, is_kept: bool, cost: int, used: int) 
 @inlined
 def start_timetable(model: Model, routes: Routes) -> None:
     """Also state each peak load as a step would, so that the totals depend on the links alone."""
-    for route in range(model.fleet):
+    for route in range(model.fleet_size):
         retime_route(model, routes, route)
         totals = routes.route[route]
         if totals.stops and not model.needs_segments:

@@ -157,7 +157,7 @@ def _try_in_time(
     model: Model, routes: Routes, customer: int, before: int, blink: int, best: Place
 ) -> Place:
     node, cost = routes.node[before], detour(model, routes, customer, before)
-    if cost >= best.cost or node.route == model.fleet or before & BLINK_MASK == blink:
+    if cost >= best.cost or node.route == model.fleet_size or before & BLINK_MASK == blink:
         return best
     if model.has_fleet and _is_barred(model, routes, customer, before):
         return best
@@ -197,7 +197,7 @@ def _best_in_time(
         before = wide(model.predecessors[customer, k])
         best = _try_in_time(model, routes, customer, before, blink, best)
         after = routes.node[model.successors[customer, k]]
-        if after.route != model.fleet:
+        if after.route != model.fleet_size:
             best = _try_in_time(model, routes, customer, wide(after.pred), blink, best)
     return best
 
@@ -212,7 +212,7 @@ def best_vehicle(model: Model, routes: Routes, customer: int, offered: int, best
         if cost >= best.cost or vehicles.barred[customer, kind]:
             continue
         route = idle_route(model, routes, kind)
-        if route < model.fleet:
+        if route < model.fleet_size:
             found = appraise(model, kind, routes.moving, wide(0), wide(1))
             cost = model.vehicle_cost + found.cost
             cost += assessed_penalty(Prices(state.load_price, state.time_price), found)
@@ -236,7 +236,7 @@ def best_place(
         best = _best_in_time(model, routes, parameters, customer, blink, budget, ruined)
     else:
         best = _best_with_room(model, routes, parameters, customer, blink, budget, ruined)
-    if not model.has_fleet and routes.state[0].used < model.fleet:
+    if not model.has_fleet and routes.state[0].used < model.fleet_size:
         cost = model.arriving[customer, 0] + model.distance[customer, 0] + model.vehicle_cost
         if cost < best.cost and blink != 0:
             depot, visit = read(model.visits[0]), read(model.visits[customer])

@@ -58,9 +58,9 @@ def _note_and_undo(
     kind, count = UNCHANGED, 0
     for move in patch[: trial.removed]:
         move.was, move.pred_was = routes.node[move.customer], routes.node[move.now.pred]
-        if (move.was.route == model.fleet) != (move.now.route == model.fleet):
+        if (move.was.route == model.fleet_size) != (move.now.route == model.fleet_size):
             return if_whole, 0  # it serves a further stop, or leaves one out
-        if move.was.route != model.fleet:
+        if move.was.route != model.fleet_size:
             kind = kind if _are_alike(move.was, move.now) else PATCH
             patch[count], count = move, count + 1
     return kind, count
@@ -87,7 +87,11 @@ def _merge(model: Model, routes: Routes, patch: Records, allowance: int) -> bool
         unlink(model, routes, wide(move.customer))
     while left:  # a customer goes back once its predecessor has
         for move in patch:
-            if routes.node[move.customer].route == model.fleet != routes.node[move.now.pred].route:
+            if (
+                routes.node[move.customer].route
+                == model.fleet_size
+                != routes.node[move.now.pred].route
+            ):
                 link(model, routes, wide(move.customer), wide(move.now.pred))
                 left -= 1
     for k in range(state.touched):

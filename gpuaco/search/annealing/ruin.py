@@ -133,7 +133,7 @@ def _add_unserved(
         customer = model.neighbours[centre, k] if k >= 0 else centre
         if model.has_itinerary and model.vehicles.itinerary.stops[customer].mate < 0:
             continue  # its pickup stands for it
-        if routes.node[customer].route == model.fleet:
+        if routes.node[customer].route == model.fleet_size:
             routes.state[0].cost -= model.vehicles.needs[customer].prize
             removed[count].customer, count = customer, count + 1
     return count

@@ -18,7 +18,7 @@ def _partner(model: Model, routes: Routes, own_kind: int, key: int) -> int:
             return route
     kind = (own_kind + 1 + below(key, 1, len(vehicles.kinds) - 1)) % len(vehicles.kinds)
     route = idle_route(model, routes, kind)
-    if route == model.fleet:
+    if route == model.fleet_size:
         route = wide(vehicles.kinds[kind].first)
         for _ in range(below(key, 2, wide(vehicles.kinds[kind].count))):
             route = wide(vehicles.slots[route].next)

@@ -45,16 +45,16 @@ def insert_cheapest(model: Model, routes: Routes, customer: int) -> None:
         _insert_in_itinerary(model, routes, customer, 1.0, LENIENT)
         return
     state, least, cheapest = routes.state[0], UNLIMITED, start_of(model, 0)
-    open_routes = min(state.slots + 1, model.fleet)
+    open_routes = min(state.slots + 1, model.fleet_size)
     if model.has_fleet:
         prize = model.vehicles.needs[customer].prize
         least, cheapest = prize if prize < REQUIRED else 4 * UNLIMITED, 0
         # Kinds take turns among the routes, so this reaches an idle one of each.
-        open_routes = min(state.slots + len(model.vehicles.kinds), model.fleet)
+        open_routes = min(state.slots + len(model.vehicles.kinds), model.fleet_size)
     for before in range(1, start_of(model, open_routes)):
         node = routes.node[before]
         is_route_end = before > model.customers and (before - model.customers) % 2 == 0
-        if node.route == model.fleet or is_route_end:
+        if node.route == model.fleet_size or is_route_end:
             continue
         cost = detour(model, routes, customer, before)
         if not routes.route[node.route].stops:
@@ -83,7 +83,7 @@ def with_vehicles(model: Model, given: Tour, order: Tour, prices: Prices, key: i
     """
     routes, random = new_routes(model, *prices), numpy_stream(key)
     load_tour(model, routes, given)
-    is_parked = routes.node["route"][: model.customers + 1] == model.fleet
+    is_parked = routes.node["route"][: model.customers + 1] == model.fleet_size
     is_missing = is_parked & (model.vehicles.needs["prize"] == REQUIRED)
     is_missing[order] = False
     order = np.r_[order[is_parked[order]], np.flatnonzero(is_missing)].astype(np.int32)
@@ -112,7 +112,7 @@ def with_insertions(
 @compiled
 def _insert_in_order(model: Model, routes: Routes, order: Tour, is_strict: bool) -> None:
     for customer in order:
-        if routes.node[customer].route == model.fleet:
+        if routes.node[customer].route == model.fleet_size:
             _insert_in_itinerary(model, routes, wide(customer), _PRIZE_FACTOR, is_strict)
 
 
@@ -129,12 +129,15 @@ def _fill_vehicles(
     for customer in order:
         typical += model.visits[customer].peak / len(order)
     for first in range(len(order)):
-        if routes.node[order[first]].route != model.fleet or state.used == vehicles.most_routes:
+        if (
+            routes.node[order[first]].route != model.fleet_size
+            or state.used == vehicles.most_routes
+        ):
             continue
-        least, chosen, length = np.inf, model.fleet, wide(0)
+        least, chosen, length = np.inf, model.fleet_size, wide(0)
         for kind in range(len(vehicles.kinds)):
             route = idle_route(model, routes, kind)
-            if route == model.fleet or vehicles.barred[order[first], kind]:
+            if route == model.fleet_size or vehicles.barred[order[first], kind]:
                 continue
             count, cost = _take_in_order(model, routes, kind, order[first:], stops)
             work = 0.0
@@ -148,7 +151,7 @@ def _fill_vehicles(
             for customer in chosen_stops[:length]:
                 state.cost -= vehicles.needs[customer].prize % REQUIRED
     for customer in order:
-        if routes.node[customer].route == model.fleet:
+        if routes.node[customer].route == model.fleet_size:
             insert_cheapest(model, routes, wide(customer))
 
 
@@ -159,7 +162,10 @@ def _take_in_order(
     """List the parked customers that a vehicle would take. Return their count, and its cost."""
     count, cost, misses = wide(0), wide(0), 0
     for customer in order:
-        if routes.node[customer].route == model.fleet and not model.vehicles.barred[customer, kind]:
+        if (
+            routes.node[customer].route == model.fleet_size
+            and not model.vehicles.barred[customer, kind]
+        ):
             stops[count] = customer
             found = appraise(model, kind, stops, wide(0), count + 1)
             if not found.overload + found.overtime:

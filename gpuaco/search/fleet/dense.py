@@ -71,20 +71,20 @@ def with_counts(model: Model, counts: Tour) -> Model:
     """
     kinds, counts = model.vehicles.kinds.copy(), np.clip(counts, 1, model.customers)
     kind_of = np.repeat(np.arange(len(kinds)), counts)
-    firsts, fleet = np.cumsum(counts) - counts, len(kind_of)
-    routes = np.argsort(np.lexsort((kind_of, np.arange(fleet) - firsts[kind_of])))
-    slots = np.zeros(fleet + 1, SLOT)
+    firsts, fleet_size = np.cumsum(counts) - counts, len(kind_of)
+    routes = np.argsort(np.lexsort((kind_of, np.arange(fleet_size) - firsts[kind_of])))
+    slots = np.zeros(fleet_size + 1, SLOT)
     slots["kind"][routes], slots["next"][routes[:-1]] = kind_of, routes[1:]
-    slots["next"][routes[firsts + counts - 1]] = fleet
+    slots["next"][routes[firsts + counts - 1]] = fleet_size
     kinds["count"], kinds["first"] = counts, routes[firsts]
-    ends = model.customers + 1 + 2 * slots["kind"][:fleet, None] + (0, 1)
+    ends = model.customers + 1 + 2 * slots["kind"][:fleet_size, None] + (0, 1)
     vehicles = model.vehicles._replace(
         kinds=kinds,
         slots=slots,
         sites=np.r_[: model.customers + 1, ends.ravel()].astype(np.uint32),
-        most_routes=min(model.vehicles.most_routes, fleet, model.customers),
+        most_routes=min(model.vehicles.most_routes, fleet_size, model.customers),
     )
-    return model._replace(fleet=fleet, vehicles=vehicles)
+    return model._replace(fleet_size=fleet_size, vehicles=vehicles)
 
 
 def with_prizes_times(model: Model, factor: float) -> Model:
@@ -112,7 +112,7 @@ def without_fleet(model: Model) -> Model:
         duration=duration,
         arriving_duration=transposed(duration),
         visits=model.visits[:nodes],
-        fleet=nodes,
+        fleet_size=nodes,
         vehicle_cost=max(model.vehicle_cost, 0),
         vehicles=NO_FLEET,
     )

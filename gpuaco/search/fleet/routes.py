@@ -146,8 +146,8 @@ def least_cost_alone(model: Model, kind: int, first: int, last: int) -> int:
 
 @inlined
 def idle_route(model: Model, routes: Routes, kind: int) -> int:
-    """The first route of this kind with no customer, or `model.fleet` if there is none."""
+    """The first route of this kind with no customer, or `model.fleet_size` if there is none."""
     route = wide(model.vehicles.kinds[kind].first)
-    while route < model.fleet and routes.route[route].stops:
+    while route < model.fleet_size and routes.route[route].stops:
         route = wide(model.vehicles.slots[route].next)
     return route

@@ -63,7 +63,7 @@ class ScaledFleet(Scaled):
         self.problem, self._groups = problem, groups_of(problem)
         self._rows = rows = np.r_[0, np.flatnonzero(~problem.is_depot)]  # by node
         size = problem.resolved_fleet.size
-        self.fleet = min(problem.vehicles or size, size, problem.customers)
+        self.fleet_size = min(problem.vehicles or size, size, problem.customers)
         kinds, longest = [group.kind for group in self._groups], longest_useful_arc(problem)
         self.per_distance = power_of_ten(LONGEST_ARC, longest)
         times, loads = (
@@ -91,7 +91,7 @@ class ScaledFleet(Scaled):
             needs=np.zeros(len(rows), NEEDS),
             slots=np.zeros(0, SLOT),
             sites=np.zeros(0, np.uint32),
-            most_routes=self.fleet,
+            most_routes=self.fleet_size,
             loads_mix=any(loads.mixes[1:]),
             breach=_BREACH * loads.typical,
             ticks_a_distance=ticks_a_distance if self.timed else 1.0,
@@ -225,7 +225,7 @@ class ScaledFleet(Scaled):
         for record, (kind, _, numbers, _) in zip(table, self._groups, strict=True):
             record["start"] = place_of[kind.start]
             record["end"] = OPEN_END if self.problem.open else place_of[kind.end]
-            record["count"] = min(sum(map(len, numbers)), self.fleet)
+            record["count"] = min(sum(map(len, numbers)), self.fleet_size)
             most = min(kind.max_distance * self.per_distance + 1e-6, UNLIMITED)
             record["max_distance"] = math.floor(most)
         return table
@@ -243,8 +243,8 @@ class ScaledFleet(Scaled):
         speed, customers = self._groups[0].kind.speed, self._rows[1:]
         spokes = np.min([problem.duration(depot, customers, speed) for depot in problem.depots], 0)
         spokes = np.nan_to_num(spokes, posinf=0) * self.per_time
-        further = max(self.fleet - len(ticks), 0) * np.median(spokes)
-        typical = float(max((_FIRST_PLAN_SHRINKS * ticks.sum() + further) / self.fleet, 1))
+        further = max(self.fleet_size - len(ticks), 0) * np.median(spokes)
+        typical = float(max((_FIRST_PLAN_SHRINKS * ticks.sum() + further) / self.fleet_size, 1))
         weight = balance_weight(typical, vehicles.ticks_a_distance)
         vehicles = vehicles._replace(balance_weight=weight, balance_rate=1 / typical)
         self.sparse = self.sparse._replace(vehicles=vehicles)

@@ -127,7 +127,7 @@ def _choose_routes(
     centre: int,
     size: int,
     counts: tuple[int, int],
-    fleet: int,
+    fleet_size: int,
     key: int,
 ) -> int:
     """Choose a route a turn, up to `size` customers of each plan, and say how many turns count.
@@ -150,7 +150,7 @@ def _choose_routes(
         else:
             ours, kept = ours + work.parent.route[number].stops, kept - 1
             unmatched += _choose(parent, work.parent, work.donor, number, turn)
-        fits = kept + given <= fleet
+        fits = kept + given <= fleet_size
         if fits and given:
             if ours + theirs < size:
                 turns = turn
@@ -209,17 +209,17 @@ def cross(
     counts = _index(parent, work.parent), _index(donor, work.donor)
     if not centre:
         centre = _disputed_customer(model, work, draw(key, 0))
-    fleet = model.vehicles.most_routes if model.has_fleet else model.fleet
-    turns = _choose_routes(parent, donor, work, centre, size, counts, fleet, draw(key, 1))
+    fleet_size = model.vehicles.most_routes if model.has_fleet else model.fleet_size
+    turns = _choose_routes(parent, donor, work, centre, size, counts, fleet_size, draw(key, 1))
     length = _assemble(parent, donor, work, turns, below(key, 2, 2) == 0)
     for customer in range(1, model.customers + 1):
-        routes.node[customer].route = model.fleet
+        routes.node[customer].route = model.fleet_size
     load_tour(model, routes, work.tour[:length])
     count = 0
     for customer in range(1, model.customers + 1):
         is_changed = _is_exchanged(work.parent, customer, turns)
         is_changed |= _is_exchanged(work.donor, customer, turns)
-        if model.has_fleet and routes.node[customer].route == model.fleet:
+        if model.has_fleet and routes.node[customer].route == model.fleet_size:
             # Its route may have found no vehicle.
             is_changed |= work.parent.stop[customer].route < counts[0]
         if is_changed:
@@ -227,6 +227,6 @@ def cross(
             work.changed[count], count = work.changed[place], count + 1
             work.changed[place] = customer
     for place in range(count):
-        if routes.node[work.changed[place]].route == model.fleet:
+        if routes.node[work.changed[place]].route == model.fleet_size:
             insert_cheapest(model, routes, wide(work.changed[place]))
     return count

@@ -86,7 +86,7 @@ def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_stri
     touch(routes, route, before)
     for stop in work.listed[:count]:
         node = customer_of(wide(stop))
-        if routes.node[node].route == model.fleet:
+        if routes.node[node].route == model.fleet_size:
             link(model, routes, node, before)
         # A reload changes only at a new stop or the one after it, and the journal has both.
         routes.node[node].reload, before = reload_of(wide(stop)), node
@@ -118,9 +118,9 @@ def _insert_among(
 def _list_once(model: Model, routes: Routes, route: int, customer: int, count: int) -> int:
     """The last of `asked` is the turn, so the route of parked stops has always been asked."""
     asked, vehicles = routes.work.asked, model.vehicles
-    if asked[route] == asked[model.fleet] or not routes.route[route].stops:
+    if asked[route] == asked[model.fleet_size] or not routes.route[route].stops:
         return count
-    asked[route], routes.work.candidates[count] = asked[model.fleet], route
+    asked[route], routes.work.candidates[count] = asked[model.fleet_size], route
     return count + (not vehicles.barred[customer, vehicles.slots[route].kind])
 
 
@@ -137,7 +137,7 @@ def _list_idle(
         cost = least_cost_alone(model, kind, customer, last)
         if cost < budget and not vehicles.barred[customer, kind]:
             routes.work.candidates[count] = route = idle_route(model, routes, kind)
-            count += route < model.fleet
+            count += route < model.fleet_size
     return count
 
 
@@ -148,7 +148,7 @@ def insert_nearby(
     """Into a route that this step has touched, that of one of `width` neighbours, or a new one."""
     rules, count, blink = model.vehicles.itinerary, wide(0), below(key, 0, 64)
     mate = rules.stops[customer].mate
-    routes.work.asked[model.fleet] += 1
+    routes.work.asked[model.fleet_size] += 1
     if blink:  # first, so that a trip goes to an idle vehicle if that costs no more
         count = _list_idle(model, routes, customer, offered, budget, count)
     for k in range(min(width, model.neighbours.shape[1])):
@@ -176,11 +176,11 @@ def insert_anywhere(
         if is_strict or not attempt:
             count = _list_idle(model, routes, customer, kinds, budget, count)
         if not attempt:
-            routes.work.asked[model.fleet] += 1
+            routes.work.asked[model.fleet_size] += 1
             for route in range(state.slots):
                 count = _list_once(model, routes, route, customer, count)
         elif budget > UNLIMITED and not is_strict:
-            for route in range(model.fleet):
+            for route in range(model.fleet_size):
                 if routes.route[route].stops or state.used < model.vehicles.most_routes:
                     routes.work.candidates[count], count = route, count + 1
         if _insert_among(model, routes, customer, count, budget, wide(_NO_BLINK), is_strict):

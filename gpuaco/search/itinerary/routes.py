@@ -63,8 +63,8 @@ def new_workspace(model: Model, nodes: int) -> Workspace:
         loads=np.empty((entries, rules.capacities.shape[1], 5), np.int64),
         listed=np.empty(model.customers, np.int32),
         offers=np.zeros(rules.shortlist, OFFER),
-        candidates=np.empty(model.fleet + 1, np.int64),
-        asked=np.zeros(model.fleet + 1, np.int64),
+        candidates=np.empty(model.fleet_size + 1, np.int64),
+        asked=np.zeros(model.fleet_size + 1, np.int64),
     )
 
 

@@ -30,7 +30,7 @@ def remove_mates(model: Model, routes: Routes, removed: Records, count: int) -> 
         customer = wide(removed[place].customer)
         mate = abs(model.vehicles.itinerary.stops[customer].mate)
         first = first_of(model, customer)
-        if mate and routes.node[mate].route != model.fleet:
+        if mate and routes.node[mate].route != model.fleet_size:
             for k in range(routes.state[0].touched):
                 if routes.touched[k].cut == mate:
                     routes.touched[k].cut = routes.node[mate].pred
@@ -108,7 +108,7 @@ def exchange_parts(model: Model, routes: Routes, key: int) -> None:
     may_open = way in (_SWAP_LATER_TRIPS, _SWAP_TRIPS) and state.used < model.vehicles.most_routes
     if may_open and below(key, 1, 2):
         idle = idle_route(model, routes, wide(model.vehicles.slots[one.route].kind))
-        if idle == model.fleet or routes.route[idle].touched:
+        if idle == model.fleet_size or routes.route[idle].touched:
             return
         other = routes.touched[state.touched]
         touch(routes, idle, start_of(model, idle))

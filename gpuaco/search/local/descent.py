@@ -32,7 +32,9 @@ def make(model: Model, routes: Routes, spans: Spans, move: Move) -> None:
         settle(model, routes, wide(routes.touched[k].route))
         index_route(model, routes, spans, wide(routes.touched[k].route))
     commit(routes)
-    if routes.state[0].slots < model.fleet:  # the next empty route may hold an older plan's sums
+    if (
+        routes.state[0].slots < model.fleet_size
+    ):  # the next empty route may hold an older plan's sums
         index_route(model, routes, spans, routes.state[0].slots)
 
 
@@ -62,7 +64,7 @@ def make_move(
 @compiled
 def _load(model: Model, routes: Routes, spans: Spans, tour: Tour) -> None:
     load_tour(model, routes, tour)
-    for route in range(model.fleet):
+    for route in range(model.fleet_size):
         index_route(model, routes, spans, route)
 
 
@@ -74,7 +76,7 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     """
     if k < 2 * width:
         near = wide(model.neighbours[u, k >> 1])
-        if model.has_fleet and routes.node[near].route == model.fleet:
+        if model.has_fleet and routes.node[near].route == model.fleet_size:
             return 0
         if not k & 1:
             return near
@@ -84,9 +86,9 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
         return start_of(model, wide(routes.node[u].route))
     if model.has_fleet:
         route = idle_route(model, routes, u % len(model.vehicles.kinds))
-        may_open = route < model.fleet and routes.state[0].used < model.vehicles.most_routes
+        may_open = route < model.fleet_size and routes.state[0].used < model.vehicles.most_routes
         return start_of(model, route) if may_open else 0
-    return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet else 0
+    return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet_size else 0
 
 
 @inlined
@@ -124,7 +126,7 @@ def sweep(
     """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
     improved = False
     for u in range(1, model.customers + 1):
-        if model.has_fleet and routes.node[u].route == model.fleet:
+        if model.has_fleet and routes.node[u].route == model.fleet_size:
             continue
         since, tried[u] = tried[u], spans.place[0].changed
         best, best_move = 0, (no_splice(), no_splice())
@@ -185,7 +187,7 @@ def _swap_stars(
             if spans.place[node].changed > tried[node]:
                 for near in model.neighbours[node, :_SWAP_STAR_WIDTH]:
                     other = wide(routes.node[near].route)
-                    if one != other < model.fleet and pairs[other].listed_for != one:
+                    if one != other < model.fleet_size and pairs[other].listed_for != one:
                         pairs[other].listed_for, pairs[count].partner = one, other
                         count += 1
         for k in range(count):
@@ -251,7 +253,7 @@ class LocalSearch:
         if focus is not None:
             tried[:] = self.spans.place["changed"][0]
             tried[:, focus] = 0
-        openings, pairs = new_openings(model), np.empty(model.fleet if star else 0, PAIRING)
+        openings, pairs = new_openings(model), np.empty(model.fleet_size if star else 0, PAIRING)
         work = model, self.routes, self.spans, tried, openings, pairs, kinds, self.width, self.prune
         while not stop():
             if _descend(*work, max(1, _CUSTOMERS_A_CALL // model.customers)):

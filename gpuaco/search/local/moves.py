@@ -17,7 +17,7 @@ REST = -1
 
 # `sent` customers from u on go behind v, and the `returned` that were there take their place.
 # A flipped string ends at u, and is turned round. Sending none reverses the stretch from v to u.
-KIND = np.dtype(
+EXCHANGE = np.dtype(
     [
         ("sent", "i4"),
         ("returned", "i4"),
@@ -44,8 +44,8 @@ TAIL_EXCHANGE: Exchange = (REST, REST, False, False, ACROSS)
 HEAD_FOR_TAIL: Exchange = (REST, REST, True, True, ACROSS)
 
 
-def neighbourhood(*kinds: Exchange) -> Records:
-    return np.array(list(kinds), KIND)
+def neighbourhood(*exchanges: Exchange) -> Records:
+    return np.array(list(exchanges), EXCHANGE)
 
 
 EVERY_EXCHANGE = neighbourhood(

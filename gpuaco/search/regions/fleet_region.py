@@ -10,7 +10,9 @@ from gpuaco.search.regions.cut import Cut
 from gpuaco.search.sparse import SparseModel, leg
 
 
-def vehicles_of(sparse: SparseModel, cut: Cut, spans: Records, fleet: int) -> tuple[Vehicles, Tour]:
+def vehicles_of(
+    sparse: SparseModel, cut: Cut, spans: Records, fleet_size: int
+) -> tuple[Vehicles, Tour]:
     """The cut's vehicles, with a row for each span; and `cut.kinds` as the region numbers them."""
     whole = sparse.vehicles
     numbers, own_kinds, counts = np.unique(cut.kinds, return_inverse=True, return_counts=True)
@@ -23,7 +25,7 @@ def vehicles_of(sparse: SparseModel, cut: Cut, spans: Records, fleet: int) -> tu
         goods=np.zeros((len(spans), *whole.goods.shape[1:]), np.int64),
         barred=np.zeros((len(spans), len(numbers)), bool),
         needs=np.zeros(len(spans), NEEDS),
-        most_routes=fleet,
+        most_routes=fleet_size,
         itinerary=whole.itinerary and _own_itinerary(whole.itinerary, cut, spans, numbers),
     )
     _describe_spans(sparse, cut, spans, numbers, vehicles)

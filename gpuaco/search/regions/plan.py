@@ -49,9 +49,9 @@ class LinkedPlan(NamedTuple):
     numbers: Tour  # those of the unused routes, from place `routes` on
 
 
-def linked_plan(sparse: SparseModel, tour: Tour, fleet: int) -> LinkedPlan:
+def linked_plan(sparse: SparseModel, tour: Tour, fleet_size: int) -> LinkedPlan:
     """`fleet` is the most routes that the plan will ever have."""
-    routes = max(fleet, int(np.count_nonzero(tour <= 0)))
+    routes = max(fleet_size, int(np.count_nonzero(tour <= 0)))
     stop, route = np.zeros(len(sparse.visits), STOP), np.zeros(routes + 1, ROUTE)
     stop["route"] = LEFT_OUT
     plan = LinkedPlan(stop, route, np.zeros(1, TOTALS), np.arange(routes, dtype=np.int32))

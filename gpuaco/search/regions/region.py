@@ -35,7 +35,7 @@ class Region(NamedTuple):
 def region_of(
     sparse: SparseModel,
     cut: Cut,
-    fleet: int,
+    fleet_size: int,
     radial_discount: float = 0.0,
     *,
     stop: Callable[[], bool] = bool,
@@ -49,7 +49,7 @@ def region_of(
     if can_turn or nodes == cut.free + 1:
         exits = entries
     if sparse.has_fleet:
-        vehicles, own_kinds = vehicles_of(sparse, cut, spans[:nodes], fleet)
+        vehicles, own_kinds = vehicles_of(sparse, cut, spans[:nodes], fleet_size)
         model = fleet_model(
             sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount, stop
         )
@@ -60,7 +60,7 @@ def region_of(
             tour = with_reload(tour, cut.reloads[: len(tour)])  # type: ignore[arg-type, assignment]
         return Region(cut, spans, model, tour)
     model = dense_model(
-        sparse, entries, exits, visits[:nodes], fleet, cut.free, radial_discount, stop
+        sparse, entries, exits, visits[:nodes], fleet_size, cut.free, radial_discount, stop
     )
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:

@@ -31,7 +31,7 @@ def descended(variant, searches, seed):
 
 
 def best_change(plan, kinds):
-    starts = range(CUSTOMERS + 1, CUSTOMERS + 1 + 2 * plan.model.fleet, 2)
+    starts = range(CUSTOMERS + 1, CUSTOMERS + 1 + 2 * plan.model.fleet_size, 2)
     customers = range(1, CUSTOMERS + 1)
     work = plan.model, plan.routes, plan.spans, moves.neighbourhood(*kinds)
     trials = itertools.product(range(len(kinds)), customers, [*customers, *starts])

@@ -46,7 +46,7 @@ def test_merged_changes_add_up(variant):
 
 @pytest.mark.parametrize("key", range(5))
 def test_many_changes_within_one_route_never_close_a_loop(key):
-    model = Scaled(random_problem("asymmetric", 60)).whole()._replace(capacity=10**6, fleet=1)
+    model = Scaled(random_problem("asymmetric", 60)).whole()._replace(capacity=10**6, fleet_size=1)
     start = sample_start(model, key, tour_of([list(range(1, 61))]))
     routes, (_, kept) = after_rounds(
         start._replace(step=start.step._replace(reconnect=0)), 64, 20_000

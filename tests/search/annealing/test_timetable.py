@@ -24,7 +24,7 @@ def warp_of(model, route):
 
 @pytest.mark.parametrize("variant", ["windows", "windows+asymmetric", "windows+duration+mixed"])
 def test_added_lateness_is_exact_after_steps_kept_and_undone(variant):
-    model = Scaled(random_problem(variant, 30, 1)).model(np.arange(31), fleet=3)
+    model = Scaled(random_problem(variant, 30, 1)).model(np.arange(31), fleet_size=3)
     calibration = calibrate(model)
     routes, chain = (
         new_routes(model, *calibration.prices(1)),

@@ -70,7 +70,7 @@ def test_a_child_serves_everyone_once_and_knows_its_cost(variant):
     for key in range(20):
         parent, donor = (
             tour_of([part.tolist() for part in np.array_split(random.permutation(40) + 1, count)])
-            for count in random.randint(1, min(model.fleet, 9) + 1, 2)
+            for count in random.randint(1, min(model.fleet_size, 9) + 1, 2)
         )
         routes, changed, cost = child_of(model, parent, donor, 1 + 2 * key, key, prices)
         assert sorted(stop for route in routes for stop in route) == list(range(1, 41))

@@ -28,7 +28,7 @@ def test_every_move_changes_the_cost_as_predicted(variant, seed):
     search, prices = shuffled_search(variant, 13, seed)
     model, start, before = search.model, search.tour, search.cost
     assert before == recomputed(model, start, *prices)
-    anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet), 2)]
+    anchors = [*range(1, 14), *range(14, 14 + 2 * min(4, model.fleet_size), 2)]
     trials = list(itertools.product(range(len(moves.EVERY_EXCHANGE)), range(1, 14), anchors))
     made = set()
     for trial in (

@@ -109,13 +109,13 @@ class DeviceFounding:
         """Tasks that start alike share a colony of ants, and take its best tours."""
         alike, ants = dict[tuple[int, int], list[Task]](), self._context.parameters.ants
         for task in tasks:
-            alike.setdefault((task.model.fleet, len(task.start.given)), []).append(task)
+            alike.setdefault((task.model.fleet_size, len(task.start.given)), []).append(task)
         best = {}
         for start, (first, *others) in alike.items():
             count, given = 1 + len(others), first.start.for_ants(first.model)
             batch = self._device_colony.build(first.key, ants * count, *given)
             best[start] = cycle(batch.best(count))  # memory may have cut the colony down
-        tours = (next(best[task.model.fleet, len(task.start.given)]) for task in tasks)
+        tours = (next(best[task.model.fleet_size, len(task.start.given)]) for task in tasks)
         return [
             task.start.completed_by(task.model, tour, task.prices, task.key)
             for task, tour in zip(tasks, tours, strict=True)

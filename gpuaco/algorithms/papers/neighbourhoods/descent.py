@@ -100,8 +100,8 @@ def _sweep(
     route has opened or closed.
     """
     state, scope = routes.state[0], work.searches[search].scope
-    count, used = min(state.slots + 1, model.fleet), state.used
-    spare = empty_route(routes) if used < model.fleet else -1
+    count, used = min(state.slots + 1, model.fleet_size), state.used
+    spare = empty_route(routes) if used < model.fleet_size else -1
     start = below(key, search, count)
     for turn in range(count):
         a = (start + turn) % count
@@ -134,7 +134,7 @@ def _descend(
     state, known = routes.state[0], UNLIMITED
     if not resumes:
         load_tour(model, routes, tour)
-        for route in range(min(model.fleet, state.slots + 1)):
+        for route in range(min(model.fleet_size, state.slots + 1)):
             index_route(model, routes, spans, route)
         # A tour to be shaken is a local optimum, so only what the shake changes needs a look.
         work.tried[:] = spans.place[0].changed if len(shakes) else 0
@@ -145,7 +145,7 @@ def _descend(
     while fruitless < len(work.searches) and allowance > 0:
         before, used = state.cost, state.used
         allowance = _sweep(model, routes, spans, work, search, key, known, allowance)
-        if used != state.used < model.fleet:  # another route is now the spare one
+        if used != state.used < model.fleet_size:  # another route is now the spare one
             index_route(model, routes, spans, empty_route(routes))
         if state.cost == before:
             search, fruitless = (search + 1) % len(work.searches), fruitless + 1
@@ -168,7 +168,7 @@ class Descent:
         self._work = _Work(
             neighbourhood(*(kind for search in searches for kind in search.kinds)),
             np.array(rows, _SEARCH),
-            np.zeros((len(searches), model.fleet), np.int64),
+            np.zeros((len(searches), model.fleet_size), np.int64),
             np.zeros((2, model.customers + 2), STOP),
             np.zeros((2, LONGEST_STRING * model.customers), STRING),
         )
@@ -188,6 +188,6 @@ class Descent:
 
 def padded(model: Model, tour: Tour) -> Tour:
     """A copy with room for any plan."""
-    copy = np.zeros(max(len(tour), model.customers + model.fleet), np.int32)
+    copy = np.zeros(max(len(tour), model.customers + model.fleet_size), np.int32)
     copy[: len(tour)] = tour
     return copy
