@@ -17,7 +17,7 @@ from gpuaco.cuda.parity import sample_start
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.scaling import Scaled
 from tests.emulator.fake_cupy import FakeCupy
 

@@ -35,9 +35,9 @@ def fingerprint(problem: Problem) -> str:
         digest.update(np.ascontiguousarray(problem.usual_start, "<f8").data)
     if problem.loading:
         digest.update(f"loading {problem.loading!r}".encode())
-    if problem.has_fleet:
+    if problem.fleet_rules:
         digest.update(_fleet_rules(problem))
-    if problem.has_itinerary:
+    if problem.itinerary_rules:
         digest.update(_itinerary_rules(problem))
     return digest.hexdigest()[:20]
 

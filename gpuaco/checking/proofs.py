@@ -17,7 +17,7 @@ _MOST_GROUPS = 100
 
 def impossibilities(problem: Problem) -> list[str]:
     """Reasons why no plan can exist. An empty list proves nothing."""
-    if problem.has_fleet:
+    if problem.fleet_rules:
         return _unservable(problem) or _fleet_too_small(problem)
     reasons = _oversized(problem) + _out_of_reach(problem)
     if reasons:

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from gpuaco.cuda.gpu import Gpu, kernel_source
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 
 WORD = 16  # bytes that a lane copies at once
 MOST_WARPS = 16  # in a block
@@ -23,7 +23,7 @@ class Rules(Protocol):
     def needs_segments(self) -> bool: ...
 
     @property
-    def has_fleet(self) -> bool: ...
+    def kinds(self) -> int: ...
 
 
 class Variant(NamedTuple):
@@ -101,7 +101,7 @@ def _words(size: int) -> int:
 
 
 def variant_for(rules: Rules, wide: bool) -> Variant:
-    if rules.has_fleet:
+    if rules.kinds:
         return FLEET_VARIANTS[rules.windows]
     return Variant(rules.timed, rules.windows, rules.needs_segments, wide)
 

@@ -10,7 +10,7 @@ from gpuaco.cuda.chain_kernel import node_count
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.structs import CHAIN, LIMITS, LISTS, MATRICES, TABLES, visit_struct
 from gpuaco.jit.decorators import compiled
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.fleet.dense import with_counts
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, kinds_of
 from gpuaco.search.penalties import Prices

@@ -17,7 +17,7 @@ from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.chain import new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.search.model import Model, Records, Tour, free_customers
@@ -56,7 +56,7 @@ def sample_start(model: Model, key: int, tour: Tour | None = None) -> ChainStart
     if tour is None:
         plain = without_fleet(model)
         (tour,) = CpuColony(plain, plain_rule(plain), 1).build(key, ants=1).best(1)
-        if model.has_fleet:
+        if model.kinds:
             tour = with_vehicles(model, NO_ROUTES, tour[tour > 0], calibrate(model).prices(2), key)
     step = step_parameters_for(model)._replace(reconnect=64)
     model = with_spare_vehicles(model, tour)

@@ -19,7 +19,7 @@ from gpuaco.jit.store import read_entry, write_entry
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.model import Model
 
 CUSTOMERS = 200  # about those of a region

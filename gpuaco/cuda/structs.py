@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.ants.rule import Update
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.penalties import Prices
 
 

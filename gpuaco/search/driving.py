@@ -7,9 +7,10 @@ import numpy as np
 from gpuaco.jit.decorators import called, compiled
 from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import assess, further_overload
-from gpuaco.search.itinerary.walk import follow
+from gpuaco.search.itinerary.walk import follow, walked
 from gpuaco.search.model import FORBIDDEN, Tour, kinds_of, wide
 from gpuaco.search.penalties import keeps_limits
+from gpuaco.search.rules.steadiness import count_changes
 from gpuaco.search.segment import Segment, join, read
 from gpuaco.search.sparse import SparseModel, depot_visit, leg, on_vehicle
 
@@ -22,7 +23,6 @@ class Driven(NamedTuple):
     is_broken: bool
     cost: int  # in a fleet, as the search counts it
     driving: int  # ticks, with an itinerary
-    retimed: int  # stops, in a plan that is kept steady
 
 
 class Measures(NamedTuple):
@@ -32,7 +32,7 @@ class Measures(NamedTuple):
     ticks: Floats
     is_broken: Floats
     driving: Floats  # in ticks; only with an itinerary
-    retimed: Floats
+    changes: Floats  # of vehicle or of time, in a plan that is kept steady
 
 
 @called
@@ -41,9 +41,7 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
     if sparse.has_itinerary:
         walk = follow(sparse, sparse.kind, stops, start, end)
         is_broken = walk.found.overload + walk.found.overtime > 0
-        return Driven(
-            walk.whole, walk.length, is_broken, walk.found.cost, walk.driving, walk.retimed
-        )
+        return Driven(walk.whole, walk.length, is_broken, walk.found.cost, walk.driving)
     whole, length, distance, longest, at = depot_visit(sparse, False), 0.0, 0, 0, wide(0)
     for place in range(start, end + 1):
         target = abs(wide(stops[place])) if place < end else 0
@@ -58,9 +56,9 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
         excess = further_overload(vehicles, sparse.kind, stops, start, end)
         found = assess(vehicles, vehicles.kinds[sparse.kind], whole, distance, excess)
         is_broken = longest >= FORBIDDEN or found.overload + found.overtime > 0
-        return Driven(whole, length, is_broken, found.cost, wide(0), wide(0))
+        return Driven(whole, length, is_broken, found.cost, wide(0))
     is_broken = longest >= FORBIDDEN or not keeps_limits(sparse, whole)
-    return Driven(whole, length, is_broken, wide(0), wide(0), wide(0))
+    return Driven(whole, length, is_broken, wide(0), wide(0))
 
 
 def measure_routes(sparse: SparseModel, tour: Tour) -> Measures:
@@ -78,5 +76,8 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
-                table[4, route], route = driven.retimed, route + 1
+                if sparse.has_itinerary and sparse.vehicles.itinerary.change_cost:
+                    walk = walked(sparse, -wide(tour[end]), tour, start, end)[0]
+                    table[4, route] = count_changes(sparse, walk, tour)
+                route += 1
             start = end + 1

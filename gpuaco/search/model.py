@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.jit.decorators import inlined
-from gpuaco.search.fleet.vehicles import KindRecord, Vehicles, paced
+from gpuaco.search.fleet.vehicles import REQUIRED, KindRecord, Vehicles, paced
 
 Records = NDArray[Any]
 Integers = NDArray[np.int64]
@@ -65,7 +65,7 @@ class Model(NamedTuple):
 
     @property
     def has_itinerary(self) -> bool:
-        """A constant in the same way, as is `is_dense`."""
+        """This is a constant in compiled code, as `has_fleet` and `is_dense` are."""
         return self.has_fleet and self.vehicles.itinerary is not None
 
     @property
@@ -73,13 +73,34 @@ class Model(NamedTuple):
         return True
 
     @property
+    def kinds(self) -> int:
+        """For Python, as are the properties below: how many kinds of vehicle it tells apart."""
+        return len(self.vehicles.kinds) if self.has_fleet else 0
+
+    @property
+    def prizes(self) -> Integers:
+        """By node: what it costs to leave the stop out, or `REQUIRED`."""
+        if self.has_fleet:
+            return self.vehicles.needs["prize"]
+        return np.full(self.customers + 1, REQUIRED)
+
+    @property
+    def has_reloads(self) -> bool:
+        return self.has_itinerary and len(self.vehicles.itinerary.depots) > 1
+
+    @property
+    def is_walked(self) -> bool:
+        """Whether only a walk along a route can judge it, so that no move has a quick price."""
+        return self.has_itinerary
+
+    @property
     def is_symmetric(self) -> bool:
-        """For Python: whether a route is the same when it is turned round."""
+        """Whether a route is the same when it is turned round."""
         return self.arriving is self.distance and not self.windows
 
     @property
     def most_routes(self) -> int:
-        """For Python. With a fleet, `fleet_size` counts vehicles of which only some may be used."""
+        """With a fleet, `fleet_size` counts vehicles of which only some may be used."""
         return self.vehicles.most_routes if self.has_fleet else self.fleet_size
 
     def with_most_routes(self, count: int) -> "Model":
@@ -126,9 +147,45 @@ def travel(model: Model, origin: int, target: int) -> int:
 def travel_on(model: Model, route: int, origin: int, target: int) -> int:
     """The travel time at the speed of the route's vehicle."""
     ticks = model.duration[site(model, origin), site(model, target)] if model.timed else 0
+    return at_pace(model, route, wide(ticks))
+
+
+@inlined
+def at_pace(model: Model, route: int, ticks: int) -> int:
+    """The time that the route's vehicle takes for a way of so many ticks."""
     if model.has_fleet:
         return paced(kind_of(model, route), ticks)
     return ticks
+
+
+@inlined
+def length_cost(model: Model, route: int, length: int) -> int:
+    if model.has_fleet:
+        return int(length * kind_of(model, route).distance_cost)
+    return length
+
+
+@inlined
+def opening_cost(model: Model, route: int) -> int:
+    """What a plan pays for giving this route its first stop."""
+    if model.has_fleet:
+        return model.vehicle_cost + kind_of(model, route).fixed_cost
+    return model.vehicle_cost
+
+
+@inlined
+def is_barred(model: Model, route: int, customer: int) -> bool:
+    if model.has_fleet:
+        return bool(model.vehicles.barred[customer, model.vehicles.slots[route].kind])
+    return False
+
+
+@inlined
+def route_limit(model: Model) -> int:
+    """`Model.most_routes`, for compiled code."""
+    if model.has_fleet:
+        return model.vehicles.most_routes
+    return model.fleet_size
 
 
 @inlined

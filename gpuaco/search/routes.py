@@ -7,19 +7,31 @@ stand for a depot. A customer that is out of the plan is parked on route `len(ro
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpuaco.jit.decorators import compiled, inlined
-from gpuaco.search.fleet.routes import FLEET_FIELDS, count_visit, reassess, weigh_further_loads
+from gpuaco.jit.decorators import called, compiled, inlined
+from gpuaco.search.fleet.routes import (
+    FLEET_FIELDS,
+    appraise_by_segments,
+    count_visit,
+    idle_route,
+    reassess,
+    weigh_further_loads,
+)
+from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.routes import ITINERARY_FIELDS, follow_route, new_workspace
+from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import (
     FORBIDDEN,
     Model,
     arc,
     kind_of,
+    route_limit,
     site,
     start_of,
     travel_on,
     wide,
+    with_reload,
 )
 from gpuaco.search.penalties import Prices, priced, route_penalty
 from gpuaco.search.route_arrays import Routes
@@ -299,32 +311,76 @@ def empty_route(routes: Routes) -> int:
 
 
 @inlined
+def excess_of(model: Model, totals: Any) -> tuple[int, int]:
+    """A route's overload and its overtime."""
+    if model.has_fleet:
+        return totals.overload, totals.overtime
+    late = overtime(read(totals), model.max_duration) if model.timed else 0
+    return max(totals.peak - model.capacity, 0), late
+
+
+@inlined
 def excesses(model: Model, routes: Routes) -> tuple[bool, bool]:
     """Whether any route is overloaded, and whether any runs over time."""
     overloaded = late = False
     for route in range(routes.state[0].slots):
-        if model.has_fleet:
-            overloaded |= routes.route[route].overload > 0
-            late |= routes.route[route].overtime > 0
-        else:
-            overloaded |= routes.route[route].peak > model.capacity
-            late |= overtime(read(routes.route[route]), model.max_duration) > 0
-            if overloaded and (late or not model.timed):
-                break
+        load, time = excess_of(model, routes.route[route])
+        overloaded, late = overloaded or load > 0, late or time > 0
+        if overloaded and late:
+            break
     return overloaded, late
 
 
 @inlined
+def lacks_road(model: Model, leg: int) -> bool:
+    """Whether this leg breaks a rule that no penalty shows. A fleet counts it as overload."""
+    if model.has_fleet:
+        return False
+    return leg >= FORBIDDEN
+
+
+@inlined
+def kind_and_cost(model: Model, routes: Routes, route: int, length: int) -> tuple[int, int]:
+    if model.has_fleet:
+        return wide(model.vehicles.slots[route].kind), routes.route[route].cost
+    return wide(0), length
+
+
+@inlined
 def on_real_roads(model: Model, routes: Routes) -> bool:
-    if model.has_fleet:  # which counts a missing road as overload
-        return True
     longest = 0
     for node in range(1, start_of(model, routes.state[0].slots)):
         longest = max(longest, routes.node[node].leg)
-    return longest < FORBIDDEN
+    return not lacks_road(model, longest)
 
 
 @compiled
 def is_feasible(model: Model, routes: Routes) -> bool:
     overloaded, late = excesses(model, routes)
     return not overloaded and not late and on_real_roads(model, routes)
+
+
+@called
+def appraise(model: Model, kind: int, stops: NDArray[Any], start: int, end: int) -> Assessment:
+    """Assess `stops[start:end]` as a route of this kind, from nothing but the list."""
+    if model.has_itinerary:
+        return follow(model, kind, stops, start, end).found
+    return appraise_by_segments(model, kind, stops, start, end)
+
+
+@inlined
+def listed_stop(model: Model, routes: Routes, customer: int) -> int:
+    """The customer as a tour lists it, which is with any reload before it."""
+    if model.has_itinerary:
+        return with_reload(customer, wide(routes.node[customer].reload))
+    return customer
+
+
+@inlined
+def spare_route(model: Model, routes: Routes, turn: int) -> int:
+    """An empty route that may be opened, or else `fleet_size`. Kinds of vehicle take turns."""
+    if routes.state[0].used >= route_limit(model):
+        return model.fleet_size
+    if model.has_fleet:
+        return idle_route(model, routes, turn % len(model.vehicles.kinds))
+    return empty_route(routes)

@@ -44,6 +44,9 @@ class Scaled:
     its limit here keeps it in the checker too.
     """
 
+    shares_routes = True  # whether several regions may work on one route at once
+    starts_by_savings = True
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         longest = longest_useful_arc(problem)
@@ -97,7 +100,9 @@ class Scaled:
         )
 
     def tour_of(self, routes: RouteList) -> Tour:
-        return tour_of(routes)
+        """The search starts from a plan that serves everyone, so a missing stop gets a route."""
+        missing = set(range(1, self.problem.nodes)).difference(*routes)
+        return tour_of([*routes, *([stop] for stop in sorted(missing))])
 
     def routes_of(self, tour: Tour) -> RouteList:
         return routes_of(tour)

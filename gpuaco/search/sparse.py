@@ -5,7 +5,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from gpuaco.model import metrics
 from gpuaco.model.metrics import Floats
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import OPEN_END, Vehicles, paced
-from gpuaco.search.model import FORBIDDEN, Integers, Records, unsigned, wide
+from gpuaco.search.model import FORBIDDEN, Integers, Model, Records, end_sites, unsigned, wide
 from gpuaco.search.segment import Segment, read
 
 _EUCLIDEAN, _SPHERE, _MANHATTAN, _CHEBYSHEV, _ATT, _MATRIX = range(6)
@@ -82,6 +82,11 @@ class SparseModel(NamedTuple):
     @property
     def has_itinerary(self) -> bool:
         return self.has_fleet and self.vehicles.itinerary is not None
+
+    @property
+    def kinds(self) -> int:
+        """For Python: how many kinds of vehicle it tells apart."""
+        return len(self.vehicles.kinds) if self.has_fleet else 0
 
     @property
     def is_dense(self) -> bool:
@@ -252,3 +257,38 @@ def straight_leg(sparse: SparseModel, x: float, y: float, z: float) -> tuple[int
     """The distance and ticks of `leg`, in a form that the compiler can work on several at once."""
     length = _rounded(sparse.roads, math.sqrt(x * x + y * y + z * z))
     return _in_units(sparse, length), _in_ticks(sparse, length * sparse.roads.pace)
+
+
+@inlined
+def reload_sites(model: Model, depot: int) -> tuple[int, int]:
+    """The rows of a dense model for leaving this depot, and for reaching it."""
+    return end_sites(model, len(model.vehicles.kinds) + depot - 1)
+
+
+@inlined
+def leg_of(model: Any, kind: int, depot: int, origin: int, target: int) -> Leg:
+    """Node 0 is the depot for reloading, or if that is 0 too, the kind's start or end."""
+    if model.is_dense:
+        leaving, reaching = reload_sites(model, depot) if depot else end_sites(model, kind)
+        row, column = unsigned(origin or leaving), unsigned(target or reaching)
+        ticks = wide(model.duration[row, column]) if model.timed else 0
+        return Leg(0.0, wide(model.distance[row, column]), ticks)
+    own = at_reload_depot(model, depot) if depot else on_vehicle(model, kind)
+    return unpaced_leg(own, origin, target)
+
+
+@inlined
+def may_serve(sparse: SparseModel, customer: int) -> bool:
+    """Whether the vehicle that the model is on may."""
+    if sparse.has_fleet:
+        return not sparse.vehicles.barred[customer, sparse.kind]
+    return True
+
+
+@inlined
+def is_worth(sparse: SparseModel, customer: int, detour: int) -> bool:
+    """Whether the customer's prize pays for this detour."""
+    if sparse.has_fleet:
+        cost = detour * sparse.vehicles.kinds[sparse.kind].distance_cost
+        return bool(cost <= sparse.vehicles.needs[customer].prize)
+    return True

@@ -3,11 +3,12 @@
 import numpy as np
 
 from gpuaco.jit.decorators import called, compiled, inlined
-from gpuaco.search.fleet.routes import appraise, idle_route
+from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.routes import not_driven, record_totals
 from gpuaco.search.model import (
     UNLIMITED,
+    Integers,
     Model,
     Tour,
     arc,
@@ -16,11 +17,10 @@ from gpuaco.search.model import (
     site,
     start_of,
     wide,
-    with_reload,
 )
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import link, settle
+from gpuaco.search.routes import appraise, kind_and_cost, link, listed_stop, settle
 from gpuaco.search.segment import join, read, write
 
 
@@ -147,14 +147,10 @@ def store_tour(model: Model, routes: Routes, tour: Tour) -> None:
     for route in range(routes.state[0].slots):
         node = start_of(model, route)
         if routes.route[route].stops:
-            for _ in range(routes.route[route].stops + 1):
+            for _ in range(routes.route[route].stops):
                 node = routes.node[node].succ
-                tour[length] = site(model, node)
-                if model.has_itinerary:
-                    tour[length] = with_reload(wide(tour[length]), wide(routes.node[node].reload))
-                length += 1
-            if model.has_fleet:
-                tour[length - 1] = -wide(model.vehicles.slots[route].kind)
+                tour[length], length = listed_stop(model, routes, wide(node)), length + 1
+            tour[length], length = -kind_and_cost(model, routes, route, wide(0))[0], length + 1
     tour[length:] = 0
 
 
@@ -167,3 +163,26 @@ def current_tour(model: Model, routes: Routes) -> Tour:
     tour = np.zeros(model.customers + int(routes.state["used"][0]), np.int32)
     _store(model, routes, tour)
     return tour
+
+
+@compiled
+def measure_tour(model: Model, tour: Tour, costs: Integers, route_of: Integers) -> int:
+    """Fill in each route's cost and each node's route, and return the total as a plan counts it."""
+    route = at = total = 0
+    start = wide(0)
+    for node in range(len(route_of)):
+        route_of[node] = -1
+    for place in range(len(tour)):
+        stop = customer_of(wide(max(tour[place], 0)))
+        costs[route], at = costs[route] + model.distance[at, stop], stop
+        if stop:
+            route_of[stop] = route
+        else:
+            if model.has_fleet:
+                costs[route] = appraise(model, -wide(tour[place]), tour, start, place).cost
+            total, route, start = total + costs[route], route + 1, place + 1
+    if model.has_fleet:
+        total += max(-model.vehicle_cost, 0) * model.vehicles.most_routes
+        for node in range(1, len(route_of)):
+            total += model.vehicles.needs[node].prize if route_of[node] < 0 else 0
+    return total

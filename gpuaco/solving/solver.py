@@ -53,7 +53,7 @@ def run_search(
     start = _start_of(asked, settings, initial)
     problem = start.problem if start else asked
     limits = settings.limits if any(settings.limits) else algorithm.default_limits(problem)
-    if problem.has_fleet and settings.algorithm != "colony":
+    if problem.fleet_rules and settings.algorithm != "colony":
         rules = " or ".join(problem.fleet_rules)
         raise InputError(f"{settings.algorithm} does not support {rules}; use --algorithm colony")
     refuse_cuda_for(problem, settings)

@@ -23,7 +23,7 @@ from gpuaco.cuda.parity import (
 )
 from gpuaco.cuda.samples import plain_rule, sample_model
 from gpuaco.search.annealing.calibration import calibrate
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.construction.fleet_plan import fleet_tour
 from gpuaco.search.fleet.scaling import scaled_for
 from gpuaco.search.model import free_customers, tour_of

@@ -25,8 +25,7 @@ class ColonyContext(NamedTuple):
         model, visits = self.model, self.model.visits[: self.model.customers + 1]
         if self.run.problem.has_reloads:
             return 1
-        if model.has_fleet:
-            visits = visits[model.vehicles.needs["prize"] == REQUIRED]
+        visits = visits[model.prizes == REQUIRED]
         return vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
 
     @property
@@ -45,7 +44,7 @@ class ColonyContext(NamedTuple):
 
         Its moves would part a shipment's stops, so an itinerary has none.
         """
-        if not self.parameters.local_search or self.model.has_itinerary:
+        if not self.parameters.local_search or self.model.is_walked:
             return None
         prices = self.calibration.prices(PROHIBITIVE)
         return descended(model or self.model, tour, prices, self.run.stopping, focus)

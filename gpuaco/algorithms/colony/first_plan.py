@@ -1,6 +1,5 @@
 """A quick first plan for a large problem: by savings, or by insertion where that does better."""
 
-from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -12,15 +11,13 @@ from gpuaco.checking.proofs import vehicles_needed
 from gpuaco.jit.clock import clock
 from gpuaco.runtime.run import Run
 from gpuaco.search.construction.fleet_plan import (
-    fleet_tour,
     with_even_routes,
-    with_everyone_required,
 )
 from gpuaco.search.construction.insertion import Preference, insertion_tour
 from gpuaco.search.construction.lone_stops import with_lone_stops_inserted
-from gpuaco.search.construction.regional import regional_tour
 from gpuaco.search.construction.savings import savings_tour
 from gpuaco.search.driving import measure_routes
+from gpuaco.search.fleet.scaling import ScaledFleet
 from gpuaco.search.model import UNLIMITED, Tour, routes_of, tour_of
 from gpuaco.search.nearby import Nearby, nearby_among
 from gpuaco.search.regions.plan import linked_plan
@@ -59,7 +56,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     problem, sparse = run.problem, run.scaled.sparse
     customers = np.arange(1, problem.customers + 1, dtype=np.int32)
     (nearby,) = run.map(partial(nearby_among, sparse.roads), [customers])
-    if problem.has_fleet:
+    if not run.scaled.starts_by_savings:
         return first_fleet_plan(run), nearby
     if run.initial is None:
         tour = savings_tour(sparse, nearby, run.map)
@@ -93,7 +90,8 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
 
 def first_fleet_plan(run: Run) -> Tour:
     """The best of a few tries. Where the stops do not all fit, more do if near ones go first."""
-    sparse, problem = run.scaled.sparse, run.problem
+    scaled, sparse, problem = run.scaled, run.scaled.sparse, run.problem
+    assert isinstance(scaled, ScaledFleet)
 
     def offered(tour: Tour) -> Candidate:
         score, faults = run.scaled.score(tour), int(measure_routes(sparse, tour).is_broken.sum())
@@ -102,17 +100,11 @@ def first_fleet_plan(run: Run) -> Tour:
         return Candidate(faults, score.objective, score.routes, tour)
 
     def built(model: SparseModel, far_first: bool = True) -> Candidate:
-        build: Callable[..., Tour] = fleet_tour
-        if problem.has_itinerary:
-            build = partial(regional_tour, is_overdue=run.stopping)
-        return offered(build(model, partial(_gives_up, run), far_first, by_prize=problem.partial))
+        order = {"far_first": far_first, "by_prize": problem.partial}
+        return offered(scaled.built_tour(model, partial(_gives_up, run), run.stopping, **order))
 
-    if run.initial is not None and problem.has_itinerary:
-        return offered(
-            regional_tour(sparse, run.stopping, start=run.initial, is_overdue=run.stopping)
-        ).tour
     if run.initial is not None:
-        return offered(with_everyone_required(sparse, run.initial)).tour
+        return offered(scaled.completed(run.initial, run.stopping)).tour
     (best,) = run.map(built, [sparse])
     if best.objective[0]:
         best = _better(best, *run.map(partial(built, far_first=False), [sparse]))

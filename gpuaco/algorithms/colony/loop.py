@@ -24,7 +24,7 @@ def search(run: Run, parameters: Parameters) -> None:
     with Pipeline(run, workers_for(run, parameters)) as pipeline:
         match regime:
             case Regime.WHOLE:
-                if run.problem.has_fleet:
+                if not run.scaled.starts_by_savings:
                     first_fleet_plan(run)  # so that a day that does not fit has a plan at once
                 evolve(run, parameters, pipeline, run.initial, [])
             case Regime.REGIONS_THEN_WHOLE:

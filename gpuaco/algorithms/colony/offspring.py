@@ -9,7 +9,7 @@ from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.task import QUENCH_AT, Task
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import FIXED_PRICES, Cooling
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.genetic.plans import Plans
 from gpuaco.search.model import Model, Records, Tour

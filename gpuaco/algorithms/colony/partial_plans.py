@@ -23,13 +23,13 @@ class PartialPlan(NamedTuple):
 
     def for_ants(self, model: Model) -> tuple[Tour, int]:
         """The routes and the fleet to build with. Ants know of no kinds of vehicle."""
-        if not model.has_fleet:
+        if not model.kinds:
             return self.given, model.fleet_size
         passed_over = np.r_[self.left_out, 0] if len(self.left_out) else NO_ROUTES
         return np.r_[bare(self.given), passed_over].astype(np.int32), 0
 
     def completed_by(self, model: Model, ants_tour: Tour, prices: Prices, key: int) -> Tour:
-        if not model.has_fleet:
+        if not model.kinds:
             return ants_tour
         added = ants_tour[len(self.for_ants(model)[0]) :]
         return with_vehicles(model, self.given, added[added > 0], prices, key)
@@ -50,9 +50,7 @@ def with_gap(model: Model, parent: Individual, centre: int, size: int) -> Partia
 
 
 def _optional_beyond(model: Model, tour: Tour) -> Tour:
-    if not model.has_fleet:
-        return NO_ROUTES
-    is_left_out = model.vehicles.needs["prize"] < REQUIRED
+    is_left_out = model.prizes < REQUIRED
     is_left_out[0] = is_left_out[bare(tour)] = False
     return np.flatnonzero(is_left_out).astype(np.int32)
 
@@ -60,7 +58,7 @@ def _optional_beyond(model: Model, tour: Tour) -> Tour:
 def _within_fleet(model: Model, tour: Tour) -> RouteSet:
     """Drop the last routes, if the ant would otherwise have no vehicle for the rest."""
     routes = RouteSet(tour)
-    if model.has_fleet:  # whose routes get their vehicles afterwards
+    if model.kinds:  # whose routes get their vehicles afterwards
         return routes
     is_complete = len(routes.tour) - len(routes) == model.customers
     if len(routes) > model.fleet_size or (len(routes) == model.fleet_size and not is_complete):

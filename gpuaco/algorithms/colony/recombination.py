@@ -44,10 +44,10 @@ class Recombination:
         part = plan.routes.mask(order[: plan.routes.enough(order, size)])
         stops, inside = plan.routes.only(part), int(part.sum())
         least, rules = 0, None
-        if model.has_fleet:
+        if model.kinds:
             counts, outside = model.vehicles.kinds["count"], plan.routes.kinds[~part]
             idle = counts - np.bincount(outside, minlength=len(counts))
-            rules = FleetRules(idle, model.vehicles.needs["prize"])
+            rules = FleetRules(idle, model.prizes)
         else:
             loads = model.visits["delivery"][stops], model.visits["pickup"][stops]
             least = vehicles_to_carry(model.capacity, *loads)

@@ -38,7 +38,7 @@ def _pricing_for(sparse: SparseModel) -> Pricing:
     """
     loads = sparse.visits["peak"].astype(float)
     are_fine = sparse.capacity * loads.sum() >= _FINE_LOADS * (loads @ loads)
-    return _LENIENT if are_fine and not sparse.timed and not sparse.has_fleet else _STRICT
+    return _LENIENT if are_fine and not sparse.timed and not sparse.kinds else _STRICT
 
 
 class RegionalPlan:
@@ -54,7 +54,7 @@ class RegionalPlan:
         has_long_routes = run.problem.customers >= SHORTEST_WEDGE * self.routes
         self._radial_discount = _RADIAL_DISCOUNT if has_long_routes else 0.0
         self._spare_vehicles = (
-            SpareVehicles(run.scaled.sparse, self._plan) if run.problem.has_fleet else None
+            SpareVehicles(run.scaled.sparse, self._plan) if run.scaled.sparse.kinds else None
         )
         self.regions_out = 0
 
@@ -74,7 +74,7 @@ class RegionalPlan:
         run, (length, routes, broken) = self._run, self._plan.totals.item()
         if broken or routes > run.scaled.fleet_size:
             return
-        if run.problem.has_fleet:
+        if self._spare_vehicles:  # its cost does not follow from its length
             run.offer(self.tour())
         elif run.incumbent.is_beaten_by(run.scaled.score_of(routes, length)):
             tour = self.tour()

@@ -117,7 +117,9 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     held = _HELD_AT_ONCE if plans > 1 or run.scaled.ordered else _FREE_AT_ONCE
     # A route that regions share could not change its vehicle.
     fixed = (
-        customers if depth == plans or run.problem.has_fleet else round(max(held * each - size, 0))
+        customers
+        if depth == plans or not run.scaled.shares_routes
+        else round(max(held * each - size, 0))
     )
     return Layout(
         plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, [1] * depth

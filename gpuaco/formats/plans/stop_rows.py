@@ -111,4 +111,4 @@ def _with_own_cells(
 def _reserved_titles(problem: Problem) -> tuple[str, ...]:
     """Titles that only some rows have, and that the sheet's own columns must not take."""
     by_rule = (title for rule, title in _BY_RULE if rule in problem.itinerary_rules)
-    return (DEPOT_CALL, *(_SERVED if problem.has_fleet else ()), *by_rule)
+    return (DEPOT_CALL, *(_SERVED if problem.fleet_rules else ()), *by_rule)

@@ -29,7 +29,7 @@ def calibrate(model: Model) -> Calibration:
     """Measure a model. In a region only the free customers count, and not the fixed stretches."""
     near, spoke, load, time, goods = _means(model._replace(vehicles=NO_FLEET))
     edge, trip = max(near, spoke / 10_000), 2 * spoke + max(model.vehicle_cost, 0)
-    if model.has_fleet:
+    if model.kinds:
         vehicles = model.vehicles
         trip += float(vehicles.kinds["fixed_cost"].max())
         load = max(load, vehicles.goods[1 : model.free + 1, :, PEAK].mean(axis=0).max(initial=0))
@@ -43,9 +43,9 @@ def calibrate(model: Model) -> Calibration:
     )
     highest = Prices(UNLIMITED / 16 / goods, UNLIMITED / 16 / (2.0**32 * len(model.visits)))
     calibration = Calibration(edge, fair, highest)
-    if model.has_itinerary:
+    if model.is_walked:
         # Breaking a rule to serve a stop of high priority pays at any ordinary price.
-        dearest = (model.vehicles.needs["prize"] % REQUIRED).max()
+        dearest = (model.prizes % REQUIRED).max()
         return calibration._replace(fair=calibration.prices(max(dearest / trip, 1) ** 0.5))
     return calibration
 

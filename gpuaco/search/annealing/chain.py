@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.search.annealing.rebuild import REMOVED, rebuild
 from gpuaco.search.annealing.route_table import RouteTable, collect_routes
-from gpuaco.search.annealing.ruin import StepParameters, ruin
+from gpuaco.search.annealing.ruin import ruin
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.annealing.timetable import keep_times, restore_times, retime_route
 from gpuaco.search.itinerary.routes import follow_route
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, wide, with_rules

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpuaco.search.annealing.chain import NEVER_RAISED, Flag, anneal, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import RouteTable, new_route_table
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.local.descent import LocalSearch
 from gpuaco.search.local.moves import EVERY_EXCHANGE
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Tour

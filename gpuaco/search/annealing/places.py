@@ -9,13 +9,14 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.jit.decorators import called, inlined
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness
-from gpuaco.search.fleet.routes import appraise, idle_route, least_cost_alone, rise_with, with_warp
+from gpuaco.search.fleet.routes import idle_route, least_cost_alone, rise_with, with_warp
 from gpuaco.search.model import (
     UNLIMITED,
     Model,
-    kind_of,
+    is_barred,
+    length_cost,
     site,
     start_of,
     travel,
@@ -24,7 +25,7 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.penalties import Prices, assessed_penalty, priced
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import detour_time, empty_route, penalty
+from gpuaco.search.routes import appraise, detour_time, empty_route, penalty
 from gpuaco.search.segment import Segment, adjust, join, read
 
 # One place in 64 is skipped: those whose node matches a random number in these bits.
@@ -68,15 +69,7 @@ def detour(model: Model, routes: Routes, customer: int, before: int) -> int:
     node = routes.node[before]
     inward = model.arriving[customer, site(model, before)]
     length = wide(inward + model.distance[customer, site(model, wide(node.succ))] - node.leg)
-    if model.has_fleet:
-        return int(length * kind_of(model, wide(node.route)).distance_cost)
-    return length
-
-
-@inlined
-def _is_barred(model: Model, routes: Routes, customer: int, before: int) -> bool:
-    vehicles = model.vehicles
-    return bool(vehicles.barred[customer, vehicles.slots[routes.node[before].route].kind])
+    return length_cost(model, wide(node.route), length)
 
 
 @inlined
@@ -94,7 +87,7 @@ def _try_place(
     cost = floor + detour(model, routes, customer, before)
     if cost >= best.cost or before & BLINK_MASK == blink:
         return best
-    if model.has_fleet and _is_barred(model, routes, customer, before):
+    if is_barred(model, wide(routes.node[before].route), customer):
         return best
     cost = max(cost, floor - model.shortcut)  # so that pruning by the floor changes no result
     if model.has_fleet or model.ordered or model.timed:
@@ -159,7 +152,7 @@ def _try_in_time(
     node, cost = routes.node[before], detour(model, routes, customer, before)
     if cost >= best.cost or node.route == model.fleet_size or before & BLINK_MASK == blink:
         return best
-    if model.has_fleet and _is_barred(model, routes, customer, before):
+    if is_barred(model, wide(routes.node[before].route), customer):
         return best
     floor = _least_penalty(routes, wide(node.route), read(model.visits[customer]))
     lateness = added_lateness(model, routes, customer, before)

@@ -20,8 +20,9 @@ from gpuaco.search.annealing.chain import (
     start_timetable,
     try_step,
 )
-from gpuaco.search.annealing.ruin import StepParameters, reconnects
-from gpuaco.search.model import UNLIMITED, Model, Records, wide
+from gpuaco.search.annealing.ruin import reconnects
+from gpuaco.search.annealing.step_parameters import StepParameters
+from gpuaco.search.model import UNLIMITED, Model, Records, route_limit, wide
 from gpuaco.search.rng import draw
 from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import MAX_REMOVED, NODE, link, touch, unlink
@@ -96,9 +97,7 @@ def _merge(model: Model, routes: Routes, patch: Records, allowance: int) -> bool
                 left -= 1
     for k in range(state.touched):
         settle_route(model, routes, wide(routes.touched[k].route))
-    is_kept = bool(state.cost - cost < allowance)
-    if model.has_fleet:
-        is_kept &= state.used <= model.vehicles.most_routes
+    is_kept = bool(state.cost - cost < allowance and state.used <= route_limit(model))
     end_step(model, routes, is_kept, cost, used)
     return is_kept
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from gpuaco.jit.decorators import called
 from gpuaco.search.model import (
-    FORBIDDEN,
     UNLIMITED,
     Model,
     Records,
@@ -14,12 +13,10 @@ from gpuaco.search.model import (
     customer_of,
     start_of,
     wide,
-    with_reload,
 )
-from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.rng import draw
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.segment import read
+from gpuaco.search.routes import excess_of, kind_and_cost, lacks_road, listed_stop
 
 ENTRY = np.dtype(
     [
@@ -89,15 +86,10 @@ def collect_routes(model: Model, routes: Routes, route_table: RouteTable) -> Non
         )
         for k in range(totals.stops):
             node = wide(routes.node[node].succ)
-            stops[start + k] = node
-            if model.has_itinerary:
-                stops[start + k] = with_reload(node, wide(routes.node[node].reload))
+            stops[start + k] = listed_stop(model, routes, node)
             cost, longest = cost + routes.node[node].leg, max(longest, routes.node[node].leg)
-        if model.has_fleet:
-            kind, cost = wide(model.vehicles.slots[route].kind), totals.cost
-            is_feasible = not totals.overload + totals.overtime
-        else:
-            kind, is_feasible = wide(0), longest < FORBIDDEN and keeps_limits(model, read(totals))
-        if is_feasible:
+        kind, cost = kind_and_cost(model, routes, route, cost)
+        overload, overtime = excess_of(model, totals)
+        if not (overload or overtime or lacks_road(model, longest)):
             plan_cost = routes.state[0].cost
             note_route(route_table, stops, start, wide(totals.stops), kind, cost, plan_cost)

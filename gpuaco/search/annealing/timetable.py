@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.jit.decorators import inlined
-from gpuaco.search.fleet.vehicles import paced
-from gpuaco.search.model import Model, kind_of, site, start_of, travel_on, wide
+from gpuaco.search.model import Model, at_pace, site, start_of, travel_on, wide
 from gpuaco.search.route_arrays import Routes
 
 
@@ -31,9 +30,8 @@ def added_lateness(model: Model, routes: Routes, customer: int, before: int) -> 
     latest = routes.times[after].latest
     inward = model.arriving_duration[customer, site(model, before)]
     outward = model.duration[customer, site(model, wide(after))]
-    if model.has_fleet:
-        kind = kind_of(model, wide(routes.node[before].route))
-        inward, outward = paced(kind, wide(inward)), paced(kind, wide(outward))
+    route = wide(routes.node[before].route)
+    inward, outward = at_pace(model, route, wide(inward)), at_pace(model, route, wide(outward))
     arrival, onward = left.leave + inward, _stay(visit) + outward
     late = max(arrival - visit.latest, 0) + max(_start_within(visit, arrival) + onward - latest, 0)
     return wide(late - max(left.leave + left.drive - latest, 0))
@@ -77,11 +75,9 @@ def retime_around(model: Model, routes: Routes, customer: int) -> None:
     before, after = wide(routes.node[customer].pred), wide(routes.node[customer].succ)
     count = _saved(routes, customer, _saved(routes, before, routes.state[0].retimed))
     left, own = routes.times[before], routes.times[customer]
-    left.drive = model.arriving_duration[customer, site(model, before)]
-    own.drive = model.duration[customer, site(model, after)]
-    if model.has_fleet:
-        kind = kind_of(model, wide(routes.node[customer].route))
-        left.drive, own.drive = paced(kind, wide(left.drive)), paced(kind, wide(own.drive))
+    route = wide(routes.node[customer].route)
+    left.drive = at_pace(model, route, wide(model.arriving_duration[customer, site(model, before)]))
+    own.drive = at_pace(model, route, wide(model.duration[customer, site(model, after)]))
     visit = model.visits[customer]
     own.leave = _start_within(visit, left.leave + left.drive) + _stay(visit)
     own.latest = _start_within(visit, routes.times[after].latest - own.drive - _stay(visit))

@@ -26,15 +26,17 @@ def _partner(model: Model, routes: Routes, own_kind: int, key: int) -> int:
 
 
 @inlined
-def _handed_over(model: Model, routes: Routes, source: int, target: int) -> Splice:
+def _handed_over(
+    model: Model, routes: Routes, source: int, target: int, keeps_order: bool
+) -> Splice:
     """The source's stops in the target's vehicle, which enters their ring where that is shortest.
 
-    Windows or an itinerary fix the order, and then the route is driven as it was.
+    If it `keeps_order`, the route is driven as it was.
     """
     start, new_start = start_of(model, source), start_of(model, target)
     first, last = wide(routes.node[start].succ), wide(routes.node[start + 1].pred)
     entry = first
-    if not model.has_itinerary and first <= model.customers and not model.windows:
+    if first <= model.customers and not keeps_order:
         least = arc(model, new_start, first) + arc(model, last, new_start + 1)
         least, node = least - arc(model, last, first), first
         while node != last:
@@ -48,12 +50,15 @@ def _handed_over(model: Model, routes: Routes, source: int, target: int) -> Spli
 
 
 @called
-def change_vehicle(model: Model, routes: Routes, key: int) -> None:
+def change_vehicle(model: Model, routes: Routes, keeps_order: bool, key: int) -> None:
     """The first ruined route trades vehicles with another route, which is often an empty one."""
     one = routes.touched[0]
     route = wide(one.route)
     partner = _partner(model, routes, wide(model.vehicles.slots[route].kind), key)
-    move = _handed_over(model, routes, partner, route), _handed_over(model, routes, route, partner)
+    move = (
+        _handed_over(model, routes, partner, route, keeps_order),
+        _handed_over(model, routes, route, partner, keeps_order),
+    )
     apply(model, routes, move)
     for k in range(1, routes.state[0].touched):
         other = routes.touched[k]

@@ -7,14 +7,14 @@ import numpy as np
 from gpuaco.jit.decorators import called, compiled, inlined
 from gpuaco.model.metrics import Floats
 from gpuaco.search.annealing.places import detour, penalty_with
-from gpuaco.search.fleet.routes import appraise, idle_route
+from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.insertion import LENIENT, first_of, insert_anywhere
 from gpuaco.search.model import UNLIMITED, Model, Tour, start_of, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import numpy_stream
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import commit, link, new_routes, settle, touch
+from gpuaco.search.routes import appraise, commit, link, new_routes, settle, touch
 from gpuaco.search.tours import current_tour, fill_route, load_tour
 
 _STOPS_A_CALL = 100

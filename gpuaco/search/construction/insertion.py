@@ -23,7 +23,7 @@ from gpuaco.search.nearby import (
 )
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.segment import SEGMENT, join, read, write
-from gpuaco.search.sparse import SparseModel, depot_visit, leg
+from gpuaco.search.sparse import SparseModel, depot_visit, is_worth, leg, may_serve
 
 PLACE = np.dtype(
     [
@@ -65,10 +65,11 @@ class Workspace(NamedTuple):
     frontier: Frontier
     route: Records  # the depot, its stops, and the depot again
     stops: Tour  # scratch
-    tiers: Integers  # by customer, in a fleet: those of a higher one are taken first
+    tiers: Integers  # by customer: those of a higher one are taken first
     candidates: Records
     preference: Preference
     waste: int  # a route with more room than this exchanges customers for larger ones
+    drives_routes: bool  # whether there are limits that segments do not hold
 
 
 class Insertion(NamedTuple):
@@ -80,10 +81,18 @@ def new_workspace(
     sparse: SparseModel, seeds: Tour, preference: Preference, waste: int
 ) -> Workspace:
     unrouted, stops = nearby_among(sparse.roads, seeds, preference.radial), np.zeros_like(seeds)
-    tiers = np.zeros(len(sparse.visits) * sparse.has_fleet, np.int64)
+    tiers = np.zeros(len(sparse.visits), np.int64)
     route, candidates = np.zeros(len(seeds) + 2, PLACE), np.zeros(_MOST_CANDIDATES, CANDIDATE)
     return Workspace(
-        unrouted, new_frontier(unrouted), route, stops, tiers, candidates, preference, waste
+        unrouted,
+        new_frontier(unrouted),
+        route,
+        stops,
+        tiers,
+        candidates,
+        preference,
+        waste,
+        sparse.kinds > 0,
     )
 
 
@@ -169,13 +178,12 @@ def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
             customer, met = next_nearest(space.unrouted, space.frontier, seed), met + 1
             if not customer:
                 break
-            if sparse.has_fleet and sparse.vehicles.barred[customer, sparse.kind]:
+            if not may_serve(sparse, customer):
                 continue
             fresh, count = candidates[count], count + 1
             out = leg(sparse, wide(0), customer).distance % FORBIDDEN
             fresh.bonus = -met * FORBIDDEN if in_order else wide(far_bonus * out)
-            if sparse.has_fleet:
-                fresh.bonus += space.tiers[customer] * FORBIDDEN
+            fresh.bonus += space.tiers[customer] * FORBIDDEN
             fresh.customer, fresh.detour, fresh.after = customer, -UNLIMITED, -1
         if not count:
             return stops
@@ -192,7 +200,7 @@ def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
         last = candidates[count]
         best.customer, best.bonus, best.detour = last.customer, last.bonus, last.detour
         best.after = last.after
-        if sparse.has_fleet and after >= 0 and not _suits(sparse, space, stops, customer, after):
+        if space.drives_routes and after >= 0 and not _suits(sparse, space, stops, customer, after):
             continue
         if after >= 0:
             stops += 1
@@ -212,8 +220,7 @@ def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
 def _suits(sparse: SparseModel, space: Workspace, stops: int, customer: int, after: int) -> bool:
     """Whether the customer is worth its detour, and keeps the limits that segments do not hold."""
     detour = _between(sparse, space.route, customer, after, after + 1).detour
-    vehicles = sparse.vehicles
-    if detour * vehicles.kinds[sparse.kind].distance_cost > vehicles.needs[customer].prize:
+    if not is_worth(sparse, customer, detour):
         return False
     for place in range(stops):
         space.stops[place + (place >= after)] = space.route[place + 1].node

@@ -44,7 +44,7 @@ def scaled_costs(
     stay = problem.service.max() + max(kind.loading for kind in kinds)
     dearest = (fixed + 2 * longest * np.maximum(rates, rate) + by_time * stay).max()
     dearest += by_time.max() * np.ptp(problem.earliest)  # the route may have to wait
-    if problem.has_itinerary:  # a shipment has a leg and a stay more
+    if times.is_walked:  # a shipment has a leg and a stay more
         dearest = 2 * dearest + by_time.max() * (times.last_opening - times.zero)
     change = problem.commitments.change_cost if problem.commitments else 0.0
     change = min(change, _DEAREST_CHANGE * dearest)

@@ -92,7 +92,7 @@ def with_prizes_times(model: Model, factor: float) -> Model:
 
     So a hot search acts on higher prizes, and leaves it to a cooler one to drop what does not pay.
     """
-    if not model.has_fleet or factor == 1:
+    if factor == 1 or (model.prizes == REQUIRED).all():
         return model
     needs = model.vehicles.needs.copy()
     needs["prize"] = np.where(needs["prize"] < REQUIRED, needs["prize"] * factor, REQUIRED)
@@ -101,7 +101,7 @@ def with_prizes_times(model: Model, factor: float) -> Model:
 
 def without_fleet(model: Model) -> Model:
     """What ants see: any number of the roomiest vehicles, each from the nearest depot."""
-    if not model.has_fleet:
+    if not model.kinds:
         return model
     nodes = model.customers + 1
     distance = model.distance[:nodes, :nodes].copy()

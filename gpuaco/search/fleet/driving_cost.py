@@ -24,7 +24,7 @@ def searched_itinerary_rules(problem: Problem) -> tuple[str, ...]:
 
 def as_searched(problem: Problem) -> Problem:
     """A problem with the same plans at the same costs, though perhaps not the same distances."""
-    if not problem.has_itinerary or searched_itinerary_rules(problem):
+    if DRIVING_COST not in problem.itinerary_rules or searched_itinerary_rules(problem):
         return problem
     searched = copy.copy(problem)  # which drops the derived values
     if problem.durations is None:

@@ -15,7 +15,6 @@ from gpuaco.search.fleet.vehicles import (
     further_overload,
     paced,
 )
-from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import FORBIDDEN, Model, arc, end_sites, kind_of, start_of, wide
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.route_arrays import Routes
@@ -107,11 +106,10 @@ def rise_with(model: Model, routes: Routes, customer: int, before: int, whole: S
     return wide(price - totals.cost - totals.penalty)
 
 
-@called
-def appraise(model: Model, kind: int, stops: NDArray[Any], start: int, end: int) -> Assessment:
-    """Assess `stops[start:end]` as a route of this kind, from nothing but the list."""
-    if model.has_itinerary:
-        return follow(model, kind, stops, start, end).found
+@inlined
+def appraise_by_segments(
+    model: Model, kind: int, stops: NDArray[Any], start: int, end: int
+) -> Assessment:
     vehicles = model.vehicles
     at, last = end_sites(model, kind)
     whole, distance, breaches = read(model.visits[at]), 0, 0

@@ -4,6 +4,7 @@ The search numbers the customers from 1, with no depot among them.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gpuaco.checking.obstacles import prospects_of
 from gpuaco.model.fields import Mask
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import with_gaps
-from gpuaco.search.construction.fleet_plan import fleet_tour
+from gpuaco.search.construction.fleet_plan import fleet_tour, with_everyone_required
 from gpuaco.search.construction.regional import regional_tour
 from gpuaco.search.driving import measure_routes
 from gpuaco.search.fleet.costs import (
@@ -47,6 +48,8 @@ from gpuaco.search.model import (
 from gpuaco.search.scaling import Scaled, Score, longest_useful_arc, power_of_ten
 from gpuaco.search.sparse import SparseModel, roads_of
 
+Stop = Callable[[], bool]
+
 _BREACH = 4  # typical loads
 _FIRST_PLAN_SHRINKS = 0.9  # about what is left of its duration after the search
 
@@ -59,6 +62,8 @@ def scaled_for(problem: Problem) -> Scaled:
 
 
 class ScaledFleet(Scaled):
+    shares_routes = starts_by_savings = False
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self._groups = problem, groups_of(problem)
         self._rows = rows = np.r_[0, np.flatnonzero(~problem.is_depot)]  # by node
@@ -67,7 +72,7 @@ class ScaledFleet(Scaled):
         kinds, longest = [group.kind for group in self._groups], longest_useful_arc(problem)
         self.per_distance = power_of_ten(LONGEST_ARC, longest)
         times, loads = (
-            scaled_times(problem, rows, kinds, longest),
+            scaled_times(problem, rows, kinds, longest, problem.has_itinerary),
             scaled_loads(problem, rows, self._groups),
         )
         self._costs = scaled_costs(problem, kinds, times, longest, self.per_distance)
@@ -127,6 +132,20 @@ class ScaledFleet(Scaled):
         nodes, vehicles = np.arange(len(self._rows), dtype=np.int32), self.sparse.vehicles
         return fleet_model(self.sparse, nodes, nodes, self.visits, vehicles, len(nodes) - 1)
 
+    def built_tour(
+        self, sparse: SparseModel, gives_up: Stop, is_overdue: Stop = bool, **order: bool
+    ) -> Tour:
+        """A first plan. `order` has the keywords of `ranked_stops`."""
+        if self.problem.has_itinerary:
+            return regional_tour(sparse, gives_up, is_overdue=is_overdue, **order)  # type: ignore[arg-type]
+        return fleet_tour(sparse, gives_up, **order)
+
+    def completed(self, tour: Tour, stop: Stop) -> Tour:
+        """The tour with each required stop that it lacks."""
+        if self.problem.has_itinerary:
+            return regional_tour(self.sparse, stop, start=tour, is_overdue=stop)
+        return with_everyone_required(self.sparse, tour)
+
     def tour_of(self, routes: RouteList) -> Tour:
         """A stop on a vehicle that can never serve it is left out, as is a torn shipment."""
         fleet, nodes = self.problem.resolved_fleet, np.zeros(self.problem.nodes, np.int32)
@@ -175,7 +194,7 @@ class ScaledFleet(Scaled):
 
     def score(self, tour: Tour) -> Score:
         problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
-        lengths, ticks, _, driving, retimed = measure_routes(self.sparse, tour)
+        lengths, ticks, _, driving, changes = measure_routes(self.sparse, tour)
         is_left_out = ~problem.is_depot
         is_left_out[self._rows[bare(tour)]] = False
         forgone = math.fsum(problem.prize[is_left_out])
@@ -194,18 +213,18 @@ class ScaledFleet(Scaled):
             uneven = ((ticks * vehicles.balance_rate) ** BALANCE_POWER).sum()
             value += BALANCE * forgone + vehicles.balance_weight * uneven / self._costs.per_cost
         if bound := problem.commitments:
-            changes = self._moved(tour) + retimed.sum()
-            value += bound.change_cost * (1 + BALANCE * problem.balance) * changes
+            value += (
+                bound.change_cost
+                * (1 + BALANCE * problem.balance)
+                * (changes.sum() + self._forsaken(tour))
+            )
         routes = len(kinds) * (problem.fewest_vehicles - problem.balance)
         return Score((math.fsum(importance(problem)[is_left_out]), routes, value), cost, len(kinds))
 
-    def _moved(self, tour: Tour) -> int:
-        """How many stops are not on the vehicle that had them."""
-        rules, (places,) = self.sparse.vehicles.itinerary, np.nonzero(tour > 0)
-        ends = np.flatnonzero(tour <= 0)
-        drivers = rules.duties["vehicle"][-tour[ends[ends.searchsorted(places)]]]
-        homes = rules.stops["home"]
-        return int(np.count_nonzero(homes) - (homes[bare(tour)[places]] == drivers).sum())
+    def _forsaken(self, tour: Tour) -> int:
+        """How many stops had a vehicle, and are now left out."""
+        homes = self.sparse.vehicles.itinerary.stops["home"]
+        return int(np.count_nonzero(homes) - np.count_nonzero(homes[bare(tour)]))
 
     def _barred(self) -> Mask:
         """By node and kind. Most kinds may serve all stops, and cost no pass over this table."""
@@ -238,8 +257,7 @@ class ScaledFleet(Scaled):
     def _price_balance(self) -> None:
         """A quick plan shows how long a route will be when all vehicles share the work."""
         vehicles, problem = self.sparse.vehicles, self.problem
-        first_tour = regional_tour if problem.has_itinerary else fleet_tour
-        ticks = measure_routes(self.sparse, first_tour(self.sparse, lambda: False)).ticks
+        ticks = measure_routes(self.sparse, self.built_tour(self.sparse, bool)).ticks
         speed, customers = self._groups[0].kind.speed, self._rows[1:]
         spokes = np.min([problem.duration(depot, customers, speed) for depot in problem.depots], 0)
         spokes = np.nan_to_num(spokes, posinf=0) * self.per_time

@@ -27,9 +27,12 @@ class Times(NamedTuple):
     max_durations: Integers
     zero: float  # the problem's time at tick 0
     last_opening: float  # nobody has a reason to wait any longer
+    is_walked: bool  # whether routes have an itinerary's further stays and waits
 
 
-def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: float) -> Times:
+def scaled_times(
+    problem: Problem, rows: Integers, kinds: list[Kind], longest: float, is_walked: bool
+) -> Times:
     """`rows` are the problem's rows for the search's nodes, and `longest` is the longest arc."""
     paces = np.array([60 / kind.speed if kind.speed else 1.0 for kind in kinds])
     pace = paces[0] if len(set(paces)) == 1 else 10.0 ** math.floor(math.log10(paces.min()))
@@ -43,14 +46,14 @@ def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: f
     # Deadlines that cannot bind are dropped, to keep the ticks fine.
     whole_day = problem.nodes * longest_drive + problem.service.sum() + loadings.max()
     last_opening, stays = max(opens[1:].max(), starts.max()), np.zeros(1)
-    if problem.has_itinerary:
+    if is_walked:
         stays = _further_stays(problem, kinds)
         whole_day = 2 * whole_day + problem.nodes * stays.sum()
         last_opening = _last_opening(problem, kinds, last_opening, whole_day)
     for deadlines in (closes, last_starts, finishes):
         deadlines[deadlines > last_opening + whole_day] = np.inf
     windows = bool((opens[1:] > starts.min()).any() or np.isfinite(closes[1:]).any())
-    windows |= problem.has_itinerary and problem.has_windows
+    windows |= is_walked and problem.has_windows
     if not windows:  # nobody waits, so a shift only limits the duration
         limits = np.minimum(limits, finishes - starts)
         opens[:] = starts[:] = 0
@@ -87,6 +90,7 @@ def scaled_times(problem: Problem, rows: Integers, kinds: list[Kind], longest: f
         max_durations=np.where(np.isinf(limits), UNLIMITED, most),
         zero=float(zero),
         last_opening=float(last_opening),
+        is_walked=is_walked,
     )
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.annealing.chain import Chain, Flag, anneal, new_chain
 from gpuaco.search.annealing.route_table import RouteTable
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.genetic.crossover import Crossover, cross, new_crossover
 from gpuaco.search.genetic.plans import Plans, new_plans, priced_cost, store_plan
-from gpuaco.search.model import FORBIDDEN, Model, Nodes, Records, Tour, free_customers, wide
+from gpuaco.search.model import Model, Nodes, Records, Tour, free_customers, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import ant_key, below, draw
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import new_routes
+from gpuaco.search.routes import lacks_road, new_routes
 from gpuaco.search.tours import load_tour
 
 _REPAIR_FACTORS = (3.0, 10.0, 100.0)  # on the prices, one attempt after another
@@ -70,10 +70,8 @@ def list_broken(model: Model, routes: Routes, customers: Nodes) -> int:
     count = 0
     for customer in range(1, model.customers + 1):
         node = routes.node[customer]
-        is_broken = routes.route[node.route].penalty > 0
-        if not model.has_fleet:
-            is_broken |= max(node.leg, routes.node[node.pred].leg) >= FORBIDDEN
-        if is_broken:
+        longest = wide(max(node.leg, routes.node[node.pred].leg))
+        if routes.route[node.route].penalty > 0 or lacks_road(model, longest):
             customers[count], count = np.uint32(customer), count + 1
     return count
 

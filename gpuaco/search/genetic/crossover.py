@@ -17,6 +17,7 @@ from gpuaco.search.model import (
     Tour,
     customer_of,
     reload_of,
+    route_limit,
     wide,
     with_reload,
 )
@@ -209,7 +210,7 @@ def cross(
     counts = _index(parent, work.parent), _index(donor, work.donor)
     if not centre:
         centre = _disputed_customer(model, work, draw(key, 0))
-    fleet_size = model.vehicles.most_routes if model.has_fleet else model.fleet_size
+    fleet_size = route_limit(model)
     turns = _choose_routes(parent, donor, work, centre, size, counts, fleet_size, draw(key, 1))
     length = _assemble(parent, donor, work, turns, below(key, 2, 2) == 0)
     for customer in range(1, model.customers + 1):
@@ -219,7 +220,7 @@ def cross(
     for customer in range(1, model.customers + 1):
         is_changed = _is_exchanged(work.parent, customer, turns)
         is_changed |= _is_exchanged(work.donor, customer, turns)
-        if model.has_fleet and routes.node[customer].route == model.fleet_size:
+        if routes.node[customer].route == model.fleet_size:
             # Its route may have found no vehicle.
             is_changed |= work.parent.stop[customer].route < counts[0]
         if is_changed:

@@ -8,8 +8,7 @@ from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.model import Model, Records, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import new_routes, on_real_roads
-from gpuaco.search.segment import overtime, read
+from gpuaco.search.routes import excess_of, new_routes, on_real_roads
 from gpuaco.search.tours import load_tour, store_tour
 
 TOTALS = np.dtype(
@@ -52,11 +51,7 @@ def store_plan(model: Model, routes: Routes, plans: Plans, row: int) -> None:
     totals.cost, totals.routes, totals.is_plan = state.cost, state.used, True
     totals.overload = totals.overtime = totals.overloaded = totals.late = 0
     for route in routes.route[: state.slots]:
-        if model.has_fleet:
-            load, time = route.overload, route.overtime
-        else:
-            load = max(route.peak - model.capacity, 0)
-            time = overtime(read(route), model.max_duration) if model.timed else 0
+        load, time = excess_of(model, route)
         totals.cost -= route.penalty
         totals.overload, totals.overloaded = totals.overload + load, totals.overloaded + (load > 0)
         totals.overtime, totals.late = totals.overtime + time, totals.late + (time > 0)

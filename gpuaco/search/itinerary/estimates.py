@@ -14,10 +14,13 @@ from gpuaco.search.itinerary.routes import (
     TO_DELIVER,
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
-from gpuaco.search.itinerary.walk import has_moved, lacks_goods, stop_load, weighs_duration
+from gpuaco.search.itinerary.walk import weighs_duration
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
+from gpuaco.search.rules.limits import stop_load
+from gpuaco.search.rules.locks import lacks_goods
+from gpuaco.search.rules.steadiness import has_moved
 
 
 class Rates(NamedTuple):

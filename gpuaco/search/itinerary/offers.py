@@ -18,12 +18,13 @@ from gpuaco.search.itinerary.estimates import (
     rates_of,
 )
 from gpuaco.search.itinerary.labels import Call, call_of, single_window
-from gpuaco.search.itinerary.legs import reload_sites
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
 from gpuaco.search.itinerary.trace import served, trace_route
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
+from gpuaco.search.rules.composition import LOCKS
+from gpuaco.search.sparse import reload_sites
 
 NO_OFFER = 4 * UNLIMITED  # as an estimate
 
@@ -126,7 +127,7 @@ def _offer_gap(
     if least >= cutoff:
         return cutoff
     overload = added_overload(model, routes, rates.kind, customer, entry, side)
-    if rules.has_ranks and (breaks_order(here, stop) or breaks_cargo(here, stop, side)):
+    if rules.in_force & LOCKS and (breaks_order(here, stop) or breaks_cargo(here, stop, side)):
         overload += model.vehicles.breach
     penalty = int(overload * routes.state[0].load_price)
     if least + penalty >= cutoff:
@@ -172,7 +173,7 @@ def _offer_apart(
     distance -= here.distance
     if rates.base + distance * rates.distance >= cutoff:
         return cutoff
-    if rules.has_ranks and breaks_order(here, stop):
+    if rules.in_force & LOCKS and breaks_order(here, stop):
         return cutoff
     inward = _drive(model, rates, model.arriving_duration[pickup, here.leaving])
     outward = _drive(model, rates, model.duration[pickup, there.reaching])
@@ -212,7 +213,7 @@ def _offer_apart(
                 continue
             if rules.reloads_at[rates.kind, depot] != depot:
                 continue
-            if rules.has_ranks and breaks_order(here, mate):
+            if rules.in_force & LOCKS and breaks_order(here, mate):
                 continue
             call = call_of(mate, _stay(mate, here, there))
             way = _on_to(model, rates, way, model.arriving_duration[delivery, origin], call)

@@ -83,7 +83,7 @@ def record_totals(routes: Routes, route: int, followed: Followed) -> None:
 def not_driven() -> Followed:
     zero = wide(0)
     whole = Segment(zero, zero, zero, zero, zero, zero, zero)
-    return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero, zero)
+    return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero)
 
 
 @large

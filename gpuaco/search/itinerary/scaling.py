@@ -16,19 +16,15 @@ from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times
-from gpuaco.search.itinerary.tables import (
-    CALL,
-    COLLECTED,
-    DUTY,
-    LONGEST_ROUTE,
-    NO_PROMISE,
-    Itinerary,
-)
+from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, LONGEST_ROUTE, Itinerary
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
+from gpuaco.search.rules.composition import FIELDS, fill
+from gpuaco.search.rules.protocol import Layout
+from gpuaco.search.rules.steadiness import NO_PROMISE
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
 
-_I4 = 2**31 - 1
+_RECORD = np.dtype([*CALL.descr, *FIELDS], align=True)
 _SHORTLIST = 4
 _RULES_ESTIMATED_POORLY = {"breaks", "setup times"}
 
@@ -62,15 +58,7 @@ def itinerary_of(
     stops["mate"] = (signs * place_of[problem.mates])[rows]
 
     depot_rows = reload_rows(kinds)
-    stops["promise"] = NO_PROMISE
-    if bound := problem.commitments:
-        stops["cargo"] = bound.cargo[rows]
-        promised = np.clip((bound.promises[rows] - times.zero) * times.per_time, -_I4, _I4)
-        stops["promise"] = np.nan_to_num(promised, nan=NO_PROMISE)
-        stops["home"] = bound.homes[rows]
-        stops["lowest_rank"], stops["highest_rank"] = bound.ranks[rows].T
-        for depot, row in enumerate(depot_rows[1:], 1):
-            stops["reload"][bound.reloads[rows] == row] = depot
+    in_force = fill(stops, problem, Layout(rows, depot_rows, times.zero, times.per_time))
     hours = [problem.windows_of(row) for row in depot_rows]
     depots = _calls(_segments(hours, [0] * len(hours), times), hours, gaps)
     depots["location"], depots["place"] = locations[depot_rows], place_of[depot_rows]
@@ -84,6 +72,7 @@ def itinerary_of(
 
     duties = _duties(kinds, times, costs.by_driving)
     duties["location"] = [-2 if kind.start is None else locations[kind.start] for kind in kinds]
+    bound = problem.commitments
     held = bound.departures if bound else {}
     for duty, kind in zip(duties, kinds, strict=True):
         number = kind.numbers.start
@@ -105,7 +94,7 @@ def itinerary_of(
         goods=_goods(loads.goods[:, :count], signs[rows], loads.leftovers),
         capacities=loads.limits[:, :count].copy(),
         has_releases=bool(stops["release"].any()),
-        has_ranks=bool(bound and bound.is_locked.any()),
+        in_force=in_force,
         change_cost=round(costs.change),
         time_kept=max(int(TIME_KEPT * times.per_time), 1) if has_promises else 0,
         shortlist=1 if _is_estimated_well(problem, kinds) and not has_promises else _SHORTLIST,
@@ -139,7 +128,7 @@ def _segments(hours: Sequence[Windows], stays: Sequence[float], times: Times) ->
 
 def _calls(segments: Records, hours: Sequence[Windows], gaps: list[tuple[float, float]]) -> Records:
     """This adds to `gaps`."""
-    calls = np.zeros(len(segments), CALL)
+    calls = np.zeros(len(segments), _RECORD)
     calls["earliest"], calls["latest"] = segments["earliest"], segments["latest"]
     calls["stay"] = segments["duration"]
     for row, windows in enumerate(hours):

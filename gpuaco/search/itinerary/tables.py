@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 DELIVERED, COLLECTED, SHIPPED = range(3)  # the columns of `Itinerary.goods`
 
 LONGEST_ROUTE = 5000  # stops; a region holds whole routes, and its matrices must fit in memory
-NO_PROMISE = -(2**31)
 
 # A stop, a reload or a break.
 CALL = np.dtype(
@@ -23,12 +22,6 @@ CALL = np.dtype(
         ("location", "i4"),
         ("place", "i4"),  # of a depot, among the problem's roads
         ("mate", "i8"),  # a pickup's delivery; minus a delivery's pickup; or else 0
-        ("home", "i4"),  # this and the rest are a stop's `Commitments`
-        ("reload", "i4"),
-        ("lowest_rank", "i4"),
-        ("highest_rank", "i4"),
-        ("cargo", "i4"),
-        ("promise", "i4"),  # when its service was to start, or `NO_PROMISE`
     ],
     align=True,
 )
@@ -63,7 +56,7 @@ class Itinerary(NamedTuple):
     goods: NDArray[np.int64]  # by node and load; what is shipped is negative at its delivery
     capacities: NDArray[np.int64]  # by kind and load
     has_releases: bool
-    has_ranks: bool
+    in_force: int  # a bit for each optional rule that the problem has
     change_cost: int
     time_kept: int  # how far a promised time may move at no cost; 0 if there are no promises
     shortlist: int  # how many of a stop's best-looking places are judged exactly

@@ -9,7 +9,7 @@ from gpuaco.jit.decorators import inlined
 from gpuaco.model.commitments import ABOARD, AFTER_SERVED, LAST_RANK
 from gpuaco.search.fleet.vehicles import paced
 from gpuaco.search.itinerary.labels import Call, call_of, single_window, window_for
-from gpuaco.search.itinerary.legs import reload_sites, stay_at
+from gpuaco.search.itinerary.legs import stay_at
 from gpuaco.search.itinerary.routes import (
     COLLECTED_SO_FAR,
     ON_BOARD,
@@ -20,6 +20,8 @@ from gpuaco.search.itinerary.routes import (
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
 from gpuaco.search.model import Model, end_sites, start_of, unsigned, wide
 from gpuaco.search.route_arrays import Routes
+from gpuaco.search.rules.composition import LOCKS
+from gpuaco.search.sparse import reload_sites
 
 
 @inlined
@@ -165,7 +167,7 @@ def _trace_ranks(model: Model, routes: Routes, start: int, kind: int) -> None:
 def trace_route(model: Model, routes: Routes, route: int) -> None:
     _trace_backward(model, routes, route)
     _trace_times(model, routes, start_of(model, route))
-    if model.vehicles.itinerary.has_ranks:
+    if model.vehicles.itinerary.in_force & LOCKS:
         _trace_ranks(model, routes, start_of(model, route), wide(model.vehicles.slots[route].kind))
     for load in range(routes.work.loads.shape[1]):
         _trace_load(model, routes, start_of(model, route), load)

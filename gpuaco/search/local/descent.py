@@ -6,13 +6,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpuaco.jit.decorators import called, compiled, inlined
-from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.local.moves import move_of
 from gpuaco.search.local.spans import Spans, cost_change, index_route, new_spans
 from gpuaco.search.local.swap_star import find_openings, new_openings, swapped_in
 from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, start_of, unsigned, wide
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import commit, empty_route, is_feasible, new_routes, settle
+from gpuaco.search.routes import commit, is_feasible, new_routes, settle, spare_route
 from gpuaco.search.splice import Move, apply, no_splice
 from gpuaco.search.tours import current_tour, load_tour
 
@@ -76,7 +75,7 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
     """
     if k < 2 * width:
         near = wide(model.neighbours[u, k >> 1])
-        if model.has_fleet and routes.node[near].route == model.fleet_size:
+        if routes.node[near].route == model.fleet_size:
             return 0
         if not k & 1:
             return near
@@ -84,11 +83,8 @@ def anchor(model: Model, routes: Routes, u: int, k: int, width: int) -> int:
         return before if before > model.customers else 0
     if k == 2 * width:
         return start_of(model, wide(routes.node[u].route))
-    if model.has_fleet:
-        route = idle_route(model, routes, u % len(model.vehicles.kinds))
-        may_open = route < model.fleet_size and routes.state[0].used < model.vehicles.most_routes
-        return start_of(model, route) if may_open else 0
-    return start_of(model, empty_route(routes)) if routes.state[0].used < model.fleet_size else 0
+    route = spare_route(model, routes, u)
+    return start_of(model, route) if route < model.fleet_size else 0
 
 
 @inlined
@@ -126,7 +122,7 @@ def sweep(
     """Give each customer its best move, skipping pairs of routes unchanged since `tried`."""
     improved = False
     for u in range(1, model.customers + 1):
-        if model.has_fleet and routes.node[u].route == model.fleet_size:
+        if routes.node[u].route == model.fleet_size:
             continue
         since, tried[u] = tried[u], spans.place[0].changed
         best, best_move = 0, (no_splice(), no_splice())

@@ -12,13 +12,13 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from gpuaco.jit.decorators import called, inlined
-from gpuaco.search.fleet.routes import appraise
 from gpuaco.search.model import (
     Model,
     Nodes,
     Records,
     arc,
-    kind_of,
+    length_cost,
+    opening_cost,
     site,
     start_of,
     travel,
@@ -27,7 +27,7 @@ from gpuaco.search.model import (
 )
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import penalty
+from gpuaco.search.routes import appraise, penalty
 from gpuaco.search.segment import SEGMENT, Segment, adjust, extended, join, read, write
 from gpuaco.search.splice import Move, Piece, Splice, between
 
@@ -146,10 +146,9 @@ def travel_change(model: Model, routes: Routes, spans: Spans, change: Splice) ->
         if piece.first:
             total += arc(model, at, piece.first) + _length(spans, piece)
             at = piece.last
-    total, vehicle_cost = total + arc(model, at, right), model.vehicle_cost
-    if model.has_fleet:
-        kind = kind_of(model, wide(routes.node[left].route))
-        total, vehicle_cost = int(total * kind.distance_cost), vehicle_cost + kind.fixed_cost
+    route = wide(routes.node[left].route)
+    total = length_cost(model, route, total + arc(model, at, right))
+    vehicle_cost = opening_cost(model, route)
     if left > model.customers and right > model.customers:
         if at != left:  # the route will have a customer
             total += vehicle_cost

@@ -79,8 +79,7 @@ def set_route(
     for place in range(start, end):
         stop = plan.stop[customer_of(wide(stops[place]))]
         stop.succ, stop.route = customer_of(wide(max(stops[place + 1], 0))), number
-        if sparse.has_itinerary:
-            stop.reload = reload_of(wide(stops[place]))
+        stop.reload = reload_of(wide(stops[place]))
 
 
 @called

@@ -30,6 +30,7 @@ class Region(NamedTuple):
     spans: Records  # by node
     model: Model
     tour: Tour  # the routes as they were cut
+    has_bonds: bool
 
 
 def region_of(
@@ -48,7 +49,7 @@ def region_of(
     nodes = _lay_out(sparse, cut, can_turn, spans, visits, entries, exits, tour)
     if can_turn or nodes == cut.free + 1:
         exits = entries
-    if sparse.has_fleet:
+    if sparse.kinds:
         vehicles, own_kinds = vehicles_of(sparse, cut, spans[:nodes], fleet_size)
         model = fleet_model(
             sparse, entries, exits, visits[:nodes], vehicles, cut.free, radial_discount, stop
@@ -56,16 +57,16 @@ def region_of(
         ends = np.flatnonzero(tour == 0)[: len(cut.routes)]
         tour[ends] = -own_kinds[: len(ends)]
         tour = tour[: ends.max(initial=-1) + 1]
-        if sparse.has_itinerary:  # whose routes are whole, so each stop keeps its place
+        if len(cut.reloads):  # its routes are then whole, so each stop keeps its place
             tour = with_reload(tour, cut.reloads[: len(tour)])  # type: ignore[arg-type, assignment]
-        return Region(cut, spans, model, tour)
+        return Region(cut, spans, model, tour, False)
     model = dense_model(
         sparse, entries, exits, visits[:nodes], fleet_size, cut.free, radial_discount, stop
     )
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:
         _bond(model, spans, tour)
-    return Region(cut, spans, model, tour)
+    return Region(cut, spans, model, tour, True)
 
 
 @compiled
@@ -117,7 +118,7 @@ def _lay_out(
                 node = free = free + 1
             else:
                 node, nodes = nodes, nodes + 1
-                if not sparse.has_fleet and owes_spare:
+                if owes_spare:
                     visit, owes_spare = _with_all_spare(sparse, stops, start, visit), False
             write(visits[node], visit, True)
             spans[node].first, spans[node].last = first, last

@@ -25,18 +25,24 @@ def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) ->
     later tour is then refused, and the result is False.
     """
     cut = region.cut
-    if sparse.has_fleet:  # a region numbers its own kinds, in the plan's order
+    if region.model.kinds:  # a region numbers its own kinds, in the plan's order
         tour = np.where(tour > 0, tour, -np.unique(cut.kinds)[np.maximum(-tour, 0)])
     changed = int(plan.route["stops"][cut.routes[: cut.shared]].sum()) if cut.shared else 0
     stops = np.zeros(len(cut.stops) + changed + region.model.most_routes, np.int32)
-    return _stitch(sparse, plan, cut, region.spans, tour, stops)
+    return _stitch(sparse, plan, cut, region.spans, tour, stops, region.has_bonds)
 
 
 @compiled
 def _stitch(
-    sparse: SparseModel, plan: LinkedPlan, cut: Cut, spans: Records, tour: Tour, stops: Tour
+    sparse: SparseModel,
+    plan: LinkedPlan,
+    cut: Cut,
+    spans: Records,
+    tour: Tour,
+    stops: Tour,
+    has_bonds: bool,
 ) -> bool:
-    is_accepted = sparse.has_fleet or _keeps_bonds(cut, spans, tour)
+    is_accepted = not has_bonds or _keeps_bonds(cut, spans, tour)
     if is_accepted:
         place = length = wide(0)
         was_broken = is_broken = False
@@ -59,9 +65,8 @@ def _stitch(
             start = end + 1
         for route in cut.routes[cut.shared :]:
             drop_route(plan, wide(route))
-        if sparse.has_fleet:
-            for customer in cut.stops:
-                plan.stop[abs(customer)].route = LEFT_OUT
+        for customer in cut.stops[: 0 if cut.shared else len(cut.stops)]:
+            plan.stop[abs(customer)].route = LEFT_OUT  # unless its new route says otherwise
         add_routes(sparse, plan, stops[start:])
     return is_accepted
 

@@ -89,8 +89,6 @@ def start_from(problem: Problem, initial: Stored, change_cost: float | None) -> 
         warn(message)
     if new:
         note(f"the initial plan lacks {problem.describe(new)}")
-    if not problem.has_fleet:  # whose search starts from a plan that serves everyone
-        routes += [[stop] for stop in new]
     starts = (trip.departures[0] - trip.loading for trip in plan.trips if not broken)
     return Start(
         timed, problem, routes, plan.feasible, numbers, promises, min(starts, default=math.inf)

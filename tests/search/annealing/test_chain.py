@@ -8,7 +8,7 @@ from gpuaco.search.annealing.chain import PRICE_PERIOD, anneal, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed
 from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.annealing.ruin import StepParameters
+from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.model import free_customers, tour_of
 from tests.search.support import recomputed, shuffled_search
 from tests.support import VARIANTS

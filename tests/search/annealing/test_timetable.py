@@ -8,7 +8,7 @@ from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.chain import anneal, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.annealing.timetable import added_lateness
 from gpuaco.search.model import free_customers, routes_of, start_of, tour_of
 from gpuaco.search.routes import new_routes

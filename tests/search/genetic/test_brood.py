@@ -7,7 +7,7 @@ import gpuaco
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import FIXED_PRICES, Cooling
 from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.genetic.brood import Brood, bred
 from gpuaco.search.genetic.plans import plans_of
 from gpuaco.search.model import UNLIMITED, tour_of

@@ -18,7 +18,7 @@ from gpuaco.cuda.chain_kernel import device_step
 from gpuaco.cuda.packing import ChainStart, DeviceMatrices, with_spare_vehicles
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.genetic.plans import Plans, plans_of
 from gpuaco.search.model import Tour
 

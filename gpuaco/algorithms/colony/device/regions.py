@@ -20,7 +20,7 @@ from gpuaco.cuda.annealing import ChainEnds, DeviceChains
 from gpuaco.cuda.chain_kernel import device_step
 from gpuaco.cuda.packing import ChainStart
 from gpuaco.search.annealing.calibration import calibrate
-from gpuaco.search.annealing.ruin import step_parameters_for
+from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.model import free_customers
 from gpuaco.search.sparse import SparseModel
 

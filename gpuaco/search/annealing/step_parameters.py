@@ -1,0 +1,46 @@
+"""How large a step of ruin and rebuild is, and which changes it tries."""
+
+from typing import NamedTuple
+
+from gpuaco.search.fleet.vehicles import REQUIRED
+from gpuaco.search.model import LONGEST_ARC, Model
+
+
+class StepParameters(NamedTuple):
+    """The sizes of one step of ruin and rebuild. Shares are out of 256."""
+
+    removed: int = 9  # customers a step, on average
+    longest: int = 8  # customers in a string
+    split: int = 128  # share of strings that leave some customers in their middle
+    reconnect: int = 28  # share of steps that also swap tails or turn a route round
+    width: int = 12  # neighbours beside which an insertion is tried
+    saving: int = 0  # what each insertion still to come is hoped to save, in distance
+    change_vehicle: int = 0  # share of steps that also give a route another vehicle
+    unserved: int = 0  # the most stops that were left out which a step tries again
+
+
+def step_parameters_for(model: Model) -> StepParameters:
+    """Where stops may be left out, many neighbours offer no place, so more of them are tried."""
+    step = _step_for_rules(model)
+    if model.has_reloads:
+        # Trips are short, and a move of whole ones between vehicles often makes room in time.
+        step = step._replace(removed=7, longest=6, reconnect=70, width=8)
+    if model.kinds > 1:
+        step = step._replace(change_vehicle=32)
+    if (model.prizes[1:] < REQUIRED).any():
+        step = step._replace(unserved=12, width=24)
+    return step
+
+
+def _step_for_rules(model: Model) -> StepParameters:
+    """Windows rule out most places beside a customer, so more are tried.
+
+    Such steps are dear, so they give up sooner, and count on no shortcut but round a missing road.
+    A region of long routes has few of them in any one place, so a step must reach further.
+    """
+    if model.windows:
+        saving = model.shortcut if model.shortcut > LONGEST_ARC else 0
+        return StepParameters(width=14, saving=saving)
+    if model.free < model.customers:
+        return StepParameters(removed=11, split=64, reconnect=16, width=8, saving=model.shortcut)
+    return StepParameters(saving=model.shortcut)
