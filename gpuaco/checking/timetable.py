@@ -44,18 +44,13 @@ class _Option(NamedTuple):
         return self.earliest + self.duration
 
 
-def is_simple(problem: Problem) -> bool:
-    """Whether its timetables have no choices to weigh, and so are quick to find."""
-    return problem.itinerary_rules in ((), (DRIVING_COST,))
-
-
 def timetable_of(problem: Problem, kind: Kind, stops: list[int], travel: list[float]) -> Timetable:
     """The vehicle leaves as early as it can without more waiting than a punctual route needs.
 
     Several windows or a break can make a later start shorter. It is taken only if time has a
     price, or if the limit on the duration leaves no choice.
     """
-    if is_simple(problem):
+    if problem.itinerary_rules in ((), (DRIVING_COST,)):
         return _with_one_window_each(problem, kind, stops, travel)
     calls = _calls_of(problem, kind, stops)
     options = _punctual_options(kind.breaks, calls, travel) if sum(travel) < math.inf else []

@@ -10,7 +10,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpuaco.checking.timetable import is_simple
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.errors import StoppedError
 from gpuaco.jit.clock import clock
@@ -67,7 +66,9 @@ class Run:
         self.started, self._earliest_end, self._latest_end = started, 0.0, math.inf
         if limit := limits.time_limit:
             self._earliest_end = clock() + min(limit, _LEAST_SEARCH)
-            each = _WRAP_UP_PER_CUSTOMER if is_simple(checked or problem) else _WRAP_UP_PER_CALL
+            each = (
+                _WRAP_UP_PER_CALL if (checked or problem).itinerary_rules else _WRAP_UP_PER_CUSTOMER
+            )
             each += _WRAP_UP_FOR_CHANGES if initial else 0
             self._latest_end = started + limit - _WRAP_UP - each * problem.customers
         self._hopeless = started + gives_up_at * (limit or 0) if self.by_the_clock else math.inf

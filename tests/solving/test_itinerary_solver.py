@@ -85,7 +85,7 @@ def test_a_region_has_both_stops_of_each_shipment_and_may_move_them():
     assert problem.is_shipped[list(plan.unserved)].any()
     nearby = nearby_among(scaled.sparse.roads, np.arange(1, 401, dtype=np.int32))
     for key in range(20):
-        linked = linked_plan(scaled.sparse, scaled.tour_of(plan.routes), scaled.fleet)
+        linked = linked_plan(scaled.sparse, scaled.tour_of(plan.routes), scaled.fleet_size)
         cut = Cutter(linked, nearby, scaled.sparse.vehicles).cut(Extent(30, 2, 0), key)
         stops = cut.stops[cut.stops != 0]
         assert len(stops) == cut.free < 400

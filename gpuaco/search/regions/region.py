@@ -30,7 +30,10 @@ class Region(NamedTuple):
     spans: Records  # by node
     model: Model
     tour: Tour  # the routes as they were cut
-    has_bonds: bool
+
+    @property
+    def has_bonds(self) -> bool:
+        return not self.model.kinds
 
 
 def region_of(
@@ -59,14 +62,14 @@ def region_of(
         tour = tour[: ends.max(initial=-1) + 1]
         if len(cut.reloads):  # its routes are then whole, so each stop keeps its place
             tour = with_reload(tour, cut.reloads[: len(tour)])  # type: ignore[arg-type, assignment]
-        return Region(cut, spans, model, tour, False)
+        return Region(cut, spans, model, tour)
     model = dense_model(
         sparse, entries, exits, visits[:nodes], fleet_size, cut.free, radial_discount, stop
     )
     model, tour = model._replace(pinned=cut.shared), tour[: nodes - 1 + len(cut.routes)]
     if nodes > cut.free + 1:
         _bond(model, spans, tour)
-    return Region(cut, spans, model, tour, True)
+    return Region(cut, spans, model, tour)
 
 
 @compiled
