@@ -40,6 +40,14 @@ class WrongTypeError(InputError, TypeError):
     """An argument of the wrong type. The message says what to give instead."""
 
 
+class StopError(InputError):
+    """A fault in what the stop of this `row` asks for, so that a reader can name its line."""
+
+    def __init__(self, cause: str, row: int = 0) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
 class StoppedError(Exception):
     """Long work was given up because its run has stopped. It never leaves the solver."""
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from gpuaco import Break
 from tests.fleets import random_fleet_problem
+from tests.sequencing import goods_mix, keeps_order, least_duration_with_rides, sequencing_fields
 
 ITINERARY_FEATURES = ("shipments", "reloads", "releases", "breaks", "split")
+SEQUENCING_FEATURES = ("rides", "after", "position", "together", "goods")
 VROOM_FEATURES = ("setups", "factors", "driving")
 ITINERARY_VARIANTS = (
     "shipments+windows",
@@ -59,7 +61,8 @@ def random_itinerary_problem(variant, customers, seed=0, roomy=True):
     if "driving" in features:
         kinds[0]["driving_cost"], kinds[1]["max_driving"] = 45, 400 if roomy else 170
     fleet = [replace(each, **own) for each, own in zip(problem.fleet, kinds, strict=True)]
-    return replace(problem, **fields, fleet=fleet)
+    problem = replace(problem, **fields, fleet=fleet)
+    return replace(problem, **sequencing_fields(problem, features, random, roomy))
 
 
 def _shipments(problem, random, roomy):
@@ -97,7 +100,7 @@ def itinerary_cost(problem, vehicle, order, lengths):
             places.get(pickup, math.inf) < places.get(delivery, -1)
         ):
             return math.inf
-    if len(order) > (vehicle.max_stops or math.inf):
+    if len(order) > (vehicle.max_stops or math.inf) or not keeps_order(problem, order):
         return math.inf
     least = math.inf
     for reloads in itertools.product([None, *vehicle.reload_depots], repeat=len(order) - 1):
@@ -144,7 +147,12 @@ def route_cost(problem, vehicle, route, lengths, to_beat=math.inf):
     cost = problem.vehicle_cost if vehicle.fixed_cost is None else vehicle.fixed_cost
     cost += vehicle.distance_cost * sum(legs) + vehicle.driving_cost * sum(times) / 60
     too_long = sum(times) > (vehicle.max_driving or math.inf)
-    if cost >= to_beat or too_long or not _fits(problem, vehicle, trips):
+    if (
+        cost >= to_beat
+        or too_long
+        or not _fits(problem, vehicle, trips)
+        or goods_mix(problem, trips)
+    ):
         return math.inf
 
     begins, ends = vehicle.shift or (0, math.inf)
@@ -162,6 +170,10 @@ def route_cost(problem, vehicle, route, lengths, to_beat=math.inf):
             calls.append((problem.windows_of(node), stay))
     calls.append(([(0, min(ends, math.inf if end is None else problem.latest[end]))], 0))
     duration = _least_duration(calls, times, vehicle.breaks, begins, ends)
+    if duration < math.inf and np.isfinite(problem.max_ride[route]).any():
+        duration = least_duration_with_rides(
+            problem, route, calls, times, vehicle.breaks, begins, ends
+        )
     if duration > min(vehicle.max_duration or problem.max_duration or 1e9, 1e9) + 1e-9:
         return math.inf
     return cost + (vehicle.time_cost or 0) * duration / 60

@@ -27,7 +27,8 @@ ARGUMENTS = {
     "capacity vehicles max_duration open backhauls vehicle_cost fewest_vehicles "
     "metric rounding speed name names extras show loading source fleet depots load_name "
     "other_loads skills pinned prize priority partial time_cost balance "
-    "shipments release windows setup locations request locked server files warnings usual_start",
+    "shipments release windows setup locations request locked server files warnings usual_start "
+    "max_ride after position together goods",
     "Break": "length window",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
     "speed fixed_cost distance_cost time_cost skills customers reloads reload_depots "

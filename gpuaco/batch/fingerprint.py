@@ -6,6 +6,7 @@ import json
 import numpy as np
 
 from gpuaco.model.problem import Problem
+from gpuaco.model.sequencing import SEQUENCING_RULES
 
 
 def fingerprint(problem: Problem) -> str:
@@ -39,6 +40,10 @@ def fingerprint(problem: Problem) -> str:
         digest.update(_fleet_rules(problem))
     if problem.itinerary_rules:
         digest.update(_itinerary_rules(problem))
+    rules = {field: getattr(problem, field) for field in SEQUENCING_RULES}
+    rules["max_ride"] = problem.limits_rides and problem.max_ride.tolist()
+    if any(rules.values()):
+        digest.update(json.dumps(rules).encode())
     return digest.hexdigest()[:20]
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from gpuaco.checking.coverage import coverage_faults, customers_of, with_reloads
 from gpuaco.checking.departures import NO_PROMISES, Promises, wished_timetable
 from gpuaco.checking.obstacles import reasons_for
-from gpuaco.checking.rules import RULES
 from gpuaco.checking.rules.capacity import on_board_of
+from gpuaco.checking.rules.registry import RULES
 from gpuaco.checking.rules.route import Route
 from gpuaco.errors import WrongTypeError
 from gpuaco.model.fleet import Kind

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.checking.reach import is_late
+from gpuaco.checking.rules import max_ride
 from gpuaco.checking.timetable import Timetable, timetable_of, with_breaks_on
 from gpuaco.model.commitments import TIME_KEPT
 from gpuaco.model.fleet import Kind
@@ -91,12 +92,12 @@ def _from_wished_start(
     """
     wish = usual_start(problem, kind) if held is None else held - kind.loading
     if held is None and wish <= kind.earliest:
-        return timetable_of(problem, kind, stops, travel)
+        return _timetable(problem, kind, stops, travel)
     wish = min(max(wish, kind.earliest), kind.latest_start)
 
     def from_time(start: float, latest: float = kind.latest_start) -> Timetable | None:
         own = kind._replace(earliest=start, latest_start=latest)
-        times = timetable_of(problem, own, stops, travel)
+        times = _timetable(problem, own, stops, travel)
         return times if _is_sound(problem, own, stops, times) else None
 
     later = from_time(wish)
@@ -105,7 +106,7 @@ def _from_wished_start(
         if not is_paid or not is_late(_length(exact), _length(later)):
             return exact
     if later or not (best := from_time(kind.earliest)):
-        return later or timetable_of(problem, kind, stops, travel)
+        return later or _timetable(problem, kind, stops, travel)
     sound, late = math.floor(best.departures[0] - kind.loading), math.ceil(wish)
     while late - sound > 1:
         middle = (sound + late) // 2
@@ -114,6 +115,12 @@ def _from_wished_start(
         else:
             late = middle
     return best
+
+
+def _timetable(problem: Problem, kind: Kind, stops: list[int], travel: list[float]) -> Timetable:
+    return max_ride.retimed(
+        problem, kind, stops, travel, timetable_of(problem, kind, stops, travel)
+    )
 
 
 def usual_start(problem: Problem, kind: Kind) -> float:
@@ -135,4 +142,5 @@ def _is_sound(problem: Problem, kind: Kind, stops: list[int], times: Timetable) 
         (start, kind.latest_start),
         (times.arrivals[-1], start + kind.max_duration),
     ]
-    return not any(is_late(time, deadline) for time, deadline in deadlines)
+    is_punctual = not any(is_late(time, deadline) for time, deadline in deadlines)
+    return is_punctual and max_ride.is_kept(problem, stops, times)

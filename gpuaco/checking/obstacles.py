@@ -14,6 +14,7 @@ from gpuaco.model.fields import Mask
 from gpuaco.model.fleet import Kind
 from gpuaco.model.metrics import Floats
 from gpuaco.model.problem import Problem
+from gpuaco.model.sequencing import service_order
 
 NO_SKILL = "no vehicle with the skill"
 NOT_ALLOWED = "no vehicle may serve it"
@@ -53,7 +54,19 @@ def _worked_out(problem: Problem) -> Prospects:
     fleet = problem.resolved_fleet
 
     def as_pairs(table: Mask) -> Mask:
-        return table & table.take(problem.mates, axis=1) if problem.shipments else table
+        """A vehicle can serve a stop only if it can serve those that must be on its route."""
+        table = table & table.take(problem.mates, axis=1) if problem.shipments else table
+        table = table.copy() if problem.after or problem.together else table
+        for row in service_order(problem, problem.after):
+            assert problem.after
+            table[:, row] &= table[:, problem.after[row] or row]
+        for rows in problem.groups.values():
+            table[:, rows] = table[:, rows].all(axis=1, keepdims=True)
+        return (
+            table & table.take(problem.mates, axis=1)
+            if problem.after or problem.together
+            else table
+        )
 
     allowed = fleet.skilled & fleet.permitted if problem.skills else fleet.permitted
     skilled, permitted = as_pairs(fleet.skilled), as_pairs(allowed)

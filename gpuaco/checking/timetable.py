@@ -24,7 +24,7 @@ class Timetable(NamedTuple):
     breaks: list[Rest]
 
 
-class _Call(NamedTuple):
+class Call(NamedTuple):
     """The start, a stop, a reload or the end."""
 
     windows: Windows
@@ -52,7 +52,7 @@ def timetable_of(problem: Problem, kind: Kind, stops: list[int], travel: list[fl
     """
     if problem.itinerary_rules in ((), (DRIVING_COST,)):
         return _with_one_window_each(problem, kind, stops, travel)
-    calls = _calls_of(problem, kind, stops)
+    calls = calls_of(problem, kind, stops)
     options = _punctual_options(kind.breaks, calls, travel) if sum(travel) < math.inf else []
     if not options:
         return _earliest(kind.breaks, calls, travel)
@@ -64,7 +64,7 @@ def timetable_of(problem: Problem, kind: Kind, stops: list[int], travel: list[fl
         return is_too_long, *(round(time, 9) for time in order)
 
     best = min(options, key=rank)
-    return _driven(kind.breaks, calls, travel, best.earliest, best.break_legs)
+    return driven(kind.breaks, calls, travel, best.earliest, best.break_legs)
 
 
 def with_breaks_on(
@@ -76,7 +76,7 @@ def with_breaks_on(
     legs: tuple[int, ...],
 ) -> Timetable:
     """The route from this start, with its breaks on these legs, whether or not it is punctual."""
-    return _driven(kind.breaks, _calls_of(problem, kind, stops), travel, start, legs)
+    return driven(kind.breaks, calls_of(problem, kind, stops), travel, start, legs)
 
 
 def _with_one_window_each(
@@ -118,25 +118,25 @@ def setup_times(problem: Problem, start: int | None, stops: Sequence[int]) -> li
     ]
 
 
-def _calls_of(problem: Problem, kind: Kind, stops: list[int]) -> list[_Call]:
+def calls_of(problem: Problem, kind: Kind, stops: list[int]) -> list[Call]:
     """Loading may begin before a release, but ends no sooner."""
 
-    def at_depot(opens: float, closes: float, loading: float) -> _Call:
-        return _Call(((max(opens, release - loading), closes),), loading)
+    def at_depot(opens: float, closes: float, loading: float) -> Call:
+        return Call(((max(opens, release - loading), closes),), loading)
 
-    calls, release = [_Call(((0.0, kind.latest),), 0.0)], 0.0
+    calls, release = [Call(((0.0, kind.latest),), 0.0)], 0.0
     for stop, setup in zip(stops[::-1], setup_times(problem, kind.start, stops)[::-1], strict=True):
         if problem.is_depot[stop]:
             calls.append(at_depot(*problem.windows_of(stop)[0], kind.reload_time))
             release = 0.0
         else:
-            calls.append(_Call(problem.windows_of(stop), setup + float(problem.service[stop])))
+            calls.append(Call(problem.windows_of(stop), setup + float(problem.service[stop])))
             release = max(release, float(problem.release[stop]))
     return [at_depot(kind.earliest, kind.latest_start, kind.loading), *calls[::-1]]
 
 
 def _punctual_options(
-    breaks: Sequence[DueBreak], calls: list[_Call], travel: list[float]
+    breaks: Sequence[DueBreak], calls: list[Call], travel: list[float]
 ) -> list[_Option]:
     """Every option that no other beats. Breaks that it gives no leg follow the route."""
     ((opens, closes),), options = calls[0].windows, []
@@ -149,7 +149,7 @@ def _punctual_options(
     for leg, (time, call) in enumerate(zip(travel, calls[1:], strict=True)):
         for done, due in enumerate(breaks):
             # The vehicle can drive until a break's window opens, and go on afterwards.
-            on_the_way = _Call(tuple((a - time, b) for a, b in due.windows), due.length)
+            on_the_way = Call(tuple((a - time, b) for a, b in due.windows), due.length)
             options += [
                 rested._replace(break_legs=(*option.break_legs, leg))
                 for option in options
@@ -164,11 +164,11 @@ def _punctual_options(
         ended
         for option in options
         for due in [breaks[len(option.break_legs) :]]
-        for ended in _extended(option, 0.0, _Call(((0, due[0].latest if due else math.inf),), 0))
+        for ended in _extended(option, 0.0, Call(((0, due[0].latest if due else math.inf),), 0))
     ]
 
 
-def _extended(option: _Option, time: float, call: _Call) -> Iterator[_Option]:
+def _extended(option: _Option, time: float, call: Call) -> Iterator[_Option]:
     reach = option.duration + time
     for opens, closes in call.windows:
         if not is_late(max(option.earliest + reach, opens), closes):
@@ -204,16 +204,16 @@ def _unbeaten(options: list[_Option], last_openings: list[float]) -> list[_Optio
     return kept
 
 
-def _earliest(breaks: Sequence[DueBreak], calls: list[_Call], travel: list[float]) -> Timetable:
+def _earliest(breaks: Sequence[DueBreak], calls: list[Call], travel: list[float]) -> Timetable:
     """For a route that cannot be punctual: each break falls on the last leg that it can."""
     start, legs = calls[0].windows[0][0], tuple[int, ...]()
     for due in breaks:
-        times = _driven(breaks, calls, travel, start, legs)
+        times = driven(breaks, calls, travel, start, legs)
         if not is_late(times.arrivals[-1], due.latest):
             break
         in_time = sum(not is_late(departure, due.latest) for departure in times.departures)
         legs += (-1 if start >= due.over_at else max(in_time - 1, 0, *legs),)
-    return _driven(breaks, calls, travel, start, legs)
+    return driven(breaks, calls, travel, start, legs)
 
 
 def _opening_for(windows: Windows, time: float) -> float:
@@ -221,9 +221,9 @@ def _opening_for(windows: Windows, time: float) -> float:
     return next((opens for opens, closes in windows if not is_late(time, closes)), windows[-1][0])
 
 
-def _driven(
+def driven(
     breaks: Sequence[DueBreak],
-    calls: list[_Call],
+    calls: list[Call],
     travel: list[float],
     start: float,
     break_legs: tuple[int, ...],

@@ -145,8 +145,9 @@ problem_options = _together(
         help="What a sheet's column holds, as in delivery=Peso or service=Stay:s; repeatable. "
         "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
         "earliest, latest, deadline, window, earliest2, latest2, window2 (also with 3), release, "
-        "shipment, depot, skills, vehicle, priority, prize, locked, status and label; and for a "
-        "row with two places, pickup_lat, pickup_lon and the like. "
+        "shipment, depot, skills, vehicle, priority, prize, locked, status, max_ride, after, "
+        "position, together, goods and label; and for a row with two places, pickup_lat, "
+        "pickup_lon and the like. "
         "[default: by its title and cells]",
     ),
     click.option(

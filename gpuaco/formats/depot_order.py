@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.doubts import has_doubts
+from gpuaco.model.sequencing import SEQUENCING_RULES
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import warn
 from gpuaco.system.files import PathLike
@@ -36,7 +37,7 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
             fields[name] = value[np.ix_(order, order)]
         elif isinstance(value, np.ndarray):
             fields[name] = value[order]
-        elif name in ("names", "skills", "pinned", "windows", "locked"):
+        elif name in ("names", "skills", "pinned", "windows", "locked", *SEQUENCING_RULES):
             fields[name] = ordered(value)
         elif name == "extras":
             fields[name] = {title: ordered(cells) for title, cells in value.items()}

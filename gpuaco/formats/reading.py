@@ -19,7 +19,7 @@ from gpuaco.doubts import (
     has_doubts,
     refusal,
 )
-from gpuaco.errors import InputError, WrongTypeError
+from gpuaco.errors import InputError, StopError, WrongTypeError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
 from gpuaco.formats.matrices.request import Listing, Stops, is_osrm_table, split_options
@@ -30,7 +30,7 @@ from gpuaco.formats.sheets.hints import Hints, capacity_flag, find_title
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.tables.frames import Frame, as_source
 from gpuaco.formats.values.times import parse_length
-from gpuaco.model.fleet import PinError, VehicleError
+from gpuaco.model.fleet import VehicleError
 from gpuaco.model.problem import Problem
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import keeping_warnings
@@ -116,8 +116,8 @@ def read_problem(given: "PathLike | DataFrame", options: Options) -> Problem:
             *(each for each in _inputs(path, options) if not isinstance(each, Frame))
         )
         return Problem(**fields, files=files, warnings=warned)
-    except PinError as error:
-        raise InputError(error.cause, path, source.rows[error.index] if source else None) from None
+    except StopError as error:
+        raise InputError(error.cause, path, source.rows[error.row] if source else None) from None
     except InputError as error:
         if isinstance(error, VehicleError) and fleet_source and not isinstance(fleet_source, list):
             fleet_source.table.refuse(error.cause, error.index)
@@ -224,7 +224,13 @@ def _is_timed(fields: dict[str, Any]) -> bool:
     has_windows = "latest" in fields and (fields["latest"] < math.inf).any()
     limit = fields.get("max_duration")
     has_limit = isinstance(limit, Real) and limit != math.inf
-    return bool(has_windows or has_limit or fields.get("time_cost") or fields.get("balance"))
+    return bool(
+        has_windows
+        or has_limit
+        or "max_ride" in fields
+        or fields.get("time_cost")
+        or fields.get("balance")
+    )
 
 
 def _question_capacity(

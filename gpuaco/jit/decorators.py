@@ -39,7 +39,7 @@ def called(function: Function) -> Function:
 
 def large(function: Function) -> Function:
     """A `called` helper so large that it must not be optimised again in each helper above it."""
-    return _helper(function, LargeHelperCompiler)
+    return _helper(function, LargeHelperCompiler, forceinline=False)  # or its caller's flag holds
 
 
 def _helper(function: Function, compiler: type = HelperCompiler, **options: bool) -> Function:

@@ -29,6 +29,13 @@ class LargeHelperCompiler(HelperCompiler):
 class _LinkedOnly(JITCodeLibrary):
     is_large: bool
 
+    def add_ir_module(self, module: Any) -> None:
+        """LLVM would inline even a large helper, to save passing it hundreds of arguments."""
+        for function in module.functions if self.is_large else ():
+            if not function.is_declaration:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         if any(getattr(each, "is_large", False) for each in self._linking_libraries):
             self.is_large = True

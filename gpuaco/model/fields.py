@@ -77,6 +77,11 @@ class Fields:
     files: Sequence[str] = ()  # that it was read from, which no output may replace
     warnings: Sequence[str] = ()  # of its reading, which each of its plans repeats
     usual_start: Floats = _ZEROS  # by depot: when vehicles leave, unless a window needs them sooner
+    max_ride: Floats = _UNBOUNDED
+    after: Sequence[int] | None = None  # the row of the stop that comes earlier, or 0
+    position: Sequence[str] | None = None
+    together: Sequence[str] | None = None
+    goods: Sequence[str] | None = None
     commitments: Commitments | None = dataclasses.field(default=None, init=False)
 
     if TYPE_CHECKING:
@@ -130,6 +135,11 @@ class Fields:
             files: Sequence[str] = (),
             warnings: Sequence[str] = (),
             usual_start: ArrayLike = 0,
+            max_ride: Lengths = math.inf,
+            after: Collection[object] | None = None,
+            position: Collection[object] | None = None,
+            together: Collection[object] | None = None,
+            goods: Collection[object] | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -189,6 +199,24 @@ class Fields:
         """Whether each node has goods for a depot."""
         collects = np.any([load.pickup > 0 for load in self.all_loads], axis=0)
         return np.asarray(collects & ~self.is_shipped)
+
+    @cached_property
+    def is_supplied(self) -> Mask:
+        """Whether each node is served from a depot. A customer with no load counts as one."""
+        return np.asarray(~(self.is_depot | self.is_shipped) & (self.delivers | ~self.collects))
+
+    @cached_property
+    def limits_rides(self) -> bool:
+        return bool(np.isfinite(self.max_ride).any())
+
+    @cached_property
+    def groups(self) -> dict[str, list[int]]:
+        """The rows that have each text of `together`."""
+        groups = dict[str, list[int]]()
+        for row, text in enumerate(self.together or ()):
+            if text:
+                groups.setdefault(text, []).append(row)
+        return groups
 
     def windows_of(self, node: int) -> Windows:
         several = self.windows[node] if self.windows else ()

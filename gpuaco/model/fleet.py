@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, StopError
 from gpuaco.model.breaks import DueBreak, within_shift
 from gpuaco.model.commitments import AT_DEPOT
 from gpuaco.model.fields import Fields, Mask
@@ -25,10 +25,6 @@ class VehicleError(InputError):
     def __init__(self, cause: str, index: int = 0) -> None:
         super().__init__(cause)
         self.index = index
-
-
-class PinError(VehicleError):
-    """The stop of row `index` names a vehicle that the fleet lacks."""
 
 
 class Kind(NamedTuple):
@@ -270,7 +266,7 @@ class Fleet:
             if not numbers:
                 assert problem.pinned
                 name = problem.pinned[node]
-                raise PinError(
+                raise StopError(
                     f"{problem.label(node)} is pinned to {name!r}, which is no vehicle", node
                 )
         return pins

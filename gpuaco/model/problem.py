@@ -67,6 +67,11 @@ class Problem(Fields):
             "speed factors": any(kind.speed_factor != 1 for kind in kinds),
             DRIVING_COST: any(kind.driving_cost for kind in kinds),
             "a limit on driving time": any(kind.max_driving < math.inf for kind in kinds),
+            "limits on rides": self.limits_rides,
+            "stops after others": self.after,
+            "first and last stops": self.position,
+            "stops that stay together": self.together,
+            "goods that are kept apart": self.goods,
             "locked stops": self.commitments and self.commitments.is_locked.any(),
             "--change-cost": self.commitments and self.commitments.change_cost,
         }
@@ -91,7 +96,7 @@ class Problem(Fields):
             min(kind.max_duration, kind.max_driving) < math.inf or kind.driving_cost
             for kind in self.resolved_fleet.kinds
         )
-        return has_limit or self.has_windows or self.weighs_time
+        return has_limit or self.limits_rides or self.has_windows or self.weighs_time
 
     @property
     def weighs_time(self) -> bool:

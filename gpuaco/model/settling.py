@@ -23,6 +23,7 @@ from gpuaco.model.conversions import (
 from gpuaco.model.fields import Fields
 from gpuaco.model.loads import named_loads, valid_load
 from gpuaco.model.metrics import METRICS, ROUNDINGS, Floats
+from gpuaco.model.sequencing import valid_sequencing
 from gpuaco.model.shipments import check_amounts, valid_shipments
 from gpuaco.model.validation import (
     MAX_CUSTOMERS,
@@ -76,6 +77,8 @@ def settle_fields(problem: Fields) -> None:
     _set(problem, "fleet", valid_fleet(problem.fleet))
     _set(problem, "shipments", valid_shipments(problem.shipments, nodes, problem.depots))
     check_amounts(problem)
+    for field, value in valid_sequencing(problem).items():
+        _set(problem, field, value)
     both = np.flatnonzero(problem.delivers & problem.collects)
     if problem.backhauls == "last" and both.size:
         raise InputError(
@@ -97,7 +100,7 @@ def _name_loads(problem: Fields) -> None:
 def _convert_times(problem: Fields) -> None:
     """Timedeltas, times of day and datetimes become minutes."""
     minutes: dict[str, Any] = {}
-    for field in ("service", "setup", "durations", "loading", "max_duration"):
+    for field in ("service", "setup", "durations", "loading", "max_duration", "max_ride"):
         if holds_times(field, values := getattr(problem, field)):
             minutes[field] = lengths_in_minutes(field, values)[()]
     minutes |= _points_in_minutes(problem)

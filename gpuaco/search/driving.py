@@ -7,7 +7,8 @@ import numpy as np
 from gpuaco.jit.decorators import called, compiled
 from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import assess, further_overload
-from gpuaco.search.itinerary.walk import follow, walked
+from gpuaco.search.itinerary.clock import walked
+from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import FORBIDDEN, Tour, kinds_of, wide
 from gpuaco.search.penalties import keeps_limits
 from gpuaco.search.rules.steadiness import count_changes
@@ -77,7 +78,7 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
                 if sparse.has_itinerary and sparse.vehicles.itinerary.change_cost:
-                    walk = walked(sparse, -wide(tour[end]), tour, start, end)[0]
+                    walk = walked(sparse, -wide(tour[end]), tour, start, end, None)[0]
                     table[4, route] = count_changes(sparse, walk, tour)
                 route += 1
             start = end + 1

@@ -17,6 +17,7 @@ from gpuaco.formats.plans.trips import (
 from gpuaco.formats.plans.vehicle_names import on_named_vehicles
 from gpuaco.formats.text import read_text
 from gpuaco.model.problem import Problem
+from gpuaco.model.sequencing import SEQUENCING_RULES
 from gpuaco.model.solution import Carried, Plan, Result, Stored, Trip, with_gaps
 from gpuaco.system.files import PathLike
 from gpuaco.system.version import __version__
@@ -66,6 +67,10 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
         record["reading"] = problem.source.reading
     if problem.has_fleet:
         record["problem"] |= {field: getattr(problem, field) for field in _FLEET_FIELDS}
+    for field in SEQUENCING_RULES[1:]:
+        record["problem"] |= {field: values} if (values := getattr(problem, field)) else {}
+    if problem.limits_rides:
+        record["problem"]["max_ride"] = _finite(problem.max_ride.tolist())
     record["trips"] = [_trip_record(problem, trip) for trip in plan.trips]
     return record if plan.feasible else _finite(record)
 

@@ -26,7 +26,8 @@ ROLES = {
     **dict.fromkeys(("x", "y"), ("km", "m", "mi", AS_LISTED, *DECIMAL_MARKS)),
     **dict.fromkeys((f"pickup {axis}" for axis in ("lat", "lon", "x", "y", "coordinates")), ()),
     **dict.fromkeys(_WAYS, _LOAD_UNITS),
-    "service": (*_TIME_UNITS, "mm:ss"),
+    **dict.fromkeys(("service", "max ride"), (*_TIME_UNITS, "mm:ss")),
+    **dict.fromkeys(("after", "position", "together", "goods"), ()),
     **dict.fromkeys(
         ("earliest", "latest", "deadline", "earliest2", "latest2", "earliest3", "latest3"),
         (*_WINDOW_UNITS, "unix"),

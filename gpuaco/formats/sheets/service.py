@@ -21,6 +21,16 @@ def read_service(table: StopTable, in_minutes: bool) -> Floats:
     column = table["service"]
     if not column:
         return np.zeros(len(table))
+    minutes, unit = minutes_in(table, column, in_minutes), column.unit
+    # "Minutes" in a title leaves open what 05:00 is.
+    is_open = not unit or (unit == "min" and not column.told and ":" in "".join(column.texts))
+    if in_minutes and is_open and minutes.any():
+        _question_length(table, column, minutes)
+    return minutes
+
+
+def minutes_in(table: StopTable, column: Column, in_minutes: bool) -> Floats:
+    """A column of lengths of time, in which a blank is 0."""
     unit, mark = column.unit, table.mark(column, column.cells)
     is_mm_ss = unit == "mm:ss" or column.told_unit == "min"
 
@@ -35,10 +45,6 @@ def read_service(table: StopTable, in_minutes: bool) -> Floats:
     if unit == "mm:ss":
         minutes = _as_typed(column, minutes)
     column.read_as = unit or ("minutes" if in_minutes else "")
-    # "Minutes" in a title leaves open what 05:00 is.
-    is_open = not unit or (unit == "min" and not column.told and ":" in "".join(column.texts))
-    if in_minutes and is_open and minutes.any():
-        _question_length(table, column, minutes)
     return minutes
 
 

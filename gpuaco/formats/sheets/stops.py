@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.matrices.request import Listing
+from gpuaco.formats.sheets import sequencing
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import (
     Signs,
@@ -49,7 +50,7 @@ from gpuaco.system.files import PathLike
 
 _MOST_DEPOTS_NAMED = 12
 # Roles that a plan would not show.
-_TASK_ROLES = ("type", "skills", "skill", "shipment")
+_TASK_ROLES = ("type", "skills", "skill", "shipment", *sequencing.ROLES)
 _COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked", "status")
 
 
@@ -68,6 +69,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     _require_rows_and_titles(table, hints, rules)
     if depot_sheet:
         leave_out_hidden(depot_sheet, label_columns(depot_sheet), hints)
+    sequencing.choose_sequencing(table)
     _select_rows(table, hints, rules, has_depot_sheet=bool(depot_sheet))
 
     depot_columns = choose_places(table)
@@ -130,6 +132,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     return {
         **places,
         **stop_rules,
+        **sequencing.read_sequencing(table, labels, in_minutes),
         "load_name": first_load.name,
         "delivery": first_load.delivery,
         "pickup": first_load.pickup,

@@ -7,7 +7,8 @@ from gpuaco.formats.sheets.column import CellType, Column
 from gpuaco.formats.sheets.roles import LOADS, NO_RULE, fit
 from gpuaco.formats.sheets.table import PLACE_ROLES, StopTable
 from gpuaco.formats.sheets.window_columns import WINDOW_ROLES
-from gpuaco.text.vocabulary import stop_rule, understand, words_in
+from gpuaco.model.sequencing import FIRST
+from gpuaco.text.vocabulary import means, stop_rule, understand, words_in
 
 PICKUP, DELIVERY = "pickup", "delivery"
 
@@ -135,6 +136,13 @@ def _split(
             column.refill(
                 [c if side == own or row not in paired else "" for c, (row, side) in cells]
             )
+        elif column.role == "position":  # a shipment opens a route by its pickup
+            column.refill(
+                [
+                    c if row not in paired or means(str(c), FIRST) == (side == PICKUP) else ""
+                    for c, (row, side) in cells
+                ]
+            )
     for role, (_, second) in places.items():
         second.role = role
     for column in labels:
@@ -188,6 +196,8 @@ def _only_for(table: StopTable, column: Column) -> str:
         return ""
     if column.phrase.has(LOADS) and not column.phrase.has(NO_RULE):
         return _side_of(column)
+    if column.role in ("after", "max ride"):
+        return PICKUP if column.role == "after" else DELIVERY
     if stop_rule(column.title) == "prize" or column.role == "prize":
         return DELIVERY
     roles = [role for role in WINDOW_ROLES if column.role == role or fit(column, role) is not None]

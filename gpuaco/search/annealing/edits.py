@@ -11,6 +11,7 @@ from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
 from gpuaco.search.annealing.vehicle_change import change_vehicle
 from gpuaco.search.fleet.vehicles import REQUIRED
+from gpuaco.search.itinerary.bundles import insert_bundle, remove_bundles
 from gpuaco.search.itinerary.insertion import insert_nearby
 from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_mates, take_out
 from gpuaco.search.model import Model, Records, start_of, wide
@@ -53,6 +54,8 @@ def complete_removal(model: Model, routes: Routes, removed: Records, count: int,
     """Take out the stops that must go with those removed, and return how many are then listed."""
     if model.has_itinerary:
         count = remove_mates(model, routes, removed, count)
+        if model.vehicles.itinerary.has_bundles:
+            remove_bundles(model, routes, removed, count, draw(key, 7))
         change_reload(model, routes, key)
     return count
 
@@ -122,6 +125,9 @@ def put_back(
         offered = below(key, 41, 2 * len(model.vehicles.kinds))
         if model.has_itinerary:
             width, own_key = parameters.width, draw(key, left)
+            if model.vehicles.itinerary.stops[customer].bundle:
+                factor = _PRIZE_FACTORS[below(key, 40, 8)] * below(key, 42, 2)
+                return insert_bundle(model, routes, customer, width, offered, factor, own_key)
             is_served = insert_nearby(model, routes, customer, most, width, offered, own_key)
             return is_served or _leave_out(routes, needs.prize, budget)
         place = best_place(model, routes, parameters, customer, blink, most, ruined)
@@ -150,3 +156,13 @@ def _insert(model: Model, routes: Routes, customer: int, before: int) -> None:
     if model.needs_segments:
         retrace(model, routes, before, wide(routes.node[customer].succ))
     reprice(model, routes, route)
+
+
+@inlined
+def hoped_for(model: Model, routes: Routes) -> int:
+    """The penalties that the stops still to come may lift, as the rest of a bundle does."""
+    total = wide(0)
+    if model.has_itinerary:
+        for k in range(routes.state[0].touched if model.vehicles.itinerary.has_bundles else 0):
+            total += routes.route[routes.touched[k].route].penalty
+    return total

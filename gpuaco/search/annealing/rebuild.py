@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuaco.jit.decorators import inlined
-from gpuaco.search.annealing.edits import put_back
+from gpuaco.search.annealing.edits import hoped_for, put_back
 from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.model import Model, Records, wide
 from gpuaco.search.rng import below, draw
@@ -54,7 +54,7 @@ def rebuild(
     _rank(model, removed, count, draw(key, 0))
     for left in range(count, 0, -1):
         customer = _take_next(removed, left)
-        budget = limit - state.cost + (left - 1) * parameters.saving
+        budget = limit - state.cost + (left - 1) * parameters.saving + hoped_for(model, routes)
         if not put_back(model, routes, parameters, customer, budget, ruined, key, left):
             return False
     return state.cost < limit

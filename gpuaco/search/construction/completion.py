@@ -9,7 +9,8 @@ from gpuaco.model.metrics import Floats
 from gpuaco.search.annealing.places import detour, penalty_with
 from gpuaco.search.fleet.routes import idle_route
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.itinerary.insertion import LENIENT, first_of, insert_anywhere
+from gpuaco.search.itinerary.bundles import place_bundle
+from gpuaco.search.itinerary.insertion import NO, first_of, insert_anywhere
 from gpuaco.search.model import UNLIMITED, Model, Tour, start_of, wide
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import numpy_stream
@@ -31,9 +32,12 @@ def _insert_in_itinerary(
     model: Model, routes: Routes, customer: int, factor: float, is_strict: bool
 ) -> None:
     first = first_of(model, customer)
+    if model.vehicles.itinerary.stops[first].bundle:
+        place_bundle(model, routes, first, factor, is_strict)
+        return
     prize = model.vehicles.needs[first].prize
     budget = int(min(prize * factor, UNLIMITED)) if prize < REQUIRED else 2 * UNLIMITED
-    if insert_anywhere(model, routes, first, budget, is_strict):
+    if insert_anywhere(model, routes, first, budget, is_strict, NO):
         routes.state[0].cost -= prize % REQUIRED
         commit(routes)
 
@@ -42,7 +46,7 @@ def _insert_in_itinerary(
 def insert_cheapest(model: Model, routes: Routes, customer: int) -> None:
     """Link a parked customer at the cheapest of all places, unless its prize is lower still."""
     if model.has_itinerary:
-        _insert_in_itinerary(model, routes, customer, 1.0, LENIENT)
+        _insert_in_itinerary(model, routes, customer, 1.0, NO)
         return
     state, least, cheapest = routes.state[0], UNLIMITED, start_of(model, 0)
     open_routes = min(state.slots + 1, model.fleet_size)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import BALANCE_POWER
+from gpuaco.search.itinerary.clock import weighs_duration
 from gpuaco.search.itinerary.routes import (
     BEFORE,
     COLLECTED_SO_FAR,
@@ -14,10 +15,10 @@ from gpuaco.search.itinerary.routes import (
     TO_DELIVER,
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
-from gpuaco.search.itinerary.walk import weighs_duration
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
+from gpuaco.search.rules.composition import UNESTIMATED
 from gpuaco.search.rules.limits import stop_load
 from gpuaco.search.rules.locks import lacks_goods
 from gpuaco.search.rules.steadiness import has_moved
@@ -59,6 +60,8 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     base += (
         stops * has_moved(vehicles.itinerary.stops[customer], duty) * vehicles.itinerary.change_cost
     )
+    if vehicles.itinerary.in_force & UNESTIMATED:  # the stop may be what the route lacks
+        base -= totals.penalty
     if not totals.stops:
         base += model.vehicle_cost + own.fixed_cost
     share = min(totals.duration * vehicles.balance_rate, 2.0)

@@ -6,8 +6,9 @@ import numpy as np
 
 from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.routes import idle_route, least_cost_alone
-from gpuaco.search.itinerary.offers import NO_OFFER, ask_route
-from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, not_driven, record_totals
+from gpuaco.search.itinerary.offers import ask_route
+from gpuaco.search.itinerary.routes import not_driven, record_totals
+from gpuaco.search.itinerary.shortlist import NO_OFFER, list_with, rise_to
 from gpuaco.search.itinerary.walk import followed_inline
 from gpuaco.search.model import (
     UNLIMITED,
@@ -17,15 +18,13 @@ from gpuaco.search.model import (
     start_of,
     unsigned,
     wide,
-    with_reload,
 )
-from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.rng import below
 from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import link, reprice, touch
 
 _NO_BLINK = -1
-LENIENT: Any = np.False_  # a literal would have its callee compiled once more
+NO: Any = np.False_  # as an argument, a literal False would have its callee compiled once more
 
 
 @inlined
@@ -36,42 +35,16 @@ def first_of(model: Model, customer: int) -> int:
 
 
 @inlined
-def _list_with(model: Model, routes: Routes, customer: int, offer: Any) -> int:
-    """Write the route as the offer would make it, and count its stops."""
-    trace, listed = routes.work.trace, routes.work.listed
-    mate, entry = model.vehicles.itinerary.stops[customer].mate, start_of(model, offer.route)
-    end, count, depot = entry + 1, wide(0), wide(0)
-    while entry != end:
-        if entry <= model.customers:
-            listed[count], count, depot = with_reload(entry, depot), count + 1, 0
-        else:
-            depot = wide(trace[entry].depot)
-        if entry == offer.after:
-            depot = offer.depot if offer.side == BEFORE else depot
-            listed[count], count, depot = with_reload(customer, depot), count + 1, 0
-        if entry == offer.mate_after:
-            if mate:
-                depot = offer.depot if offer.side == BETWEEN else depot
-                listed[count], count = with_reload(mate, depot), count + 1
-            depot = offer.depot if offer.side == AFTER else 0
-        entry = wide(trace[unsigned(entry)].next)
-    return count
-
-
-@inlined
 def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_strict: bool) -> bool:
     """Take the offer that adds least, if under the budget. A strict one may break no more rules."""
-    state, work = routes.state[0], routes.work
-    prices, chosen, best = Prices(state.load_price, state.time_price), -1, not_driven()
+    work, chosen, best = routes.work, -1, not_driven()
     count, place = wide(0), 0
     while place < len(work.offers) and work.offers[place].estimate < budget:
         route = work.offers[place].route
         totals, kind = routes.route[route], wide(model.vehicles.slots[route].kind)
-        count = _list_with(model, routes, customer, work.offers[place])
+        count = list_with(model, routes, customer, work.offers[place])
         followed = followed_inline(model, kind, work.listed, wide(0), count)
-        penalty = assessed_penalty(prices, followed.found) - totals.penalty
-        rise = followed.found.cost - totals.cost + penalty
-        rise += 0 if totals.stops else model.vehicle_cost
+        rise = rise_to(model, routes, route, followed.found)
         breaks_more = followed.found.overload > totals.overload
         breaks_more |= followed.found.overtime > totals.overtime
         if rise < budget and not (is_strict and breaks_more):
@@ -80,7 +53,7 @@ def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_stri
     if chosen < 0:
         return False
     if chosen != place - 1:
-        count = _list_with(model, routes, customer, work.offers[chosen])
+        count = list_with(model, routes, customer, work.offers[chosen])
     route = work.offers[chosen].route
     before = start_of(model, route)
     touch(routes, route, before)
@@ -161,12 +134,12 @@ def insert_nearby(
     if len(rules.depots) > 1:  # any vehicle can make a trip for it
         route = wide(routes.node[1 + below(key, 1, model.customers)].route)
         count = _list_once(model, routes, route, customer, count)
-    return _insert_among(model, routes, customer, count, budget, blink, LENIENT)
+    return _insert_among(model, routes, customer, count, budget, blink, NO)
 
 
 @inlined
 def insert_anywhere(
-    model: Model, routes: Routes, customer: int, budget: int, is_strict: bool
+    model: Model, routes: Routes, customer: int, budget: int, is_strict: bool, only_idle: bool
 ) -> bool:
     """A strict insertion breaks no rule. Another may in the end use a vehicle that is barred."""
     state, kinds = routes.state[0], len(model.vehicles.kinds)
@@ -175,14 +148,20 @@ def insert_anywhere(
         # Hopeful offers may have pushed the idle vehicles off the first shortlist.
         if is_strict or not attempt:
             count = _list_idle(model, routes, customer, kinds, budget, count)
-        if not attempt:
+        if not attempt and not only_idle:
             routes.work.asked[model.fleet_size] += 1
             for route in range(state.slots):
                 count = _list_once(model, routes, route, customer, count)
-        elif budget > UNLIMITED and not is_strict:
+        elif attempt and budget > UNLIMITED and not is_strict and not only_idle:
             for route in range(model.fleet_size):
                 if routes.route[route].stops or state.used < model.vehicles.most_routes:
                     routes.work.candidates[count], count = route, count + 1
         if _insert_among(model, routes, customer, count, budget, wide(_NO_BLINK), is_strict):
             return True
     return False
+
+
+@inlined
+def insert_into(model: Model, routes: Routes, customer: int, route: int, budget: int) -> bool:
+    routes.work.candidates[0] = route
+    return _insert_among(model, routes, customer, wide(1), budget, wide(_NO_BLINK), NO)

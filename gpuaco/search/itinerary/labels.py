@@ -7,7 +7,7 @@ Labels that another beats are dropped, so mostly one or two are alive.
 from typing import Any, NamedTuple
 
 from gpuaco.jit.decorators import inlined
-from gpuaco.jit.stack import STACK_WORDS
+from gpuaco.jit.stack import stack_space
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import UNLIMITED, Integers, unsigned, wide
 from gpuaco.search.segment import NEVER
@@ -30,8 +30,9 @@ class Call(NamedTuple):
 
 
 _WIDTH = len(Label._fields)
-_HALF = STACK_WORDS // 2  # the labels so far, and then those that are made from them
+_HALF = 320  # the labels so far, and then those that are made from them
 _ROOM = _HALF // _WIDTH  # any more are dropped, which can only make a route look worse
+label_space = stack_space(2 * _HALF)
 
 
 @inlined

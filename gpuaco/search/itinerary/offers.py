@@ -19,14 +19,13 @@ from gpuaco.search.itinerary.estimates import (
 )
 from gpuaco.search.itinerary.labels import Call, call_of, single_window
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
+from gpuaco.search.itinerary.shortlist import NO_OFFER, Offer, shortlist
 from gpuaco.search.itinerary.trace import served, trace_route
-from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide
+from gpuaco.search.model import Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
 from gpuaco.search.rules.composition import LOCKS
 from gpuaco.search.sparse import reload_sites
-
-NO_OFFER = 4 * UNLIMITED  # as an estimate
 
 _FEW_CUSTOMERS = 12
 _SPLITS = 12  # with a blink under this, a new reload may come in the middle of a trip
@@ -39,21 +38,6 @@ class _Way(NamedTuple):
     late: int
     drive: int  # beyond that of the leg which it replaces
     stay: int
-
-
-@inlined
-def _shortlist(routes: Routes, offer: tuple[int, int, int, int, int, int], cutoff: int) -> int:
-    """`offer` has the fields of an `OFFER`."""
-    if offer[0] >= cutoff:
-        return cutoff
-    offers = routes.work.offers
-    place = len(offers) - 1
-    while place and offers[place - 1].estimate > offer[0]:
-        offers[place] = offers[place - 1]
-        place -= 1
-    own = offers[place]
-    own.estimate, own.route, own.after, own.mate_after, own.depot, own.side = offer
-    return wide(min(cutoff, offers[len(offers) - 1].estimate))
 
 
 @inlined
@@ -152,7 +136,43 @@ def _offer_gap(
     onward = _drive(model, rates, model.duration[last, there.reaching])
     late = way.late + added_lateness(here, there, way.leave + onward)
     cost = estimate(model, routes, rates, Detour(distance, way.drive + onward, way.stay, late))
-    return _shortlist(routes, (cost + penalty, rates.route, entry, entry, depot, side), cutoff)
+    offer = Offer(cost + penalty, rates.route, entry, entry, depot, side)
+    return shortlist(model, routes, customer, offer, cutoff)
+
+
+@inlined
+def _with_delivery(
+    model: Model,
+    routes: Routes,
+    rates: Rates,
+    delivery: int,
+    entry: int,
+    depot: int,
+    way: _Way,
+    distance: int,
+    room: int,
+) -> int:
+    """The estimate for a shipment whose pickup has added this `distance`, and led to this `way`.
+
+    Its delivery follows the entry, after a reload at any `depot`. It is `NO_OFFER` if the further
+    distance alone costs more than there is `room` for.
+    """
+    here, stop = routes.work.trace[unsigned(entry)], model.vehicles.itinerary.stops[delivery]
+    there, origin, more = routes.work.trace[here.next], wide(here.leaving), -wide(here.distance)
+    if depot:
+        way = _on_to_reload(model, rates, way, origin, depot, stop.release)
+        origin, reaching = reload_sites(model, depot)
+        more += model.distance[here.leaving, reaching]
+    more += wide(model.arriving[delivery, origin]) + model.distance[delivery, there.reaching]
+    if more * rates.distance >= room:
+        return NO_OFFER
+    call = call_of(stop, _stay(stop, here, there))
+    way = _on_to(model, rates, way, model.arriving_duration[delivery, origin], call)
+    onward = _drive(model, rates, model.duration[delivery, there.reaching])
+    late = way.late + added_lateness(here, there, way.leave + onward)
+    return estimate(
+        model, routes, rates, Detour(distance + more, way.drive + onward, way.stay, late)
+    )
 
 
 @inlined
@@ -190,7 +210,6 @@ def _offer_apart(
     later, splits = wide(here.next), rates.may_reload and blink < _SPLITS
     while later != end:
         here = trace[unsigned(later)]
-        there = trace[here.next]
         leave, missed = served(rules, call_of(here, here.stay), arrival)
         late += max(missed - here.late, 0)
         on_leg = added_overload(model, routes, rates.kind, pickup, later, wide(NO_RELOAD))
@@ -200,29 +219,17 @@ def _offer_apart(
             break
         # A reload just before the delivery gets round a missing road, or waits for its release.
         for depot in range(len(rules.depots) if splits and later <= model.customers else 1):
-            origin, more = wide(here.leaving), -wide(here.distance)
-            way = _Way(leave, late, drive - here.drive, stay)
-            if depot:
-                way = _on_to_reload(model, rates, way, origin, depot, mate.release)
-                origin, reaching = reload_sites(model, depot)
-                more += model.distance[here.leaving, reaching]
-            more += (
-                wide(model.arriving[delivery, origin]) + model.distance[delivery, there.reaching]
-            )
-            if floor + penalty + more * rates.distance >= cutoff or _blinks(model, later, blink):
-                continue
-            if rules.reloads_at[rates.kind, depot] != depot:
+            if rules.reloads_at[rates.kind, depot] != depot or _blinks(model, later, blink):
                 continue
             if rules.in_force & LOCKS and breaks_order(here, mate):
                 continue
-            call = call_of(mate, _stay(mate, here, there))
-            way = _on_to(model, rates, way, model.arriving_duration[delivery, origin], call)
-            onward = _drive(model, rates, model.duration[delivery, there.reaching])
-            missed = way.late + added_lateness(here, there, way.leave + onward)
-            detour = Detour(distance + more, way.drive + onward, way.stay, missed)
-            cost, side = estimate(model, routes, rates, detour), BETWEEN if depot else NO_RELOAD
-            offer = cost + penalty, rates.route, entry, later, depot, side
-            cutoff = _shortlist(routes, offer, cutoff)
+            way = _Way(leave, late, drive - here.drive, stay)
+            room = cutoff - floor - penalty
+            cost = _with_delivery(model, routes, rates, delivery, later, depot, way, distance, room)
+            offer = Offer(
+                cost + penalty, rates.route, entry, later, depot, BETWEEN if depot else NO_RELOAD
+            )
+            cutoff = shortlist(model, routes, pickup, offer, cutoff)
         later, arrival = wide(here.next), leave + here.drive
     return cutoff
 

@@ -22,6 +22,15 @@ def take_out(model: Model, routes: Routes, customer: int) -> None:
         routes.node[node.succ].reload = node.reload
 
 
+@inlined
+def take_out_of_cut(model: Model, routes: Routes, customer: int) -> None:
+    """Take out a stop at which its ruined route may have been cut."""
+    for k in range(routes.state[0].touched):
+        if routes.touched[k].cut == customer:
+            routes.touched[k].cut = routes.node[customer].pred
+    take_out(model, routes, customer)
+
+
 @called
 def remove_mates(model: Model, routes: Routes, removed: Records, count: int) -> int:
     """Take the other stop of each shipment out too, list just its pickup, and return the count."""
@@ -31,10 +40,7 @@ def remove_mates(model: Model, routes: Routes, removed: Records, count: int) -> 
         mate = abs(model.vehicles.itinerary.stops[customer].mate)
         first = first_of(model, customer)
         if mate and routes.node[mate].route != model.fleet_size:
-            for k in range(routes.state[0].touched):
-                if routes.touched[k].cut == mate:
-                    routes.touched[k].cut = routes.node[mate].pred
-            take_out(model, routes, mate)
+            take_out_of_cut(model, routes, wide(mate))
         elif first != customer:
             continue
         removed[kept].customer, kept = first, kept + 1

@@ -16,6 +16,7 @@ from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times
+from gpuaco.search.itinerary import bundles
 from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, LONGEST_ROUTE, Itinerary
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
 from gpuaco.search.rules.composition import FIELDS, fill
@@ -24,7 +25,7 @@ from gpuaco.search.rules.steadiness import NO_PROMISE
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
 
-_RECORD = np.dtype([*CALL.descr, *FIELDS], align=True)
+_RECORD = np.dtype([*CALL.descr, *FIELDS, *bundles.FIELDS], align=True)
 _SHORTLIST = 4
 _RULES_ESTIMATED_POORLY = {"breaks", "setup times"}
 
@@ -59,6 +60,7 @@ def itinerary_of(
 
     depot_rows = reload_rows(kinds)
     in_force = fill(stops, problem, Layout(rows, depot_rows, times.zero, times.per_time))
+    bundles.fill_bundles(stops, problem, rows)
     hours = [problem.windows_of(row) for row in depot_rows]
     depots = _calls(_segments(hours, [0] * len(hours), times), hours, gaps)
     depots["location"], depots["place"] = locations[depot_rows], place_of[depot_rows]
@@ -94,6 +96,7 @@ def itinerary_of(
         goods=_goods(loads.goods[:, :count], signs[rows], loads.leftovers),
         capacities=loads.limits[:, :count].copy(),
         has_releases=bool(stops["release"].any()),
+        has_bundles=bool(stops["bundle"].any()),
         in_force=in_force,
         change_cost=round(costs.change),
         time_kept=max(int(TIME_KEPT * times.per_time), 1) if has_promises else 0,

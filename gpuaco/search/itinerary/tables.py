@@ -56,6 +56,7 @@ class Itinerary(NamedTuple):
     goods: NDArray[np.int64]  # by node and load; what is shipped is negative at its delivery
     capacities: NDArray[np.int64]  # by kind and load
     has_releases: bool
+    has_bundles: bool
     in_force: int  # a bit for each optional rule that the problem has
     change_cost: int
     time_kept: int  # how far a promised time may move at no cost; 0 if there are no promises

@@ -98,10 +98,19 @@ class Cutter:
         return Extent(max(extent.free, wanted), LONGEST_ROUTE, 0)
 
     def _with_itinerary(self, cut: Cut) -> Cut:
-        """An unserved stop brings the other stop of its shipment along."""
+        """A stop brings along the other stop of its shipment, and the unserved of its bundle."""
         assert self._itinerary
         stop, mates = self._plan.stop, np.abs(self._itinerary.stops["mate"][cut.stops])
         missing = mates[(mates > 0) & (stop["free_in"][mates] != cut.number)]
+        if self._itinerary.has_bundles:
+            bundles, is_waiting = (
+                self._itinerary.stops["bundle"],
+                (stop["route"] == LEFT_OUT) & (stop["free_in"] == 0),
+            )
+            missing = np.union1d(
+                missing,
+                np.flatnonzero(is_waiting & (bundles > 0) & np.isin(bundles, bundles[cut.stops])),
+            )
         stop["free_in"][missing] = cut.number
         stops = np.r_[cut.stops, missing].astype(np.int32)
         reloads = stop["reload"][stops].astype(np.int32)

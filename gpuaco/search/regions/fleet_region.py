@@ -4,6 +4,7 @@ import numpy as np
 
 from gpuaco.jit.decorators import compiled
 from gpuaco.search.fleet.vehicles import NEEDS, REQUIRED, Vehicles, carried
+from gpuaco.search.itinerary.bundles import link_bundles
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import Records, Tour, wide
 from gpuaco.search.regions.cut import Cut
@@ -38,6 +39,7 @@ def _own_itinerary(rules: Itinerary, cut: Cut, spans: Records, kinds: Tour) -> I
     stops, order = rules.stops[customers], customers.argsort()
     nodes = order[customers.searchsorted(abs(stops["mate"]), sorter=order)]
     stops["mate"] = np.sign(stops["mate"]) * nodes
+    link_bundles(stops)
     return rules._replace(
         stops=stops,
         goods=rules.goods[customers],

@@ -1,56 +1,50 @@
-"""Join the rule modules into one function that judges a route.
+"""Join the rule modules into the two functions that the walker calls.
 
-Every module has a compiled `judge`. One that not all problems have also lists the `FIELDS` that it
-keeps for each stop, and a `fill` that sets them and says whether the rule is in force.
+A module has a compiled `judge`, which prices a timed route, or a `retime`, which may change its
+times first. One that not all problems have also lists the `FIELDS` that it keeps for each stop,
+and has a `fill` that sets them and says whether the rule is in force.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
+from gpuaco.search.itinerary.labels import Label
 from gpuaco.search.model import Records, Tour, wide
-from gpuaco.search.rules import access, capacity, limits, locks, steadiness
+from gpuaco.search.rules import (
+    access,
+    after,
+    capacity,
+    goods,
+    limits,
+    locks,
+    max_ride,
+    position,
+    steadiness,
+    together,
+)
 from gpuaco.search.rules.protocol import Layout, Walk
 
-Judge = Callable[[Any, Walk, Tour], Assessment]
-
 _ALWAYS = (capacity, access, limits)
-_OPTIONAL = (locks, steadiness)
+_OF_EARLIER_PLANS = (locks, steadiness)
+# The estimates of an insertion know nothing of these, so each promising offer is walked instead.
+_UNESTIMATED = (max_ride, after, position, together, goods)
+_OPTIONAL = (*_OF_EARLIER_PLANS, *_UNESTIMATED)
 
 FIELDS = [field for rule in _OPTIONAL for field in rule.FIELDS]
 
 
-def bit_of(rule: object) -> int:
+def _bit_of(rule: object) -> int:
     """The bit of `Itinerary.in_force` that stands for an optional rule. The others have none."""
     return 1 << _OPTIONAL.index(rule) if rule in _OPTIONAL else 0
 
 
-LOCKS = bit_of(locks)
+LOCKS, UNESTIMATED = _bit_of(locks), sum(map(_bit_of, _UNESTIMATED))
 
 
 def fill(stops: Records, problem: Problem, layout: Layout) -> int:
-    return sum(bit_of(rule) for rule in _OPTIONAL if rule.fill(stops, problem, layout))
-
-
-@inlined
-def _nothing(model: Any, walk: Walk, stops: Tour) -> Assessment:
-    return Assessment(wide(0), wide(0), wide(0))
-
-
-def _with_rule(others: Judge, rule: Any) -> Judge:
-    own, bit = rule.judge, bit_of(rule)
-
-    def both(model: Any, walk: Walk, stops: Tour) -> Assessment:
-        found = others(model, walk, stops)
-        if bit and not model.vehicles.itinerary.in_force & bit:
-            return found
-        return added(found, own(model, walk, stops))
-
-    # Compiled code is linked by name, so each of these needs its own.
-    both.__qualname__ = both.__name__ = f"up_to_{rule.__name__.rpartition('.')[2]}"
-    return inlined(both)
+    return sum(_bit_of(rule) for rule in _OPTIONAL if rule.fill(stops, problem, layout))
 
 
 @inlined
@@ -58,6 +52,45 @@ def added(one: Assessment, other: Assessment) -> Assessment:
     return Assessment(one[0] + other[0], one[1] + other[1], one[2] + other[2])
 
 
-judge: Judge = _nothing
-for _rule in (*_ALWAYS, *_OPTIONAL):
-    judge = _with_rule(judge, _rule)
+def _judging(before: Any, own: Any, bit: int) -> Any:
+    def judged(model: Any, walk: Walk, stops: Tour) -> Assessment:
+        found = before(model, walk, stops)
+        if bit and not model.vehicles.itinerary.in_force & bit:
+            return found
+        return added(found, own(model, walk, stops))
+
+    return judged
+
+
+def _retiming(before: Any, own: Any, bit: int) -> Any:
+    def retimed(model: Any, walk: Walk, stops: Tour) -> Label:
+        label = before(model, walk, stops)
+        if bit and not model.vehicles.itinerary.in_force & bit:
+            return label
+        return own(model, Walk(*walk[:-1], label), stops)
+
+    return retimed
+
+
+@inlined
+def _unjudged(model: Any, walk: Walk, stops: Tour) -> Assessment:
+    return Assessment(wide(0), wide(0), wide(0))
+
+
+@inlined
+def _as_timed(model: Any, walk: Walk, stops: Tour) -> Label:
+    return walk.label
+
+
+def _composed(name: str, whole: Any, extend: Any) -> Any:
+    for rule in (*_ALWAYS, *_OPTIONAL):
+        if hasattr(rule, name):
+            whole = extend(whole, getattr(rule, name), _bit_of(rule))
+            # Compiled code is linked by name, so each of these needs its own.
+            whole.__qualname__ = whole.__name__ = f"{name}_{rule.__name__.rpartition('.')[2]}"
+            whole = inlined(whole)
+    return whole
+
+
+judge = _composed("judge", _unjudged, _judging)
+retime = _composed("retime", _as_timed, _retiming)

@@ -7,8 +7,8 @@ from gpuaco.model.commitments import ABOARD, AFTER_SERVED, AT_DEPOT
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.legs import reload_before
-from gpuaco.search.model import Records, Tour, customer_of, wide
-from gpuaco.search.rules.protocol import Layout, Walk, breached
+from gpuaco.search.model import Records, Tour, wide
+from gpuaco.search.rules.protocol import Layout, Walk, breached, stop_at
 
 FIELDS = [
     ("lowest_rank", "i4"),  # no stop may follow one whose lowest rank is above its own highest
@@ -40,7 +40,7 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     has_left = rules.duties[walk.kind].has_left != 0
     count, rank, is_sealed = wide(0), 0, has_left
     for place in range(walk.start, walk.end):
-        stop = rules.stops[customer_of(wide(stops[place]))]
+        stop = stop_at(model, stops, place)
         depot = reload_before(rules, walk.kind, wide(stops[place])) if place > walk.start else 0
         is_served = stop.highest_rank < AFTER_SERVED
         count += rank > stop.highest_rank or (is_served and depot != stop.reload)

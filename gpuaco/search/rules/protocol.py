@@ -1,11 +1,14 @@
 """What the walker tells a rule, and what the rule is given to set itself up."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.labels import Label
-from gpuaco.search.model import Integers, wide
+from gpuaco.search.model import Integers, Tour, customer_of, unsigned, wide
 
 
 class Walk(NamedTuple):
@@ -17,7 +20,7 @@ class Walk(NamedTuple):
     driving: int
     reloads: int
     ready: int  # the earliest time at which it could start
-    label: Label
+    label: Label  # its times; this field stays last
 
 
 class Layout(NamedTuple):
@@ -27,6 +30,17 @@ class Layout(NamedTuple):
     depot_rows: list[int]  # and for each depot for reloading
     zero: float  # the time of tick 0
     per_time: float  # ticks
+
+
+def numbered(texts: Sequence[str], layout: Layout) -> Integers:
+    """By node: a number from 1 for each text, and 0 for a blank."""
+    return np.unique(["", *texts], return_inverse=True)[1][1:][layout.rows]
+
+
+@inlined
+def stop_at(model: Any, stops: Tour, place: int) -> Any:
+    """The record of the stop at this place, with the `FIELDS` of every rule."""
+    return model.vehicles.itinerary.stops[unsigned(customer_of(wide(stops[unsigned(place)])))]
 
 
 @inlined

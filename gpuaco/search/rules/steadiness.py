@@ -11,7 +11,7 @@ from gpuaco.search.itinerary.labels import Call, Label, call_of, single_window, 
 from gpuaco.search.itinerary.legs import reload_before, stay_at, trip_release
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import Records, Tour, customer_of, unsigned, wide
-from gpuaco.search.rules.protocol import Layout, Walk
+from gpuaco.search.rules.protocol import Layout, Walk, stop_at
 from gpuaco.search.sparse import leg_of
 
 FIELDS = [
@@ -48,7 +48,7 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
 def count_changes(model: Any, walk: Walk, stops: Tour) -> int:
     rules, count = model.vehicles.itinerary, wide(0)
     for place in range(walk.start, walk.end):
-        count += has_moved(rules.stops[customer_of(wide(stops[place]))], rules.duties[walk.kind])
+        count += has_moved(stop_at(model, stops, place), rules.duties[walk.kind])
     if rules.time_kept:
         leave = _start_time(model.vehicles, walk.kind, walk.label, walk.ready)
         leave += model.vehicles.ends[walk.kind, 0].duration
