@@ -38,7 +38,7 @@ def called(function: Function) -> Function:
 
 
 def large(function: Function) -> Function:
-    """A `called` helper so large that it must not be optimised again in each helper above it."""
+    """A helper that is never merged into a caller, nor optimised again in each helper above it."""
     return _helper(function, LargeHelperCompiler, forceinline=False)  # or its caller's flag holds
 
 

@@ -57,6 +57,14 @@ def reloads(stops):
     return day(stops, 4, fleet=[vehicle], release=every(3, stops, 60))
 
 
+def sequenced(stops):
+    rows = range(stops + 1)
+    after = [row - 1 if row % 10 == 2 else 0 for row in rows]
+    together = [f"group {row // 20}" if row % 20 in (5, 6, 7) else "" for row in rows]
+    position = [{9: "first", 19: "last"}.get(row % 50, "") for row in rows]
+    return day(stops, after=after, together=together, position=position, max_ride=200)
+
+
 CASES = {
     "capacity-200": (lambda: day(200), 6, 1743),
     "capacity-900": (lambda: day(900), 6, 6047),
@@ -70,6 +78,7 @@ CASES = {
     "shipments-200": (lambda: shipments(200), 3, 2385),
     "breaks-and-split-hours-200": (lambda: breaks(200), 3, 1751),
     "reloads-200": (lambda: reloads(200), 3, 3373),
+    "sequencing-200": (lambda: sequenced(200), 2, 99999),
     "reloads-1600": (lambda: reloads(1600), 2, 21987),
 }
 

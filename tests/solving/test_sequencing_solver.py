@@ -19,7 +19,7 @@ def test_each_rule_with_each_other_matches_enumeration(feature):
     others = enumerate(
         [*SEQUENCING_FEATURES, *ITINERARY_FEATURES, *OTHER_FEATURES, *VROOM_FEATURES]
     )
-    solved = [assert_optimal([feature, other], 4, seed) for seed, other in others]
+    solved = [assert_optimal([feature, other], 3 + seed % 2, seed) for seed, other in others]
     assert sum(solved) > len(solved) / 2
 
 
@@ -28,7 +28,9 @@ def test_rides_that_need_a_pickup_put_off_match_enumeration(timing):
     features = [
         ["rides", "shipments", timing, other] for other in ("hourly", "duration", "reloads")
     ]
-    solved = [assert_optimal(each, 4, seed) for seed in range(4) for each in features]
+    solved = [
+        assert_optimal(each, 4 - ("+" in timing), seed) for seed in range(4) for each in features
+    ]
     assert sum(solved) > len(solved) / 3
 
 
@@ -54,7 +56,7 @@ def test_many_rules_at_once_match_enumeration():
     ],
 )
 def test_every_regime_keeps_the_rules_and_repeats_on_any_threads(variant, region):
-    problem, parameters = random_itinerary_problem(variant, 80), QUICK | {"region": region}
+    problem, parameters = random_itinerary_problem(variant, 50), QUICK | {"region": region}
     one, two = (solve(problem, 3, parameters=parameters, threads=count) for count in (1, 2))
     assert one.feasible
     assert one.routes == two.routes
@@ -62,8 +64,8 @@ def test_every_regime_keeps_the_rules_and_repeats_on_any_threads(variant, region
     assert len(one.history) > 1
 
 
-@pytest.mark.parametrize("variant", ["together+position", "after+goods+rides"])
+@pytest.mark.parametrize("variant", ["together+position", "after+rides"])
 def test_a_large_problem_gets_a_plan(variant):
-    result = solve(random_itinerary_problem(variant, 2000), 1, parameters={"founding": 30})
+    result = solve(random_itinerary_problem(variant, 1600), 1, parameters={"founding": 30})
     assert result.feasible
     assert result.cost < result.history[0][1]

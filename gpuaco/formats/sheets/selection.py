@@ -19,7 +19,7 @@ from gpuaco.formats.values.numbers import is_number, rough_number
 from gpuaco.formats.values.times import days_of, days_of_number
 from gpuaco.text.vocabulary import mentions
 
-Depots = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
+DepotFinder = Callable[[], list[int]]  # finds their rows, which a large sheet need not pay for
 
 _MOST_LISTED = 100
 _MOST_OFFERED = 6
@@ -107,7 +107,7 @@ def leave_out(table: StopTable, kept: Sequence[bool], labels: Sequence[Column], 
 
 
 def leave_out_hidden(
-    table: StopTable, labels: Sequence[Column], hints: Hints, depots: Depots = list
+    table: StopTable, labels: Sequence[Column], hints: Hints, depots: DepotFinder = list
 ) -> None:
     """A filter may have picked today's rows, or may only have been left on."""
     if not any(table.hidden_lines.values()):

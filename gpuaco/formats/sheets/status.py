@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import compress
 
 from gpuaco.formats.sheets.column import CellType, Column, is_ticked, is_unticked
-from gpuaco.formats.sheets.selection import Depots, doubt_values, leave_out
+from gpuaco.formats.sheets.selection import DepotFinder, doubt_values, leave_out
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.text.vocabulary import (
     UNKNOWN,
@@ -23,7 +23,7 @@ _MOST_JUDGED = 20_000  # different cells of a column
 _MOST_METHODS = 12
 
 
-def leave_out_cancelled(table: StopTable, labels: Sequence[Column], depots: Depots) -> None:
+def leave_out_cancelled(table: StopTable, labels: Sequence[Column], depots: DepotFinder) -> None:
     """Read the columns that say whether an order is still to be served."""
     kept = [True] * len(table)
     for column in filter(None, [table["status"], *table.unread]):
@@ -80,7 +80,7 @@ def _is_cancelled(text: str) -> bool:
     return means(text, "cancelled") or (is_final and means(words[0], "cancelled"))
 
 
-def _cancelling_texts(table: StopTable, column: Column, depots: Depots) -> set[str]:
+def _cancelling_texts(table: StopTable, column: Column, depots: DepotFinder) -> set[str]:
     title, phrase = column.title, column.phrase
     if column.is_picked_from:
         return set()

@@ -6,21 +6,20 @@ import numpy as np
 
 from gpuaco.formats.matrices.request import Listing
 from gpuaco.formats.sheets import sequencing
+from gpuaco.formats.sheets.all_depots import settled_depots
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import (
     Signs,
-    choose_depots,
     likely_depots,
     marked_rows,
-    row_of_depot,
 )
 from gpuaco.formats.sheets.header import stop_tables
-from gpuaco.formats.sheets.hints import Hints, depot_flag, find_title, ignore_flag
+from gpuaco.formats.sheets.hints import Hints, find_title, ignore_flag
 from gpuaco.formats.sheets.load_columns import choose_loads, require_load
 from gpuaco.formats.sheets.loads import read_loads
 from gpuaco.formats.sheets.named_loads import choose_named_loads
 from gpuaco.formats.sheets.names import label_columns, read_names
-from gpuaco.formats.sheets.outside_depot import add_outside_depots, depots_at_homes
+from gpuaco.formats.sheets.outside_depot import add_outside_depots
 from gpuaco.formats.sheets.places import check_outliers, choose_places, read_places
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.sheets.selection import (
@@ -37,18 +36,16 @@ from gpuaco.formats.sheets.stop_rules import choose_rules, read_rules
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.tabs import question_fleet_tabs, stops_and_depots
 from gpuaco.formats.sheets.two_places import split_shipments, two_places
-from gpuaco.formats.sheets.unread import names_depots, question_unread
+from gpuaco.formats.sheets.unread import question_unread
 from gpuaco.formats.sheets.window_columns import choose_windows
 from gpuaco.formats.sheets.windows import first_windows, read_spans, read_windows
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.reading import Table
-from gpuaco.model.metrics import Floats
 from gpuaco.model.sources import Source
 from gpuaco.model.validation import MAX_CUSTOMERS
 from gpuaco.notices import note
 from gpuaco.system.files import PathLike
 
-_MOST_DEPOTS_NAMED = 12
 # Roles that a plan would not show.
 _TASK_ROLES = ("type", "skills", "skill", "shipment", *sequencing.ROLES)
 _COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked", "status")
@@ -94,41 +91,18 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     question_unread(table, rules)
     service, spans = read_service(table, in_minutes), read_spans(table, in_minutes)
     carried = np.sum([load.delivery + load.pickup for load in loads], axis=0)
-    # A row with a load is a customer, unless something else says that it is a depot.
-    bases = {
-        name: rows[0]
-        for name in base_names
-        if len(rows := row_of_depot(table, labels, name)) == 1
-        if not carried[rows[0]] or rows[0] in marked or name in hints.depots
-    }
     signs = Signs(carried, service, *first_windows(table, spans))
     has_limits = bool(spans or rules.has_duration_limit or rules.fleet)
-    depots, how_known = choose_depots(
-        table, labels, marked, hints.depots, list(bases.values()), signs, has_limits
-    )
-    same = depots_at_homes(table, places, depots)
-    bases = {name: same.get(row, row) for name, row in bases.items()}
-    depots = [row for row in depots if row not in same]
-    if depots[1:]:
-        _question_several_depots(table, depots, carried, hints)
-    depot = depots[0]
-    for row in {row for pair in shipments for row in pair}.intersection(depots):
+    depots = settled_depots(table, labels, marked, base_names, hints, signs, places, has_limits)
+    depot = depots.rows[0]
+    for row in {row for pair in shipments for row in pair}.intersection(depots.rows):
         table.refuse(f"{table.stop(row)} is a depot; give its shipment a row of its own there", row)
     check_outliers(table, places, depot)
     windows = read_windows(
-        table, spans, depots, in_minutes, bool(rules.fleet and rules.fleet.has_night_shift)
+        table, spans, depots.rows, in_minutes, bool(rules.fleet and rules.fleet.has_night_shift)
     )
-    other_depots = [row for row in marked if row not in depots and not carried[row]]
-    for row in other_depots:
-        table.warn(f"{table.stop(row)} is another depot, and is left out", row)
-
-    extras = _extras(table)
-    named = ", ".join(repr(table.names[row]) for row in depots[:_MOST_DEPOTS_NAMED])
-    of_depots = f"{named} as the depot{'s' * (len(depots) > 1)} ({how_known})"
     read = [sheet for sheet in sheets if sheet.title in (table.title, *set(table.tabs))]
-    source = _source(table, read, labels, name_column, of_depots)
-    outside = len(table.outside)
-    rows = [*range(outside), *(outside + place for place in table.positions)]
+    source = _source(table, read, labels, name_column, depots.reading)
     return {
         **places,
         **stop_rules,
@@ -139,18 +113,16 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         "other_loads": other_loads,
         **windows,
         "shipments": shipments,
-        "listing": Listing(rows, outside + table.listed)
-        if len(rows) < outside + table.listed
-        else None,
+        "listing": _listing(table),
         "names": table.names,
         "service": service,
         "loading": float(service[depot]),
-        "extras": {title: column.texts for title, column in extras.items()},
+        "extras": {title: column.texts for title, column in _extras(table).items()},
         "source": source,
         "depot": depot,
-        "depots": depots,
-        "other_depots": [*other_depots, *same],
-        "depots_named": {table.names[row]: row for row in depots} | bases,
+        "depots": depots.rows,
+        "other_depots": depots.left_out,
+        "depots_named": depots.by_name,
         "load_units": {name: each[0].read_as for name, each in load_columns.items() if each},
     }
 
@@ -187,24 +159,10 @@ def _select_rows(table: StopTable, hints: Hints, rules: Rules, has_depot_sheet: 
         split_shipments(table, places, label_columns(table), depots(), has_depot)
 
 
-def _question_several_depots(
-    table: StopTable, depots: list[int], loads: Floats, hints: Hints
-) -> None:
-    """The orders may all be for one of them, and one with a load may be an order itself."""
-    for column in filter(names_depots, table.unread):
-        named = {text for row, text in enumerate(column.texts) if text and row not in depots}
-        if len(named) == 1 and not column.is_yes_or_no:
-            own = [depot_flag(name) for name in named if name in table.names and not hints.depots]
-            cause = f"column {column} names one depot, but the plan could use the others too"
-            table.doubt(cause, [*own, table.label_cure(column)])
-    loaded = [row for row in depots if loads[row]]
-    if loaded and not hints.depots:
-        cures = (
-            " ".join(depot_flag(table.names[row]) for row in rows)
-            for rows in ([row for row in depots if row not in loaded], depots)
-        )
-        cause = f"{table.stop(loaded[0])} is marked as a depot, but has a load like an order"
-        table.doubt(cause, list(cures), loaded[0])
+def _listing(table: StopTable) -> Listing | None:
+    outside = len(table.outside)
+    rows = [*range(outside), *(outside + place for place in table.positions)]
+    return Listing(rows, outside + table.listed) if len(rows) < outside + table.listed else None
 
 
 def _source(

@@ -42,6 +42,17 @@ def style_of(cells: Sequence[Any], in_minutes: bool, among_clocks: bool) -> Styl
     positive = [value for value in values if value]
     if not positive:
         return Style("")
+    if style := _as_clock_digits(texts, positive, in_minutes, among_clocks):
+        return style
+    if among_clocks:
+        return Style("", "stands among clock times", "h" if max(positive) <= 48 else "min")
+    return _in_other_unit(positive) if in_minutes else Style("")
+
+
+def _as_clock_digits(
+    texts: list[str], positive: list[float], in_minutes: bool, among_clocks: bool
+) -> Style | None:
+    """The style of numbers such as 8.30 or 0830, if all could be times of day."""
     is_padded = any(re.match(r"0\d", text) for text in texts)
     is_real, low, high = in_minutes or among_clocks, min(positive), max(positive)
     dotted = [_DOTTED.fullmatch(text) for text in texts]
@@ -55,10 +66,12 @@ def style_of(cells: Sequence[Any], in_minutes: bool, among_clocks: bool) -> Styl
             return Style(CLOCK_DIGITS)
         if in_minutes and low >= 500:
             return _minutes_or_clock(positive)
-    if among_clocks:
-        return Style("", "stands among clock times", "h" if high <= 48 else "min")
-    if not in_minutes:
-        return Style("")
+    return None
+
+
+def _in_other_unit(values: list[float]) -> Style:
+    """Numbers that are implausible as minutes say by their size what else they may be."""
+    low, high = min(values), max(values)
     if high <= 1.5 and any(value % 1 for value in values):
         return Style("", "looks like a fraction of a day", "days")
     if high <= 24:

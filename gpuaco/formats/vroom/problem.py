@@ -47,14 +47,7 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
         root.refuse('has no list of "vehicles", so it is no problem in VROOM\'s format')
     root.allow_only("jobs shipments vehicles matrices matrix options", "", ignored)
     vehicles, tasks = list(root.at("vehicles").items()), _tasks_of(root, ignored)
-    depots = dict[str, Place]()
-    for vehicle in vehicles:
-        vehicle.allow_only(_VEHICLE_KEYS, "steps", ignored)
-        if not any(_ends_of(vehicle)):
-            vehicle.refuse("needs a start or an end")
-        depots |= {end.key: end for end in _ends_of(vehicle) if end and end.key not in depots}
-    _require_own_ids([(each.at("id"), "vehicle") for each in vehicles])
-
+    depots = _depots_of(vehicles, ignored)
     first, *others = depots.values()
     places = [first, *(task.place for task in tasks), *others]
     rows = dict(zip(depots, [0, *range(len(tasks) + 1, len(places))], strict=True))
@@ -68,46 +61,60 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
         fields["durations"] /= fleet[0]["speed_factor"]  # which spares the search a rule
         fleet = [each | {"speed_factor": 1.0} for each in fleet]
 
-    def by_row(values: list[Any], blank: Any) -> list[Any]:
-        return [blank, *values, *[blank] * len(others)]
-
-    steps = by_row([_facts(task.step) | {"type": task.type} for task in tasks], {})
+    steps = _by_row([_facts(task.step) | {"type": task.type} for task in tasks], {}, len(places))
     steps = [step | own for step, own in zip(steps, facts, strict=True)]
+    fields |= _task_fields(tasks, steps, origin) | _load_fields(tasks, loads, len(others))
     depot_names = {
         row: f"depot {k}" if others else "depot" for k, row in enumerate(rows.values(), 1)
     }
-    descriptions = [step.get("description", "") for step in steps]
+    return fields | {
+        "names": [depot_names.get(k) or f"{s['type']} {s['id']}" for k, s in enumerate(steps)],
+        "locations": list(map(key_of, facts)),
+        "fleet": [Vehicle(**each) for each in fleet],
+        "depot": 0,
+        "depots": list(rows.values()),
+        "partial": True,
+        "request": Request(
+            steps, list(map(_vehicle_facts, vehicles)), origin, has_distances(matrices), loads
+        ),
+    }
+
+
+def _depots_of(vehicles: list[Value], ignored: Collection[str]) -> dict[str, Place]:
+    """The different places at which vehicles start and end, by their keys."""
+    depots = dict[str, Place]()
+    for vehicle in vehicles:
+        vehicle.allow_only(_VEHICLE_KEYS, "steps", ignored)
+        if not any(_ends_of(vehicle)):
+            vehicle.refuse("needs a start or an end")
+        depots |= {end.key: end for end in _ends_of(vehicle) if end and end.key not in depots}
+    _require_own_ids([(each.at("id"), "vehicle") for each in vehicles])
+    return depots
+
+
+def _by_row(values: list[Any], blank: Any, rows: int) -> list[Any]:
+    """The tasks' values, with a blank for the depot before them and for any after them."""
+    return [blank, *values, *[blank] * (rows - 1 - len(values))]
+
+
+def _task_fields(tasks: list[_Task], steps: list[dict[str, Any]], origin: int) -> dict[str, Any]:
+    """What the tasks ask for besides their loads. Each of the `steps` gains its priority."""
+    fields, rows = dict[str, Any](), len(steps)
     for field in ("service", "setup"):
         seconds = [task.step.at(field).whole(0, _LARGEST) for task in tasks]
-        fields[field] = np.array(by_row(seconds, 0)) / 60
-    # VROOM serves the highest sum of priorities first, and only then the most tasks.
+        fields[field] = np.array(_by_row(seconds, 0, rows)) / 60
     priorities = [task.order.at("priority").whole(0, 100) for task in tasks]
     for step, priority in zip(steps[1:], priorities, strict=False):
         step["priority"] = priority
-    return (
-        fields
-        | _load_fields(tasks, loads, len(others))
-        | {
-            "names": [depot_names.get(k) or f"{s['type']} {s['id']}" for k, s in enumerate(steps)],
-            "extras": {"description": descriptions} if any(descriptions) else {},
-            "locations": list(map(key_of, facts)),
-            "windows": by_row([_windows(task.step, origin) for task in tasks], None),
-            "skills": by_row([_skills(task.order) for task in tasks], frozenset()),
-            "priority": np.array(by_row(priorities, 0), float) * (len(tasks) + 1),
-            "shipments": [(k, k + 1) for k, task in enumerate(tasks, 1) if task.type == "pickup"],
-            "fleet": [Vehicle(**each) for each in fleet],
-            "depot": 0,
-            "depots": list(rows.values()),
-            "partial": True,
-            "request": Request(
-                steps=steps,
-                vehicles=[_vehicle_facts(each) for each in vehicles],
-                origin=origin,
-                has_distances=has_distances(matrices),
-                loads=loads,
-            ),
-        }
-    )
+    descriptions = [step.get("description", "") for step in steps]
+    return fields | {
+        "extras": {"description": descriptions} if any(descriptions) else {},
+        "windows": _by_row([_windows(task.step, origin) for task in tasks], None, rows),
+        "skills": _by_row([_skills(task.order) for task in tasks], frozenset(), rows),
+        # VROOM serves the highest sum of priorities first, and only then the most tasks.
+        "priority": np.array(_by_row(priorities, 0, rows), float) * (len(tasks) + 1),
+        "shipments": [(k, k + 1) for k, task in enumerate(tasks, 1) if task.type == "pickup"],
+    }
 
 
 def _tasks_of(root: Value, ignored: Collection[str]) -> list[_Task]:

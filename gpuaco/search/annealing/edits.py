@@ -12,7 +12,7 @@ from gpuaco.search.annealing.timetable import added_lateness, retime_around
 from gpuaco.search.annealing.vehicle_change import change_vehicle
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.itinerary.bundles import insert_bundle, remove_bundles
-from gpuaco.search.itinerary.insertion import insert_nearby
+from gpuaco.search.itinerary.insertion import NO, insert_among_inline, list_nearby
 from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_mates, take_out
 from gpuaco.search.model import Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
@@ -128,7 +128,8 @@ def put_back(
             if model.vehicles.itinerary.stops[customer].bundle:
                 factor = _PRIZE_FACTORS[below(key, 40, 8)] * below(key, 42, 2)
                 return insert_bundle(model, routes, customer, width, offered, factor, own_key)
-            is_served = insert_nearby(model, routes, customer, most, width, offered, own_key)
+            count, blink = list_nearby(model, routes, customer, most, width, offered, own_key)
+            is_served = insert_among_inline(model, routes, customer, count, most, blink, NO)
             return is_served or _leave_out(routes, needs.prize, budget)
         place = best_place(model, routes, parameters, customer, blink, most, ruined)
         may_open = routes.state[0].used < model.vehicles.most_routes and blink

@@ -9,7 +9,13 @@ from gpuaco.jit.decorators import large
 from gpuaco.model.problem import Problem
 from gpuaco.model.sequencing import bundles_of, service_order
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.itinerary.insertion import NO, insert_anywhere, insert_into, insert_nearby
+from gpuaco.search.itinerary.insertion import (
+    NO,
+    insert_among,
+    insert_anywhere,
+    insert_into,
+    list_nearby,
+)
 from gpuaco.search.itinerary.ruin import take_out_of_cut
 from gpuaco.search.model import UNLIMITED, Integers, Model, Records, wide
 from gpuaco.search.rng import below
@@ -89,7 +95,8 @@ def insert_bundle(
             if route < model.fleet_size:
                 is_served = insert_into(model, routes, stop, route, budget)
             elif width:
-                is_served = insert_nearby(model, routes, stop, budget, width, offered, key)
+                count, blink = list_nearby(model, routes, stop, budget, width, offered, key)
+                is_served = insert_among(model, routes, stop, count, budget, blink, NO)
             else:
                 is_served = insert_anywhere(model, routes, stop, budget, NO, offered > 0)
             if is_served:

@@ -69,7 +69,7 @@ def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_stri
 
 
 @large
-def _insert_among(
+def insert_among(
     model: Model,
     routes: Routes,
     customer: int,
@@ -78,7 +78,21 @@ def _insert_among(
     blink: int,
     is_strict: bool,
 ) -> bool:
-    """Ask the first `count` candidates. A call copies all arrays' headers, so there is only one."""
+    """One copy serves all callers but annealing, which cannot afford a call for each stop."""
+    return insert_among_inline(model, routes, customer, count, budget, blink, is_strict)
+
+
+@inlined
+def insert_among_inline(
+    model: Model,
+    routes: Routes,
+    customer: int,
+    count: int,
+    budget: int,
+    blink: int,
+    is_strict: bool,
+) -> bool:
+    """Ask the first `count` candidates, and take the best offer."""
     cutoff, work = budget, routes.work
     for offer in work.offers:
         offer.estimate = NO_OFFER
@@ -115,10 +129,13 @@ def _list_idle(
 
 
 @inlined
-def insert_nearby(
+def list_nearby(
     model: Model, routes: Routes, customer: int, budget: int, width: int, offered: int, key: int
-) -> bool:
-    """Into a route that this step has touched, that of one of `width` neighbours, or a new one."""
+) -> tuple[int, int]:
+    """List the routes that this step has touched, those of `width` neighbours, and a new one.
+
+    Return their count, and the blink with which to ask them.
+    """
     rules, count, blink = model.vehicles.itinerary, wide(0), below(key, 0, 64)
     mate = rules.stops[customer].mate
     routes.work.asked[model.fleet_size] += 1
@@ -134,7 +151,7 @@ def insert_nearby(
     if len(rules.depots) > 1:  # any vehicle can make a trip for it
         route = wide(routes.node[1 + below(key, 1, model.customers)].route)
         count = _list_once(model, routes, route, customer, count)
-    return _insert_among(model, routes, customer, count, budget, blink, NO)
+    return count, blink
 
 
 @inlined
@@ -156,7 +173,7 @@ def insert_anywhere(
             for route in range(model.fleet_size):
                 if routes.route[route].stops or state.used < model.vehicles.most_routes:
                     routes.work.candidates[count], count = route, count + 1
-        if _insert_among(model, routes, customer, count, budget, wide(_NO_BLINK), is_strict):
+        if insert_among(model, routes, customer, count, budget, wide(_NO_BLINK), is_strict):
             return True
     return False
 
@@ -164,4 +181,4 @@ def insert_anywhere(
 @inlined
 def insert_into(model: Model, routes: Routes, customer: int, route: int, budget: int) -> bool:
     routes.work.candidates[0] = route
-    return _insert_among(model, routes, customer, wide(1), budget, wide(_NO_BLINK), NO)
+    return insert_among(model, routes, customer, wide(1), budget, wide(_NO_BLINK), NO)

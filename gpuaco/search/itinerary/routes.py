@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.walk import Followed, followed_inline
 from gpuaco.search.model import Model, start_of, wide, with_reload
@@ -86,7 +86,7 @@ def not_driven() -> Followed:
     return Followed(Assessment(zero, zero, zero), whole, 0.0, zero, zero, zero, zero)
 
 
-@large
+@inlined
 def follow_route(model: Model, routes: Routes, route: int) -> None:
     """Bring a route's totals up to date, after reloads that it cannot make are moved or dropped.
 
