@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from gpuaco.jit.decorators import inlined
-from gpuaco.search.fleet.vehicles import BALANCE_POWER
+from gpuaco.search.fleet.vehicles import BALANCE_POWER, Assessment
 from gpuaco.search.itinerary.clock import weighs_duration
 from gpuaco.search.itinerary.routes import (
     BEFORE,
@@ -15,12 +15,13 @@ from gpuaco.search.itinerary.routes import (
     TO_DELIVER,
 )
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
-from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, wide
+from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, start_of, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import UNESTIMATED
+from gpuaco.search.rules.composition import UNESTIMATED, survey
 from gpuaco.search.rules.limits import stop_load
 from gpuaco.search.rules.locks import lacks_goods
+from gpuaco.search.rules.protocol import Guest
 from gpuaco.search.rules.steadiness import has_moved
 
 
@@ -49,6 +50,15 @@ class Detour(NamedTuple):
 
 
 @inlined
+def price_of(routes: Routes, change: Assessment) -> int:
+    """Price a change in a route's assessment, which may be negative."""
+    state = routes.state[0]
+    return change.cost + int(
+        change.overload * state.load_price + change.overtime * state.time_price
+    )
+
+
+@inlined
 def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     vehicles, totals = model.vehicles, routes.route[route]
     kind = wide(vehicles.slots[route].kind)
@@ -60,8 +70,10 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     base += (
         stops * has_moved(vehicles.itinerary.stops[customer], duty) * vehicles.itinerary.change_cost
     )
-    if vehicles.itinerary.in_force & UNESTIMATED:  # the stop may be what the route lacks
-        base -= totals.penalty
+    if vehicles.itinerary.in_force & UNESTIMATED:
+        start = start_of(model, route)
+        least = survey(model, Guest(customer, kind, start, start, start), routes.work.trace)
+        base += price_of(routes, least)
     if not totals.stops:
         base += model.vehicle_cost + own.fixed_cost
     share = min(totals.duration * vehicles.balance_rate, 2.0)

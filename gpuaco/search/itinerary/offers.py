@@ -264,11 +264,9 @@ def ask_route(
     model: Model, routes: Routes, route: int, customer: int, blink: int, cutoff: int
 ) -> int:
     """`customer` is no shipment's delivery."""
-    rules, rates = model.vehicles.itinerary, rates_of(model, routes, route, customer)
-    if rates.base - model.shortcut >= cutoff:
-        return cutoff
     if not routes.route[route].is_traced:
         trace_route(model, routes, route)
+    rules, rates = model.vehicles.itinerary, rates_of(model, routes, route, customer)
     stop, entry, price = rules.stops[customer], start_of(model, route), routes.state[0].time_price
     end = entry + 1
     while entry != end:

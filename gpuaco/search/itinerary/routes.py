@@ -7,6 +7,7 @@ from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.walk import Followed, followed_inline
 from gpuaco.search.model import Model, start_of, wide, with_reload
 from gpuaco.search.route_arrays import Routes, Workspace
+from gpuaco.search.rules.composition import TRACE_FIELDS
 from gpuaco.search.segment import Segment
 
 ITINERARY_FIELDS = [("driving", "i8"), ("busy", "i8"), ("reloads", "i4"), ("is_traced", "i4")]
@@ -35,6 +36,7 @@ ENTRY = np.dtype(
         ("last_arrival", "i8"),  # that makes the rest of the route no later
         ("busy", "i8"),  # driving and service since the trip left its depot
         ("last_departure", "i8"),  # from that depot, which makes the trip so far no later
+        *TRACE_FIELDS,
     ],
     align=True,
 )

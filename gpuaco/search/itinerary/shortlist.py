@@ -4,12 +4,14 @@ from typing import Any, NamedTuple
 
 from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.vehicles import Assessment
+from gpuaco.search.itinerary.estimates import price_of
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN
 from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide, with_reload
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import UNESTIMATED
+from gpuaco.search.rules.composition import UNESTIMATED, bound
+from gpuaco.search.rules.protocol import Guest
 
 NO_OFFER = 4 * UNLIMITED  # as an estimate
 
@@ -58,19 +60,28 @@ def rise_to(model: Model, routes: Routes, route: int, found: Assessment) -> int:
 
 @large
 def _exact_rise(model: Model, routes: Routes, customer: int, offer: Offer) -> int:
-    kind, count = (
-        wide(model.vehicles.slots[offer.route].kind),
-        list_with(model, routes, customer, offer),
-    )
+    kind = wide(model.vehicles.slots[offer.route].kind)
+    count = list_with(model, routes, customer, offer)
     found = follow(model, kind, routes.work.listed, wide(0), count).found
     return rise_to(model, routes, offer.route, found)
+
+
+@inlined
+def _with_all_rules(model: Model, routes: Routes, customer: int, offer: Offer, cutoff: int) -> int:
+    """Give the offer's exact price, unless the rules' bounds already put it past the cutoff."""
+    kind, start = wide(model.vehicles.slots[offer.route].kind), start_of(model, offer.route)
+    if not offer.depot:
+        guest = Guest(customer, kind, start, offer.after, offer.mate_after)
+        if offer.estimate + price_of(routes, bound(model, guest, routes.work.trace)) >= cutoff:
+            return NO_OFFER
+    return _exact_rise(model, routes, customer, offer)
 
 
 @inlined
 def shortlist(model: Model, routes: Routes, customer: int, offer: Offer, cutoff: int) -> int:
     """Keep the offer if it beats the cutoff, and return the new cutoff."""
     if offer.estimate < cutoff and model.vehicles.itinerary.in_force & UNESTIMATED:
-        offer = Offer(_exact_rise(model, routes, customer, offer), *offer[1:])
+        offer = Offer(_with_all_rules(model, routes, customer, offer, cutoff), *offer[1:])
     if offer.estimate >= cutoff:
         return cutoff
     offers = routes.work.offers

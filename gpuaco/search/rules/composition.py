@@ -1,8 +1,12 @@
-"""Join the rule modules into the two functions that the walker calls.
+"""Join the rule modules into the functions that the walker and the insertion call.
 
-A module has a compiled `judge`, which prices a timed route, or a `retime`, which may change its
-times first. One that not all problems have also lists the `FIELDS` that it keeps for each stop,
-and has a `fill` that sets them and says whether the rule is in force.
+A module needs one compiled function: `judge` prices a timed route, or `retime` changes its times.
+A rule that not all problems have also lists the `FIELDS` that it keeps for each stop, and has a
+`fill` that sets them and says whether the rule is in force.
+
+Two more functions save walks. `survey` gives the least change that a guest makes anywhere on a
+route, and may write its `TRACE_FIELDS`. `bound` gives, in constant time, what one place adds to
+that. A rule whose breach a guest can lift needs the first.
 """
 
 from typing import Any
@@ -24,15 +28,16 @@ from gpuaco.search.rules import (
     steadiness,
     together,
 )
-from gpuaco.search.rules.protocol import Layout, Walk
+from gpuaco.search.rules.protocol import Guest, Layout, Walk
 
 _ALWAYS = (capacity, access, limits)
 _OF_EARLIER_PLANS = (locks, steadiness)
-# The estimates of an insertion know nothing of these, so each promising offer is walked instead.
+# The estimates of an insertion leave these out, so each offer that still looks good is walked.
 _UNESTIMATED = (max_ride, after, position, together, goods)
 _OPTIONAL = (*_OF_EARLIER_PLANS, *_UNESTIMATED)
 
 FIELDS = [field for rule in _OPTIONAL for field in rule.FIELDS]
+TRACE_FIELDS = [field for rule in _OPTIONAL for field in getattr(rule, "TRACE_FIELDS", ())]
 
 
 def _bit_of(rule: object) -> int:
@@ -53,11 +58,11 @@ def added(one: Assessment, other: Assessment) -> Assessment:
 
 
 def _judging(before: Any, own: Any, bit: int) -> Any:
-    def judged(model: Any, walk: Walk, stops: Tour) -> Assessment:
-        found = before(model, walk, stops)
+    def judged(model: Any, subject: Walk | Guest, route: Records) -> Assessment:
+        found = before(model, subject, route)
         if bit and not model.vehicles.itinerary.in_force & bit:
             return found
-        return added(found, own(model, walk, stops))
+        return added(found, own(model, subject, route))
 
     return judged
 
@@ -73,7 +78,7 @@ def _retiming(before: Any, own: Any, bit: int) -> Any:
 
 
 @inlined
-def _unjudged(model: Any, walk: Walk, stops: Tour) -> Assessment:
+def _unjudged(model: Any, subject: Walk | Guest, route: Records) -> Assessment:
     return Assessment(wide(0), wide(0), wide(0))
 
 
@@ -92,5 +97,7 @@ def _composed(name: str, whole: Any, extend: Any) -> Any:
     return whole
 
 
-judge = _composed("judge", _unjudged, _judging)
+judge, survey, bound = (
+    _composed(name, _unjudged, _judging) for name in ("judge", "survey", "bound")
+)
 retime = _composed("retime", _as_timed, _retiming)

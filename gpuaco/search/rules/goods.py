@@ -7,7 +7,7 @@ from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.legs import reload_before
 from gpuaco.search.model import Records, Tour, customer_of, wide
-from gpuaco.search.rules.protocol import Layout, Walk, breached, numbered, stop_at
+from gpuaco.search.rules.protocol import Guest, Layout, Walk, breached, numbered, stop_at
 
 FIELDS = [("kind_of_goods", "i4"), ("is_supplied", "?"), ("collects", "?")]
 
@@ -62,3 +62,16 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
 def _ends_trip(model: Any, walk: Walk, stops: Tour, place: int) -> bool:
     rules = model.vehicles.itinerary
     return place == walk.end or reload_before(rules, walk.kind, wide(stops[place])) > 0
+
+
+@large
+def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
+    """Where no vehicle reloads, all goods from the depot are aboard at the start."""
+    rules, entry, has_other, has_same = model.vehicles.itinerary, guest.start, False, False
+    own = rules.stops[guest.customer].kind_of_goods * rules.stops[guest.customer].is_supplied
+    while own and len(rules.depots) == 1 and entry != guest.start + 1:
+        if entry <= model.customers:
+            goods = rules.stops[entry].kind_of_goods * rules.stops[entry].is_supplied
+            has_other, has_same = has_other or goods != 0, has_same or goods == own
+        entry = wide(trace[entry].next)
+    return breached(model, wide(has_other and not has_same))

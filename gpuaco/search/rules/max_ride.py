@@ -11,6 +11,7 @@ import numpy as np
 from gpuaco.jit.decorators import called, inlined, large
 from gpuaco.jit.stack import stack_space
 from gpuaco.model.problem import Problem
+from gpuaco.search.fleet.vehicles import Assessment, paced
 from gpuaco.search.itinerary.clock import (
     CLOSES,
     DRIVE,
@@ -25,10 +26,14 @@ from gpuaco.search.itinerary.clock import (
 from gpuaco.search.itinerary.labels import Call, Label, call_of, window_for
 from gpuaco.search.itinerary.tables import Itinerary
 from gpuaco.search.model import UNLIMITED, Integers, Records, Tour, unsigned, wide
-from gpuaco.search.rules.protocol import Layout, Walk, stop_at
+from gpuaco.search.rules.protocol import Guest, Layout, Walk, breached, stop_at
 from gpuaco.search.segment import NEVER
 
 FIELDS = [("max_ride", "i8"), ("rides_home", "?")]
+TRACE_FIELDS = [
+    ("underway", "i8"),  # driving and service from the route's start until the entry is left
+    ("spare_ride", "i8"),  # what the leg from the entry can grow before a ride is too long
+]
 
 MOST_CALLS = 500  # of a route with such a ride; a longer one counts as broken
 
@@ -174,7 +179,8 @@ def retime(model: Any, walk: Walk, stops: Tour) -> Label:
         clock = log[_at(row, _BEGIN)] = clock + log[_at(row, DRIVE)]
         clock += log[_at(row, STAY)]
     missed = _put_off(rules, log, calls)
-    if missed or label.warp or label.duration > kind.max_duration:
+    never_waits = clock == label.duration
+    if missed or never_waits or label.warp or label.duration > kind.max_duration:
         return _with(label, label.duration, missed)
     breaks, is_paid = (
         wide(duty.end_break - duty.first_break),
@@ -201,3 +207,47 @@ def retime(model: Any, walk: Walk, stops: Tour) -> Label:
 @inlined
 def _with(label: Label, duration: int, missed: int) -> Label:
     return Label(duration, label.warp + missed, label.earliest, label.latest, label.pending)
+
+
+@large
+def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
+    """Note how much each leg can grow. Waiting is left out, and so are rides to the depot."""
+    stops, entry, depot, clock = model.vehicles.itinerary.stops, guest.start, guest.start, 0
+    while entry != guest.start + 1:
+        here = trace[entry]
+        here.underway, here.spare_ride = clock + here.stay, NEVER
+        if entry > model.customers:
+            depot = entry
+        elif stops[entry].max_ride < UNLIMITED and not stops[entry].rides_home:
+            leg = wide(-stops[entry].mate or depot)
+            spare = max(stops[entry].max_ride - clock + trace[leg].underway, 0)
+            while leg != entry:
+                trace[leg].spare_ride = min(trace[leg].spare_ride, spare)
+                leg = wide(trace[leg].next)
+        entry, clock = wide(here.next), here.underway + here.drive
+    return breached(model, wide(0))
+
+
+@inlined
+def bound(model: Any, guest: Guest, trace: Records) -> Assessment:
+    """The guest's own ride may be too long, or its detour may make another one so."""
+    stops, kind = model.vehicles.itinerary.stops, model.vehicles.kinds[guest.kind]
+    first, here, there = guest.customer, trace[guest.after], trace[guest.mate_after]
+    last, following = wide(stops[first].mate or first), trace[here.next]
+    inward = paced(kind, wide(model.duration[here.leaving, first]))
+    onward = paced(kind, wide(model.duration[last, trace[there.next].reaching]))
+    if guest.after == guest.mate_after:
+        inner = paced(kind, wide(model.duration[first, last])) if last != first else 0
+        ride = inner if last != first else (here.busy + inward) * (not stops[first].rides_home)
+        stays = stops[first].stay + stops[last].stay * (last != first)
+        excess = inward + inner + stays + onward - here.drive - here.spare_ride
+    else:
+        outward = paced(kind, wide(model.duration[first, following.reaching]))
+        approach = paced(kind, wide(model.duration[there.leaving, last]))
+        ride = outward + there.underway - here.underway - here.drive + approach
+        excess = max(
+            inward + stops[first].stay + outward - here.drive - here.spare_ride,
+            approach + stops[last].stay + onward - there.drive - there.spare_ride,
+        )
+    overtime = max(excess, 0) + max(ride - stops[last].max_ride, 0)
+    return Assessment(wide(0), wide(0), wide(overtime))

@@ -23,6 +23,19 @@ class Walk(NamedTuple):
     label: Label  # its times; this field stays last
 
 
+class Guest(NamedTuple):
+    """A stop, or the pickup of a shipment, that asks a route for a place.
+
+    The last three are entries of the route's trace. The route ends at the entry `start + 1`.
+    """
+
+    customer: int
+    kind: int  # of the route's vehicle
+    start: int
+    after: int  # the entry that the stop would follow
+    mate_after: int  # the entry that a shipment's delivery would follow
+
+
 class Layout(NamedTuple):
     """How a problem became the search's integers."""
 

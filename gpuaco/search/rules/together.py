@@ -8,7 +8,7 @@ from gpuaco.jit.decorators import large
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Records, Tour, wide
-from gpuaco.search.rules.protocol import Layout, Walk, breached, numbered, stop_at
+from gpuaco.search.rules.protocol import Guest, Layout, Walk, breached, numbered, stop_at
 
 FIELDS = [("group", "i4"), ("group_size", "i4")]
 
@@ -31,3 +31,17 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
             for other in range(walk.start, walk.end):
                 count -= stop_at(model, stops, other).group == stop.group
     return breached(model, count)
+
+
+@large
+def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
+    """A guest misses the rest of its group, and each of those on the route misses one fewer."""
+    stops, change = model.vehicles.itinerary.stops, wide(0)
+    own = stops[guest.customer]
+    for stop, present in ((own, 0), (stops[own.mate], int(own.group == stops[own.mate].group))):
+        entry = guest.start
+        while stop.group and entry != guest.start + 1:
+            present += entry <= model.customers and stops[entry].group == stop.group
+            entry = wide(trace[entry].next)
+        change += stop.group_size - 2 * present - 1 if stop.group else 0
+    return breached(model, change)
