@@ -38,7 +38,7 @@ def _backhaul_order(problem, distances):
 def pyvrp_routes(problem, seed, seconds):
     import pyvrp
 
-    if problem.has_fleet:
+    if problem.fleet_rules:
         return pyvrp_fleet_routes(problem, seed, seconds)
     started, distances, loads = (
         time.perf_counter(),
@@ -129,7 +129,7 @@ def can_solve(solver, problem):
         return False
     if solver not in ("ails", "hgs"):
         return True
-    if problem.has_fleet or problem.has_windows or problem.pickup.any():
+    if problem.fleet_rules or problem.has_windows or problem.pickup.any():
         return False
     return solver == "hgs" or not (problem.open or problem.max_duration or problem.coords is None)
 

@@ -55,7 +55,7 @@ def _solve(trial, problem):
 
 def run_trial(trial):
     problem = trial.case.read()
-    if problem.has_fleet and trial.solver == "colony":
+    if problem.fleet_rules and trial.solver == "colony":
         load_once(trial.solver, "cpu", rules_of(problem))
     started, used = time.perf_counter(), time.process_time()
     routes, history = _solve(trial, problem)

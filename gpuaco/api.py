@@ -110,7 +110,7 @@ def _stored(given: Any, problem: Problem, may_differ: bool) -> Stored:
 
 
 def _of_plan(plan: solution.Plan, problem: Problem, may_differ: bool) -> Stored:
-    """Its stops and vehicles are known by name, as they would be in its file."""
+    """Read a plan as its file would be read, so that stops and vehicles match by name."""
     from gpuaco.formats.json_text import parsed_json
     from gpuaco.formats.plans import result_json
     from gpuaco.formats.plans.trips import facts_of_trips

@@ -53,6 +53,6 @@ class Result(solution.Result, Plan):
 
 
 def handed_over(plan: solution.Plan, kind: type[Public], files: tuple[str, ...]) -> Public:
-    """The same plan for a program. `files` are those of the earlier plan that it was made from."""
+    """Make the public form of a plan. `files` hold the earlier plan that it was made from."""
     assert plan.problem
     return solution.made_from(files, solution.made_for(plan.problem, kind(**vars(plan))))

@@ -46,16 +46,16 @@ def rules_of(problem: Problem) -> str:
     """Each of these three has compiled code of its own."""
     if searched_itinerary_rules(problem):
         return "itinerary"
-    return "fleet" if problem.has_fleet else "plain"
+    return "fleet" if problem.fleet_rules else "plain"
 
 
 @cache
 def compile_once(algorithm: str, rules: str = "plain") -> None:
     """Compile the algorithm unless it is cached. A second process waits for the first's work."""
-    has_fleet = rules != "plain" and algorithm == "colony"
+    is_variant = rules != "plain" and algorithm == "colony"
 
     def call_every_function() -> None:
-        if has_fleet:
+        if is_variant:
             with _rest_compiling_elsewhere(rules):
                 _evolve_tiny_fleet(rules)
             solve_tiny_fleets(rules)
@@ -66,7 +66,7 @@ def compile_once(algorithm: str, rules: str = "plain") -> None:
         solve_tiny_problems(algorithm)
 
     key = cache_key(source_key(MODULES[algorithm]), source_key(__name__))
-    compile_ahead(f"{rules if has_fleet else algorithm}-{key}", call_every_function)
+    compile_ahead(f"{rules if is_variant else algorithm}-{key}", call_every_function)
 
 
 @cache
@@ -102,7 +102,7 @@ def _load(algorithm: str, rules: str) -> None:
 
 
 def solve_tiny_problems(algorithm: str, **parameters: int) -> None:
-    """Between them, these runs call each compiled function with each of its argument types."""
+    """Make tiny runs that call each compiled function with each of its argument types."""
     _build_and_deposit()
     if algorithm == "colony":
         _solve(algorithm, _tiny_problem(24), _QUICK | parameters, iterations=5)
@@ -121,7 +121,7 @@ def solve_tiny_fleets(rules: str = "fleet") -> None:
 
 
 def _evolve_tiny_fleet(rules: str) -> None:
-    """Without a first plan or local search, which another process compiles meanwhile."""
+    """Compile a fleet's colony, while another process compiles first plans and local search."""
     from gpuaco.algorithms.colony.loop import Parameters, evolve
 
     run = Run(_tiny_fleet(24, rules), Limits(iterations=5), seed=1, threads=1, started=clock())
@@ -215,5 +215,5 @@ if __name__ == "__main__":
     _rules = sys.argv[1]
     _problem = _tiny_problem(70, stops_a_route=35) if _rules == "plain" else _tiny_fleet(70, _rules)
     _compile_first_plan(_problem)
-    if not _problem.has_itinerary:
+    if not _problem.itinerary_rules:
         _compile_local_search(_problem)

@@ -21,7 +21,7 @@ _NOT_BUILT = np.iinfo(np.int64).min  # a region's tour can cost less than nothin
 
 
 class CpuColony(Colony):
-    """`spread` maps work over threads. `build` may itself be called from several at once.
+    """Ants on the CPU. `spread` maps work over threads, and several may call `build` at once.
 
     Once `stop` says so, a batch makes do with the ants built so far.
     """

@@ -113,11 +113,9 @@ class Campaign:
 
     def run(self, runner: Runner, show: Show) -> None:
         entries = {id(entry.job): entry for entry in self.missing}
-        total, spent, started = (
-            sum(entry.effort for entry in entries.values()),
-            0.0,
-            time.monotonic(),
-        )
+        total = sum(entry.effort for entry in entries.values())
+        spent = 0.0
+        started = time.monotonic()
         done = len(self._entries) - len(entries)
         with closing(runner(self._work(self.missing))) as outcomes:
             for finished in outcomes:

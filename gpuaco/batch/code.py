@@ -9,7 +9,7 @@ from gpuaco.system.shipped import shipped
 
 @cache
 def code_digest() -> str:
-    """It is the same in a checkout and in an installed package, whatever their line ends."""
+    """Digest the source, alike in a checkout and in an installed package on any system."""
     digest, package = hashlib.sha256(), Path(__file__).parents[1]
     for folder, pattern in ((package, "*.py"), (shipped("kernels/anneal.cu").parent, "*.cu*")):
         files = {path.relative_to(folder).as_posix(): path for path in folder.rglob(pattern)}

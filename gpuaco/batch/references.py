@@ -63,7 +63,7 @@ def _reads_as(problem: Problem, path: Path, options: Mapping[str, Any]) -> bool:
 
 
 class References:
-    """`options` are the batch's problem options; `table` is the user's own file of costs."""
+    """The reference costs for a batch's problem `options`, with any `table` of the user's."""
 
     def __init__(self, table: str | None, options: Mapping[str, Any]) -> None:
         self._options, self._table = options, Path(table or "")

@@ -69,10 +69,8 @@ def judged_routes(
     for number, stops in routes.items():
         arcs = (list(islice(each, len(stops) + 1)) for each in (legs, travel))
         route = _drive(problem, number, kinds[number], stops, next(arcs), next(arcs), promises)
-        trip, faults = (
-            route.trip,
-            (fault for rule in rules for fault in rule.faults(problem, route)),
-        )
+        trip = route.trip
+        faults = (fault for rule in rules for fault in rule.faults(problem, route))
         name = f" ({one_line(trip.vehicle)})" if fleet.kinds[kinds[number]].name else ""
         yield trip, [f"route {number}{name} {fault}" for fault in faults]
 

@@ -30,7 +30,7 @@ def coverage_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
 
 
 def listing_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
-    """Those that no change to the problem explains."""
+    """Name the unknown and the repeated stops, which no change to the problem explains."""
     return _unknown_stops(problem, routes) + _repeated_stops(problem, routes)
 
 

@@ -124,7 +124,7 @@ def _timetable(problem: Problem, kind: Kind, stops: list[int], travel: list[floa
 
 
 def usual_start(problem: Problem, kind: Kind) -> float:
-    """When it starts loading by custom. A day that is over by mid-morning is a night's work."""
+    """When a vehicle starts loading by custom. A shift that ends by mid-morning has no custom."""
     usual = float(problem.usual_start[kind.start or 0])
     is_free = usual and not kind.earliest and kind.latest > usual + _SHORTEST_DAY
     return max(usual - kind.loading, 0) if is_free else kind.earliest

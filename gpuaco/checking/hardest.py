@@ -13,7 +13,7 @@ _MOST_JUDGED = 20_000  # stops of the plan
 
 
 def hardest_stops(problem: Problem, routes: list[list[int]]) -> list[int]:
-    """Those that the least broken plan lacks, and one for each of its broken routes."""
+    """List the stops that the least broken plan lacks, and one for each of its broken routes."""
     is_missing = problem.is_required.copy()
     is_missing[list(chain.from_iterable(routes))] = False
     found, driven, count = is_missing.nonzero()[0].tolist() if routes else [], {}, 0

@@ -28,7 +28,7 @@ _SURELY = 1 - 1e-6  # keeps a bound under the true way, whatever the rounding of
 
 
 class Prospects(NamedTuple):
-    """By kind of vehicle and node. Each is true where it and those before it are no obstacle."""
+    """Tables by kind of vehicle and node. Each one also holds the obstacles of those before it."""
 
     skilled: Mask
     permitted: Mask
@@ -151,7 +151,7 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
 
     def reaches(kind: Kind) -> Mask:
         def driving(depot: int | None, homeward: bool) -> Floats:
-            """With detours this includes stays, which a faster vehicle shortens too much."""
+            """The least drive. Detours include stays, which a fast vehicle shortens too much."""
             factor = max(kind.speed_factor, 1) if by_detours else kind.speed_factor
             return times_at(kind.speed)(depot, homeward) / factor
 

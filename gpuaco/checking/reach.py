@@ -22,7 +22,7 @@ def is_late(time: Any, deadline: Any) -> Any:
 
 
 def travel_times(problem: Problem, speed: float | None = None) -> Arcs:
-    """They are inf wherever either matrix has no road."""
+    """Give a function of arcs' travel times, which are inf where either matrix has no road."""
 
     def times(origin: ArrayLike, target: ArrayLike) -> Floats:
         no_road = np.isinf(problem.distance(origin, target))
@@ -51,7 +51,7 @@ def out_and_home(arcs: Arcs, stays: Floats) -> tuple[Floats, Floats]:
 
 
 def shortest_from(source: int, arcs: Arcs, stays: Floats) -> Floats:
-    """Dijkstra's algorithm."""
+    """Find the least time from the source to each node, by Dijkstra's algorithm."""
     nodes = np.arange(len(stays))
     shortest = np.where(nodes == source, 0, np.inf)
     settled = np.zeros(len(stays), dtype=bool)

@@ -185,7 +185,7 @@ def _last_openings(hours: Iterable[Windows]) -> list[float]:
 
 
 def _unbeaten(options: list[_Option], last_openings: list[float]) -> list[_Option]:
-    """`last_openings` are those still to come, by the number of breaks taken.
+    """Drop each option that another beats, given the `last_openings` by number of breaks taken.
 
     A later start only serves to wait less, so an option that can wait no more needs none.
     """
@@ -205,7 +205,7 @@ def _unbeaten(options: list[_Option], last_openings: list[float]) -> list[_Optio
 
 
 def _earliest(breaks: Sequence[DueBreak], calls: list[Call], travel: list[float]) -> Timetable:
-    """For a route that cannot be punctual: each break falls on the last leg that it can."""
+    """Time a route that cannot be punctual, with each break on the last leg that it can have."""
     start, legs = calls[0].windows[0][0], tuple[int, ...]()
     for due in breaks:
         times = driven(breaks, calls, travel, start, legs)

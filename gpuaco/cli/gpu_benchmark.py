@@ -51,7 +51,7 @@ def parity_finding(gpu: Gpu, variants: Sequence[Variant], steps: int) -> str:
 
 
 def rate_findings(gpu: Gpu, ant_customers: int) -> Findings:
-    """These replace the rates that `--device auto` remembers."""
+    """Time the GPU against a thread, and replace the rates that `--device auto` remembers."""
 
     def compared(found: rates.Rates) -> str:
         both = f"cuda {found.device:,.0f}, one thread {found.one_thread:,.0f}"

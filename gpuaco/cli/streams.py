@@ -12,7 +12,7 @@ _READER_GONE = (errno.EPIPE, errno.ECONNRESET, errno.EIO, errno.EINVAL)  # the l
 
 
 class Stream:
-    """Once a write fails, the rest goes nowhere.
+    """A standard stream whose further text goes nowhere once a write has failed.
 
     The `failure` is kept and not raised, since libraries try a stream out and swallow its errors.
     A reader that has only left is no failure.

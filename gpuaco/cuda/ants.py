@@ -68,7 +68,7 @@ class CudaColony(Colony):
         return made
 
     def _build_exactly(self, key: int, ants: int, given: Tour, fleet_size: int) -> "CudaBatch":
-        """`build`, but it raises DeviceFullError if there is no room for all the ants."""
+        """Build all these ants, or raise DeviceFullError if there is no room for them."""
         gpu, model = self.gpu, self.model._replace(fleet_size=fleet_size or self.model.fleet_size)
         tours = gpu.zeros((ants, model.customers + model.fleet_size), np.int32)
         costs = gpu.zeros((ants,), np.int64)

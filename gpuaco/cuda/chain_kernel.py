@@ -92,7 +92,7 @@ class BlockShape(NamedTuple):
 
 
 def node_count(customers: int, fleet_size: int) -> int:
-    """With the two ends of each route. A model is small enough for 16 bits to number them."""
+    """Count a plan's nodes, with both ends of each route. Their numbers fit into 16 bits."""
     return customers + 1 + 2 * fleet_size
 
 
@@ -119,7 +119,7 @@ def compile_variant(gpu: Gpu, variant: Variant) -> None:
 
 
 def block_shape(variant: Variant, customers: int, fleet_size: int, room: BlockRoom) -> BlockShape:
-    """As many warps as have room for a plan of this size. If none has, it lies in global memory."""
+    """Fit as many warps as have room for such a plan. If none has, it lies in global memory."""
     for warps in range(min(variant.most_warps, room.warps), 0, -1):
         needed = variant.shared_bytes(variant.workspace_words(customers, fleet_size, warps))
         if needed <= room.shared_bytes:

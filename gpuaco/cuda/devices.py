@@ -65,7 +65,7 @@ def _cupy_or_fault() -> ModuleType | Probe:
 
 @cache
 def probe_device(cupy: ModuleType, number: int) -> Probe:
-    """`import cupy` succeeds without a GPU, so only a launch that matches the CPU counts."""
+    """Try a launch against the CPU's result, since `import cupy` succeeds without a GPU too."""
     from gpuaco.cuda.parity import ant_differences
     from gpuaco.cuda.samples import plain_rule, sample_model
 

@@ -215,7 +215,7 @@ class Gpu:
         return copy
 
     def launch(self, kernel: str, threads: int, *arguments: Any, shared_bytes: int = 0) -> None:
-        """So many threads at least, in blocks of the usual size."""
+        """Launch the kernel on so many threads at least, in blocks of the usual size."""
         if threads:
             self.launch_blocks(kernel, -(-threads // BLOCK), BLOCK, arguments, shared_bytes)
 

@@ -96,7 +96,7 @@ def chain_differences(
 
 
 def variant_differences(gpu: Gpu, variant: Variant, steps: int) -> list[str]:
-    """Those of two chains on a small problem that needs this variant of the kernel."""
+    """Compare two chains on the GPU and the CPU, on a small problem that needs this variant."""
     model = sample_model(_SAMPLE_CUSTOMERS, variant)
     starts = [sample_start(model, key) for key in (1, 2)]
     return chain_differences(gpu, starts, [sample_stages(model, steps)] * len(starts))

@@ -70,10 +70,8 @@ def _time_steps(gpu: Gpu, variant: Variant) -> Rates:
     start, calibration = sample_start(model, key=1), calibrate(model)
     settling = Cooling(calibration, _SETTLING_STEPS, _HOT, _WARM)
     warm = annealed(start.model, start.tour, settling, start.prices, start.centres, start.key)
-    step, cooling = (
-        device_step(step_parameters_for(model)),
-        Cooling(calibration, STEPS, _WARM, _WARM),
-    )
+    step = device_step(step_parameters_for(model))
+    cooling = Cooling(calibration, STEPS, _WARM, _WARM)
     start, pace = start._replace(tour=warm.last, prices=warm.prices, step=step), LaunchPace()
     starts = [start._replace(key=key) for key in range(gpu.multiprocessors)]
 
@@ -96,7 +94,7 @@ def time_ants(gpu: Gpu, customers: int, ants: int, fetched: int = 1) -> Rates:
 
 
 def time_cpu_ants(customers: int, spread: Spread = map, threads: int = 1) -> float:
-    """`spread` shares the work out among so many `threads`."""
+    """Time ants on the CPU, where `spread` shares the work out among so many `threads`."""
     colony, ants = CpuColony(*_model_and_rule(customers), 1000, spread), customers * threads
     return ants * _calls_a_second(lambda: colony.build(1, ants))
 
@@ -107,7 +105,7 @@ def _model_and_rule(customers: int) -> tuple[Model, Rule]:
 
 
 def _calls_a_second(work: Callable[[], object]) -> float:
-    """By the quickest call, since the first ones warm up and others may be disturbed."""
+    """Time the quickest call, since the first ones warm up and others may be disturbed."""
     work()
     times = list[float]()
     while not times or sum(times) < SECONDS:

@@ -13,7 +13,7 @@ from gpuaco.system.files import PathLike
 
 
 def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
-    """This also drops the rows of `other_depots`, and what a depot's row says of a customer."""
+    """Move the depot to row 0. Drop the `other_depots`, and a depot's figures as a customer."""
     depot, left_out = fields.pop("depot"), fields.pop("other_depots", [])
     for row in fields.get("depots", [depot]):
         _clear_depot(fields, row, path)

@@ -40,7 +40,7 @@ class Options(NamedTuple):
     lacks_initial: bool = False  # whether a search without an earlier plan is known to follow
 
     def cured(self, cures: Iterable[tuple[str, str]]) -> "Options":
-        """These options with those cures, for a reading that only looks for further doubts."""
+        """Apply the cures to these options, for a reading that looks for further doubts."""
         values = self._asdict()
         for flag, value in cures:
             name, _, last = value.rpartition("=")

@@ -129,7 +129,7 @@ def merged(name: str, stored: Any, given: Any) -> Any:
 def with_settings(
     path: PathLike | None, given: dict[str, Any], defaults: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """These keywords, with the file's value for each that is still at its default."""
+    """Give each keyword that is still at its default the value in the settings file."""
     values = dict(given)
     for name, stored in read_settings(path).items() if path is not None else ():
         if name in given:

@@ -14,7 +14,7 @@ _LONGEST_WAIT = 180  # seconds; the process that holds the lock may have been su
 
 
 def compile_ahead(name: str, call_every_function: Callable[[], None]) -> None:
-    """`name` ends in a cache key. The entries that the calls need are listed under it."""
+    """Compile what the calls need, and list its entries under `name`, which ends in a key."""
     if config.DISABLE_JIT or _is_cached(name):
         return
     with clock.compiling(), _one_process_at_a_time(name):

@@ -21,10 +21,8 @@ def stack_space(words: int) -> Callable[[], NDArray[np.int64]]:
     def lower(context: Any, builder: Any, *_: Any) -> Any:
         from numba.np.arrayobj import populate_array  # late, as a run from the cache needs none
 
-        array, word = (
-            context.make_array(_WORDS)(context, builder),
-            context.get_data_type(types.int64),
-        )
+        array = context.make_array(_WORDS)(context, builder)
+        word = context.get_data_type(types.int64)
         length, size = (context.get_constant(types.intp, each) for each in (words, 8))
         data = cgutils.alloca_once(builder, word, size=words)
         populate_array(array, data, [length], [size], size, meminfo=None)

@@ -33,7 +33,7 @@ class Break:
 
     @property
     def windows(self) -> Windows:
-        """In minutes."""
+        """The periods in which the break may start, in minutes."""
         return cast(Windows, self.window)
 
 
@@ -54,7 +54,7 @@ class DueBreak(NamedTuple):
 
 
 def valid_breaks(given: Any) -> tuple[Break, ...]:
-    """In the order in which they are taken, which is that of their windows."""
+    """Check a vehicle's breaks, and sort them by their windows into the order of taking."""
     listed = [given] if isinstance(given, Break) else given
     if not isinstance(listed, list | tuple) or not all(isinstance(b, Break) for b in listed):
         raise InputError("breaks must be a list of gpuaco.Break")

@@ -44,12 +44,12 @@ class Commitments(NamedTuple):
 
     @property
     def most_promises(self) -> int:
-        """On one route."""
+        """The most stops with a promised time that any one route has."""
         return int(np.bincount(self.homes[~np.isnan(self.promises)]).max(initial=0))
 
     @property
     def vehicles(self) -> set[int]:
-        """Those that can no longer stand in for one another."""
+        """The vehicles that have stops of their own, and so cannot stand in for one another."""
         return set(np.unique(self.homes).tolist()) - {0}
 
 

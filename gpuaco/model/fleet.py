@@ -158,7 +158,7 @@ class Fleet:
 
     @property
     def _all_true(self) -> Mask:
-        """It takes no memory, where thousands of kinds and stops would fill 100 MB."""
+        """A table by kind and node that allows everything. As a view it takes no memory."""
         return np.broadcast_to(
             np.ones(self._problem.nodes, bool), (len(self.kinds), self._problem.nodes)
         )

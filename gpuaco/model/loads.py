@@ -40,7 +40,7 @@ class Loads(NamedTuple):
 
 
 def valid_load(load: Load, nodes: int, depots: Sequence[int]) -> Load:
-    """Its amounts are copied, and the copies are read-only."""
+    """Check a load, and give it read-only copies of its amounts."""
     name, delivery, pickup, capacity = load
     delivery = valid_amounts(f"delivery[{name!r}]", delivery, nodes, depots)
     pickup = valid_amounts(f"pickup[{name!r}]", pickup, nodes, depots)

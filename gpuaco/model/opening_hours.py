@@ -39,7 +39,7 @@ def in_minutes(field: str, pairs: Sequence[tuple[Any, Any]]) -> list[tuple[float
 
 
 def without_dates(field: str, pairs: Sequence[tuple[Any, Any]]) -> list[tuple[float, float]]:
-    """`in_minutes`, for a vehicle, which cannot know on which date its problem starts."""
+    """Turn a vehicle's times into minutes. It cannot know on which date its problem starts."""
     if any(isinstance(time, datetime.date) for pair in pairs for time in pair):
         raise InputError(f"{field} has times of day or minutes from midnight, and no dates")
     return in_minutes(field, pairs)

@@ -55,7 +55,7 @@ class Problem(Fields):
 
     @cached_property
     def itinerary_rules(self) -> tuple[str, ...]:
-        """Those of its `fleet_rules` that can only be judged by following a route stop by stop."""
+        """The names of the rules that only a walk along a route, stop by stop, can judge."""
         kinds = self.resolved_fleet.kinds
         rules = {
             "shipments": self.shipments,
@@ -80,14 +80,6 @@ class Problem(Fields):
     @property
     def has_reloads(self) -> bool:
         return "reloads" in self.itinerary_rules
-
-    @property
-    def has_itinerary(self) -> bool:
-        return bool(self.itinerary_rules)
-
-    @property
-    def has_fleet(self) -> bool:
-        return bool(self.fleet_rules)
 
     @property
     def is_timed(self) -> bool:

@@ -20,7 +20,7 @@ SEQUENCING_RULES = ("max_ride", "after", "position", "together", "goods")
 
 
 def valid_sequencing(problem: Fields) -> dict[str, Any]:
-    """These fields as a problem holds them. One that no stop uses is None."""
+    """Check the fields on the order of stops, and give them as a problem holds them."""
     fields: dict[str, Any] = {"after": _earlier_stops(problem)}
     for field in ("position", "together", "goods"):
         given = getattr(problem, field)

@@ -88,7 +88,7 @@ def settle_fields(problem: Fields) -> None:
 
 
 def _name_loads(problem: Fields) -> None:
-    """Of loads that are given by name, the first takes the plain fields."""
+    """Where loads are given by name, put the first in the plain fields and list the others."""
     given: tuple[Any, ...] = problem.delivery, problem.pickup, problem.capacity
     if any(isinstance(each, Mapping) for each in given):
         first, *others = named_loads(*given)
@@ -114,7 +114,7 @@ def _convert_times(problem: Fields) -> None:
 
 
 def _points_in_minutes(problem: Fields) -> dict[str, Any]:
-    """Those fields that hold times of day or dates. All count from the same midnight."""
+    """Turn the fields that hold times of day or dates into minutes from one midnight."""
     listed = problem.windows if problem.windows is not None else ()
     pairs = [opening_hours.as_pairs(f"windows[{row}]", each) for row, each in enumerate(listed)]
     starts, ends = ([pair[side] for each in pairs for pair in each] for side in (0, 1))

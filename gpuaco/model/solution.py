@@ -67,7 +67,7 @@ class Trip:
 
     @property
     def customers(self) -> tuple[int, ...]:
-        """Its stops without the reloads."""
+        """The route's stops, without its reloads."""
         if not (reloads := set(self.reloads)):
             return self.stops
         return tuple(stop for place, stop in enumerate(self.stops) if place not in reloads)
@@ -97,7 +97,7 @@ class _MadeForProblem:
 
     @property
     def problem(self) -> Problem | None:
-        """None in a copy, and after pickling."""
+        """The problem that the plan is for. It is None in a copy, and after pickling."""
         return getattr(self, "_problem", None)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -121,7 +121,7 @@ class Plan(_MadeForProblem):
 
     @property
     def routes(self) -> list[list[int]]:
-        """Where vehicles are told apart, route k is vehicle k's, and an idle one's is empty."""
+        """The stops of each route. Where vehicles differ, route k is vehicle k's or is empty."""
         routes: list[list[int]] = []
         for trip in self.trips:
             routes += [[] for _ in range(len(routes) + 1, trip.number)]
@@ -186,19 +186,19 @@ Carried = Mapping[str, tuple[float, float]]
 
 
 def made_for(problem: Problem, plan: AnyPlan) -> AnyPlan:
-    """The same plan, which now knows its problem."""
+    """Tell the plan its problem, and return the plan."""
     object.__setattr__(plan, "_problem", problem)
     return plan
 
 
 def with_warnings(plan: AnyPlan, warnings: Iterable[str]) -> AnyPlan:
-    """The same plan, whose outputs now repeat these warnings too."""
+    """Add warnings that the plan's outputs will repeat, and return the plan."""
     object.__setattr__(plan, "warnings", tuple(dict.fromkeys([*plan.warnings, *warnings])))
     return plan
 
 
 def made_from(files: tuple[str, ...], plan: AnyPlan) -> AnyPlan:
-    """The same plan, which now knows the files of the earlier plan that it was made from."""
+    """Tell the plan the files of the earlier plan that it was made from, and return it."""
     object.__setattr__(plan, "_files", files)
     return plan
 
@@ -208,7 +208,7 @@ def earlier_files(plan: Plan) -> tuple[str, ...]:
 
 
 def routes_by_number(plan: Plan) -> list[list[int]]:
-    """Like `plan.routes`, with an empty one for any number that no route has."""
+    """List the plan's routes by number, with an empty one for any number that no route has."""
     by_number = {trip.route or trip.number: list(trip.stops) for trip in plan.trips}
     return plan.routes if 0 in by_number else with_gaps(by_number)
 

@@ -100,7 +100,7 @@ def _valid_capacity(given: Any) -> float | dict[str, float] | None:
 
 
 def _valid_duration(given: Any) -> float | None:
-    """Unlike None, inf sets the problem's limit aside."""
+    """Check a limit on a route's duration. Unlike None, inf sets the problem's limit aside."""
     given = length_in_minutes("max_duration", given)
     return math.inf if given == math.inf else valid_limit("max_duration", given)
 

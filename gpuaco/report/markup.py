@@ -32,7 +32,7 @@ def _escaped(value: Any) -> str:
 
 
 def void_tag(name: str, /, **attributes: Any) -> Html:
-    """`class_="a"` is class, and `data_route=1` is data-route."""
+    """Write a tag that has no content. `class_` becomes class, and `data_route` data-route."""
     pairs = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_escaped(value)}"'
         for key, value in attributes.items()

@@ -12,7 +12,7 @@ _LONGEST_ORDER = 80  # letters
 
 
 def render(problem: Problem, plan: Plan) -> str:
-    """It draws straight lines, so that showing a plan never waits for a server."""
+    """Show a plan in a notebook. Its lines are straight, so it never waits for a server."""
     titles, *rows = route_rows(problem, plan)
     listed = [
         row_of([*row[:-1], row[-1][:_LONGEST_ORDER] + "…" * (len(row[-1]) > _LONGEST_ORDER)])

@@ -40,7 +40,7 @@ class Projection:
         return np.rint((flat - self.corner) * self.scale).astype(np.int64)
 
     def path_along(self, legs: Sequence[Floats]) -> str:
-        """In steps from point to point, which are shorter to write."""
+        """Write an SVG path along the legs, in steps from point to point, which are shorter."""
         if not legs:
             return ""
         line = self._scaled(web_mercator(np.concatenate(legs), self._meridian))

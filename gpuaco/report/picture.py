@@ -64,7 +64,7 @@ def _add_legend(figure: Any, problem: Problem, plan: Plan) -> None:
 
 
 def draw_routes(routes: Any, problem: Problem, plan: Plan) -> None:
-    """`routes` are matplotlib's axes."""
+    """Draw the plan on the matplotlib axes `routes`."""
     from matplotlib.collections import LineCollection
 
     places, colours = flat_map(problem), _colours(plan)

@@ -152,7 +152,7 @@ def route_rows(problem: Problem, plan: Plan) -> list[list[str]]:
 
 
 def _order_of(problem: Problem, trip: Trip) -> list[str]:
-    """Its stops, with any reloads and the breaks that fall within the route."""
+    """Name a route's stops in order, with any reloads and the breaks that fall within it."""
     names = list(map(problem.name_of, trip.stops))
     for place in trip.reloads:
         names[place] = f"[reload at {names[place]}]"

@@ -19,7 +19,7 @@ Period = tuple[str, float, float]  # an activity, its start and its end
 
 
 def periods_of(problem: Problem, trip: Trip) -> list[Period]:
-    """They follow one another without a gap. Loading counts as service."""
+    """Split a route's day into periods with no gap between them. Loading counts as service."""
     periods = [("service", trip.departures[0] - trip.loading, trip.departures[0])]
     for leg, arrival in enumerate(trip.arrivals):
         periods += _on_leg(problem, trip, leg)
@@ -53,7 +53,7 @@ def _tick_step(problem: Problem, span: float) -> float:
 
 
 def timeline(problem: Problem, plan: Plan) -> list[Html]:
-    """None where time means nothing more than distance."""
+    """Draw the routes against the clock, unless time means nothing more than distance."""
     trips = [pair for pair in route_numbers(plan) if math.isfinite(pair[1].duration)]
     if not (
         problem.in_minutes or problem.has_windows or problem.has_clock and problem.service.any()

@@ -80,7 +80,7 @@ class RoadCache:
                 path.unlink()
 
     def _sample_route(self, places: Floats) -> str | None:
-        """None if the server gives none. An error says nothing of which map it has."""
+        """Ask for one route that tells maps apart. An error tells nothing, and gives None."""
         try:
             answer = self._client.ask("route", places, "overview=false", retry=False)
             (route, *_) = answer["routes"]

@@ -32,7 +32,7 @@ for _logger in ("urllib3.connectionpool", "urllib3.util.retry"):
 
 
 class ServerError(InputError):
-    """`code` is OSRM's, where it gave one."""
+    """A failed request to the server. `code` is OSRM's, where it gave one."""
 
     code = ""
 
@@ -128,9 +128,7 @@ class Client:
             hint = "it wants a login or a key" if status in (401, 403) else "is it an OSRM server?"
             self.refuse(f"its answer (HTTP {status}) is not OSRM's; {hint}")
         if answer["code"] != "Ok":
-            code, message = (
-                self._quoted(answer["code"])[:40],
-                self._quoted(answer.get("message", "")),
-            )
+            code = self._quoted(answer["code"])[:40]
+            message = self._quoted(answer.get("message", ""))
             self.refuse(f"the server said {code} ({message})", code)
         return answer

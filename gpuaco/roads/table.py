@@ -34,7 +34,7 @@ def _places_of(keys: Places) -> Floats:
 
 
 class Table:
-    """It has a row for each distinct place, in tenths of metres and seconds as OSRM gives them."""
+    """The roads between distinct places, in tenths of metres and seconds as OSRM gives them."""
 
     def __init__(self, client: Client, cache: RoadCache, places: Floats) -> None:
         self._client, self._cache = client, cache

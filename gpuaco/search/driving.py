@@ -27,7 +27,7 @@ class Driven(NamedTuple):
 
 
 class Measures(NamedTuple):
-    """By route."""
+    """The measures of a plan, with one entry for each route."""
 
     lengths: Floats
     ticks: Floats

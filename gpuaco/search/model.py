@@ -34,7 +34,7 @@ wide = cast(Callable[[Any], int], np.int64)
 
 
 class Model(NamedTuple):
-    """With a fleet, each kind's start and end follow the customers, and site 0 is the nearest."""
+    """A dense problem. A fleet's starts and ends follow the customers; site 0 is the nearest."""
 
     distance: Matrix
     arriving: Matrix  # the transpose, so that all arcs at a customer lie in two rows
@@ -60,12 +60,12 @@ class Model(NamedTuple):
 
     @property
     def has_fleet(self) -> bool:
-        """In compiled code this is a constant, but only on a function's own argument."""
+        """Whether vehicles differ. Compiled code sees a constant, on its own argument only."""
         return self.vehicles is not None
 
     @property
     def has_itinerary(self) -> bool:
-        """This is a constant in compiled code, as `has_fleet` and `is_dense` are."""
+        """Whether routes are walked. Compiled code sees a constant, on its own argument only."""
         return self.has_fleet and self.vehicles.itinerary is not None
 
     @property
@@ -74,7 +74,7 @@ class Model(NamedTuple):
 
     @property
     def kinds(self) -> int:
-        """For Python, as are the properties below: how many kinds of vehicle it tells apart."""
+        """How many kinds of vehicle it tells apart. This and the rest are for Python alone."""
         return len(self.vehicles.kinds) if self.has_fleet else 0
 
     @property
@@ -100,7 +100,7 @@ class Model(NamedTuple):
 
     @property
     def most_routes(self) -> int:
-        """With a fleet, `fleet_size` counts vehicles of which only some may be used."""
+        """The most routes of a plan. A fleet may have more vehicles to choose from."""
         return self.vehicles.most_routes if self.has_fleet else self.fleet_size
 
     def with_most_routes(self, count: int) -> "Model":
@@ -121,7 +121,7 @@ def with_rules(model: Model, timed: bool, ordered: bool, windows: bool, segments
 
 @inlined
 def unsigned(index: int) -> int:
-    """The same 64-bit number, but known to the compiler not to be negative."""
+    """Tell the compiler that a 64-bit index is not negative, which saves it a check."""
     return wide(np.uint32(index))
 
 
@@ -182,7 +182,7 @@ def is_barred(model: Model, route: int, customer: int) -> bool:
 
 @inlined
 def route_limit(model: Model) -> int:
-    """`Model.most_routes`, for compiled code."""
+    """The most routes that a plan may have, for compiled code."""
     if model.has_fleet:
         return model.vehicles.most_routes
     return model.fleet_size
@@ -205,7 +205,7 @@ def end_sites(model: Model, kind: int) -> tuple[int, int]:
 
 @inlined
 def customer_of(stop: int) -> int:
-    """Of a place in a tour that does not end a route."""
+    """Take the customer out of a tour's stop, whose upper bits may name a reload."""
     return stop & _CUSTOMER_MASK
 
 
@@ -220,7 +220,7 @@ def with_reload(customer: int, depot: int) -> int:
 
 
 def bare(tours: Tour) -> Tour:
-    """Without reloads and kinds of vehicle: the customers, and a 0 at the end of each route."""
+    """Strip tours of reloads and kinds of vehicle, to their customers and a 0 after each route."""
     return np.maximum(tours, 0) & _CUSTOMER_MASK
 
 

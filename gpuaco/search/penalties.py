@@ -22,7 +22,7 @@ def priced(excess: int, price: float) -> int:
 
 @inlined
 def route_penalty(model: Model, prices: Prices, whole: Segment) -> int:
-    """`whole` runs from the depot back to the depot."""
+    """Price the overload and overtime of a route, whose segment from depot to depot is `whole`."""
     total = priced(whole.peak - model.capacity, prices.load)
     if model.timed:
         total += priced(overtime(whole, model.max_duration), prices.time)

@@ -26,7 +26,7 @@ def draw(key: int, counter: int) -> int:
 
 
 def numpy_stream(key: int) -> np.random.RandomState:
-    """For draws in Python. NumPy keeps this generator's numbers the same in every version."""
+    """Make a generator for draws in Python. NumPy keeps its numbers alike in every version."""
     return np.random.RandomState(key % 2**32)
 
 

@@ -156,7 +156,7 @@ def save_node(routes: Routes, node: int) -> None:
 
 @inlined
 def detour_time(model: Model, route: int, before: int, customer: int, after: int) -> int:
-    """Where order matters it is left out, as the route is traced afterwards."""
+    """The drive that a visit adds. It is 0 where order matters, as such a route is retraced."""
     if model.ordered:
         return 0
     there = travel_on(model, route, before, customer) + travel_on(model, route, customer, after)

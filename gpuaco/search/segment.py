@@ -29,7 +29,7 @@ SEGMENT = np.dtype(SEGMENT_FIELDS, align=True)
 
 @inlined
 def join(windows: bool, first: Segment, travel: int, second: Segment) -> Segment:
-    """`first`, a drive of `travel`, then `second`. A problem without `windows` skips their part."""
+    """Join `first`, a drive of `travel`, and `second`. Without `windows` their part is skipped."""
     duration = first.duration + travel + second.duration
     warp, earliest, latest = 0, 0, NEVER
     if windows:
@@ -46,7 +46,7 @@ def join(windows: bool, first: Segment, travel: int, second: Segment) -> Segment
 
 @inlined
 def extended(model: Model, run: Segment, last: int, target: int) -> Segment:
-    """`run`, which ends at the node `last`, and then a visit to the node `target`."""
+    """Extend `run`, which ends at the node `last`, by a visit to the node `target`."""
     visit = read(model.visits[site(model, target)])
     return join(model.windows, run, travel(model, last, target), visit)
 

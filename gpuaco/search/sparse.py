@@ -58,7 +58,7 @@ class Roads(NamedTuple):
 
 
 class SparseModel(NamedTuple):
-    """With a fleet, node 0 is the start or the end of one `kind`, which `on_vehicle` chooses."""
+    """A problem without matrices. In a fleet, node 0 is the start or the end of one `kind`."""
 
     roads: Roads
     visits: Records  # each node as a segment
@@ -85,7 +85,7 @@ class SparseModel(NamedTuple):
 
     @property
     def kinds(self) -> int:
-        """For Python: how many kinds of vehicle it tells apart."""
+        """How many kinds of vehicle it tells apart. This is for Python alone."""
         return len(self.vehicles.kinds) if self.has_fleet else 0
 
     @property
@@ -107,7 +107,7 @@ def on_vehicle(sparse: SparseModel, kind: int) -> SparseModel:
 
 @inlined
 def at_reload_depot(sparse: SparseModel, depot: int) -> SparseModel:
-    """For `unpaced_leg` alone, in which node 0 is then that depot."""
+    """Make node 0 this depot for reloading. Only `unpaced_leg` may be given the result."""
     limits = sparse.capacity, sparse.max_duration, -depot
     return SparseModel(*(sparse[:_KIND_FROM] + limits))  # type: ignore[arg-type]
 

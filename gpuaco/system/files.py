@@ -12,7 +12,7 @@ PathLike = str | os.PathLike[str]
 
 
 def real_paths(*given: object) -> tuple[str, ...]:
-    """Those that are files, in a form that holds after a change of folder."""
+    """Give the paths of those that are files, in a form that holds after a change of folder."""
     paths = (each for each in given if isinstance(each, str | os.PathLike))
     return tuple(os.path.realpath(path) for path in paths if os.path.isfile(path))
 

@@ -60,7 +60,7 @@ def was_interrupted() -> bool:
 
 @contextmanager
 def stop_on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
-    """In someone else's program only Ctrl-C stops a search; SIGTERM must still end the program."""
+    """Let Ctrl-C stop a search. In someone else's program, SIGTERM must still end the program."""
     if threading.current_thread() is threading.main_thread():
         defer_interrupts(stop)
     with Interrupts(stop).installed([signal.SIGINT]):
@@ -68,6 +68,6 @@ def stop_on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def ignore_interrupts() -> None:
-    """For a worker: a signal to the whole process group is its parent's to answer."""
+    """Make a worker ignore signals, since one to the whole group is its parent's to answer."""
     for number in _SIGNALS:
         signal.signal(number, signal.SIG_IGN)

@@ -20,7 +20,7 @@ def acquire_lock(path: Path, seconds: float) -> BaseFileLock | None:
 
 
 def _has_locks(folder: Path) -> bool:
-    """Without them filelock may fall back on a marker file, which outlives a killed process."""
+    """Try a lock. Without any, filelock may use a marker file that outlives a killed process."""
     if sys.platform == "win32":
         return True
     import fcntl

@@ -227,7 +227,7 @@ def is_remark(texts: list[str]) -> bool:
 
 
 def stems_in(text: str) -> set[str]:
-    """Its words without their plural endings."""
+    """Give the text's words without their plural endings."""
     return {_stem(word) or word.removesuffix("s") for word in words_in(text)}
 
 

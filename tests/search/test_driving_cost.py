@@ -55,7 +55,7 @@ FOLDED = {
 @pytest.mark.parametrize("name", FOLDED)
 def test_every_plan_keeps_its_cost_and_the_search_finds_the_cheapest(name):
     problem, searched = FOLDED[name], as_searched(FOLDED[name])
-    assert (problem.has_itinerary, searched.has_itinerary) == (True, False)
+    assert problem.itinerary_rules and not searched.itinerary_rules
     true, seen = (
         [gpuaco.check(own, routes) for routes in every_plan()] for own in (problem, searched)
     )

@@ -10,9 +10,7 @@ from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.checking.proofs import vehicles_needed
 from gpuaco.jit.clock import clock
 from gpuaco.runtime.run import Run
-from gpuaco.search.construction.fleet_plan import (
-    with_even_routes,
-)
+from gpuaco.search.construction.fleet_plan import with_even_routes
 from gpuaco.search.construction.insertion import Preference, insertion_tour
 from gpuaco.search.construction.lone_stops import with_lone_stops_inserted
 from gpuaco.search.construction.savings import savings_tour

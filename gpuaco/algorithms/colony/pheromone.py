@@ -35,7 +35,7 @@ def choice_rule(model: Model, context: ColonyContext) -> Rule:
 
 
 class Pheromone:
-    """`model` is the colony's, but lists each customer's neighbours by their trails.
+    """A colony's trails, and a `model` that lists each customer's neighbours by those trails.
 
     Ruin and rebuild then spends its steps on the arcs that good plans use, however long they are.
     """
@@ -52,7 +52,7 @@ class Pheromone:
             self.model = self._listed_by(self.colony.trails())
 
     def _deposit_of(self, population: Population) -> Deposit:
-        """It moves each trail toward the share of the population's plans that use its arc."""
+        """Make a deposit that moves each trail toward the share of plans that use its arc."""
         parameters, self._updates = self._context.parameters, self._updates + 1
         rho = max(parameters.rho, 1 / self._updates)  # the first trails say nothing
         tours = list(bare(population.plans.tours)) if parameters.pheromone else []

@@ -54,7 +54,7 @@ class Population:
 
     @property
     def best_cost(self) -> int:
-        """As annealing counts it, with the model's capped cost of a vehicle."""
+        """The best plan's cost as annealing counts it, with the capped cost of a vehicle."""
         return self._search_cost(self.best) if self.best else UNLIMITED
 
     @property

@@ -24,7 +24,7 @@ _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
 
 
 class RegionalCooling:
-    """It ends after the layout's share of the time, or its number of rounds.
+    """The cooling of a plan in regions, over the layout's share of the time or its rounds.
 
     A round is a tenth of `founding` steps for each customer of each copy of the plan.
     """
@@ -53,7 +53,7 @@ class RegionalCooling:
         return max((clock() - self._started) / self._seconds, self.steps_begun / self._steps)
 
     def next_chain(self) -> tuple[float, float, bool]:
-        """Its heat, its steps for each free customer, and whether the plan is still warm."""
+        """Give the next chain's heat, its steps a customer, and whether it counts as warm."""
         parameters, budget = self._parameters, self._budget()
         steps = max(min(budget / self._visits, _MOST_STEPS_EACH), self._least_steps_each)
         steps = max(min(steps, budget / self._least_visits), min(budget, 10), 1)

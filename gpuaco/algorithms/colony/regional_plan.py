@@ -42,7 +42,7 @@ def _pricing_for(sparse: SparseModel) -> Pricing:
 
 
 class RegionalPlan:
-    """Only the run's own thread may use it."""
+    """A large plan that is searched region by region. Only the run's own thread may use it."""
 
     def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
         self._run = run

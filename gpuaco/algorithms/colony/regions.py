@@ -70,10 +70,8 @@ class Decomposition:
         else:
             layout = schedule.layout_for(run, parameters, pipeline.depth)
         self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
-        self._extent, self._cooling = (
-            layout.extent,
-            RegionalCooling(run, parameters, layout, routes),
-        )
+        self._extent = layout.extent
+        self._cooling = RegionalCooling(run, parameters, layout, routes)
         self._cuts = self._rounds = 0
         self._idle = list(layout.on_cpu)  # the replicas of each region that the threads could start
         self.offer()

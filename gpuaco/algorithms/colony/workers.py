@@ -29,7 +29,7 @@ class Workers:
         self._under_way = self._finished = 0
 
     def first_generation(self, founders: Founders) -> None:
-        """It has one plan at least, even if the run is already over."""
+        """Found the population, with one plan at least even if the run is already over."""
         self._found(founders)
         self._population.prices, self._finished = founders.prices, 0
         self._population.stop_growing()

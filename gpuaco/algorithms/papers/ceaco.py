@@ -45,7 +45,7 @@ def log_visibility(lengths: Floats, parameters: Parameters) -> Floats:
 
 
 def ranked_amounts(lengths: list[float], sigma: int, q: float) -> list[int]:
-    """Equation 4."""
+    """Give each ranked plan's deposit, by the paper's equation 4."""
     return [round((sigma - rank) * q / length) for rank, length in enumerate(lengths)]
 
 

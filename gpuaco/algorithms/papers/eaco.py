@@ -31,7 +31,7 @@ def default_limits(problem: Problem) -> Limits:
 
 
 def elite_amounts(lengths: list[float], e: float) -> list[int]:
-    """Equation 12."""
+    """Give each elite plan's deposit, by the paper's equation 12."""
     return [round(e / length) for length in lengths]
 
 

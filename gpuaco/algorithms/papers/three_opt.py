@@ -40,7 +40,7 @@ _PLACE = np.dtype(
 
 
 class Change(NamedTuple):
-    """After place `cut` come two stretches, each given by its first and last place."""
+    """A reconnection: after place `cut` come two stretches, each as its first and last place."""
 
     cut: int
     one: tuple[int, int]
@@ -225,7 +225,7 @@ class ThreeOpt:
         self._near = 1 + np.argsort(gaps, axis=1, kind="stable").astype(np.uint32)
 
     def improve(self, tour: Tour, key: int, stop: Callable[[], bool]) -> Tour:
-        """`key` orders the nodes. The fleet's size counts only in a second descent."""
+        """Descend from the tour, and again within the fleet if need be. `key` orders nodes."""
         for fleet_size in (self.model.customers, self.model.fleet_size):
             cycle, done = cycle_of(self.model._replace(fleet_size=fleet_size), tour), 0
             places = np.zeros(len(cycle.order) + 1, _PLACE)

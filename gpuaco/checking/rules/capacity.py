@@ -33,7 +33,7 @@ def faults(problem: Problem, route: Route) -> list[str]:
 
 
 def on_board_of(problem: Problem, loads: Loads, stops: list[int]) -> list[int]:
-    """At a depot it unloads what it has collected, and loads for the stops up to the next depot."""
+    """List each leg's load. At a depot the vehicle unloads, and loads for its next trip."""
     delivery, pickup = loads.delivery[stops].tolist(), loads.pickup[stops].tolist()
     if not (problem.shipments or problem.has_reloads):
         return list(accumulate(map(operator.sub, pickup, delivery), initial=sum(delivery)))

@@ -16,7 +16,7 @@ _LONGEST_IN_HOURS = 2  # a longer break or reload is surely in minutes
 
 
 def reloads(table: FleetTable) -> figures.Figures:
-    """From a column of reloads or of trips. A depot to reload at alone allows any number."""
+    """Read the reloads or the trips. A depot to reload at, with neither, allows any number."""
 
     def parse(cell: Any) -> float | None:
         text = text_of(cell)

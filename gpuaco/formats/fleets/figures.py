@@ -51,7 +51,7 @@ def _bare(cell: Any) -> Any:
 
 
 def _in_unit(table: FleetTable, column: Column | None, factors: Mapping[str, float]) -> Figures:
-    """`factors` convert the units that the title or a cell may name."""
+    """Read a column's numbers. `factors` convert the units that the title or a cell may name."""
 
     def parse(cell: Any, mark: str) -> float:
         assert column
@@ -72,7 +72,7 @@ def distances(table: FleetTable) -> Figures:
 
 
 def capacities(table: FleetTable, column: Column, unit: str) -> Figures:
-    """In the `unit` of the stops' loads. Where they name none, the column's own unit is theirs."""
+    """Read capacities in the `unit` of the stops' loads, or else in the column's own unit."""
     written = {split_unit(cell)[1] for cell in column.cells} - {""}
     known = sorted(filter(scale_of, written))
     unit = unit or (column.unit if scale_of(column.unit) else known[0] if known else "")
@@ -84,7 +84,7 @@ def capacities(table: FleetTable, column: Column, unit: str) -> Figures:
 
 
 def costs(table: FleetTable, role: str) -> Figures:
-    """For a kilometre and for an hour, whatever the title says that they are for."""
+    """Read costs for a kilometre or an hour, converted from the unit that the title names."""
     column, factor = table[role], 1.0
     for unit in map(unit_of, words_in(column.wording or column.title) if column else ()):
         if role == "cost per km" and unit == "mi":
@@ -132,7 +132,7 @@ def durations(table: FleetTable, role: str, in_minutes: bool, most_hours: float 
 
 
 def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float, float] | None]:
-    """Of each "shift", or in which a "break" starts. One that ends first runs past midnight."""
+    """Read each "shift", or the window of each "break". One that ends first passes midnight."""
     is_shift = what == "shift"
 
     example = "08:00-17:00" if is_shift else "11:30-13:30"

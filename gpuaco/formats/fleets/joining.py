@@ -76,7 +76,7 @@ def _limited(fields: dict[str, Any]) -> list[str]:
 def _placed(
     vehicle: Vehicle, named: Mapping[str, int], first: int, loading: Mapping[int, float]
 ) -> Vehicle:
-    """In a caller's own vehicle, depot 0 is the first depot, wherever the file has it."""
+    """Point a caller's own vehicle at the file's rows. Its depot 0 is the file's first depot."""
     start, end, *reloads = (
         named.get(place, place) if isinstance(place, str) else first if place == 0 else place
         for place in (vehicle.start, vehicle.end, *vehicle.reload_depots)

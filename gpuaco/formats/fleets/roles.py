@@ -225,10 +225,8 @@ def _readings(table: FleetTable, column: Column) -> tuple[list[str], list[str]]:
     role, kind, phrase = fleet_role_by_words(column.title)[0], column.cell_type, column.phrase
     if kind is CellType.DATE:
         return picking_cures(column, column.values), []
-    roles, is_likely = (
-        [role] if (role in _IN_WORDS) != (kind in (*_FIGURES, *_TIMES)) else [],
-        False,
-    )
+    roles = [role] if (role in _IN_WORDS) != (kind in (*_FIGURES, *_TIMES)) else []
+    is_likely = False
     if kind is CellType.CLOCK_RANGE and not phrase.has("break"):
         roles, is_likely = ["shift"], True
     elif (

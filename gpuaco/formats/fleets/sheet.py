@@ -138,7 +138,7 @@ class FleetSheet:
         return [self._vehicle(row, columns) for row in range(len(table))]
 
     def _reloading(self, stops: Stops) -> dict[str, Sequence[Any]]:
-        """Without a time of its own, a reload takes as long as loading does at that depot."""
+        """Read the reloads. One with no time of its own takes as long as loading does there."""
         table, counts = self.table, duties.reloads(self.table)
         times, depots = duties.reload_times(table, stops.in_minutes), list[list[int]]()
         for row, names in enumerate(duties.reload_places(table)):
@@ -155,7 +155,7 @@ class FleetSheet:
     def _question_blanks(
         self, loads: Mapping[str, figures.Figures], rates: Sequence[Any], stops: Stops
     ) -> None:
-        """These blanks would stand for a figure that a planner does not expect."""
+        """Ask about blank cells that would stand for a figure which a planner does not expect."""
         table = self.table
         blanks = [
             (

@@ -19,7 +19,7 @@ _WANTED = "columns of vehicles, such as name, count and capacity"
 
 
 class FleetTable(StopTable):
-    """Its rows are kinds of vehicle, and `--fleet-column` says what its columns hold."""
+    """A table of kinds of vehicle, whose columns `--fleet-column` can explain."""
 
     def role_cure(self, role: str, column: Column, unit: str = "") -> str:
         role = column.told_as if column.told_as and role == column.role else role

@@ -50,7 +50,7 @@ def _waypoints(request: Request, response: dict[str, Any], side: str, count: int
 def rows_and_columns(
     request: Request, response: dict[str, Any], shape: tuple[int, ...]
 ) -> tuple[Any, Any]:
-    """For each stop, its row and its column; None to take the table as it is."""
+    """Find each stop's row and column in an OSRM table. None takes the table as it is."""
     if UNCHECKED in request.options:
         return None, None
     sources, targets = (

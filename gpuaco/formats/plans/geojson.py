@@ -38,10 +38,8 @@ def render(problem: Problem, plan: Plan) -> str:
     ]
     shapes = shapes_of(problem, plan)
     for place, (number, trip) in enumerate(route_numbers(plan)):
-        vehicle, lines = (
-            vehicle_facts(problem, trip),
-            _cut_at_antimeridian(shapes.line_of(place).tolist()),
-        )
+        vehicle = vehicle_facts(problem, trip)
+        lines = _cut_at_antimeridian(shapes.line_of(place).tolist())
         distance = trip.distance if math.isfinite(trip.distance) else None
         about = {
             "kind": "route",

@@ -177,7 +177,7 @@ class _Matcher:
     def without_cancelled(
         self, mentions: Sequence[Mention], nodes: list[int | None]
     ) -> list[int | None]:
-        """Where namesakes were matched to one stop, all but the likeliest are gone."""
+        """Keep only the likeliest of any namesakes that were matched to one stop."""
         rivals = defaultdict[int, list[Mention]](list)
         for mention, node in zip(mentions, nodes, strict=True):
             if node is not None and node not in self._problem.depots:

@@ -9,10 +9,7 @@ from typing import Any, NamedTuple
 from gpuaco.errors import InputError
 from gpuaco.formats.plans.identity import Facts, Mention, match_stops
 from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, titled
-from gpuaco.formats.plans.trips import (
-    LAST_ROUTE,
-    loads_by_stop,
-)
+from gpuaco.formats.plans.trips import LAST_ROUTE, loads_by_stop
 from gpuaco.formats.plans.vehicle_names import vehicles_of_rows
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.tables.columns import find_sheet, words_of

@@ -33,7 +33,7 @@ def read_plan(path: PathLike, problem: Problem, may_differ: bool = False) -> Sto
 def _require_stated_cost(
     path: PathLike, problem: Problem, routes: list[list[int]], cost: float
 ) -> None:
-    """In a plan of bare numbers, the cost is the only sign that the sheet's rows have moved."""
+    """Refuse bare numbers whose cost has changed: it is the only sign that rows have moved."""
     plan = check(problem, routes)
     # Rows that were added at the end move no number, though their prizes add to the cost.
     last = max((stop for route in routes for stop in route), default=0)

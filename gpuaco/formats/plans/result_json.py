@@ -39,7 +39,7 @@ _RUN_FIELDS = (
 
 def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
     record: dict[str, Any] = {
-        "format_version": FORMAT_VERSIONS[problem.has_fleet],
+        "format_version": FORMAT_VERSIONS[bool(problem.fleet_rules)],
         "version": __version__,
         "feasible": plan.feasible,
         "cost": plan.cost,
@@ -65,7 +65,7 @@ def record_of(problem: Problem, plan: Plan) -> dict[str, Any]:
         record["problem"]["loading"] = problem.loading
     if problem.source and isinstance(plan, Result):
         record["reading"] = problem.source.reading
-    if problem.has_fleet:
+    if problem.fleet_rules:
         record["problem"] |= {field: getattr(problem, field) for field in _FLEET_FIELDS}
     for field in SEQUENCING_RULES[1:]:
         record["problem"] |= {field: values} if (values := getattr(problem, field)) else {}
@@ -81,7 +81,7 @@ def _trip_record(problem: Problem, trip: Trip) -> dict[str, Any]:
         record["route"] = trip.route
     if problem.numbers_vehicles:
         record |= {"number": trip.number, **vehicle_facts(problem, trip)}
-    if problem.has_fleet:
+    if problem.fleet_rules:
         record["cost"] = trip.cost
     if problem.has_reloads:
         record["reloads"] = trip.reloads

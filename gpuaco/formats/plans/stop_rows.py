@@ -26,7 +26,7 @@ _BY_RULE = (("reloads", "reload"), ("breaks", "break"))
 
 
 def load_titles(problem: Problem, name: str) -> list[str]:
-    """Those of a load's delivery, its pickup, and what is on board."""
+    """Give the column titles for a load's delivery, its pickup, and what is on board."""
     return [
         f"{what} {name}" if problem.other_loads else what for what in ("delivery", "pickup", "load")
     ]

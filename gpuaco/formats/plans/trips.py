@@ -41,7 +41,7 @@ def depots_of(problem: Problem, trip: Trip) -> str:
 
 
 def vehicle_facts(problem: Problem, trip: Trip) -> dict[str, str]:
-    """For files. It is empty where all vehicles are alike."""
+    """Name a route's vehicle and depots for a file, unless all vehicles are alike."""
     if not problem.numbers_vehicles:
         return {}
     ends = {"depot": end_name(problem, trip.start), "end": end_name(problem, trip.end)}
@@ -70,14 +70,14 @@ def kind_of(problem: Problem, trip: Trip) -> Kind:
 
 
 def capacities_of(problem: Problem, trip: Trip) -> list[float | None]:
-    """By load; None is no limit."""
+    """List the capacity of the route's vehicle for each load. None is no limit."""
     return [None if math.isinf(most) else most for most in kind_of(problem, trip).capacities]
 
 
 def loads_by_stop(
     route: Sequence[int], loads: Mapping[str, Sequence[float]], depots: Container[int]
 ) -> list[tuple[int, Carried]]:
-    """`loads` are by leg. A route that was edited since has none that can be trusted."""
+    """Assign stored `loads` by leg to their stops. An edited route has none to be trusted."""
     if not loads or any(len(legs) != len(route) + 1 for legs in loads.values()):
         return []
     found, first = list[tuple[int, Carried]](), 0

@@ -34,7 +34,7 @@ def _length_cell(problem: Problem, minutes: float) -> Any:
 
 
 def _depot_row(problem: Problem, trip: Trip, first: Row, is_return: bool) -> list[Row]:
-    """`first` is the row of the route's first stop. An open end has no row."""
+    """Make the row of a route's depot, unless that end is open. `first` is the first stop's."""
     if (depot := trip.end if is_return else trip.start) is None:
         return []
     row = {title: first[title] for title in ("route", *vehicle_facts(problem, trip))}

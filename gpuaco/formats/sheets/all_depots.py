@@ -31,7 +31,7 @@ def settled_depots(
     places: dict[str, Any],
     has_limits: bool,
 ) -> Depots:
-    """`base_names` are those of the places at which the fleet starts, ends and reloads."""
+    """Find the depots. `base_names` are the places where the fleet starts, ends and reloads."""
     # A row with a load is a customer, unless something else says that it is a depot.
     bases = {
         name: rows[0]

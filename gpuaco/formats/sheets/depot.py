@@ -20,7 +20,7 @@ _MOST_NAMES_JUDGED = 2000
 
 
 class Signs(NamedTuple):
-    """By row, what may tell a depot from an order."""
+    """The figures of each row that may tell a depot from an order."""
 
     loads: Floats
     service: Floats

@@ -67,7 +67,7 @@ def depot_flag(name: str) -> str:
 
 
 class Condition(NamedTuple):
-    """One --where."""
+    """What one --where asks of a row."""
 
     title: str
     value: str

@@ -105,7 +105,7 @@ def _unread_numbers(table: StopTable) -> list[Column]:
 
 
 def require_load(table: StopTable, load: Load) -> None:
-    """With a capacity but no load any plan would pass, so ask if a column could hold one."""
+    """Ask whether a column holds loads, since with a capacity and no load any plan would pass."""
     has_deliveries, has_pickups = load.delivery.any(), load.pickup.any()
     delivery = table["delivery"]
     is_settled = delivery and (delivery.told or has_pickups)

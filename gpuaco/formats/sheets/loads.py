@@ -38,7 +38,7 @@ _MOST_TYPES = 12
 def read_loads(
     table: StopTable, loads: Mapping[str, list[Column]], limit: float | None
 ) -> list[Load]:
-    """`loads` has the columns of each, by its name."""
+    """Read each load's amounts. `loads` has the columns of each, by the load's name."""
     amounts = [_read_load(table, columns, limit) for columns in loads.values()]
     _apply_types(table, amounts)
     return [Load(name, **each, capacity=None) for name, each in zip(loads, amounts, strict=True)]

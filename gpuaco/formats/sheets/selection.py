@@ -134,7 +134,7 @@ def leave_out_hidden(
 
 
 def picking_cures(column: Column, values: Sequence[str]) -> list[str]:
-    """Under a title such as "closed on", the rows that have the value are those to leave out."""
+    """Offer a --where for each value. Under a title such as "closed on" it leaves rows out."""
     is_wanted = not (mentions(column.title, "shut") or mentions(column.title, "out of service"))
     return [where_flag(column.handle, value, is_wanted) for value in values[:_MOST_OFFERED]]
 

@@ -19,7 +19,7 @@ _FEW = 20
 
 
 def choose_sequencing(table: StopTable) -> None:
-    """This comes first, since the titles also suit a window's opening and a place."""
+    """Claim these rules' columns first, since their titles also suit windows and places."""
     for role in (role for role in ROLES if not table[role]):
         found = [
             each

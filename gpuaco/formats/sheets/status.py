@@ -71,7 +71,7 @@ def _question_other_signs(table: StopTable, column: Column) -> None:
 
 
 def _is_cancelled(text: str) -> bool:
-    """This holds for "cancelled by customer", but not for "cancellation requested"."""
+    """Whether a status is final, as "cancelled by us" is and "cancellation requested" is not."""
     words = words_in(text)
     is_final = words[1:2] in (["by"], ["vom"], ["durch"], ["par"], ["por"]) or len(words) == 1
     is_coded = len(words) == 2 and words[0].isdecimal()  # as in "90 cancelled"

@@ -111,7 +111,7 @@ def _lock_of(text: str) -> str:
 
 
 def _locks(table: StopTable, column: Column) -> list[str]:
-    """Where the user names the column, a word that is not known holds its stop."""
+    """Read each stop's lock. Where the user names the column, an unknown word holds its stop."""
     locks = {text: _lock_of(text) for text in dict.fromkeys(column.texts)}
     odd = (t for t in locks if locks[t] == EITHER and not (is_ticked(t) or means(t, "locked")))
     if not column.told and (text := next(odd, "")):

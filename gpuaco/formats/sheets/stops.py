@@ -8,11 +8,7 @@ from gpuaco.formats.matrices.request import Listing
 from gpuaco.formats.sheets import sequencing
 from gpuaco.formats.sheets.all_depots import settled_depots
 from gpuaco.formats.sheets.column import Column
-from gpuaco.formats.sheets.depot import (
-    Signs,
-    likely_depots,
-    marked_rows,
-)
+from gpuaco.formats.sheets.depot import Signs, likely_depots, marked_rows
 from gpuaco.formats.sheets.header import stop_tables
 from gpuaco.formats.sheets.hints import Hints, find_title, ignore_flag
 from gpuaco.formats.sheets.load_columns import choose_loads, require_load
@@ -168,7 +164,7 @@ def _listing(table: StopTable) -> Listing | None:
 def _source(
     table: StopTable, sheets: list[Table], labels: list[Column], names: Column | None, depots: str
 ) -> Source:
-    """What the problem remembers of its sheet. A note says the same."""
+    """Record how the sheet was read, for the problem and in a note to the user."""
     extras, reading = _extras(table), _reading(table)
     tab = f" (sheet {table.title})" if table.title else ""
     copied = ", ".join(title for title, column in extras.items() if not column.role) or "none"

@@ -58,12 +58,10 @@ class StopTable:
         delimiter: str,
         title: str,
     ) -> None:
-        self.path, self.header_line, self.delimiter, self.title = (
-            path,
-            header.line,
-            delimiter,
-            title,
-        )
+        self.path = path
+        self.header_line = header.line
+        self.delimiter = delimiter
+        self.title = title
         self.lines, by_column = as_columns(body, len(header.cells), all_text=bool(delimiter))
         self.names: list[str] = []
         self.listed = len(self.lines)  # the number of rows before any was left out

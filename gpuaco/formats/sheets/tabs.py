@@ -88,7 +88,7 @@ def question_fleet_tabs(path: PathLike, unread: Sequence[Table]) -> None:
 def stops_and_depots(
     tables: list[StopTable], told: Sequence[str]
 ) -> tuple[StopTable, StopTable | None]:
-    """Of a workbook's tables, the one with the stops and the one with the depots."""
+    """Pick the table of stops from a workbook's tables, and any table of depots."""
     filled = [table for table in tables if len(table)] or tables[:1]
     longest = max(map(len, filled))
 

@@ -70,7 +70,7 @@ def _ends(table: StopTable, role: str) -> tuple[Column, Column] | None:
 
 
 def two_places(table: StopTable) -> Places:
-    """By coordinate, the columns of the pickup and of the delivery, if the table has both."""
+    """Find the pickup's and the delivery's column of each coordinate, if the table has both."""
     for way in _WAYS:
         if len(pairs := {role: both for role in way if (both := _ends(table, role))}) == len(way):
             return pairs
@@ -80,7 +80,7 @@ def two_places(table: StopTable) -> Places:
 def split_shipments(
     table: StopTable, pairs: Places, labels: list[Column], depots: list[int], has_depot: bool
 ) -> None:
-    """`depots` are rows. A row that has only one of the two places stays one stop."""
+    """Split each row with two places into two stops, unless it is among the `depots`."""
     origins = list(zip(*(first.texts for first, _ in pairs.values()), strict=True))
     targets = list(zip(*(second.texts for _, second in pairs.values()), strict=True))
     if len(table) > 1 and len(set(origins)) == 1 and all(map(any, targets)) and not has_depot:
@@ -164,7 +164,7 @@ def _names(table: StopTable, labels: list[Column]) -> list[str]:
 
 
 def _twins(table: StopTable, places: Places) -> dict[Column, Column]:
-    """For each column about the delivery, the one that says the same of the pickup."""
+    """Pair each column about the delivery with the one that says as much of the pickup."""
     twins = {second: first for first, second in places.values()}
     rest = [
         each for each in table.columns if not each.ignored and each not in (*twins, *twins.values())

@@ -107,10 +107,8 @@ def _in_times(table: StopTable, column: Column) -> _Suspicion | None:
 def _window_in_notes(table: StopTable, column: Column) -> _Suspicion | None:
     """A note such as "before 10:00" is a window, unless its stop has one already."""
     short = (text for text in column.values[:_MOST_NOTES] if len(text) < 25 and ":" in text)
-    windows, own = (
-        set(filter(window_sides, short)),
-        list(filter(None, map(table.__getitem__, WINDOW_ROLES))),
-    )
+    windows = set(filter(window_sides, short))
+    own = list(filter(None, map(table.__getitem__, WINDOW_ROLES)))
     for row, text in enumerate(column.texts if windows else ()):
         if text in windows and not any(each.texts[row] for each in own):
             return _Suspicion(f"a window in {text!r}")

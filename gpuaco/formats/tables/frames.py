@@ -13,7 +13,7 @@ _EXACT = 2**53  # a longer whole number is an id, which a float would change
 
 
 class Frame(str):
-    """It stands where a path would, and is what messages call the data frame."""
+    """A data frame's rows. It stands where a path would, as the frame's name in messages."""
 
     rows: list[Row]
 
@@ -53,7 +53,7 @@ def _cells(column: Any) -> list[Any]:
 
 
 def _cell(value: Any) -> Any:
-    """As a workbook would hold it."""
+    """Turn a data frame's value into the cell that a workbook would hold."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, bool | datetime.time):

@@ -23,7 +23,7 @@ _MOST_COLUMNS = 16_384
 
 
 class Merge(NamedTuple):
-    """In each of the columns, the cell of the first row is merged with those of the others."""
+    """A merged area: in each of the columns, the first row's cell covers those below it."""
 
     rows: range
     columns: Sequence[int]

@@ -50,7 +50,7 @@ def is_no_time(cell: Any) -> bool:
 
 
 def parse_moment(cell: Any) -> Moment | None:
-    """None where the cell is neither time nor date. Raises ValueError for one that cannot be."""
+    """Read a time or a date, or else give None. An impossible one raises ValueError."""
     if isinstance(cell, datetime.timedelta):
         return Moment(round(cell.total_seconds()) / 60)
     if isinstance(cell, datetime.time | datetime.datetime):

@@ -148,7 +148,7 @@ def _facts(value: Value) -> dict[str, Any]:
 
 
 def _vehicle_facts(vehicle: Value) -> dict[str, Any]:
-    """Its breaks are in the order in which they are taken."""
+    """Keep what the answer repeats of a vehicle, with its breaks in the order of taking."""
     breaks = sorted(vehicle.at("breaks").items(), key=lambda each: _break(each, 0).windows)
     return _facts(vehicle) | {"breaks": list(map(_facts, breaks))}
 

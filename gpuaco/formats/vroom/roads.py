@@ -45,7 +45,7 @@ def key_of(facts: dict[str, Any]) -> str:
 
 
 def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) -> dict[str, Floats]:
-    """By kind. All vehicles must have the same ones."""
+    """Read the matrices of durations, distances and costs, which all vehicles must share."""
     if not root.at("matrices"):
         _require_one_profile(vehicles, ignored)
         return {"durations": _matrix(root.at("matrix"))} if root.at("matrix") else {}
@@ -68,7 +68,7 @@ def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) ->
 
 
 def _require_one_profile(vehicles: list[Value], ignored: Collection[str]) -> None:
-    """Without matrices by profile, all vehicles would take the same roads at the same speed."""
+    """Ask about several profiles with no matrices, since all would drive the same roads."""
     first = vehicles[0].at("profile").words("car")
     for profile in () if "profile" in ignored else (each.at("profile") for each in vehicles):
         if profile.words("car") != first:

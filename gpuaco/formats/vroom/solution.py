@@ -106,7 +106,7 @@ def is_solution(record: Any) -> bool:
 
 
 def load(path: PathLike, text: str, record: Any, problem: Problem, may_differ: bool) -> Stored:
-    """Only the order of each vehicle's tasks counts. The checker places the breaks."""
+    """Read the order of each vehicle's tasks from VROOM's answer. The checker places breaks."""
     root, request = Value(record, path, text), problem.request
     if not request:
         root.refuse("is a solution of VROOM's, which fits only a problem in VROOM's format")

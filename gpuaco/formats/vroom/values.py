@@ -33,7 +33,7 @@ class Value:
         return Value(self.data.get(key), self.path, self.text, (*self.keys, key))
 
     def items(self) -> Iterator["Value"]:
-        """Of a list; none if it is not given."""
+        """Yield the items of a list, or nothing if the list is not given."""
         if self and not isinstance(self.data, list):
             self.refuse("must be a list")
         for place, item in enumerate(self.data or ()):
@@ -59,7 +59,7 @@ class Value:
         return self.data or default
 
     def allow_only(self, known: str, unsupported: str, ignored: Collection[str]) -> None:
-        """Both lists of keys are split by spaces. An empty value changes nothing, and passes."""
+        """Doubt each key that is not `known`, unless it is empty. Spaces part the listed keys."""
         self.at("")
         allowed = known.split()
         for key, data in self.data.items():
@@ -85,7 +85,7 @@ class Value:
         return f"{name.removeprefix('.') or 'the file'} {cause}"
 
     def _line(self) -> int:
-        """Its own, or that of the object that lacks it."""
+        """Find the line of this value, or that of the object that lacks it."""
         text, decode = self.text, json.JSONDecoder().raw_decode
 
         def skip(place: int) -> int:

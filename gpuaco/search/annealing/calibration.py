@@ -19,7 +19,7 @@ class Calibration(NamedTuple):
     highest: Prices  # so that no sum overflows
 
     def prices(self, factor: float) -> Prices:
-        """This multiple of the fair prices."""
+        """Give this multiple of the fair prices, within the highest ones."""
         return Prices(
             *(min(factor * p, top) for p, top in zip(self.fair, self.highest, strict=True))
         )

@@ -97,7 +97,7 @@ def keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
 
 @inlined
 def settle_route(model: Model, routes: Routes, route: int) -> None:
-    """Like `routes.settle`, but it keeps segments only where the timetable is not enough."""
+    """Update a route after edits. It keeps segments only where the timetable is not enough."""
     if model.has_itinerary:
         follow_route(model, routes, route)
     else:
@@ -151,7 +151,7 @@ def end_step(model: Model, routes: Routes, is_kept: bool, cost: int, used: int) 
 
 @inlined
 def start_timetable(model: Model, routes: Routes) -> None:
-    """Also state each peak load as a step would, so that the totals depend on the links alone."""
+    """Time every route, and state its peak load as a step would, so that links fix the totals."""
     for route in range(model.fleet_size):
         retime_route(model, routes, route)
         totals = routes.route[route]

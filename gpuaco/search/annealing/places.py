@@ -123,7 +123,7 @@ def _best_with_room(
     budget: int,
     ruined: int,
 ) -> Place:
-    """Without windows it is the load that rules out most places, so that is tested first."""
+    """Find a place where there are no windows. The load rules most out, so it is tested first."""
     visit = read(model.visits[customer])
     best = Place(budget, 0)
     for k in range(ruined):
@@ -178,7 +178,7 @@ def _best_in_time(
     budget: int,
     ruined: int,
 ) -> Place:
-    """With windows a neighbour often fits on one side only, so each side has its own list."""
+    """Find a place under windows. A neighbour often fits on one side only, so each has a list."""
     best = Place(budget, 0)
     for k in range(ruined):
         if routes.route[routes.touched[k].route].stops:

@@ -5,15 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.jit.decorators import called
-from gpuaco.search.model import (
-    UNLIMITED,
-    Model,
-    Records,
-    Tour,
-    customer_of,
-    start_of,
-    wide,
-)
+from gpuaco.search.model import UNLIMITED, Model, Records, Tour, customer_of, start_of, wide
 from gpuaco.search.rng import draw
 from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import excess_of, kind_and_cost, lacks_road, listed_stop
@@ -79,11 +71,9 @@ def collect_routes(model: Model, routes: Routes, route_table: RouteTable) -> Non
         totals, node = routes.route[route], start_of(model, route)
         if not totals.stops or totals.penalty or tally.start + totals.stops > len(stops):
             continue
-        start, cost, longest = (
-            wide(tally.start),
-            wide(routes.node[node].leg),
-            wide(routes.node[node].leg),
-        )
+        start = wide(tally.start)
+        cost = wide(routes.node[node].leg)
+        longest = wide(routes.node[node].leg)
         for k in range(totals.stops):
             node = wide(routes.node[node].succ)
             stops[start + k] = listed_stop(model, routes, node)

@@ -20,7 +20,7 @@ class StepParameters(NamedTuple):
 
 
 def step_parameters_for(model: Model) -> StepParameters:
-    """Where stops may be left out, many neighbours offer no place, so more of them are tried."""
+    """Size a step for the model. Unserved neighbours offer no place, so more are then tried."""
     step = _step_for_rules(model)
     if model.has_reloads:
         # Trips are short, and a move of whole ones between vehicles often makes room in time.

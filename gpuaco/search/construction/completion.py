@@ -102,7 +102,7 @@ def with_vehicles(model: Model, given: Tour, order: Tour, prices: Prices, key: i
 def with_insertions(
     model: Model, given: Tour, order: Tour, prices: Prices, forced: Tour, stop: Callable[[], bool]
 ) -> Tour:
-    """For an itinerary: insert those of `order` who break no rule, then all the `forced`."""
+    """Insert those of `order` who break no rule of the itinerary, and then all the `forced`."""
     routes = new_routes(model, *prices)
     load_tour(model, routes, given)
     for first in range(0, len(order), _STOPS_A_CALL):
@@ -124,11 +124,9 @@ def _insert_in_order(model: Model, routes: Routes, order: Tour, is_strict: bool)
 def _fill_vehicles(
     model: Model, routes: Routes, order: Tour, biases: Floats, scratch: Tour
 ) -> None:
-    vehicles, state, (stops, chosen_stops) = (
-        model.vehicles,
-        routes.state[0],
-        (scratch[0], scratch[1]),
-    )
+    vehicles = model.vehicles
+    state = routes.state[0]
+    (stops, chosen_stops) = (scratch[0], scratch[1])
     typical = 1.0
     for customer in order:
         typical += model.visits[customer].peak / len(order)

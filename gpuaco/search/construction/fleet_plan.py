@@ -57,7 +57,7 @@ def ranked_stops(sparse: SparseModel, far_first: bool, by_prize: bool) -> tuple[
 def fleet_tour(
     sparse: SparseModel, stop: Callable[[], bool], far_first: bool = True, by_prize: bool = False
 ) -> Tour:
-    """It serves every required stop, if need be by breaking a rule."""
+    """Build a first plan that serves every required stop, if need be by breaking a rule."""
     vehicles, nodes = sparse.vehicles, len(sparse.visits)
     seeds, tiers = ranked_stops(sparse, far_first, by_prize)
     if not len(seeds):
@@ -74,7 +74,7 @@ def fleet_tour(
 
 
 def with_even_routes(sparse: SparseModel, share: float) -> SparseModel:
-    """For a first plan under balance: no route may last over this share of a typical one."""
+    """Limit each route to this share of a typical duration, for a first plan under balance."""
     kinds = sparse.vehicles.kinds.copy()
     kinds["max_duration"] = np.minimum(
         kinds["max_duration"], int(share / sparse.vehicles.balance_rate)
@@ -210,7 +210,7 @@ def _find_hosts(
     guests: Tour,
     hosts: Tour,
 ) -> None:
-    """Of a stop's nearest hosts, take the one whose route has had the fewest guests."""
+    """Pick a near stop for each missing one to follow, on the route that has gained fewest."""
     for customer in missing:
         set_present(nearby, wide(customer), False)
     for place in range(len(missing)):

@@ -35,7 +35,7 @@ def regional_tour(
     start: Tour | None = None,
     is_overdue: Callable[[], bool] = bool,
 ) -> Tour:
-    """It serves every required stop, if need be by breaking a rule. A `start` gains no other.
+    """Serve every required stop, if need be by breaking a rule. A `start` gains only those.
 
     Long routes are slow to insert into, so once it `is_overdue` they get the rest at their ends.
     """
@@ -64,7 +64,7 @@ def regional_tour(
 
 
 class _Draft:
-    """`seeds` are the stops to insert, in order."""
+    """A first plan under construction. `seeds` are the stops to insert, in order."""
 
     def __init__(self, sparse: SparseModel, seeds: Tour, start: Tour) -> None:
         self._sparse, vehicles, nodes = sparse, sparse.vehicles, len(sparse.visits)
@@ -110,7 +110,7 @@ class _Draft:
             self.fill_around(centre, among_all=True)
 
     def fill_around(self, centre: int, among_all: bool) -> None:
-        """Only a region `among_all` routes shows that a stop has no place, and may force one."""
+        """Insert stops near the centre. Only a region `among_all` routes may force one in."""
         cut = self._cutters[among_all].cut(self._extent(self._size), centre, centre)
         assert cut
         cut, lent = self._spare.lend(cut, centre, _MOST_LENT)

@@ -78,7 +78,7 @@ def merged_tour(
 
 
 def _routes_of_one_stop(sparse: SparseModel) -> tuple[Records, Tour]:
-    """Their ends, and room for their tour."""
+    """Give each customer a route. Return the routes' ends, and room for their tour."""
     ends = np.zeros(len(sparse.visits), END)
     ends["onward"], ends["other"], ends["leads"] = sparse.visits, np.arange(len(ends)), 1
     return ends, np.zeros(2 * len(ends), np.int32)

@@ -74,7 +74,7 @@ def route_price(problem: Problem, costs: Costs) -> int:
 
 
 def prizes_of(problem: Problem, costs: Costs) -> Integers:
-    """By row. A pickup has all of its shipment's. Balance makes minutes dearer, and prizes too."""
+    """Price leaving each row out. A pickup has its whole shipment's prize; balance raises all."""
     unserved = _UNSERVED * (costs.dearest + abs(route_price(problem, costs)))
     prizes = problem.prize * costs.per_cost * (1 + BALANCE * problem.balance)
     prizes += unserved * importance(problem)

@@ -22,7 +22,7 @@ def fleet_model(
     discount: float = 0.0,
     stop: Callable[[], bool] = bool,
 ) -> Model:
-    """Like `dense_model`, for these vehicles, whose tables have a row for each of the visits."""
+    """Make a dense model for these vehicles, whose tables have a row for each of the visits."""
     nodes, kinds = len(visits), vehicles.kinds
     plain = dense_model(
         sparse._replace(vehicles=NO_FLEET), entries, exits, visits, 1, free, discount, stop

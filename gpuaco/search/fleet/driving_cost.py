@@ -67,5 +67,5 @@ def _weight(vehicle: Vehicle) -> float:
 
 
 def _cost_of_a_distance(vehicle: Vehicle, problem: Problem) -> float:
-    """Without a speed, a unit of distance takes a minute."""
+    """Price a unit of distance with its driving time, which without a speed is a minute."""
     return vehicle.distance_cost + vehicle.driving_cost / (vehicle.speed or problem.speed or 60)

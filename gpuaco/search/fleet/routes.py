@@ -29,7 +29,7 @@ FLEET_FIELDS = [
 
 @inlined
 def breaches_added(model: Model, route: int, customer: int, legs: tuple[int, int, int]) -> int:
-    """`legs` lead to the customer, on from it, and past it."""
+    """Count the bars and missing roads that a visit adds. `legs` go to it, on, and past it."""
     barred = model.vehicles.barred[customer, model.vehicles.slots[route].kind]
     return wide(barred) + (legs[0] >= FORBIDDEN) + (legs[1] >= FORBIDDEN) - (legs[2] >= FORBIDDEN)
 

@@ -55,7 +55,7 @@ _FIRST_PLAN_SHRINKS = 0.9  # about what is left of its duration after the search
 
 
 def scaled_for(problem: Problem) -> Scaled:
-    if not problem.has_fleet:
+    if not problem.fleet_rules:
         return Scaled(problem)
     # With no stop to serve, nothing about the fleet matters.
     return ScaledFleet(problem) if problem.customers else Scaled(Problem(coords=[[0, 0]]))
@@ -71,10 +71,8 @@ class ScaledFleet(Scaled):
         self.fleet_size = min(problem.vehicles or size, size, problem.customers)
         kinds, longest = [group.kind for group in self._groups], longest_useful_arc(problem)
         self.per_distance = power_of_ten(LONGEST_ARC, longest)
-        times, loads = (
-            scaled_times(problem, rows, kinds, longest, problem.has_itinerary),
-            scaled_loads(problem, rows, self._groups),
-        )
+        times = scaled_times(problem, rows, kinds, longest, bool(problem.itinerary_rules))
+        loads = scaled_loads(problem, rows, self._groups)
         self._costs = scaled_costs(problem, kinds, times, longest, self.per_distance)
         self.per_time, self.timed, self.windows = times.per_time, problem.is_timed, times.windows
         self.ordered, self.visits = loads.mixes[0] or self.windows, times.visits
@@ -103,7 +101,7 @@ class ScaledFleet(Scaled):
             balance_weight=0.0,
             balance_rate=0.0,
             itinerary=itinerary_of(problem, places, kinds, times, loads, self._costs)
-            if problem.has_itinerary
+            if problem.itinerary_rules
             else NO_ITINERARY,
         )
         weighs_duration = problem.balance or table["time_cost"].any()
@@ -136,13 +134,13 @@ class ScaledFleet(Scaled):
         self, sparse: SparseModel, gives_up: Stop, is_overdue: Stop = bool, **order: bool
     ) -> Tour:
         """A first plan. `order` has the keywords of `ranked_stops`."""
-        if self.problem.has_itinerary:
+        if self.problem.itinerary_rules:
             return regional_tour(sparse, gives_up, is_overdue=is_overdue, **order)  # type: ignore[arg-type]
         return fleet_tour(sparse, gives_up, **order)
 
     def completed(self, tour: Tour, stop: Stop) -> Tour:
         """The tour with each required stop that it lacks."""
-        if self.problem.has_itinerary:
+        if self.problem.itinerary_rules:
             return regional_tour(self.sparse, stop, start=tour, is_overdue=stop)
         return with_everyone_required(self.sparse, tour)
 
@@ -160,7 +158,7 @@ class ScaledFleet(Scaled):
 
     def _stops_of(self, route: list[int], nodes: Tour, kind: int) -> list[int]:
         problem, vehicles = self.problem, self.sparse.vehicles
-        if not problem.has_itinerary:
+        if not problem.itinerary_rules:
             return list(nodes[route][~vehicles.barred[nodes[route], kind]].tolist())
         stops, depot, place_of = list[int](), 0, {row: place for place, row in enumerate(route)}
         for row in route:
@@ -227,7 +225,7 @@ class ScaledFleet(Scaled):
         return int(np.count_nonzero(homes) - np.count_nonzero(homes[bare(tour)]))
 
     def _barred(self) -> Mask:
-        """By node and kind. Most kinds may serve all stops, and cost no pass over this table."""
+        """Mark by node the kinds that may not serve it. A kind that may serve all is skipped."""
         table = np.zeros((len(self._rows), len(self._groups)), bool)
         table[0] = True
         for kind, group in enumerate(self._groups):

@@ -33,7 +33,7 @@ class Times(NamedTuple):
 def scaled_times(
     problem: Problem, rows: Integers, kinds: list[Kind], longest: float, is_walked: bool
 ) -> Times:
-    """`rows` are the problem's rows for the search's nodes, and `longest` is the longest arc."""
+    """Turn times into ticks for the nodes at these `rows`. `longest` is the longest arc."""
     paces = np.array([60 / kind.speed if kind.speed else 1.0 for kind in kinds])
     pace = paces[0] if len(set(paces)) == 1 else 10.0 ** math.floor(math.log10(paces.min()))
     factors = np.array([kind.speed_factor for kind in kinds])

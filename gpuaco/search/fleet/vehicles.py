@@ -88,7 +88,7 @@ def paced(kind: KindRecord, ticks: int) -> int:
 def assess(
     vehicles: Vehicles, kind: KindRecord, whole: Any, distance: int, excess: int
 ) -> Assessment:
-    """`whole` is the route's segment, and `excess` its overload beyond that of the first load."""
+    """Assess the route whose segment is `whole`. `excess` is its overload in further loads."""
     cost = kind.fixed_cost + int(distance * kind.distance_cost)
     cost += int(whole.duration * kind.time_cost)
     if vehicles.balance_weight:

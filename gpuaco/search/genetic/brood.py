@@ -24,7 +24,7 @@ _MENDING_PERIOD = 4
 
 
 class Brood(NamedTuple):
-    """What to breed."""
+    """The parents, donors and settings from which one call breeds its children."""
 
     key: int
     parents: Plans
@@ -108,7 +108,7 @@ def _breed(
     work: Crossover,
     children: Plans,
 ) -> None:
-    """`anneal` is large, so it is called from one place, and compiled into here only once."""
+    """Breed the children. `anneal` is large, so it is called, and compiled in, only once here."""
     state, count = routes.state[0], len(brood.donors)
     parent, parent_cost = brood.parents.tours[0], 0.0
     for turn in range(count + len(_REPAIR_FACTORS)):

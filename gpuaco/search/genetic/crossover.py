@@ -40,14 +40,14 @@ _NOISE = 0.2  # added at most to a route's share of common stops, so that choice
 
 
 class Side(NamedTuple):
-    """One of the two plans."""
+    """The parent or the donor of a crossover, by stop and by route."""
 
     stop: Records
     route: Records
 
 
 class Crossover(NamedTuple):
-    """Its work space."""
+    """The work space of a crossover."""
 
     parent: Side
     donor: Side

@@ -37,10 +37,8 @@ class Selection(NamedTuple):
 
 def new_members(model: Model, most: int) -> Members:
     rows = most + 1
-    links, apart = (
-        np.zeros((rows, 2, model.customers + 1), np.int32),
-        np.zeros((rows, rows), np.int32),
-    )
+    links = np.zeros((rows, 2, model.customers + 1), np.int32)
+    apart = np.zeros((rows, rows), np.int32)
     return Members(
         new_plans(model, rows), links, apart, np.zeros(rows, _RANK), np.zeros(rows, np.int32)
     )
@@ -48,7 +46,10 @@ def new_members(model: Model, most: int) -> Members:
 
 @inlined
 def _trace(tour: Tour, links: NDArray[np.int32]) -> None:
-    """Both ends of a route link to its kind of vehicle, and a stop that is left out to itself."""
+    """Link each stop to those beside it. A route's ends link to its kind of vehicle.
+
+    A stop that is left out links to itself.
+    """
     for node in range(links.shape[1]):
         links[0, node] = links[1, node] = node
     first = at = 0

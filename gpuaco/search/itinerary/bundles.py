@@ -113,7 +113,7 @@ def insert_bundle(
 def place_bundle(
     model: Model, routes: Routes, customer: int, factor: float, is_strict: bool
 ) -> None:
-    """For a plan under construction: on the best route for its first stop, or else on an idle one.
+    """Put a bundle on the best route for its first stop, or else on an idle vehicle.
 
     Only a required bundle may break a rule, and not if the placing `is_strict`.
     """

@@ -47,7 +47,7 @@ def _note(log: Any, row: int, node: int, call: Call, drive: int) -> None:
 def walked(
     model: Any, kind: int, stops: Tour, start: int, end: int, log: Any
 ) -> tuple[Walk, float, int, int, int]:
-    """With the walk come its length, its distance, its stays and its count of missing roads.
+    """Time a route. Return its walk, length, distance, stays and count of missing roads.
 
     Unless the `log` is None, it gets a row for the start, each stop and reload, and the end.
     """

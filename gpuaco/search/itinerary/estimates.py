@@ -110,7 +110,7 @@ def breaks_cargo(entry: Any, stop: Any, side: int) -> bool:
 
 @inlined
 def estimate(model: Model, routes: Routes, rates: Rates, detour: Detour) -> int:
-    """Without the overload."""
+    """Price a detour on a route, apart from any overload that it brings."""
     state, late = routes.state[0], detour.late
     cost = detour.distance * rates.distance + detour.drive * rates.driving
     if rates.has_limits:
@@ -127,7 +127,7 @@ def estimate(model: Model, routes: Routes, rates: Rates, detour: Detour) -> int:
 
 @inlined
 def added_lateness(here: Any, there: Any, arrival: int) -> int:
-    """If the vehicle reached `there`, the entry after `here`, at this time instead."""
+    """The lateness added if the vehicle reached `there`, the entry after `here`, at this time."""
     was_late = max(here.leave + here.drive - there.last_arrival, 0)
     return wide(max(arrival - there.last_arrival - was_late, 0))
 
@@ -136,15 +136,13 @@ def added_lateness(here: Any, there: Any, arrival: int) -> int:
 def added_overload(
     model: Model, routes: Routes, kind: int, customer: int, entry: int, side: int
 ) -> int:
-    """If the customer followed the entry, with a new reload on this side."""
+    """The overload added if the customer followed the entry, with a new reload on this side."""
     rules, excess = model.vehicles.itinerary, 0
     for load in range(rules.capacities.shape[1]):
         leg, goods = routes.work.loads[entry, load], rules.goods[customer, load]
-        capacity, so_far, to_come = (
-            rules.capacities[kind, load],
-            leg[PEAK_SO_FAR],
-            leg[PEAK_TO_COME],
-        )
+        capacity = rules.capacities[kind, load]
+        so_far = leg[PEAK_SO_FAR]
+        to_come = leg[PEAK_TO_COME]
         excess -= max(max(so_far, to_come) - capacity, 0)
         on_board = leg[ON_BOARD]
         if side == BEFORE:

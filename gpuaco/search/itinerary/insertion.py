@@ -10,15 +10,7 @@ from gpuaco.search.itinerary.offers import ask_route
 from gpuaco.search.itinerary.routes import not_driven, record_totals
 from gpuaco.search.itinerary.shortlist import NO_OFFER, list_with, rise_to
 from gpuaco.search.itinerary.walk import followed_inline
-from gpuaco.search.model import (
-    UNLIMITED,
-    Model,
-    customer_of,
-    reload_of,
-    start_of,
-    unsigned,
-    wide,
-)
+from gpuaco.search.model import UNLIMITED, Model, customer_of, reload_of, start_of, unsigned, wide
 from gpuaco.search.rng import below
 from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import link, reprice, touch

@@ -52,7 +52,7 @@ def end_of(label: Label) -> int:
 
 @inlined
 def extended(label: Label, drive: int, opens: int, closes: int, stay: int) -> Label:
-    """As `segment.join`. A window that opens after it closes adds the difference to the warp."""
+    """Add a drive and a call to a label. A window that opens after it closes adds to the warp."""
     reach, start = label.duration - label.warp + drive, min(opens, closes)
     wait = max(start - reach - label.latest, 0)
     late = max(label.earliest + reach - closes, 0)
@@ -119,7 +119,7 @@ def _keep(words: Integers, count: int, label: Label, weighs_duration: bool) -> i
 
 @inlined
 def start_labels(rules: Itinerary, duty: Any, words: Integers, first: Label) -> int:
-    """`first` has taken no break. The others start so late that some breaks are over."""
+    """Store the label `first`, and others that start so late that some breaks are over."""
     _write(words, wide(0), first)
     count = 1
     for row in range(duty.first_break, duty.end_break):

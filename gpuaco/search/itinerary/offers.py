@@ -32,7 +32,7 @@ _SPLITS = 12  # with a blink under this, a new reload may come in the middle of 
 
 
 class _Way(NamedTuple):
-    """From an entry through the new calls so far."""
+    """The times of a vehicle that has gone from an entry through the new calls so far."""
 
     leave: int
     late: int
@@ -70,7 +70,7 @@ def _on_to_reload(
 
 @inlined
 def _stay(stop: Any, here: Any, there: Any) -> int:
-    """Beside a stop at the same location, one setup serves both."""
+    """The stop's stay between two entries. Beside one at its location, one setup serves both."""
     is_beside = stop.location == here.location or stop.location == there.location
     return wide(stop.stay + (0 if is_beside else stop.setup))
 
@@ -263,7 +263,7 @@ def _least_lateness(routes: Routes, here: Any, stop: Any) -> int:
 def ask_route(
     model: Model, routes: Routes, route: int, customer: int, blink: int, cutoff: int
 ) -> int:
-    """`customer` is no shipment's delivery."""
+    """Shortlist the route's best places for a single stop, or for a pickup and its delivery."""
     if not routes.route[route].is_traced:
         trace_route(model, routes, route)
     rules, rates = model.vehicles.itinerary, rates_of(model, routes, route, customer)

@@ -87,7 +87,7 @@ def _trip_end(model: Model, routes: Routes, before: int) -> int:
 
 @called
 def _carries_shipments(model: Model, routes: Routes, node: int) -> bool:
-    """On leaving the node."""
+    """Whether a shipment is aboard when the vehicle leaves the node."""
     aboard = 0
     while node <= model.customers:
         mate = model.vehicles.itinerary.stops[node].mate
@@ -97,7 +97,7 @@ def _carries_shipments(model: Model, routes: Routes, node: int) -> bool:
 
 @inlined
 def _begin_trip(model: Model, routes: Routes, node: int) -> None:
-    """`follow_route` moves the reload to a depot of the vehicle's own, or drops it."""
+    """Put a reload before the node. `follow_route` moves it to the vehicle's depot or drops it."""
     if node <= model.customers and not routes.node[node].reload:
         save_node(routes, node)
         routes.node[node].reload = 1

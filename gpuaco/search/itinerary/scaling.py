@@ -46,7 +46,7 @@ def itinerary_of(
     loads: ScaledLoads,
     costs: Costs,
 ) -> Itinerary:
-    """`places` are the problem's rows for the search's nodes, and then for the other depots."""
+    """Make the tables. `places` are the rows of the search's nodes, then of the other depots."""
     rows, place_of = np.array(places[: problem.customers + 1]), np.argsort(places)
     locations = _locations(problem)
     gaps = list[tuple[float, float]]()
@@ -111,7 +111,7 @@ def _is_estimated_well(problem: Problem, kinds: list[Kind]) -> bool:
 
 
 def _locations(problem: Problem) -> Integers:
-    """By row. One with no name is a location of its own."""
+    """Number each row's location. A row whose location has no name gets a number of its own."""
     numbers = dict[str, int]()
     names = enumerate(problem.locations or [""] * problem.nodes)
     return np.array([numbers.setdefault(name, row) if name else row for row, name in names])
@@ -130,7 +130,7 @@ def _segments(hours: Sequence[Windows], stays: Sequence[float], times: Times) ->
 
 
 def _calls(segments: Records, hours: Sequence[Windows], gaps: list[tuple[float, float]]) -> Records:
-    """This adds to `gaps`."""
+    """Make a call of each segment, and add the times between its windows to `gaps`."""
     calls = np.zeros(len(segments), _RECORD)
     calls["earliest"], calls["latest"] = segments["earliest"], segments["latest"]
     calls["stay"] = segments["duration"]
@@ -161,7 +161,7 @@ def _reloads_at(kind: Kind, depot_rows: list[int]) -> list[int]:
 
 
 def _goods(goods: Integers, signs: Integers, leftovers: Integers) -> Integers:
-    """`signs` is 1 at a shipment's pickup and -1 at its delivery."""
+    """Split goods into delivered, collected and shipped. A pickup has the sign 1, its mate -1."""
     table = goods * (signs == 0)[:, None, None]
     table[..., 2] = goods[..., 2] * signs[:, None]
     # Like a pickup, what is left over takes up room from a served stop until the next depot.

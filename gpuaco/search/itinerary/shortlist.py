@@ -17,7 +17,7 @@ NO_OFFER = 4 * UNLIMITED  # as an estimate
 
 
 class Offer(NamedTuple):
-    """It has the fields of an `OFFER`, which describes them."""
+    """A place for a stop and its estimate. The record type `OFFER` describes the fields."""
 
     estimate: int
     route: int

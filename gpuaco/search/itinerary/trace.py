@@ -110,7 +110,7 @@ def _trace_times(model: Model, routes: Routes, start: int) -> None:
 
 @inlined
 def _trace_load(model: Model, routes: Routes, start: int, load: int) -> None:
-    """Backward for what is still to deliver, forward for the rest, and backward for the peaks."""
+    """Note at each entry what is aboard of one load, what is still to deliver, and the peaks."""
     goods, loads, trace = model.vehicles.itinerary.goods, routes.work.loads, routes.work.trace
     node, shipped = start, 0
     while node != start + 1:
@@ -153,10 +153,8 @@ def _trace_ranks(model: Model, routes: Routes, start: int, kind: int) -> None:
     node, rank = wide(routes.node[start + 1].pred), LAST_RANK
     is_aboard = False
     while node != start:
-        trace[node].has_goods_to_come, is_aboard = (
-            is_aboard,
-            is_aboard or stops[node].cargo == ABOARD,
-        )
+        trace[node].has_goods_to_come = is_aboard
+        is_aboard = is_aboard or stops[node].cargo == ABOARD
         trace[node].rank_to_come, rank = rank, min(rank, stops[node].highest_rank)
         trace[len(routes.node) + node].rank_to_come = rank  # that of any reload before it
         node = wide(routes.node[node].pred)

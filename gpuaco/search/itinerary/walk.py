@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 from gpuaco.jit.decorators import inlined, large
 from gpuaco.search.fleet.vehicles import Assessment, assess
 from gpuaco.search.itinerary.clock import walked
-from gpuaco.search.model import (
-    Tour,
-)
+from gpuaco.search.model import Tour
 from gpuaco.search.rules.composition import added, judge, retime
 from gpuaco.search.segment import Segment
 

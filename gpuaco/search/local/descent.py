@@ -48,7 +48,7 @@ def price_move(
     v: int,
     cutoff: int,
 ) -> int:
-    """`cost_change` of one move; UNLIMITED if there is no such move."""
+    """Give one move's change in cost, or UNLIMITED if there is no such move."""
     move = move_of(model, routes, spans, kinds[kind], u, v)
     return cost_change(model, routes, spans, move, cutoff) if move[0].left else UNLIMITED
 

@@ -71,10 +71,8 @@ def index_route(model: Model, routes: Routes, spans: Spans, route: int) -> None:
         place.changed = spans.place[0].changed
         write(place.head, head, model.windows)
         write(spans.place[unsigned(last)].tail, tail, model.windows)
-        after, before = (
-            wide(routes.node[unsigned(node)].succ),
-            wide(routes.node[unsigned(last)].pred),
-        )
+        after = wide(routes.node[unsigned(node)].succ)
+        before = wide(routes.node[unsigned(last)].pred)
         forward, backward = forward + routes.node[node].leg, backward + arc(model, after, node)
         head = extended(model, head, node, after)
         tail = join(
@@ -163,10 +161,8 @@ def new_penalty(model: Model, routes: Routes, spans: Spans, change: Splice) -> i
     for piece in change.pieces:
         if piece.first:
             stretch = span(model, routes, spans, unsigned(piece.first), unsigned(piece.last))
-            whole, at = (
-                join(model.windows, whole, travel(model, at, piece.first), stretch),
-                piece.last,
-            )
+            whole = join(model.windows, whole, travel(model, at, piece.first), stretch)
+            at = piece.last
     rest = read(spans.place[unsigned(change.right)].tail)
     whole = join(model.windows, whole, travel(model, at, change.right), rest)
     if not model.ordered:

@@ -51,7 +51,7 @@ class Cut(NamedTuple):
 
 
 def refuse_long_route(stops: int) -> None:
-    """For a route of so many stops under an itinerary."""
+    """Refuse a route of so many stops if it is too long to be walked."""
     if stops > LONGEST_ROUTE:
         raise InputError(
             f"with shipments, reloads, breaks or several windows, a route may have "
@@ -73,7 +73,7 @@ class Cutter:
         self.effort = np.zeros(len(plan.stop))
 
     def cut(self, extent: Extent, key: int, centre: int = 0) -> Cut | None:
-        """None means that other regions hold nearly everything."""
+        """Cut a region out of the plan, or give None if other regions hold nearly everything."""
         self._cuts = self._cuts % (2**31 - 1) + 1
         plan, centre, none = self._plan, centre or self._troubled_customer(key), self._routes[:0]
         extent = self._of_whole_routes(extent) if self._itinerary else extent
@@ -91,7 +91,7 @@ class Cutter:
         return self._with_itinerary(cut) if self._itinerary else cut
 
     def _of_whole_routes(self, extent: Extent) -> Extent:
-        """So that no shipment is cut in two, and no fixed stretch hides a break or a reload."""
+        """Widen the extent to whole routes, so that no shipment, break or reload is cut off."""
         stops, routes = self._plan.route["stops"], int(self._plan.totals["routes"][0])
         refuse_long_route(int(stops.max()))
         wanted = min(_LEAST_WHOLE_ROUTES * int(stops.sum()) // max(routes, 1), _LARGEST_WANTED)
@@ -103,10 +103,8 @@ class Cutter:
         stop, mates = self._plan.stop, np.abs(self._itinerary.stops["mate"][cut.stops])
         missing = mates[(mates > 0) & (stop["free_in"][mates] != cut.number)]
         if self._itinerary.has_bundles:
-            bundles, is_waiting = (
-                self._itinerary.stops["bundle"],
-                (stop["route"] == LEFT_OUT) & (stop["free_in"] == 0),
-            )
+            bundles = self._itinerary.stops["bundle"]
+            is_waiting = (stop["route"] == LEFT_OUT) & (stop["free_in"] == 0)
             missing = np.union1d(
                 missing,
                 np.flatnonzero(is_waiting & (bundles > 0) & np.isin(bundles, bundles[cut.stops])),
@@ -117,7 +115,7 @@ class Cutter:
         return cut._replace(stops=stops, free=cut.free + len(missing), reloads=reloads)
 
     def _troubled_customer(self, key: int) -> int:
-        """For every other region of a fleet, one on a broken route; or else 0."""
+        """Pick a customer on a broken route for every other region of a fleet, or else 0."""
         plan = self._plan
         if not len(self._barred) or not plan.totals["broken"][0] or self._cuts % 2:
             return 0

@@ -50,7 +50,7 @@ class LinkedPlan(NamedTuple):
 
 
 def linked_plan(sparse: SparseModel, tour: Tour, fleet_size: int) -> LinkedPlan:
-    """`fleet` is the most routes that the plan will ever have."""
+    """Link a tour's stops into a plan that will never have more than `fleet_size` routes."""
     routes = max(fleet_size, int(np.count_nonzero(tour <= 0)))
     stop, route = np.zeros(len(sparse.visits), STOP), np.zeros(routes + 1, ROUTE)
     stop["route"] = LEFT_OUT
@@ -110,7 +110,7 @@ def _load(sparse: SparseModel, plan: LinkedPlan, tour: Tour) -> None:
 
 @compiled
 def _store(plan: LinkedPlan, tour: Tour) -> None:
-    """This also adds the length up afresh, to be rid of the rounding errors of many changes."""
+    """Write the plan's tour, and add its length up afresh to be rid of rounding errors."""
     place, plan.totals[0].length = 0, 0.0
     for route in plan.route:
         customer = route.first

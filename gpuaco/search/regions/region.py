@@ -136,11 +136,9 @@ def _lay_out(
         first, length = first + 1, length + 1
     for place in range(first, len(stops)):  # the unserved
         free += 1
-        visits[free], entries[free], exits[free] = (
-            sparse.visits[stops[place]],
-            stops[place],
-            stops[place],
-        )
+        visits[free] = sparse.visits[stops[place]]
+        entries[free] = stops[place]
+        exits[free] = stops[place]
         spans[free].first = spans[free].last = place
     return nodes
 

@@ -25,8 +25,8 @@ def stitch(sparse: SparseModel, plan: LinkedPlan, region: Region, tour: Tour) ->
     later tour is then refused, and the result is False.
     """
     cut = region.cut
-    if region.model.kinds:  # a region numbers its own kinds, in the plan's order
-        tour = np.where(tour > 0, tour, -np.unique(cut.kinds)[np.maximum(-tour, 0)])
+    # A region numbers its own kinds of vehicle, in the plan's order.
+    tour = np.where(tour > 0, tour, -np.unique(cut.kinds)[np.maximum(-tour, 0)])
     changed = int(plan.route["stops"][cut.routes[: cut.shared]].sum()) if cut.shared else 0
     stops = np.zeros(len(cut.stops) + changed + region.model.most_routes, np.int32)
     return _stitch(sparse, plan, cut, region.spans, tour, stops, region.has_bonds)

@@ -68,10 +68,8 @@ def _list_rides(rules: Itinerary, log: Integers, calls: int) -> int:
             while origin and log[_at(origin, NODE)] != -stop.mate:
                 origin -= 1
         log[_at(row, _ORIGIN)], log[_at(row, _TARGET)] = origin, target
-        rides, gaps = (
-            rides + (origin < target),
-            gaps + log[_at(row, END_GAP)] - log[_at(row, FIRST_GAP)],
-        )
+        rides = rides + (origin < target)
+        gaps = gaps + log[_at(row, END_GAP)] - log[_at(row, FIRST_GAP)]
     return (rides + 2) * (1 + gaps + (len(rules.breaks) > 0))
 
 
@@ -89,10 +87,8 @@ def _put_off(rules: Itinerary, log: Integers, calls: int) -> int:
             - rules.stops[log[_at(row, NODE)]].max_ride
         )
         if origin < target and excess > 0:
-            log[_at(origin, _HOLD)], total = (
-                max(log[_at(origin, _HOLD)], begin + excess),
-                total + excess,
-            )
+            log[_at(origin, _HOLD)] = max(log[_at(origin, _HOLD)], begin + excess)
+            total = total + excess
     return total
 
 
@@ -161,11 +157,9 @@ def _next_choice(log: Integers, breaks: int, calls: int) -> bool:
 @large
 def retime(model: Any, walk: Walk, stops: Tour) -> Label:
     vehicles, log, label = model.vehicles, _log_space(), walk.label
-    rules, kind, duty = (
-        vehicles.itinerary,
-        vehicles.kinds[walk.kind],
-        vehicles.itinerary.duties[walk.kind],
-    )
+    rules = vehicles.itinerary
+    kind = vehicles.kinds[walk.kind]
+    duty = vehicles.itinerary.duties[walk.kind]
     calls, has_ride = walk.end - walk.start + walk.reloads + 2, False
     for place in range(walk.start, walk.end):
         has_ride |= stop_at(model, stops, place).max_ride < UNLIMITED
@@ -182,10 +176,8 @@ def retime(model: Any, walk: Walk, stops: Tour) -> Label:
     never_waits = clock == label.duration
     if missed or never_waits or label.warp or label.duration > kind.max_duration:
         return _with(label, label.duration, missed)
-    breaks, is_paid = (
-        wide(duty.end_break - duty.first_break),
-        kind.time_cost > 0 or vehicles.balance_weight > 0,
-    )
+    breaks = wide(duty.end_break - duty.first_break)
+    is_paid = kind.time_cost > 0 or vehicles.balance_weight > 0
     for turn in range(breaks):
         log[_at(turn, _BREAK_LEG)] = 0
     missed, duration, longest = UNLIMITED, label.duration, kind.max_duration

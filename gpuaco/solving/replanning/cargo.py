@@ -26,7 +26,7 @@ def _trip_around(problem: Problem, route: Sequence[int], place: int) -> slice:
 
 
 def trip_under_way(problem: Problem, route: list[int]) -> slice | None:
-    """Its part of a route that has its served stops first. None if the vehicle has not left."""
+    """Find the trip that a vehicle is on, in a route with its served stops first, or None."""
     if not served_on(problem, route):
         return None
     head = route[: head_length(problem, route)]
@@ -109,7 +109,7 @@ def with_leftovers(
 
 
 def cargo_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
-    """For a plan that the search made. Route k is vehicle k's."""
+    """Name the goods that a new plan has on the wrong trip. Route k is vehicle k's."""
     if not (bound := problem.commitments):
         return []
     faults = []

@@ -15,7 +15,7 @@ from gpuaco.model.problem import Problem
 
 
 def served_on(problem: Problem, route: list[int]) -> list[int]:
-    """With the stops that must have been served before these."""
+    """List a route's served stops, with those that must have been served before them."""
     locks = problem.locked or ()
     served = {stop for stop in route if locks and locks[stop] == SERVED} - set(problem.depots)
     if not served:
@@ -81,7 +81,7 @@ def holds_of(
 
 
 def lock_faults(problem: Problem, routes: list[list[int]]) -> list[str]:
-    """For a plan that the search made. Route k is vehicle k's."""
+    """Name the locks that a new plan breaks. Route k is vehicle k's."""
     if not (bound := problem.commitments):
         return []
     faults, vehicles = [], np.zeros(problem.nodes, np.int64)

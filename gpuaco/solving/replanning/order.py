@@ -42,7 +42,7 @@ def _locked_in_order(problem: Problem, route: list[int]) -> list[int]:
 
 
 def _orders_of(problem: Problem, old: list[int], route: list[int]) -> RouteList:
-    """Those that are nearer to the old order than the route is, with the nearest first."""
+    """List the route's orders that are nearer to the old one than it is, the nearest first."""
     if problem.is_depot[route].any():  # which of its reloads is which cannot be told
         return [old] if old != route and sorted(old) == sorted(route) else []
     places = {stop: place for place, stop in enumerate(old)}
@@ -62,7 +62,7 @@ def _sorted_by(places: dict[int, int], route: list[int]) -> list[int]:
 
 
 def _sound_trips(problem: Problem, routes: dict[int, list[int]]) -> dict[int, Trip]:
-    """Those that break no rule, by number."""
+    """Check the routes, and give those that break no rule by their numbers."""
     bound = problem.commitments
     judged = judged_routes(
         problem, routes, Promises(bound.departures, bound.promises) if bound else NO_PROMISES

@@ -59,13 +59,13 @@ def _arrivals(problem: Problem, trip: Trip, stored: dict[int, float], rounding: 
 
 
 def _around(time: float, margin: float) -> Bounds:
-    """In hundredths, which the search can count exactly."""
+    """Make a window round the time, in hundredths, which the search can count exactly."""
     first, last = (round(100 * bound, 6) for bound in (time - margin, time + margin))
     return math.floor(first) / 100, math.ceil(last) / 100
 
 
 def _service_start(problem: Problem, stop: int, first: float, last: float) -> Bounds | None:
-    """None if the stop has closed by then, as its window must have been changed on purpose."""
+    """Fit a served stop's start into its windows. None means that they were changed since."""
     if not (ahead := clipped(problem.windows_of(stop), first, math.inf)):
         return None
     opens, closes = ahead[0]

@@ -26,7 +26,7 @@ def check_stored(problem: Problem, stored: Stored) -> Plan:
 
 
 def _other_times(problem: Problem, plan: Plan, stored: Stored) -> Promises:
-    """Of the routes whose stored times all hold once they leave or rest at another time.
+    """Find the departures and breaks with which routes keep all of their stored times.
 
     A plan that was kept steady has such routes. One that was edited since is timed afresh.
     """

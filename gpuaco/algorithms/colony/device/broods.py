@@ -48,7 +48,7 @@ def breed_on_device(
     brood: Brood,
     broken: Tour | None,
 ) -> Offspring:
-    """As on the CPU, the children are followed by a row for the `broken` plan, once repaired."""
+    """Breed a brood on the GPU. A last row holds the `broken` plan, once it is repaired."""
     children = len(brood.donors)
     broken = brood.donors[0] if broken is None else broken
     narrow = with_spare_vehicles(model, np.vstack([brood.parents.tours, brood.donors, broken]))

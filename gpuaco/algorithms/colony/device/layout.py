@@ -41,7 +41,7 @@ def device_generation(run: Run, parameters: Parameters, chains: int) -> DeviceGe
 def device_layout_for(
     run: Run, parameters: Parameters, depth: int, chains: int, routes: int
 ) -> Layout:
-    """For `depth` tasks on the CPU, the GPU's chains, and a plan of so many routes.
+    """Lay regions out for `depth` CPU tasks, the GPU's chains, and a plan of so many routes.
 
     The plan is copied to fill the card if a colony will use the copies. Else replicas fill it.
     """

@@ -16,12 +16,12 @@ _STREAMS = 4
 
 
 def shares_of(total: int, parts: int) -> list[int]:
-    """As even as whole numbers allow."""
+    """Split the total into parts that are as even as whole numbers allow."""
     return [(total + part) // parts for part in range(parts)]
 
 
 class Streams:
-    """Only the run's own thread may submit batches."""
+    """The GPU's streams of batches. Only the run's own thread may submit to them."""
 
     def __init__(
         self, run: Run, parameters: Parameters, pipeline: Pipeline, delay: int = 0

@@ -176,7 +176,7 @@ class Descent:
     def improve(
         self, tour: Tour, key: int, stop: Callable[[], bool], shakes: Records = NO_SHAKE
     ) -> Candidate:
-        """`key` orders the routes, and picks the move of `shakes` to start with, if any."""
+        """Descend from the tour after any random move of `shakes`. `key` orders the routes."""
         tour, resumes = padded(self.model, tour), False
         while True:
             work = self.model, self.routes, self.spans, self._work

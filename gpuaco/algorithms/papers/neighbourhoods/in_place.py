@@ -181,7 +181,7 @@ def best_in_place(
     other: Records,
     best: Choice,
 ) -> Choice:
-    """`best`, or a better move. The kind is a relocation, an exchange of one for one, or 2-opt."""
+    """Return `best`, or a better relocation, one-for-one exchange or 2-opt move of this kind."""
     if kinds[kind]["returned"] == 1:
         return _best_swap(model, routes, spans, kinds, kind, one, other, best)
     for _ in range(1 if one[0].node == other[0].node else 2):

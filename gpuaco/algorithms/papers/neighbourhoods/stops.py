@@ -27,7 +27,7 @@ STOP = np.dtype(
 
 
 class Totals(NamedTuple):
-    """Of some stops in a row. They leave out peak loads and windows, so they only give a floor."""
+    """The sums over a run of stops. They lack peak loads and windows, so they give a floor."""
 
     first: int  # sites
     last: int
