@@ -32,6 +32,11 @@ def test_examples(cli, tmp_path, monkeypatch, page):
             assert status == 0, (command, err)
 
 
+def test_the_walk_through_a_rule_shows_its_source():
+    (shown,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
+    assert (ROOT / "gpuaco/search/rules/position.py").read_text().endswith(shown)
+
+
 def test_local_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(
