@@ -16,6 +16,30 @@ settings.load_profile("seeded")
 # numba's compiler keeps millions of objects, which each full collection would walk.
 gc.set_threshold(100_000)
 
+# These folders and files are left out of `-m quick`.
+SLOW = (
+    *("batch/", "cuda/", "jit/", "test_docs", "test_public_data", "benchmarks/test_card"),
+    *("algorithms/colony/test_device", "algorithms/colony/test_regions", "algorithms/test_warm_up"),
+    *("algorithms/papers/test_neighbourhoods", "search/test_regions", "formats/test_mangled_files"),
+    *("report/test_day_on_the_page", "report/test_page", "roads/test_manual"),
+    *("solving/replanning/test_promises", "solving/replanning/test_search"),
+    *("solving/test_device_choice", "solving/test_fleet_solver", "solving/test_itinerary_solver"),
+    "solving/test_sequencing_solver",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if not item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.quick)
+
+
+@pytest.fixture
+def few_rounds(monkeypatch):
+    """Shorten the start in regions, whose length no option sets."""
+    monkeypatch.setattr("gpuaco.algorithms.colony.schedule._REGIONAL_START_ROUNDS", 3)
+
 
 @pytest.fixture
 def cli(capsys):

@@ -33,7 +33,9 @@ def test_examples(cli, tmp_path, monkeypatch, page):
 
 
 def test_the_walk_through_a_rule_shows_its_source():
-    (shown,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
+    (shown,) = re.findall(
+        r"```py\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL
+    )
     assert (ROOT / "gpuaco/search/rules/position.py").read_text().endswith(shown)
 
 

@@ -147,3 +147,9 @@ def test_a_group_that_no_one_vehicle_may_serve_is_proven_impossible():
         fleet=fleet, skills=[[], ["cold"], ["lift"], [], []], together=["", "g", "g", "", ""]
     )
     assert "no vehicle with the skill" in gpuaco.solve(problem).violations[0]
+
+
+def test_more_rides_than_the_routes_can_hold_are_refused():
+    problem = Problem(coords=np.random.RandomState(0).rand(500, 2), max_ride=900, vehicles=1)
+    with pytest.raises(gpuaco.InputError, match="may have 498 stops at most"):
+        gpuaco.solve(problem, iterations=1)

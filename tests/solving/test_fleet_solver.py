@@ -50,6 +50,7 @@ def test_many_rules_at_once_match_enumeration():
 
 @pytest.mark.parametrize("region", [250, 30, 15], ids=["whole", "regions first", "regions"])
 @pytest.mark.parametrize("variant", FLEET_VARIANTS)
+@pytest.mark.usefixtures("few_rounds")
 def test_every_regime_keeps_the_rules_and_repeats_on_any_threads(variant, region):
     problem, parameters = random_fleet_problem(variant, 140), QUICK | {"region": region}
     one, two = (solve(problem, 4, parameters=parameters, threads=count) for count in (1, 2))

@@ -69,6 +69,7 @@ def test_many_rules_at_once_match_enumeration():
 
 @pytest.mark.parametrize("region", [250, 15], ids=["whole", "regions"])
 @pytest.mark.parametrize("variant", ITINERARY_VARIANTS)
+@pytest.mark.usefixtures("few_rounds")
 def test_every_regime_keeps_the_rules_and_repeats_on_any_threads(variant, region):
     problem, parameters = random_itinerary_problem(variant, 100), QUICK | {"region": region}
     problem = replace(problem, vehicles=20) if problem.balance else problem

@@ -78,7 +78,7 @@ CASES = {
     "shipments-200": (lambda: shipments(200), 3, 2385),
     "breaks-and-split-hours-200": (lambda: breaks(200), 3, 1751),
     "reloads-200": (lambda: reloads(200), 3, 3373),
-    "sequencing-200": (lambda: sequenced(200), 1, 99999),
+    "sequencing-200": (lambda: sequenced(200), 1, 3396),
     "reloads-1600": (lambda: reloads(1600), 2, 21987),
 }
 

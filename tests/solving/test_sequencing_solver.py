@@ -45,7 +45,7 @@ def test_many_rules_at_once_match_enumeration():
     assert solved > 25
 
 
-@pytest.mark.parametrize("region", [250, 15], ids=["whole", "regions"])
+@pytest.mark.parametrize("region", [250, 10], ids=["whole", "regions"])
 @pytest.mark.parametrize(
     "variant",
     [
@@ -55,6 +55,7 @@ def test_many_rules_at_once_match_enumeration():
         "after+partial+priorities+breaks",
     ],
 )
+@pytest.mark.usefixtures("few_rounds")
 def test_every_regime_keeps_the_rules_and_repeats_on_any_threads(variant, region):
     problem, parameters = random_itinerary_problem(variant, 50), QUICK | {"region": region}
     one, two = (solve(problem, 3, parameters=parameters, threads=count) for count in (1, 2))

@@ -56,9 +56,22 @@ def choose_rules(table: StopTable, rules: Rules) -> None:
             column.role = "skill"
         elif ticks and not table["skills"] and _names_skills(column, ticks):
             column.role = "skills"
+    if ticks and (goods := table["goods"]) and not (goods.told or table["skills"]):
+        _add_skills_of_goods(table, goods, ticks)
     if (locks := table["locked"]) and rules.lacks_initial and any(map(_lock_of, locks.values)):
         cause = f"{locks} holds stops on the routes of an earlier plan, and none is given"
         table.doubt(cause, [f"--initial {FILE}", *[table.label_cure(locks)] * (not locks.told)])
+
+
+def _add_skills_of_goods(table: StopTable, goods: Column, skills: set[str]) -> None:
+    """Goods that are called "chilled" also need a vehicle that has such a skill."""
+    known = {text for text in goods.values if _gist(text) in skills}
+    if known:
+        table.add_column("skills", [text * (text in known) for text in goods.texts])
+    for text in [text for text in goods.values if text not in known and means(text, "skill")][:1]:
+        cause = f"{text!r} in column {goods} looks like a skill, but no vehicle has one so called"
+        cures = [table.role_cure(role, goods) for role in ("goods", "skills")]
+        table.doubt(cause, cures, goods.texts.index(text))
 
 
 def _names_skills(column: Column, skills: set[str]) -> bool:

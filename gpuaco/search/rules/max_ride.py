@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.errors import InputError
 from gpuaco.jit.decorators import called, inlined, large
 from gpuaco.jit.stack import stack_space
 from gpuaco.model.problem import Problem
@@ -44,6 +45,10 @@ _log_space = stack_space(MOST_CALLS * LOG_WIDTH)
 
 
 def fill(stops: Records, problem: Problem, layout: Layout) -> bool:
+    routes = min(problem.vehicles or problem.customers, problem.resolved_fleet.size)
+    if np.isfinite(problem.max_ride[problem.is_required]).sum() > routes * (MOST_CALLS - 2):
+        cause = f"a route with a max ride may have {MOST_CALLS - 2} stops at most"
+        raise InputError(f"{cause}; give more vehicles")
     ticks = np.floor(problem.max_ride[layout.rows] * layout.per_time + 1e-6)
     stops["max_ride"] = np.minimum(ticks, UNLIMITED)
     stops["rides_home"] = (problem.collects & ~problem.is_supplied)[layout.rows]

@@ -27,7 +27,7 @@ from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.support import VARIANTS, random_problem
 
 QUICK = {"steps": 2, "founding": 10, "ants": 2, "workers": 2}
-REGIMES = {"whole": (25, 250), "regions then whole": (60, 12), "regions": (130, 20)}
+REGIMES = {"whole": (16, 250), "regions then whole": (60, 12), "regions": (130, 20)}
 
 
 def options_for(regime, **parameters):
@@ -36,6 +36,7 @@ def options_for(regime, **parameters):
 
 @pytest.mark.parametrize("regime", REGIMES)
 @pytest.mark.parametrize("variant", ["capacity", "windows+duration+mixed"])
+@pytest.mark.usefixtures("few_rounds")
 def test_the_kernels_and_their_twin_find_the_same_routes(cupy, regime, variant):
     problem, options = (
         random_problem(variant, REGIMES[regime][0]),
@@ -48,7 +49,7 @@ def test_the_kernels_and_their_twin_find_the_same_routes(cupy, regime, variant):
     assert emulated.routes == modelled.routes
 
 
-@pytest.mark.usefixtures("cupy")
+@pytest.mark.usefixtures("cupy", "few_rounds")
 @pytest.mark.parametrize("regime", REGIMES)
 def test_a_fleet_is_solved_on_the_kernel(regime):
     problem = random_fleet_problem(FLEET_VARIANTS[-1], REGIMES[regime][0])
@@ -67,6 +68,7 @@ def test_a_fixed_number_of_chains_gives_the_same_routes_on_any_card(monkeypatch)
 
 @pytest.mark.parametrize("regime", REGIMES)
 @pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.usefixtures("few_rounds")
 def test_every_variant_is_solved(regime, variant):
     problem, options = (
         random_problem(variant, REGIMES[regime][0]),

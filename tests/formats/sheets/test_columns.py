@@ -96,7 +96,7 @@ def test_columns_that_are_no_rules_are_copied_without_a_word(save):
         ("Volumen (m³)", "|0,4|0,2|1", "a volume"),
         ("cartons", "|1|2|1", "a load"),
         ("Qualifikation", "|Kran||", "a skill"),
-        ("goods", "|dry|frozen|dry", "a skill"),
+        ("product", "|dry|frozen|dry", "a skill"),
         ("assignedVehicle", "|V1|V2|", "a vehicle"),
         ("Einheit", "|kg|t|kg", "the units of another column"),
         ("unit weight", "|1|2|1", "a load"),

@@ -52,9 +52,9 @@ def test_the_plan_keeps_them_and_every_output_shows_them(cli, save, tmp_path):
 
 def test_a_late_order_joins_its_group_in_a_steady_plan(save):
     morning = gpuaco.check(read_noting(save({"together": "|||"}))[0], [[1], [2]])
-    result = gpuaco.solve(
-        read_noting(save({"together": "|k||k"}))[0], initial=morning, iterations=2
-    )
+    problem = read_noting(save({"together": "|k||k"}))[0]
+    with pytest.warns(gpuaco.GpuacoWarning, match="needs repair"):
+        result = gpuaco.solve(problem, initial=morning, iterations=2)
     assert {1, 3} <= set(result.routes[0])
 
 
@@ -87,3 +87,16 @@ def test_a_row_with_two_places_gives_each_rule_to_the_right_end(write):
 )
 def test_a_faulty_cell_is_refused_with_its_line(save, columns, cause):
     assert cause in refusal(save(columns))
+
+
+def test_goods_that_are_called_like_a_skill_need_it_too(save):
+    fleet = [gpuaco.Vehicle(name="Van"), gpuaco.Vehicle(name="Fridge", skills=["Reefer"])]
+    problem, _ = read_noting(save({"goods": "|chilled|paint|chilled"}), fleet=fleet)
+    assert problem.goods == ("", "chilled", "paint", "chilled")
+    assert gpuaco.solve(problem, iterations=2).routes in ([[2], [1, 3]], [[2], [3, 1]])
+
+
+def test_goods_that_may_need_a_skill_which_the_fleet_lacks_are_a_doubt(save):
+    path, fleet = save({"goods": "|dry|hazmat|"}), [gpuaco.Vehicle(count=2, skills=["crane"])]
+    assert "line 4: 'hazmat' in column 'goods' looks like a skill" in refusal(path, fleet=fleet)
+    assert read_noting(path, fleet=fleet, columns={"goods": "goods"})[0].skills is None
