@@ -1,6 +1,7 @@
 """How many steps of ruin and rebuild one core takes a second: python -m benchmarks.steps --help"""
 
 import time
+from dataclasses import replace
 from statistics import mean
 
 import click
@@ -34,12 +35,14 @@ def steps_a_second(model, steps, seed):
 @click.argument("sets", nargs=-1, required=True)
 @click.option("--seeds", default=3)
 @click.option("--steps", default=100_000, help="In each chain.")
-def main(sets, seeds, steps):
+@click.option("--walked", is_flag=True, help="Judge routes by the walker, whatever the rules.")
+def main(sets, seeds, steps, walked):
     """Anneal each instance of SETS (or SET/NAME) whole, and give each set's rates."""
     load_once("colony", "cpu")
     rates = {}
     for case in load_cases(sets):
-        model = scaled_for(case.read()).whole()
+        # A setup time too short to matter is enough to need the walker.
+        model = scaled_for(replace(case.read(), setup=1e-9) if walked else case.read()).whole()
         rate = np.median([steps_a_second(model, steps, seed) for seed in range(1, seeds + 1)])
         rates.setdefault(case.set, []).append(rate)
     rows = [
