@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from gpuaco.checking import checker
 from gpuaco.errors import WrongTypeError
+from gpuaco.formats.memory import as_source
 from gpuaco.formats.settings_file import with_settings
-from gpuaco.formats.tables.frames import as_source, is_frame
+from gpuaco.formats.tables.frames import is_frame
 from gpuaco.model import solution
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Stored, routes_by_number, with_warnings
@@ -18,8 +19,7 @@ from gpuaco.solving.replanning.stored import check_stored
 from gpuaco.system.files import PathLike, real_paths
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
-
+    from gpuaco.formats.reading import Readable
     from gpuaco.runtime.run import Callback
 
 
@@ -31,7 +31,7 @@ def solve(
     seed: int = 1,
     threads: int | None = None,
     device: str = "auto",
-    initial: "Iterable[Iterable[int]] | Plan | PathLike | DataFrame | None" = None,
+    initial: "Iterable[Iterable[int]] | Plan | Readable | None" = None,
     change_cost: float | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -61,7 +61,7 @@ def solve(
     if not isinstance(parameters or {}, Mapping):
         raise WrongTypeError('parameters must be a dictionary, such as {"steps": 50}')
     given = with_settings(settings, given, solve.__kwdefaults__ or {})
-    initial = given.pop("initial")
+    initial = as_source(given.pop("initial"), "plan's ")
     given["parameters"] = given["parameters"] or {}
     chosen = Settings(**given)
     with keeping_warnings() as warned:
@@ -71,15 +71,14 @@ def solve(
     return handed_over(with_warnings(result, warned), Result, real_paths(initial))
 
 
-def check(
-    problem: Problem, routes: "Iterable[Iterable[int]] | Plan | PathLike | DataFrame"
-) -> Plan:
+def check(problem: Problem, routes: "Iterable[Iterable[int]] | Plan | Readable") -> Plan:
     """Judge `routes`: lists of customers without their start and end, a plan, or a plan's file.
 
     Where the problem tells vehicles apart, route k is driven by vehicle k and may be empty.
     Where vehicles reload, a depot inside a route is a reload.
     """
     _require_problem("check", problem)
+    routes = as_source(routes, "plan's ")
     with keeping_warnings() as warned:
         plan = check_stored(problem, _stored(routes, problem, may_differ=False))
         confirm_roads(problem, plan)
@@ -92,8 +91,9 @@ def _require_problem(function: str, given: object) -> None:
     cure = "make one with gpuaco.read(path) or gpuaco.Problem(...)"
     if isinstance(given, str | os.PathLike):
         cure = f"read it first, as in gpuaco.{function}(gpuaco.read({os.fspath(given)[:80]!r}))"
-    elif is_frame(given):
-        cure = f"read it first, as in gpuaco.{function}(gpuaco.read(frame))"
+    elif is_frame(given) or isinstance(given, Mapping):
+        name = "frame" if is_frame(given) else "dictionary"
+        cure = f"read it first, as in gpuaco.{function}(gpuaco.read({name}))"
     elif isinstance(given, Plan):
         cure = "give the problem first, and then the plan" + " as initial" * (function == "solve")
     raise WrongTypeError(f"{function} takes a Problem, not a {type(given).__name__}; {cure}")
@@ -102,7 +102,7 @@ def _require_problem(function: str, given: object) -> None:
 def _stored(given: Any, problem: Problem, may_differ: bool) -> Stored:
     if isinstance(given, solution.Plan):
         return _of_plan(given, problem, may_differ)
-    if isinstance(given := as_source(given, "plan's data frame"), str | os.PathLike):
+    if isinstance(given, str | os.PathLike):
         from gpuaco.formats.plans.reading import read_plan, read_start
 
         return (read_start if may_differ else read_plan)(given, problem)

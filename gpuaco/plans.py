@@ -3,7 +3,7 @@
 The solver's own plans cannot, since the writers of files must be able to import those.
 """
 
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gpuaco.model import solution
 from gpuaco.pickles import stored
@@ -40,6 +40,18 @@ class Plan(solution.Plan):
         from gpuaco.report import exports
 
         return exports.to_frame(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints, as a dictionary. `check` and `initial` take it back."""
+        from gpuaco.report import exports
+
+        return exports.to_dict(self)
+
+    def to_vroom(self) -> dict[str, Any]:
+        """VROOM's solution as a dictionary, for a problem that was read in VROOM's format."""
+        from gpuaco.report import exports
+
+        return exports.to_vroom(self)
 
     def _repr_html_(self) -> str | None:
         from gpuaco.report import notebook

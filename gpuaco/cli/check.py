@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from gpuaco.cli.dash import files_among, reads_dash
 from gpuaco.cli.options import output_options, problem_options, reads_settings
 from gpuaco.cli.results import again_on_new_roads, deliver
 
@@ -14,11 +15,15 @@ from gpuaco.cli.results import again_on_new_roads, deliver
 @problem_options
 @output_options
 @reads_settings
+@reads_dash
 @again_on_new_roads
 def check(
     file: str, solution: str, outputs: tuple[str, ...], as_json: bool, quiet: bool, **options: Any
 ) -> int:
-    """Recompute SOLUTION's cost, and name each rule of FILE that it breaks."""
+    """Recompute SOLUTION's cost, and name each rule of FILE that it breaks.
+
+    One of the two may be -, for standard input.
+    """
     from gpuaco.formats.plans.reading import compare_cost, read_plan
     from gpuaco.formats.reading import read
     from gpuaco.report.outputs import check_outputs
@@ -29,7 +34,7 @@ def check(
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):
         problem = read(file, **options)
-    check_outputs(outputs, problem, [solution], tiles)
+    check_outputs(files_among(outputs), problem, [solution], tiles)
     stored = read_plan(solution, problem)
     plan = check_stored(problem, stored)
     compare_cost(solution, problem, stored, plan)

@@ -299,7 +299,8 @@ output_options = _together(
         multiple=True,
         metavar="PATH",
         help="Write the plan as .sol, .json, .csv, .xlsx, .geojson, .gpx, .png, .svg or .html; "
-        "repeatable. With {route} in its name, each route gets a file. [default: no file]",
+        "repeatable. With {route} in its name, each route gets a file. "
+        "- prints the JSON. [default: no file]",
     ),
     click.option(
         "--show",

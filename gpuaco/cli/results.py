@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpuaco.cli.dash import DASH, files_among
 from gpuaco.doubts import DoubtError
 from gpuaco.notices import keeping_warnings, kept_warnings
 from gpuaco.report.text import printable
@@ -60,7 +61,7 @@ def deliver(
     problem: Problem, plan: Plan, outputs: tuple[str, ...], as_json: bool, tiles: Tiles | None
 ) -> int:
     from gpuaco.model.solution import Result, with_warnings
-    from gpuaco.report.outputs import write_outputs
+    from gpuaco.report.outputs import rendered, write_outputs
     from gpuaco.report.summary import summary
     from gpuaco.roads.confirming import confirm_roads
 
@@ -70,9 +71,11 @@ def deliver(
     defer_interrupts()
     # Files come first, lest a stalled pipe hold them up; a full disk must not lose the printout.
     try:
-        write_outputs(outputs, problem, plan, tiles)
+        write_outputs(files_among(outputs), problem, plan, tiles)
     finally:
-        if as_json:
+        if DASH in outputs:
+            click.echo(rendered(".json", problem, plan), nl=False)
+        elif as_json:
             from gpuaco.formats.plans import result_json
 
             click.echo(result_json.render(problem, plan), nl=False)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gpuaco.cli.dash import files_among, reads_dash
 from gpuaco.cli.options import (
     algorithm_choice,
     output_options,
@@ -25,6 +26,7 @@ from gpuaco.cli.results import again_on_new_roads, deliver
 @search_options
 @output_options
 @reads_settings
+@reads_dash
 @again_on_new_roads
 @click.pass_obj
 def solve(
@@ -37,7 +39,7 @@ def solve(
     quiet: bool,
     **options: Any,
 ) -> int:
-    """Find short routes for the problem in FILE."""
+    """Find short routes for the problem in FILE, or with - on standard input."""
     from gpuaco.formats.options import Options
     from gpuaco.formats.reading import read_problem
     from gpuaco.report.outputs import check_outputs
@@ -49,7 +51,7 @@ def solve(
     tiles = tiles_from(options.pop("tiles"), options.pop("tiles_credit"))
     with reading_progress(quiet):
         problem = read_problem(file, Options(**options, lacks_initial=not initial))
-    check_outputs(outputs, problem, [initial], tiles)
+    check_outputs(files_among(outputs), problem, [initial], tiles)
     earlier = None
     if initial:
         from gpuaco.formats.plans.reading import read_start

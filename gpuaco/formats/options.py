@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from gpuaco.doubts import AMOUNT, BLANKS, SPEED
+from gpuaco.formats.memory import Array
 from gpuaco.formats.sheets.hints import assignments, several
+from gpuaco.formats.text import Named
 
 _LISTS = {"--ignore": "ignore", "--depot": "depot", "--sheet": "sheet"}
 _ASSIGNMENTS = {"--column": "columns", "--fleet-column": "fleet_columns", "--where": "where"}
@@ -55,5 +57,9 @@ class Options(NamedTuple):
             elif flag in _LISTS and value not in BLANKS:
                 values[_LISTS[flag]] = [*several(values[_LISTS[flag]]), value]
             elif flag in ("--matrix", "--durations"):
-                values[flag.removeprefix("--")] = value
+                given, option = values[flag.removeprefix("--")], value.rpartition(":")[2]
+                if isinstance(given, Array):
+                    values[flag.removeprefix("--")] = given.with_option(option)
+                elif not isinstance(given, Named):
+                    values[flag.removeprefix("--")] = value
         return Options(**values)

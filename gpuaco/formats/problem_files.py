@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from gpuaco.errors import InputError
+from gpuaco.formats.memory import Frame
 from gpuaco.formats.sheets.hints import Hints, find_title
 from gpuaco.formats.sheets.rules import FleetNeeds, Rules
-from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES, Table, read_tables
 from gpuaco.formats.tables.workbooks import is_workbook
-from gpuaco.formats.text import decoded, read_bytes
+from gpuaco.formats.text import Content, decoded, read_bytes
 from gpuaco.formats.values.times import DAY
 from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
@@ -60,7 +60,7 @@ def read_fields(
     except InputError as error:
         # Excel's "Unicode text" is a table in a .txt file, and a pipe has no extension.
         is_known = is_cordeau(text) or is_li_lim(text) or (is_solomon(text) and error.line != 1)
-        if suffix not in (".txt", "") or is_known:
+        if is_known or not (suffix in (".txt", "") or isinstance(path, Content)):
             raise
         try:
             return _sheet_fields(path, data, hints, rules, source)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from gpuaco.doubts import (
     AMOUNT,
@@ -23,12 +23,13 @@ from gpuaco.errors import InputError, StopError, WrongTypeError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
 from gpuaco.formats.matrices.request import Listing, Stops, is_osrm_table, split_options
+from gpuaco.formats.memory import as_matrix_source, as_source
 from gpuaco.formats.options import Options
 from gpuaco.formats.problem_files import FleetSource, read_fields
 from gpuaco.formats.settings_file import with_settings
 from gpuaco.formats.sheets.hints import Hints, capacity_flag, find_title
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.tables.frames import Frame, as_source
+from gpuaco.formats.text import Content, Named
 from gpuaco.formats.values.times import parse_length
 from gpuaco.model.fleet import VehicleError
 from gpuaco.model.problem import Problem
@@ -38,7 +39,11 @@ from gpuaco.system.files import PathLike, real_paths
 from gpuaco.text.figures import rounded
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from pandas import DataFrame
+
+    Readable: TypeAlias = PathLike | bytes | IO[Any] | Mapping[str, Any] | DataFrame
+    Matrix: TypeAlias = Readable | ArrayLike | tuple[Any, ...]
 
 _MOST_READINGS = 12  # that look for further doubts
 _SAME_IN_PROBLEM = (
@@ -48,7 +53,7 @@ _SAME_IN_PROBLEM = (
 
 
 def read(
-    path: "PathLike | DataFrame",
+    path: "Readable",
     *,
     open: bool | None = None,
     backhauls: str | None = None,
@@ -56,8 +61,8 @@ def read(
     capacity: float | Mapping[str, float] | None = None,
     max_duration: float | str | datetime.timedelta | None = None,
     rounding: str = "auto",
-    matrix: PathLike | None = None,
-    durations: PathLike | None = None,
+    matrix: "Matrix | None" = None,
+    durations: "Matrix | None" = None,
     speed: float | None = None,
     vehicle_cost: float | None = None,
     fewest_vehicles: bool = False,
@@ -68,14 +73,17 @@ def read(
     depot: str | Sequence[str] | None = None,
     sheet: str | Sequence[str] | None = None,
     where: Mapping[str, object] | Iterable[str] | None = None,
-    fleet: "PathLike | DataFrame | Sequence[Vehicle] | None" = None,
+    fleet: "Readable | Sequence[Vehicle] | None" = None,
     time_cost: float | None = None,
     balance: bool = False,
     partial: bool = False,
     osrm: str | None = None,
     settings: PathLike | None = None,
 ) -> Problem:
-    """Read a file or a data frame. An argument other than None overrides what it says.
+    """Read a path, an open file, bytes, a dictionary or a data frame.
+
+    An argument other than None overrides what it says. `matrix` gives distances in km, and
+    `durations` travel times in minutes; an array in another unit goes as in (array, "s").
 
     For a sheet, `columns` gives titles by role, as in {"delivery": "Peso", "service": "Stay:s"},
     and `fleet_columns` does so for the fleet. `ignore` lists titles to leave unread, `show` further
@@ -90,9 +98,14 @@ def read(
     return read_problem(path, Options(**with_settings(settings, given, Options._field_defaults)))
 
 
-def read_problem(given: "PathLike | DataFrame", options: Options) -> Problem:
-    path = as_source(given, "data frame")
-    options = options._replace(fleet=as_source(options.fleet, "fleet's data frame"))
+def read_problem(given: "Readable", options: Options) -> Problem:
+    path, matrix = as_source(given), as_matrix_source(options.matrix, "matrix")
+    is_same = options.durations is options.matrix and isinstance(matrix, Content)
+    options = options._replace(
+        fleet=as_source(options.fleet, "fleet's "),
+        matrix=matrix,
+        durations=matrix if is_same else as_matrix_source(options.durations, "durations"),
+    )
     _require_paths(path, options.matrix, options.durations)
     if options.osrm is not None and options.matrix:
         raise InputError("give --osrm or --matrix, not both")
@@ -112,9 +125,7 @@ def read_problem(given: "PathLike | DataFrame", options: Options) -> Problem:
     if source := fields.get("source"):
         fields["source"] = source._replace(reading=f"{source.reading}; {_travel(fields)}")
     try:
-        files = real_paths(
-            *(each for each in _inputs(path, options) if not isinstance(each, Frame))
-        )
+        files = real_paths(*_inputs(path, options))
         return Problem(**fields, files=files, warnings=warned)
     except StopError as error:
         raise InputError(error.cause, path, source.rows[error.row] if source else None) from None
@@ -135,7 +146,7 @@ def _with_later_doubts(error: DoubtError, path: PathLike, options: Options) -> D
     """Read again with the likeliest cures, since one doubt may hide others."""
     doubts = list(error.doubts)
     # A pipe can be read only once.
-    if not all(isinstance(each, Frame) or os.path.isfile(each) for each in _inputs(path, options)):
+    if not all(isinstance(each, Named) or os.path.isfile(each) for each in _inputs(path, options)):
         return error
     for _ in range(_MOST_READINGS):
         try:
@@ -251,13 +262,12 @@ def _require_paths(path: object, *matrices: object) -> None:
         if isinstance(path, Problem):
             cure = "this one is ready for gpuaco.solve"
         kind = type(path).__name__
-        raise WrongTypeError(f"read takes a file's path or a data frame, not a {kind}; {cure}")
+        takes = "a path, an open file, bytes, a dictionary or a data frame"
+        raise WrongTypeError(f"read takes {takes}, not a {kind}; {cure}")
     for matrix in matrices:
         if matrix is not None and not isinstance(matrix, str | os.PathLike):
-            raise WrongTypeError(
-                f"matrix and durations are files' paths, not a {type(matrix).__name__}; "
-                "save it first, or give it to gpuaco.Problem as distances or durations"
-            )
+            kind = type(matrix).__name__
+            raise WrongTypeError(f"matrix and durations are arrays or files, not a {kind}")
 
 
 def _shown_titles(path: PathLike, titles: list[str], show: Iterable[str] | None) -> list[str]:

@@ -89,7 +89,7 @@ def _checked(name: str, value: Any, folder: str) -> Any:
     if name == "algorithm" and type(value) is str:
         return value
     if name == "outputs":
-        return [os.path.join(folder, each) for each in several(value)]
+        return [each if each == "-" else os.path.join(folder, each) for each in several(value)]
     if list in _TYPES[name]:
         return assignments(value)
     return os.path.join(folder, value) if name in _PATHS else value

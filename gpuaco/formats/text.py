@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextvars import ContextVar
+from typing import IO, Any
 
 from gpuaco.errors import InputError
 from gpuaco.notices import warn
@@ -22,26 +23,53 @@ _ENCODINGS = (
 )
 
 
+class Named(str):
+    """Input that is in memory. It stands where a path would, as its name in messages."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)  # an error holds it, and may be pickled
+
+
+class Content(Named):
+    """All that a file held."""
+
+    data: bytes
+
+    @property
+    def is_json(self) -> bool:
+        return self.data[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()[:1] == b"{"
+
+
 def report_progress(share: float, path: PathLike | None = None) -> None:
     if listener := read_listener.get():
         listener(path, share)
 
 
 def read_bytes(path: PathLike) -> bytes:
+    if isinstance(path, Content):
+        _require_size(len(path.data), path)
+        return path.data
     report_progress(0, path)
     try:
         with open(path, "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            blocks, total = [], size if size > MAX_FILE_BYTES else 0
-            # A pipe has no size, so count as it comes.
-            while total <= MAX_FILE_BYTES and (block := file.read(max(size - total, 1 << 20))):
-                blocks.append(block)
-                total += len(block)
+            return read_all(file, path, os.fstat(file.fileno()).st_size)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", path) from None
-    if total > MAX_FILE_BYTES:
-        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB", path)
+
+
+def read_all(file: IO[Any], path: PathLike, size: int = 0) -> bytes:
+    """Read to the end, or just past the limit. A pipe has no `size`, so count as it comes."""
+    blocks, total = [], size if size > MAX_FILE_BYTES else 0
+    while total <= MAX_FILE_BYTES and (block := file.read(max(size - total, 1 << 20))):
+        blocks.append(block.encode() if isinstance(block, str) else block)
+        total += len(blocks[-1])
+    _require_size(total, path)
     return b"".join(blocks)
+
+
+def _require_size(size: int, path: PathLike) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB", path)
 
 
 def read_text(path: PathLike) -> str:

@@ -1,6 +1,7 @@
-"""What a plan's own methods do: save it, plot it, and turn it into a data frame."""
+"""What a plan's own methods do: save it, plot it, and turn it into data."""
 
 import datetime
+import json
 import os
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -50,6 +51,21 @@ def to_frame(plan: Plan) -> Any:
     for title in ("route", "order"):
         frame[title] = pandas.array([number or None for number in frame[title].fillna(0)], "Int64")
     return frame
+
+
+def to_dict(plan: Plan) -> Any:
+    from gpuaco.formats.plans import result_json
+
+    return json.loads(result_json.render(_problem_of(plan, may_be_empty=True), plan))
+
+
+def to_vroom(plan: Plan) -> Any:
+    from gpuaco.formats.vroom import solution
+
+    problem = _problem_of(plan, may_be_empty=True)
+    if not problem.request:
+        raise InputError("only a problem in VROOM's format has its solution; use to_dict")
+    return json.loads(solution.render(problem, plan))
 
 
 def _problem_of(plan: Plan, may_be_empty: bool = False) -> Problem:

@@ -78,7 +78,7 @@ def write_outputs(
         seen = seen_by_drivers if _reaches_drivers(pattern) else problem
         for path, part in parts.items():
             try:
-                write_atomically(path, _rendered(suffix, seen, part, tiles, part is not plan))
+                write_atomically(path, rendered(suffix, seen, part, tiles, part is not plan))
             except Exception as error:  # one format's fault must not cost the other files
                 failures.append(error)
         try:
@@ -127,8 +127,12 @@ def _parts(pattern: str, problem: Problem, plan: Plan) -> Iterator[tuple[str, Pl
         yield os.path.join(folder, name.replace(EACH_ROUTE, str(number))), part
 
 
-def _rendered(
-    suffix: str, problem: Problem, plan: Plan, tiles: Tiles | None, is_one_route: bool
+def rendered(
+    suffix: str,
+    problem: Problem,
+    plan: Plan,
+    tiles: Tiles | None = None,
+    is_one_route: bool = False,
 ) -> str | bytes:
     module, function = _WRITERS[suffix]
     if suffix == ".json" and problem.request:  # VROOM's question gets VROOM's answer

@@ -125,9 +125,9 @@ def _layout(request: Request, rows: list[MatrixRow]) -> _Layout:
     side = 1 if both or width >= len(rows) else 0
     across = down = in_order
     if top:
-        across = down = _places(request, rows[0].line, heading[side:])
+        across = down = places_among(request, rows[0].line, heading[side:])
     if side:
-        down = _places(request, rows[min(top, len(rows) - 1)].line, firsts[top:])
+        down = places_among(request, rows[min(top, len(rows) - 1)].line, firsts[top:])
         across = across if top else down
     if not both and len(rows) - top != width - side:
         request.refuse("the matrix is not square", rows[-1].line)
@@ -145,7 +145,7 @@ def _by_value(label: str) -> str:
     return repr(rough_number(label)) if is_number(label) else _plainly(label)
 
 
-def _places(request: Request, line: int, labels: Sequence[str]) -> list[int]:
+def places_among(request: Request, line: int | None, labels: Sequence[str]) -> list[int]:
     """Where each stop is among these labels."""
     namings, stops = request.stops.namings, len(request.stops)
     places = {label: place for place, label in enumerate(labels)}

@@ -8,6 +8,8 @@ from typing import NamedTuple, NoReturn
 
 from gpuaco.doubts import doubt, refuse_in_doubt
 from gpuaco.errors import InputError
+from gpuaco.formats.memory import Array
+from gpuaco.formats.text import Content, Named
 from gpuaco.formats.values.numbers import DECIMAL_MARKS
 from gpuaco.formats.values.times import MINUTES_IN
 from gpuaco.model.metrics import KILOMETRES_IN, Floats
@@ -22,6 +24,8 @@ _MOST_NAMED = 8
 
 def split_options(given: PathLike) -> tuple[PathLike, list[str]]:
     """The file and the options of FILE:UNIT. A file may have a colon in its own name."""
+    if isinstance(given, Named):
+        return given, given.options[::-1] if isinstance(given, Array) else []
     path, options = given, []
     while not os.path.exists(path):
         rest, _, option = str(path).rpartition(":")
@@ -33,6 +37,8 @@ def split_options(given: PathLike) -> tuple[PathLike, list[str]]:
 
 
 def is_osrm_table(given: PathLike | None) -> bool:
+    if isinstance(given, Content):
+        return given.is_json
     return given is not None and str(split_options(given)[0]).lower().endswith(".json")
 
 
@@ -88,10 +94,18 @@ class Request(NamedTuple):
 
     def doubt(self, cause: str, *options: str) -> None:
         """Each of the options, after the file's name, would settle it."""
-        doubt(cause, self.path, None, *map(self.flag, options))
+        doubt(self._told(cause, options), self.path, None, *map(self.flag, options))
 
     def refuse_in_doubt(self, cause: str, *options: str, line: int | None = None) -> NoReturn:
-        refuse_in_doubt(cause, self.path, line, *map(self.flag, options))
+        refuse_in_doubt(self._told(cause, options), self.path, line, *map(self.flag, options))
+
+    def _told(self, cause: str, options: Sequence[str]) -> str:
+        """An array has no name after which an option could stand."""
+        if not isinstance(self.path, Array):
+            return cause
+        keyword = "matrix" if self.kind == "distances" else "durations"
+        told = ", ".join(f'"{each}"' for each in (*self.path.options, options[0]))
+        return f"{cause}, which {keyword}=(array, {told}) would settle"
 
     def warn(self, cause: str) -> None:
         warn(cause, self.path)

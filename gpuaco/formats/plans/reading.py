@@ -1,5 +1,6 @@
 """Read a plan from a file whose extension picks the format."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from gpuaco.checking.checker import check
 from gpuaco.checking.coverage import coverage_faults, listing_faults
 from gpuaco.errors import InputError
+from gpuaco.formats.memory import Frame
 from gpuaco.formats.plans import plan_sheet, result_json, sol
-from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES
+from gpuaco.formats.tables.workbooks import is_workbook
+from gpuaco.formats.text import Content
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Plan, Stored
 from gpuaco.notices import warn
@@ -21,13 +24,21 @@ _SLACK = 0.0051  # files state two decimals
 
 def read_plan(path: PathLike, problem: Problem, may_differ: bool = False) -> Stored:
     """Unless the problem `may_differ` from the plan's, it must have every stop and vehicle."""
-    suffix = Path(path).suffix.lower()
+    suffix = _suffix_for(path) if isinstance(path, Content) else Path(path).suffix.lower()
     if suffix in TABLE_SUFFIXES or isinstance(path, Frame):
         return plan_sheet.load(path, problem, may_differ)
     stored = (result_json if suffix == ".json" else sol).load(path, problem, may_differ)
     if problem.source and not stored.is_named and stored.cost is not None:
         _require_stated_cost(path, problem, stored.routes, stored.cost)
     return stored
+
+
+def _suffix_for(content: Content) -> str:
+    """What is in memory may have no name, so its content picks the format."""
+    if content.is_json:
+        return ".json"
+    is_sol = re.search(rb"(?im)^\W*(route\s*#?\s*\d+\s*:|cost[\s:=]+\d)", content.data)
+    return ".sol" if is_sol and not is_workbook(content.data) else ".csv"
 
 
 def _require_stated_cost(

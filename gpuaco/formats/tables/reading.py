@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.formats.memory import Frame
 from gpuaco.formats.tables.cells import NEEDS_TRIMMING, Row, trimmed
-from gpuaco.formats.tables.frames import Frame
 from gpuaco.formats.tables.workbooks import is_workbook, worksheets
 from gpuaco.formats.text import decoded, read_bytes, report_progress
 from gpuaco.system.files import PathLike

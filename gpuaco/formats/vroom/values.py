@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from gpuaco.doubts import doubt, is_offered
 from gpuaco.errors import InputError
+from gpuaco.formats.memory import Dictionary
 from gpuaco.formats.sheets.hints import ignore_flag
 from gpuaco.system.files import PathLike
 
@@ -84,8 +85,10 @@ class Value:
         name = "".join(f"[{key}]" if type(key) is int else f".{key!s:.40}" for key in self.keys)
         return f"{name.removeprefix('.') or 'the file'} {cause}"
 
-    def _line(self) -> int:
+    def _line(self) -> int | None:
         """Find the line of this value, or that of the object that lacks it."""
+        if isinstance(self.path, Dictionary):
+            return None
         text, decode = self.text, json.JSONDecoder().raw_decode
 
         def skip(place: int) -> int:
