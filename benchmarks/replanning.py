@@ -11,7 +11,7 @@ import gpuaco
 from benchmarks.cases import load_cases
 from benchmarks.cores import pinned_pool
 from benchmarks.runs import markdown
-from gpuaco.algorithms.warm_up import load_once
+from gpuaco.algorithms.warm_up import PLAIN, load_once
 
 CHANGED = 0.03  # of the stops are cancelled, and as many are added
 COSTS = (0, 0.25, 1, 100)  # in mean legs of the morning's plan
@@ -19,8 +19,7 @@ COSTS = (0, 0.25, 1, 100)  # in mean legs of the morning's plan
 
 def warm_up():
     warnings.simplefilter("ignore", gpuaco.GpuacoWarning)
-    for rules in ("plain", "itinerary"):
-        load_once("colony", "cpu", rules)
+    load_once("colony", "cpu", *PLAIN, "optional")
 
 
 def without(whole, stops):

@@ -12,7 +12,7 @@ import gpuaco
 from benchmarks.cases import Case
 from benchmarks.cores import pinned_pool
 from benchmarks.peers import PEERS
-from gpuaco.algorithms.warm_up import load_once, rules_of
+from gpuaco.algorithms.warm_up import load_once, variant_of
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ def _solve(trial, problem):
 
 def run_trial(trial):
     problem = trial.case.read()
-    if problem.fleet_rules and trial.solver == "colony":
-        load_once(trial.solver, "cpu", rules_of(problem))
+    if trial.solver == "colony":
+        load_once(trial.solver, "cpu", variant_of(problem))
     started, used = time.perf_counter(), time.process_time()
     routes, history = _solve(trial, problem)
     times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - used}

@@ -8,7 +8,7 @@ from functools import cache
 from unittest.mock import patch
 
 import gpuaco
-from gpuaco.algorithms.warm_up import load_once, rules_of
+from gpuaco.algorithms.warm_up import load_once, variant_of
 from gpuaco.cuda.annealing import DeviceChains
 from gpuaco.search.annealing import improve
 from gpuaco.search.annealing.chain import new_chain
@@ -46,7 +46,7 @@ def counting_steps():
 def _ready(case, algorithm, device):
     """The problem, once this process has loaded and checked all code that it needs."""
     problem = case.read()
-    load_once(algorithm, device, rules_of(problem))
+    load_once(algorithm, device, variant_of(problem))
     gpuaco.solve(problem, algorithm=algorithm, device=device, time_limit=_WARM_UP_SECONDS)
     return problem
 

@@ -8,10 +8,10 @@ from benchmarks.card.jobs import Job
 from benchmarks.card.solves import timed_solve
 from benchmarks.cases import load_cases
 from gpuaco.algorithms import ALGORITHMS
-from gpuaco.algorithms.warm_up import compile_for_device, compile_once
+from gpuaco.algorithms.warm_up import load_once
 from gpuaco.cli.diagnosis import findings
 from gpuaco.cli.gpu_benchmark import parity_finding, rate_findings
-from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS, compile_variant
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS, VARIANTS, compile_variant
 from gpuaco.cuda.devices import choose_gpu
 from gpuaco.system.cores import usable_cores
 
@@ -30,12 +30,6 @@ def _compiled(function, *arguments):
     return {}
 
 
-def _compile_device_code(rules):
-    compile_for_device(
-        choose_gpu("cuda", (VARIANTS if rules == "plain" else FLEET_VARIANTS)[0]), rules
-    )
-
-
 def _compile_kernels():
     for variant in ALL_VARIANTS:
         compile_variant(choose_gpu("cuda"), variant)
@@ -44,11 +38,9 @@ def _compile_kernels():
 def compiling(programme):
     """Each variant of the CPU's code compiles in a process of its own."""
     work = {
-        "colony": (compile_once, "colony"),
-        "colony for fleets": (compile_once, "colony", "fleet"),
-        "host": (_compile_device_code, "plain"),
-        "host for fleets": (_compile_device_code, "fleet"),
-        **{name: (compile_once, name) for name in PAPERS},
+        "colony": (load_once, "colony", "cuda"),
+        "colony for fleets": (load_once, "colony", "cuda", "fleet"),
+        **{name: (load_once, name, "cpu") for name in PAPERS},
     }
     if not programme.is_rehearsal:  # which uses only a few of them
         work["kernels"] = (_compile_kernels,)

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from gpuaco.algorithms.warm_up import rules_of
+from gpuaco.algorithms.warm_up import variant_of
 from gpuaco.batch.fingerprint import fingerprint
 from gpuaco.batch.folder import Folder
 from gpuaco.batch.inputs import labels_of, silence
@@ -44,7 +44,7 @@ class _Entry:
     job: Job
     path: Path
     row: Row
-    rules: str  # which compiled code it needs
+    variant: str  # of the compiled code that it needs
     effort: float = field(default=1.0)  # relative, to tell the time left
     on_roads: Problem | None = None  # kept while it runs, if its roads need confirming
 
@@ -94,7 +94,11 @@ class Campaign:
             row.is_reused = row.status != "missing"
             self._entries.append(
                 _Entry(
-                    job, path, row, rules_of(problem), settings.time_limit or problem.customers + 1
+                    job,
+                    path,
+                    row,
+                    variant_of(problem),
+                    settings.time_limit or problem.customers + 1,
                 )
             )
 
@@ -108,8 +112,8 @@ class Campaign:
 
     @property
     def missing_algorithms(self) -> list[tuple[str, str]]:
-        """Each with the rules that it is needed for."""
-        return sorted({(entry.job.settings.algorithm, entry.rules) for entry in self.missing})
+        """Each with the variant of the code that it needs."""
+        return sorted({(entry.job.settings.algorithm, entry.variant) for entry in self.missing})
 
     def run(self, runner: Runner, show: Show) -> None:
         entries = {id(entry.job): entry for entry in self.missing}

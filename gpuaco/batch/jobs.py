@@ -59,13 +59,13 @@ Runner = Callable[[Work], Outcomes]
 
 
 def run_job(job: Job, problem: Problem) -> Record | Failure:
-    from gpuaco.algorithms.warm_up import load_once, rules_of
+    from gpuaco.algorithms.warm_up import load_once, variant_of
     from gpuaco.solving.solver import run_search
 
     if job.version != this_version():
         return Failure(f"the worker has gpuaco {this_version()}, but the batch {job.version}")
     try:
-        load_once(job.settings.algorithm, job.settings.device, rules_of(problem))
+        load_once(job.settings.algorithm, job.settings.device, variant_of(problem))
         return record_of(problem, run_search(problem, job.settings, job.initial))
     except InputError as error:
         return Failure(str(error), is_bad_input=True)

@@ -136,7 +136,7 @@ def _run(
     device: str,
     quiet: bool,
 ) -> None:
-    from gpuaco.algorithms.warm_up import compile_once
+    from gpuaco.algorithms.warm_up import load_once
     from gpuaco.batch.cluster import connect, run_on_cluster
     from gpuaco.batch.local import run_locally
     from gpuaco.cuda.devices import choose_gpu
@@ -146,8 +146,8 @@ def _run(
         if scheduler:
             runner = partial(run_on_cluster, client=stack.enter_context(connect(scheduler)))
         else:
-            for algorithm, rules in campaign.missing_algorithms:
-                compile_once(algorithm, rules)
+            for algorithm, variant in campaign.missing_algorithms:
+                load_once(algorithm, "cpu", variant)
             if device.startswith("cuda") and not gpus:
                 choose_gpu(device)  # says why there is none, once and not for each run
             runner = partial(run_locally, jobs=min(jobs, len(campaign.missing)), gpus=gpus)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from statistics import mean
 
-from gpuaco.algorithms.warm_up import compile_once
+from gpuaco.algorithms.warm_up import load_once
 from gpuaco.api import solve
 from gpuaco.cuda import rates
 from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS, Variant
@@ -29,7 +29,7 @@ Findings = Iterator[tuple[str, str]]
 
 
 def benchmark_findings(gpu: Gpu) -> Findings:
-    compile_once("colony")
+    load_once("colony", "cuda")
     finding = parity_finding(gpu, ALL_VARIANTS, _PARITY_STEPS)
     yield "parity", finding
     if finding.startswith("FAILED"):

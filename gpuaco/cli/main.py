@@ -12,6 +12,7 @@ import click
 
 from gpuaco.cli.batch import batch
 from gpuaco.cli.check import check
+from gpuaco.cli.compile import compile_everything
 from gpuaco.cli.doctor import doctor
 from gpuaco.cli.generate import generate
 from gpuaco.cli.results import complain
@@ -24,7 +25,7 @@ from gpuaco.text.escaping import without_controls
 
 
 @click.group(
-    commands=[solve, check, batch, generate, doctor],
+    commands=[solve, check, batch, generate, compile_everything, doctor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: gpuaco solve instances/capacity.vrp -o plan.sol",
 )

@@ -65,7 +65,7 @@ def solve(
             problem,
             settings,
             earlier,
-            lambda progress: show(progress.fraction, status_of(progress)),
+            lambda progress: show(progress.compiled or progress.fraction, status_of(progress)),
             spent=time.monotonic() - started - (problem.server.seconds if problem.server else 0),
         )
     return deliver(problem, result, outputs, as_json, tiles)

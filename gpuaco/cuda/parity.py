@@ -14,14 +14,14 @@ from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.packing import ChainStart, successors_of, with_spare_vehicles
 from gpuaco.cuda.samples import plain_rule, sample_model
 from gpuaco.search.annealing.calibration import calibrate
-from gpuaco.search.annealing.chain import new_chain
+from gpuaco.search.annealing.chain import Chain, new_chain
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.search.model import Model, Records, Tour, free_customers
-from gpuaco.search.routes import new_routes
+from gpuaco.search.routes import Routes, new_routes
 from gpuaco.search.tours import load_tour
 
 _SAMPLE_CUSTOMERS = 65
@@ -69,6 +69,16 @@ def sample_stages(model: Model, steps: int) -> Records:
     return np.concatenate(list(cooling.batches(count=2)))
 
 
+def on_cpu(start: ChainStart, stages: Records, warps: int) -> tuple[Routes, Chain]:
+    """Run a chain as a block of so many warps would."""
+    model = start.model
+    routes, chain = new_routes(model, *start.prices), new_chain(model, start.key, start.centres)
+    chain.progress["best_cost"] = start.best_cost
+    load_tour(model, routes, start.tour)
+    anneal_in_rounds(model, routes, chain, new_round(warps), start.step, stages)
+    return routes, chain
+
+
 def chain_differences(
     gpu: Gpu, starts: Sequence[ChainStart], stages: Sequence[Records], room: BlockRoom | None = None
 ) -> list[str]:
@@ -77,11 +87,7 @@ def chain_differences(
     ends, found = chains.ends(), set()
     for number, start in enumerate(starts):
         model, theirs, best = start.model, ends.progress[number], ends.best(number)
-        routes, chain = new_routes(model, *start.prices), new_chain(model, start.key, start.centres)
-        chain.progress["best_cost"] = start.best_cost
-        load_tour(model, routes, start.tour)
-        work = new_round(chains.shape.warps)
-        anneal_in_rounds(model, routes, chain, work, start.step, stages[number])
+        routes, chain = on_cpu(start, stages[number], chains.shape.warps)
         (state,), (ours,), links = routes.state, chain.progress, successors_of(model, routes.node)
         agreements = {
             "plans": np.array_equal(links, ends.successors[number, 0, : len(links)]),

@@ -8,9 +8,8 @@ from numba.core import config
 from numba.core.typing.templates import builtin_registry
 from numba.extending import register_jitable
 
-from gpuaco.jit import pruning  # noqa: F401 (it adds a step to numba's compiler)
 from gpuaco.jit.cache import FunctionCache
-from gpuaco.jit.helpers import HelperCompiler, LargeHelperCompiler
+from gpuaco.jit.compilers import HelperCompiler, UnitCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,9 +20,21 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def compiled(function: Function) -> Function:
     """An entry point that Python calls: cached on disk, and free of the GIL."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    return _unit(function, nogil=True)
+
+
+def large(function: Function) -> Function:
+    """A helper with machine code of its own, which is cached, and which all its callers share."""
+    return _unit(function, no_cpython_wrapper=True)
+
+
+def _unit(function: Function, **options: bool) -> Function:
+    # Without its own `forceinline`, that of its first caller would hold.
+    jit = numba.njit(pipeline_class=UnitCompiler, forceinline=False, **options, **_OPTIONS)
+    dispatcher = jit(function)
     if not config.DISABLE_JIT:
-        dispatcher._cache = FunctionCache(function)
+        dispatcher._cache = FunctionCache(dispatcher)
+        dispatcher.compile = dispatcher._cache.compile
     return cast(Function, dispatcher)
 
 
@@ -37,13 +48,8 @@ def called(function: Function) -> Function:
     return _helper(function)
 
 
-def large(function: Function) -> Function:
-    """A helper that is never merged into a caller, nor optimised again in each helper above it."""
-    return _helper(function, LargeHelperCompiler, forceinline=False)  # or its caller's flag holds
-
-
-def _helper(function: Function, compiler: type = HelperCompiler, **options: bool) -> Function:
-    register_jitable(pipeline_class=compiler, **options, **_OPTIONS)(function)
+def _helper(function: Function, **options: bool) -> Function:
+    register_jitable(pipeline_class=HelperCompiler, **options, **_OPTIONS)(function)
     builtin_registry.functions[-1]._impl_cache = _ByArgumentTypes()
     return function
 

@@ -4,11 +4,13 @@ No path or time stamp counts, so a new environment finds the code that another h
 """
 
 import hashlib
-import platform
+import os
 import re
 import sys
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import llvmlite
 import numba
@@ -16,7 +18,10 @@ import numpy as np
 from numba.core import config
 from numba.core.registry import cpu_target
 
+from gpuaco.jit.portable import portable_cpu
+
 KEY_LENGTH = 24
+OWN_CODE_ONLY = "GPUACO_OWN_CODE_ONLY"  # a variable that keeps a worker from using portable code
 
 _SOURCE_ROOT = Path(__file__).parents[2]
 # A pattern that starts with plain text is found ten times faster than one that starts with ^.
@@ -25,7 +30,17 @@ _IMPORT = re.compile(r"\nfrom (gpuaco[\w.]*) import (\([^)]*\)|.*)")
 
 def cache_key(*parts: str) -> str:
     """A digest of the parts, and of this machine's CPU and versions."""
-    return _digest(_machine(), *parts)
+    return _digest(_machines()[0], *parts)
+
+
+def code_keys(symbol: str) -> list[str]:
+    """The keys of a function's code for this CPU, and of any portable code that it can run."""
+    return [_digest(machine, symbol) for machine in _machines()]
+
+
+def symbol_key(module: str, argument_types: Iterable[Any]) -> str:
+    """What tells the versions of a function apart, on any machine."""
+    return _digest(source_key(module), *map(str, argument_types))
 
 
 def _digest(*parts: str) -> str:
@@ -33,11 +48,15 @@ def _digest(*parts: str) -> str:
 
 
 @cache
-def _machine() -> str:
-    python = platform.python_version(), sys.implementation.name, getattr(sys, "abiflags", "")
-    versions = numba.__version__, llvmlite.__version__, np.__version__
-    system_and_cpu = cpu_target.target_context.codegen().magic_tuple()
-    return repr((python, versions, system_and_cpu, config.BOUNDSCHECK, int(config.OPT)))
+def _machines() -> list[str]:
+    """Python and NumPy keep their binary interfaces within a minor version."""
+    python = sys.version_info[:2], sys.implementation.name, getattr(sys, "abiflags", "")
+    versions = numba.__version__, llvmlite.__version__, np.__version__.split(".")[:2]
+    triple, *own = cpu_target.target_context.codegen().magic_tuple()
+    system = triple.rstrip("0123456789.")  # macOS adds its release
+    cpus = [tuple(own), None if os.environ.get(OWN_CODE_ONLY) else portable_cpu()]
+    shared = python, versions, system, config.BOUNDSCHECK, int(config.OPT)
+    return [repr((shared, cpu)) for cpu in dict.fromkeys(cpus) if cpu]
 
 
 @cache

@@ -21,6 +21,9 @@ def _holds(model: Any, *path: str) -> bool:
 _ANSWERS = {
     "has_fleet": lambda model: _holds(model, "vehicles"),
     "has_itinerary": lambda model: _holds(model, "vehicles", "itinerary"),
+    "has_optional_rules": lambda model: _holds(model, "vehicles", "itinerary", "in_force"),
+    "is_timed": lambda loop: _holds(loop, "timed"),
+    "has_windows": lambda loop: _holds(loop, "windows"),
     "is_dense": lambda model: "roads" not in model.fields,
 }
 

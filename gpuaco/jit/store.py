@@ -21,34 +21,35 @@ from gpuaco.system.files import SCRATCH_PATTERN, write_atomically
 
 KEPT_DAYS = 30  # since an entry was last used
 
-_ENTRY = re.compile(rf"[\w.-]+-[0-9a-f]{{{KEY_LENGTH}}}\.(code|list|lock|rates)")
+_ENTRY = re.compile(rf"[\w.-]+-[0-9a-f]{{{KEY_LENGTH}}}\.(code|lock|rates)")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_BUILT_IN = Path(__file__).parents[1] / "compiled"  # the portable code that a wheel may carry
 _CURE = "set GPUACO_CACHE to choose another folder"
 
 
 def read_entry(name: str) -> bytes | None:
     """What was stored under this name. A damaged entry counts as missing."""
-    for folder in readable_folders():
+    for folder in _folders():
         try:
             stored = (folder / name).read_bytes()
         except OSError:
             continue
         checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         if hashlib.sha256(content).digest() == checksum:
-            mark_used(name)
+            if folder != _BUILT_IN:
+                with suppress(OSError):  # the folder may be read-only, or the file another user's
+                    os.utime(folder / name)  # which keeps it from being pruned
             return content
         _warn_once("some cached code is damaged, and is compiled again")
     return None
 
 
-def mark_used(name: str) -> bool:
-    """Keep an entry from being pruned, and say whether it is there."""
-    for folder in readable_folders():
-        if os.path.isfile(folder / name):
-            with suppress(OSError):  # the folder may be read-only, or the file another user's
-                os.utime(folder / name)
-            return True
-    return False
+def has_entry(name: str) -> bool:
+    return any(os.path.isfile(folder / name) for folder in _folders())
+
+
+def _folders() -> list[Path]:
+    return [*readable_folders(), _BUILT_IN]
 
 
 def write_entry(name: str, content: bytes) -> None:

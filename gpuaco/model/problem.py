@@ -1,6 +1,7 @@
 """What is asked: one model for every kind of routing problem."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 from gpuaco.errors import InputError
@@ -11,6 +12,17 @@ from gpuaco.model.settling import settle_fields
 from gpuaco.pickles import stored
 
 DRIVING_COST = "a cost of driving time"  # as messages name that rule
+
+# The rules of an itinerary whose code is compiled only for problems that have one of them.
+OPTIONAL_RULES: dict[str, Callable[["Problem"], object]] = {
+    "limits on rides": lambda problem: problem.limits_rides,
+    "stops after others": lambda problem: problem.after,
+    "first and last stops": lambda problem: problem.position,
+    "stops that stay together": lambda problem: problem.together,
+    "goods that are kept apart": lambda problem: problem.goods,
+    "locked stops": lambda problem: problem.commitments and problem.commitments.is_locked.any(),
+    "--change-cost": lambda problem: problem.commitments and problem.commitments.change_cost,
+}
 
 
 @stored
@@ -67,14 +79,8 @@ class Problem(Fields):
             "speed factors": any(kind.speed_factor != 1 for kind in kinds),
             DRIVING_COST: any(kind.driving_cost for kind in kinds),
             "a limit on driving time": any(kind.max_driving < math.inf for kind in kinds),
-            "limits on rides": self.limits_rides,
-            "stops after others": self.after,
-            "first and last stops": self.position,
-            "stops that stay together": self.together,
-            "goods that are kept apart": self.goods,
-            "locked stops": self.commitments and self.commitments.is_locked.any(),
-            "--change-cost": self.commitments and self.commitments.change_cost,
         }
+        rules |= {name: is_used(self) for name, is_used in OPTIONAL_RULES.items()}
         return tuple(rule for rule, is_used in rules.items() if is_used)
 
     @property

@@ -166,6 +166,7 @@ class Progress:
     fraction: float
     cost: float
     routes: int
+    compiled: float | None = None  # while the run waits for compiling, the share that is done
 
 
 class Stored(NamedTuple):

@@ -19,6 +19,8 @@ _LONG_READ = 1.0  # seconds
 
 
 def status_of(progress: Progress) -> str:
+    if progress.compiled is not None:
+        return f"compiling, about {progress.compiled:.0%} done"
     best = "no feasible plan yet"
     if math.isfinite(progress.cost):
         best = f"best {format_cost(progress.cost)}, {counted(progress.routes, 'route')}"

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
@@ -12,6 +13,7 @@ import numpy as np
 
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.errors import StoppedError
+from gpuaco.jit import compilation
 from gpuaco.jit.clock import clock
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Progress
@@ -26,7 +28,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Callback = Callable[[Progress], bool | None]
 
-_REPORT_PERIOD = 0.1
+REPORT_PERIOD = 0.1
 # Waking takes the GIL, so a run with no callback sleeps for a share of the time left. It is
 # capped, since on Windows Ctrl-C does not end a wait.
 _SLEEP_SHARE, _LONGEST_SLEEP = 1 / 8, 0.5
@@ -77,6 +79,8 @@ class Run:
         self.iteration = 0
         self.stale = 0  # iterations since the last better plan
         self.stopped_by = ""
+        self.is_cancelled = False  # by the user, so that it waits for no compiled code
+        self.is_closed = False
         self.halt = np.zeros(1, bool)  # raised when the run stops, for compiled code to see
         self.incumbent = Incumbent(self.scaled, lambda: clock() - started)
         self._callback, self._reported = callback, -math.inf
@@ -124,7 +128,7 @@ class Run:
 
     def interrupt(self) -> None:
         """Stop, and say that this was the cause even if a limit came first."""
-        self.stopped_by, self.halt[0] = "interrupt", True
+        self.stopped_by, self.halt[0], self.is_cancelled = "interrupt", True, True
         self._abandoned_at = min(self._abandoned_at, clock() + _GRACE)
 
     @property
@@ -144,7 +148,8 @@ class Run:
         now = clock()
         if now >= self.deadline or (now >= self._hopeless and self.best is None):
             self.stop("time")
-        if now - self._reported > _REPORT_PERIOD and threading.current_thread() is self._owner:
+        is_due = self._callback and time.monotonic() - self._reported > REPORT_PERIOD
+        if is_due and threading.current_thread() is self._owner:
             self._report()
         return bool(self.stopped_by)
 
@@ -180,7 +185,7 @@ class Run:
 
     def patience(self) -> float:
         """Check the limits and report, and say how many seconds may pass before the next time."""
-        sleep = _REPORT_PERIOD / 2
+        sleep = REPORT_PERIOD / 2
         if self.stopping():
             return sleep
         left = max(self.deadline - clock(), 0)
@@ -190,12 +195,16 @@ class Run:
 
     def close(self) -> None:
         self.stop("finished")
+        self.is_closed = True
         for pool in (self._pool, self._device_pool):
             pool.close()
 
     def _report(self) -> None:
-        self._reported = clock()
-        if not self._callback or self.stopped_by == "callback":
+        self._reported = time.monotonic()
+        compiled = active.share_done if (active := compilation.current.get()) else None
+        # A callback that has stopped the search may still be needed to give up the compiling.
+        is_silent = self.stopped_by == "callback" and (compiled is None or self.is_cancelled)
+        if not self._callback or is_silent:
             return
         progress = Progress(
             iteration=self.iteration,
@@ -204,6 +213,8 @@ class Run:
             fraction=self.fraction,
             cost=self.incumbent.cost,
             routes=self.incumbent.routes,
+            compiled=compiled,
         )
         if self._callback(progress):
             self.stop("callback")
+            self.is_cancelled |= compiled is not None

@@ -6,6 +6,7 @@ The standard library's takes no work once the main thread has ended, though othe
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextvars import copy_context
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
@@ -13,7 +14,10 @@ Answer = TypeVar("Answer")
 
 
 class ThreadPool:
-    """Each thread first calls `prepare`. Only one thread may submit work and close the pool."""
+    """Only one thread may submit work and close the pool.
+
+    The pool's threads share that one's context, such as its clock, and each first calls `prepare`.
+    """
 
     def __init__(self, size: int, name: str, prepare: Callable[[], object] = bool) -> None:
         self._size, self._name, self._prepare = size, name, prepare
@@ -26,7 +30,9 @@ class ThreadPool:
         self._waiting.put((future, work))
         if len(self._threads) < self._size and not self._idle.acquire(blocking=False):
             name = f"{self._name}_{len(self._threads)}"
-            thread = threading.Thread(target=self._serve, name=name, daemon=True)
+            thread = threading.Thread(
+                target=copy_context().run, args=[self._serve], name=name, daemon=True
+            )
             thread.start()
             self._threads.append(thread)
         return future

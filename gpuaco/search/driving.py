@@ -77,7 +77,7 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
-                if sparse.has_itinerary and sparse.vehicles.itinerary.change_cost:
+                if sparse.has_optional_rules and sparse.vehicles.itinerary.change_cost:
                     walk = walked(sparse, -wide(tour[end]), tour, start, end, None)[0]
                     table[4, route] = count_changes(sparse, walk, tour)
                 route += 1

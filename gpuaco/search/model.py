@@ -69,6 +69,11 @@ class Model(NamedTuple):
         return self.has_fleet and self.vehicles.itinerary is not None
 
     @property
+    def has_optional_rules(self) -> bool:
+        """Whether the walker has rules that not all itineraries have. It is a constant as well."""
+        return self.has_itinerary and self.vehicles.itinerary.in_force is not None
+
+    @property
     def is_dense(self) -> bool:
         return True
 

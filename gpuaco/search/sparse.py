@@ -89,6 +89,11 @@ class SparseModel(NamedTuple):
         return len(self.vehicles.kinds) if self.has_fleet else 0
 
     @property
+    def has_optional_rules(self) -> bool:
+        """Whether the walker has rules that not all itineraries have. It is a constant as well."""
+        return self.has_itinerary and self.vehicles.itinerary.in_force is not None
+
+    @property
     def is_dense(self) -> bool:
         return False
 

@@ -3,7 +3,6 @@
 import logging
 from typing import TYPE_CHECKING
 
-from gpuaco.algorithms.warm_up import compile_for_device, rules_of
 from gpuaco.cuda.chain_kernel import Variant, variant_for
 from gpuaco.cuda.devices import choose_gpu
 from gpuaco.cuda.gpu import DeviceError, Gpu
@@ -50,8 +49,6 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
         if is_auto and (reason := _reason_against(gpu, variant, settings, limits)):
             log.info(f"running on the CPU: {gpu.name} {reason}; --device cuda takes it anyway")
             return None
-        if anneals:
-            compile_for_device(gpu, rules_of(problem))
     except DeviceError as error:
         if not is_auto:
             raise InputError(f"no usable GPU: {error}; or use --device cpu") from error

@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from gpuaco.algorithms.interface import Algorithm, ParameterSet, algorithm_named
-from gpuaco.algorithms.warm_up import compile_once, rules_of
 from gpuaco.checking.checker import check
 from gpuaco.checking.departures import Promises
 from gpuaco.checking.hardest import hardest_stops
@@ -30,6 +29,7 @@ from gpuaco.runtime.run import Callback, Run
 from gpuaco.search.fleet.driving_cost import as_searched, searched_itinerary_rules
 from gpuaco.search.model import RouteList, tour_of
 from gpuaco.search.regions.cut import refuse_long_route
+from gpuaco.solving.compiling import RunCompilation
 from gpuaco.solving.device_choice import gpu_for, refuse_cuda_for
 from gpuaco.solving.mornings import first_starts, not_before
 from gpuaco.solving.settings import Settings
@@ -40,6 +40,7 @@ if TYPE_CHECKING:  # only a run with an initial plan loads the code for one
     from gpuaco.solving.replanning.start import Start
 
 
+@clock.own()
 def run_search(
     asked: Problem,
     settings: Settings,
@@ -63,35 +64,38 @@ def run_search(
     reasons = impossibilities(problem)
     if reasons and problem.source:
         warn(f"the proof that no plan exists rests on this reading: {problem.source.reading}")
-    if problem.customers and not reasons:
-        compile_once(settings.algorithm, rules_of(problem))
-    gpu = gpu_for(as_searched(problem), settings, limits)
     bounds = [0.0] if reasons else first_starts(problem, [start.first_start] if start else [])
+    compilation, gpu, run = RunCompilation(problem, settings, progress), None, None
+    threads = settings.threads or usable_cores()
     try:
-        for tried, first in enumerate(bounds, 1):
-            bound = not_before(problem, first)
-            if first and impossibilities(bound):
-                continue
-            run = Run(
-                as_searched(bound),
-                limits,
-                seed=settings.seed,
-                threads=settings.threads or usable_cores(),
-                started=started,
-                initial=start.routes if start else None,
-                callback=progress,
-                gpu=gpu,
-                checked=problem,
-                gives_up_at=tried / len(bounds) if first else math.inf,
-            )
-            _carry_out(algorithm, run, parameters, bool(reasons), bool(start and start.is_feasible))
-            if run.best is not None or run.stopped_by in ("interrupt", "callback"):
-                break
+        with compilation.active(), suppress(StoppedError):
+            gpu = gpu_for(as_searched(problem), settings, limits)
+            for tried, first in enumerate(bounds, 1):
+                bound = not_before(problem, first)
+                if first and impossibilities(bound):
+                    continue
+                compilation.run = run = None
+                compilation.run = run = Run(
+                    as_searched(bound),
+                    limits,
+                    seed=settings.seed,
+                    threads=threads,
+                    started=started,
+                    initial=start.routes if start else None,
+                    callback=progress,
+                    gpu=gpu,
+                    checked=problem,
+                    gives_up_at=tried / len(bounds) if first else math.inf,
+                )
+                has_plan = bool(start and start.is_feasible)
+                _carry_out(algorithm, run, parameters, bool(reasons), has_plan)
+                if run.best is not None or run.stopped_by in ("interrupt", "callback"):
+                    break
     finally:
         if gpu:
             gpu.release_memory()
     changes = None
-    if run.best is None:
+    if run is None or run.best is None:
         plan = with_warnings(_no_plan(problem, run, reasons), asked.warnings)
     elif start and initial:
         plan, changes = _replanned(start, initial, run.scaled.routes_of(run.best))
@@ -102,12 +106,12 @@ def run_search(
         algorithm=settings.algorithm,
         parameters=asdict(parameters),
         seed=settings.seed,
-        device="cuda" if run.gpu else DEVICE_FAILED if gpu else "cpu",
-        threads=run.threads,
-        iterations=run.iteration,
-        seconds=run.seconds,
-        stopped_by=run.stopped_by,
-        history=tuple(run.incumbent.history),
+        device="cpu" if not gpu else DEVICE_FAILED if run and not run.gpu else "cuda",
+        threads=threads,
+        iterations=run.iteration if run else 0,
+        seconds=clock() - started,
+        stopped_by=run.stopped_by if run else "callback",
+        history=tuple(run.incumbent.history if run else ()),
         changes=changes,
     )
     return made_for(asked, result)
@@ -122,9 +126,9 @@ def _carry_out(
         elif not run.problem.customers:
             run.offer(tour_of([]))
         else:
-            if run.initial is not None and has_plan:
-                run.offer(run.initial)
             with stop_on_interrupt(run.interrupt), suppress(StoppedError):
+                if run.initial is not None and has_plan:
+                    run.offer(run.initial)
                 _search(algorithm, run, parameters)
     finally:
         run.close()
@@ -180,9 +184,10 @@ def _replanned(
     return plan, changes_between(problem, initial, plan, start.promises)
 
 
-def _no_plan(problem: Problem, run: Run, reasons: list[str]) -> Plan:
+def _no_plan(problem: Problem, run: Run | None, reasons: list[str]) -> Plan:
+    """There is no `run` if the callback gave up while code was compiled for setting one up."""
     violations = [f"proven impossible: {reason}" for reason in reasons]
-    if run.stopped_by == "interrupt" and run.nearest_miss is None:
+    if run is None or (run.is_cancelled and run.nearest_miss is None):
         violations = ["no feasible plan was found before the run was interrupted"]
     elif not reasons:
         cause = "no feasible plan was found in time, though one may exist"

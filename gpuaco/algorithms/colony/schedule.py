@@ -6,7 +6,7 @@ so that a seed gives the same routes on any number of threads.
 
 import math
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.errors import InputError
@@ -84,6 +84,11 @@ def default_limits(problem: Problem) -> Limits:
 def workers_for(run: Run, parameters: Parameters) -> int:
     """The number of workers that the run's tasks are laid out for."""
     return parameters.workers or (run.threads if run.by_the_clock else FIXED_WORKERS)
+
+
+def needs_regions(problem: Problem, parameters: Any) -> bool:
+    least = _START_WINDOWS_IN_REGIONS if problem.has_windows else _START_IN_REGIONS
+    return bool(parameters.subproblems and problem.customers > least * parameters.region)
 
 
 def regime_for(run: Run, parameters: Parameters) -> Regime:

@@ -191,7 +191,30 @@ def _take_steps(
     keep_if_best(model, routes, chain)
 
 
-@compiled
+class Loop(NamedTuple):
+    """Which copy of the steps a model without a fleet runs. Each is True or None.
+
+    The answers lie in the tuple's type, so only that copy is compiled.
+    """
+
+    timed: bool | None
+    windows: bool | None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.timed is not None
+
+    @property
+    def has_windows(self) -> bool:
+        return self.windows is not None
+
+
+def loop_for(model: Model) -> Loop:
+    if model.has_fleet:  # whose rules are too many to combine
+        return Loop(True, True)
+    return Loop(bool(model.timed or model.ordered) or None, bool(model.windows) or None)
+
+
 def anneal(
     model: Model,
     routes: Routes,
@@ -201,18 +224,30 @@ def anneal(
     stages: Records,
 ) -> None:
     """Run the stages, or as much of them as is done when the chain's `halt` is raised."""
+    anneal_by(loop_for(model), model, routes, chain, route_table, parameters, stages)
+
+
+@compiled
+def anneal_by(
+    loop: Loop,
+    model: Model,
+    routes: Routes,
+    chain: Chain,
+    route_table: RouteTable,
+    parameters: StepParameters,
+    stages: Records,
+) -> None:
     if not model.has_itinerary and model.windows:
         start_timetable(model, routes)
     for stage in stages:
         if stage.forgetting:
             chain.progress[0].best_cost = UNLIMITED
-        # Each branch inlines its own copy, without the code of the rules that are off.
-        if model.has_fleet:  # one copy takes long enough to compile
+        if model.has_fleet:
             _take_steps(model, routes, chain, route_table, parameters, stage)
-        elif not model.timed and not model.ordered:
+        elif not loop.is_timed:
             plain = with_rules(model, False, False, False, False)
             _take_steps(plain, routes, chain, route_table, parameters, stage)
-        elif model.windows:
+        elif loop.has_windows:
             with_windows = with_rules(model, True, True, True, model.needs_segments)
             _take_steps(with_windows, routes, chain, route_table, parameters, stage)
         else:

@@ -54,7 +54,7 @@ def complete_removal(model: Model, routes: Routes, removed: Records, count: int,
     """Take out the stops that must go with those removed, and return how many are then listed."""
     if model.has_itinerary:
         count = remove_mates(model, routes, removed, count)
-        if model.vehicles.itinerary.has_bundles:
+        if model.has_optional_rules and model.vehicles.itinerary.has_bundles:
             remove_bundles(model, routes, removed, count, draw(key, 7))
         change_reload(model, routes, key)
     return count
@@ -125,7 +125,7 @@ def put_back(
         offered = below(key, 41, 2 * len(model.vehicles.kinds))
         if model.has_itinerary:
             width, own_key = parameters.width, draw(key, left)
-            if model.vehicles.itinerary.stops[customer].bundle:
+            if model.has_optional_rules and model.vehicles.itinerary.stops[customer].bundle:
                 factor = _PRIZE_FACTORS[below(key, 40, 8)] * below(key, 42, 2)
                 return insert_bundle(model, routes, customer, width, offered, factor, own_key)
             count, blink = list_nearby(model, routes, customer, most, width, offered, own_key)
@@ -163,7 +163,7 @@ def _insert(model: Model, routes: Routes, customer: int, before: int) -> None:
 def hoped_for(model: Model, routes: Routes) -> int:
     """The penalties that the stops still to come may lift, as the rest of a bundle does."""
     total = wide(0)
-    if model.has_itinerary:
+    if model.has_optional_rules:
         for k in range(routes.state[0].touched if model.vehicles.itinerary.has_bundles else 0):
             total += routes.route[routes.touched[k].route].penalty
     return total

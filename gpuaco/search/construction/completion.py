@@ -32,7 +32,7 @@ def _insert_in_itinerary(
     model: Model, routes: Routes, customer: int, factor: float, is_strict: bool
 ) -> None:
     first = first_of(model, customer)
-    if model.vehicles.itinerary.stops[first].bundle:
+    if model.has_optional_rules and model.vehicles.itinerary.stops[first].bundle:
         place_bundle(model, routes, first, factor, is_strict)
         return
     prize = model.vehicles.needs[first].prize

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.jit.decorators import compiled, inlined
-from gpuaco.search.annealing.chain import Chain, Flag, anneal, new_chain
+from gpuaco.search.annealing.chain import Chain, Flag, Loop, anneal_by, loop_for, new_chain
 from gpuaco.search.annealing.route_table import RouteTable
 from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.genetic.crossover import Crossover, cross, new_crossover
@@ -49,7 +49,9 @@ def bred(
     chain = new_chain(model, ant_key(brood.key, 0), free_customers(model), halt)
     chain.progress["best_cost"] = brood.best_cost
     routes = new_routes(model, *brood.prices)
-    _breed(model, routes, chain, route_table, brood, new_crossover(model), children)
+    _breed(
+        loop_for(model), model, routes, chain, route_table, brood, new_crossover(model), children
+    )
     return children, chain.best if chain.best[0] else None
 
 
@@ -100,6 +102,7 @@ def cross_child(
 
 @compiled
 def _breed(
+    loop: Loop,
     model: Model,
     routes: Routes,
     chain: Chain,
@@ -108,7 +111,6 @@ def _breed(
     work: Crossover,
     children: Plans,
 ) -> None:
-    """Breed the children. `anneal` is large, so it is called, and compiled in, only once here."""
     state, count = routes.state[0], len(brood.donors)
     parent, parent_cost = brood.parents.tours[0], 0.0
     for turn in range(count + len(_REPAIR_FACTORS)):
@@ -136,7 +138,7 @@ def _breed(
             around = Chain(
                 chain.progress, work.changed[:changed], chain.best, chain.removed, chain.halt
             )
-            anneal(model, routes, around, route_table, brood.step, brood.stages)
+            anneal_by(loop, model, routes, around, route_table, brood.step, brood.stages)
         store_plan(model, routes, children, min(turn, count))
         if chain.halt[0]:
             return

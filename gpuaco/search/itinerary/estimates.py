@@ -18,7 +18,7 @@ from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED
 from gpuaco.search.model import FORBIDDEN, UNLIMITED, Model, start_of, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import UNESTIMATED, survey
+from gpuaco.search.rules.composition import UNESTIMATED, is_in_force, survey
 from gpuaco.search.rules.limits import stop_load
 from gpuaco.search.rules.locks import lacks_goods
 from gpuaco.search.rules.protocol import Guest
@@ -70,7 +70,7 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     base += (
         stops * has_moved(vehicles.itinerary.stops[customer], duty) * vehicles.itinerary.change_cost
     )
-    if vehicles.itinerary.in_force & UNESTIMATED:
+    if model.has_optional_rules and is_in_force(model, UNESTIMATED):
         start = start_of(model, route)
         least = survey(model, Guest(customer, kind, start, start, start), routes.work.trace)
         base += price_of(routes, least)

@@ -24,7 +24,7 @@ from gpuaco.search.itinerary.trace import served, trace_route
 from gpuaco.search.model import Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import LOCKS
+from gpuaco.search.rules.composition import LOCKS, is_in_force
 from gpuaco.search.sparse import reload_sites
 
 _FEW_CUSTOMERS = 12
@@ -111,7 +111,7 @@ def _offer_gap(
     if least >= cutoff:
         return cutoff
     overload = added_overload(model, routes, rates.kind, customer, entry, side)
-    if rules.in_force & LOCKS and (breaks_order(here, stop) or breaks_cargo(here, stop, side)):
+    if is_in_force(model, LOCKS) and (breaks_order(here, stop) or breaks_cargo(here, stop, side)):
         overload += model.vehicles.breach
     penalty = int(overload * routes.state[0].load_price)
     if least + penalty >= cutoff:
@@ -193,7 +193,7 @@ def _offer_apart(
     distance -= here.distance
     if rates.base + distance * rates.distance >= cutoff:
         return cutoff
-    if rules.in_force & LOCKS and breaks_order(here, stop):
+    if is_in_force(model, LOCKS) and breaks_order(here, stop):
         return cutoff
     inward = _drive(model, rates, model.arriving_duration[pickup, here.leaving])
     outward = _drive(model, rates, model.duration[pickup, there.reaching])
@@ -221,7 +221,7 @@ def _offer_apart(
         for depot in range(len(rules.depots) if splits and later <= model.customers else 1):
             if rules.reloads_at[rates.kind, depot] != depot or _blinks(model, later, blink):
                 continue
-            if rules.in_force & LOCKS and breaks_order(here, mate):
+            if is_in_force(model, LOCKS) and breaks_order(here, mate):
                 continue
             way = _Way(leave, late, drive - here.drive, stay)
             room = cutoff - floor - penalty

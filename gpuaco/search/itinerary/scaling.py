@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -97,7 +98,7 @@ def itinerary_of(
         capacities=loads.limits[:, :count].copy(),
         has_releases=bool(stops["release"].any()),
         has_bundles=bool(stops["bundle"].any()),
-        in_force=in_force,
+        in_force=cast(int, in_force or None),
         change_cost=round(costs.change),
         time_kept=max(int(TIME_KEPT * times.per_time), 1) if has_promises else 0,
         shortlist=1 if _is_estimated_well(problem, kinds) and not has_promises else _SHORTLIST,

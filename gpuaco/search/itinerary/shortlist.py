@@ -10,7 +10,7 @@ from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import UNLIMITED, Model, start_of, unsigned, wide, with_reload
 from gpuaco.search.penalties import Prices, assessed_penalty
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import UNESTIMATED, bound
+from gpuaco.search.rules.composition import UNESTIMATED, bound, is_in_force
 from gpuaco.search.rules.protocol import Guest
 
 NO_OFFER = 4 * UNLIMITED  # as an estimate
@@ -80,7 +80,7 @@ def _with_all_rules(model: Model, routes: Routes, customer: int, offer: Offer, c
 @inlined
 def shortlist(model: Model, routes: Routes, customer: int, offer: Offer, cutoff: int) -> int:
     """Keep the offer if it beats the cutoff, and return the new cutoff."""
-    if offer.estimate < cutoff and model.vehicles.itinerary.in_force & UNESTIMATED:
+    if model.has_optional_rules and offer.estimate < cutoff and is_in_force(model, UNESTIMATED):
         offer = Offer(_with_all_rules(model, routes, customer, offer, cutoff), *offer[1:])
     if offer.estimate >= cutoff:
         return cutoff

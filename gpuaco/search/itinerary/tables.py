@@ -57,7 +57,7 @@ class Itinerary(NamedTuple):
     capacities: NDArray[np.int64]  # by kind and load
     has_releases: bool
     has_bundles: bool
-    in_force: int  # a bit for each optional rule that the problem has
+    in_force: int  # a bit for each optional rule that the problem has; None for none at all
     change_cost: int
     time_kept: int  # how far a promised time may move at no cost; 0 if there are no promises
     shortlist: int  # how many of a stop's best-looking places are judged exactly

@@ -20,7 +20,7 @@ from gpuaco.search.itinerary.routes import (
 from gpuaco.search.itinerary.tables import COLLECTED, DELIVERED, SHIPPED, Itinerary
 from gpuaco.search.model import Model, end_sites, start_of, unsigned, wide
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.rules.composition import LOCKS
+from gpuaco.search.rules.composition import LOCKS, is_in_force
 from gpuaco.search.sparse import reload_sites
 
 
@@ -165,7 +165,7 @@ def _trace_ranks(model: Model, routes: Routes, start: int, kind: int) -> None:
 def trace_route(model: Model, routes: Routes, route: int) -> None:
     _trace_backward(model, routes, route)
     _trace_times(model, routes, start_of(model, route))
-    if model.vehicles.itinerary.in_force & LOCKS:
+    if model.has_optional_rules and is_in_force(model, LOCKS):
         _trace_ranks(model, routes, start_of(model, route), wide(model.vehicles.slots[route].kind))
     for load in range(routes.work.loads.shape[1]):
         _trace_load(model, routes, start_of(model, route), load)

@@ -53,6 +53,14 @@ def fill(stops: Records, problem: Problem, layout: Layout) -> int:
 
 
 @inlined
+def is_in_force(model: Any, bits: int) -> bool:
+    """Ask `model.has_optional_rules` first to keep what this guards from being compiled."""
+    if model.has_optional_rules:
+        return bool(model.vehicles.itinerary.in_force & bits)
+    return False
+
+
+@inlined
 def added(one: Assessment, other: Assessment) -> Assessment:
     return Assessment(one[0] + other[0], one[1] + other[1], one[2] + other[2])
 
@@ -60,7 +68,7 @@ def added(one: Assessment, other: Assessment) -> Assessment:
 def _judging(before: Any, own: Any, bit: int) -> Any:
     def judged(model: Any, subject: Walk | Guest, route: Records) -> Assessment:
         found = before(model, subject, route)
-        if bit and not model.vehicles.itinerary.in_force & bit:
+        if bit and not is_in_force(model, bit):
             return found
         return added(found, own(model, subject, route))
 
@@ -70,7 +78,7 @@ def _judging(before: Any, own: Any, bit: int) -> Any:
 def _retiming(before: Any, own: Any, bit: int) -> Any:
     def retimed(model: Any, walk: Walk, stops: Tour) -> Label:
         label = before(model, walk, stops)
-        if bit and not model.vehicles.itinerary.in_force & bit:
+        if bit and not is_in_force(model, bit):
             return label
         return own(model, Walk(*walk[:-1], label), stops)
 
@@ -88,13 +96,27 @@ def _as_timed(model: Any, walk: Walk, stops: Tour) -> Label:
 
 
 def _composed(name: str, whole: Any, extend: Any) -> Any:
-    for rule in (*_ALWAYS, *_OPTIONAL):
-        if hasattr(rule, name):
-            whole = extend(whole, getattr(rule, name), _bit_of(rule))
-            # Compiled code is linked by name, so each of these needs its own.
-            whole.__qualname__ = whole.__name__ = f"{name}_{rule.__name__.rpartition('.')[2]}"
-            whole = inlined(whole)
-    return whole
+    """A problem without optional rules compiles only the part that all have."""
+
+    def named(function: Any, suffix: str) -> Any:
+        # Compiled code is linked by name, so each of these needs its own.
+        function.__qualname__ = function.__name__ = f"{name}_{suffix.rpartition('.')[2]}"
+        return inlined(function)
+
+    def extended(whole: Any, rules: tuple[Any, ...]) -> Any:
+        for rule in (each for each in rules if hasattr(each, name)):
+            whole = named(extend(whole, getattr(rule, name), _bit_of(rule)), rule.__name__)
+        return whole
+
+    usual = extended(whole, _ALWAYS)
+    complete = extended(usual, _OPTIONAL)
+
+    def either(model: Any, subject: Any, route: Any) -> Any:
+        if model.has_optional_rules:
+            return complete(model, subject, route)
+        return usual(model, subject, route)
+
+    return named(either, "all")
 
 
 judge, survey, bound = (

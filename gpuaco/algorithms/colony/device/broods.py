@@ -52,15 +52,7 @@ def breed_on_device(
     children = len(brood.donors)
     broken = brood.donors[0] if broken is None else broken
     narrow = with_spare_vehicles(model, np.vstack([brood.parents.tours, brood.donors, broken]))
-    crossed = Crossed(
-        np.zeros((children + 1, narrow.customers + narrow.most_routes), np.int32),
-        np.zeros((children + 1, narrow.customers), np.uint32),
-        np.zeros(children + 1, np.int64),
-    )
-    _cross_all(
-        narrow, new_routes(narrow, *brood.prices), brood, new_crossover(narrow), broken, crossed
-    )
-
+    crossed = crossed_children(narrow, brood, broken)
     step, (rows,) = device_step(brood.step), crossed.counts.nonzero()
     starts, stages = [], []
     for row in rows.tolist():
@@ -79,6 +71,20 @@ def breed_on_device(
         plans.tours[rows, : annealed.tours.shape[1]], plans.totals[rows] = annealed
         best = ends.best(int(ends.progress["best_cost"].argmin()))
     return Offspring(plans, best, new_route_table(model, 0), brood.prices, 0, 0.0)
+
+
+def crossed_children(model: Model, brood: Brood, broken: Tour) -> Crossed:
+    rows = len(brood.donors) + 1
+    crossed = Crossed(
+        np.zeros((rows, model.customers + model.most_routes), np.int32),
+        np.zeros((rows, model.customers), np.uint32),
+        np.zeros(rows, np.int64),
+    )
+    _cross_all(
+        model, new_routes(model, *brood.prices), brood, new_crossover(model), broken, crossed
+    )
+
+    return crossed
 
 
 def _repair_of(brood: Brood) -> tuple[Prices, Records]:

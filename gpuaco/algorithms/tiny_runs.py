@@ -1,0 +1,172 @@
+"""Calls on tiny problems, which make numba compile what a real run calls.
+
+Each public function reaches one part of the code and as little else as it can, so that several
+processes can each take a part.
+"""
+
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuaco.algorithms.colony.context import ColonyContext
+from gpuaco.algorithms.colony.first_plan import first_plan
+from gpuaco.algorithms.colony.offspring import Breeder
+from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.population import Population
+from gpuaco.algorithms.colony.task import breed_on_cpu
+from gpuaco.algorithms.interface import algorithm_named
+from gpuaco.ants.backend import NO_ROUTES
+from gpuaco.ants.cpu import CpuColony
+from gpuaco.ants.rule import Update
+from gpuaco.cuda.samples import plain_rule
+from gpuaco.jit.clock import clock
+from gpuaco.model.problem import Problem
+from gpuaco.model.vehicle import Vehicle
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
+from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.annealing.cooling import Cooling
+from gpuaco.search.annealing.improve import annealed, descended
+from gpuaco.search.construction.completion import with_vehicles
+from gpuaco.search.fleet.dense import without_fleet
+from gpuaco.search.genetic.brood import Brood
+from gpuaco.search.model import Tour, free_customers, tour_of
+from gpuaco.search.nearby import nearby_among
+from gpuaco.search.regions.cut import Cutter, Extent
+from gpuaco.search.regions.plan import linked_plan
+from gpuaco.search.regions.region import region_of
+from gpuaco.search.regions.stitch import stitch
+
+_QUICK = {"founding": 10, "steps": 10}
+_CUSTOMERS = 24
+
+
+def annealing(variant: str) -> None:
+    model, calibration = (context := _context(variant)).model, context.calibration
+    prices = calibration.prices(2)
+    if model.is_walked:  # whose first plan needs this soon, and shares much code with annealing
+        with_vehicles(model, NO_ROUTES, NO_ROUTES, prices, key=0)
+    annealed(model, _tour(1), Cooling(calibration, 1, 1, 1), prices, free_customers(model), key=0)
+
+
+def first_plans(variant: str) -> None:
+    with closing(_run(_problem(variant, 70, stops_a_route=35))) as run:
+        if run.problem.itinerary_rules:  # before the code that `annealing` is still compiling
+            _cut_and_stitch(run)
+        first_plan(run)
+    if run.problem.fleet_rules and not run.problem.itinerary_rules:
+        context = _context(variant)
+        with_vehicles(context.model, NO_ROUTES, NO_ROUTES, context.calibration.prices(2), key=0)
+
+
+def ants(variant: str) -> None:
+    model = without_fleet(_context(variant).model)
+    CpuColony(model, plain_rule(model), 1).build(key=0, ants=1).reinforce(Update(0), 1)
+
+
+def local_search(variant: str) -> None:
+    context = _context(variant)
+    descended(context.model, _tour(1), context.calibration.prices(2), bool)
+
+
+def population(variant: str) -> None:
+    Population(_context(variant), [_tour(1)])
+
+
+def breeding(variant: str) -> None:
+    context = _context(variant)
+    breed_on_cpu(context, context.model, _brood(context))
+
+
+def regions(variant: str) -> None:
+    _solve("colony", _problem(variant, 70, stops_a_route=35), _QUICK | {"region": 20})
+    _solve("colony", _problem(variant, 70), _QUICK | {"region": 10})
+
+
+def colony(variant: str) -> None:
+    """The small functions that the other parts leave out."""
+    _solve("colony", _problem(variant), _QUICK, iterations=5)
+
+
+def rare_cases(variant: str) -> None:
+    """Open routes and roads that are not straight each fill the matrices in another way.
+
+    Only a first plan that runs out of vehicles looks for hosts.
+    """
+    few = replace(_problem(variant), vehicles=2, metric="manhattan")
+    _solve("colony", few, _QUICK, iterations=1)
+    ants("capacity")
+
+
+def device(variant: str) -> None:
+    """What the CPU does for a GPU, and the twin against which a GPU is checked. It needs none."""
+    from gpuaco.algorithms.colony.device import broods
+    from gpuaco.cuda.packing import node_count, tour_from, write_successors
+    from gpuaco.cuda.parity import on_cpu, sample_stages, sample_start
+
+    model = (context := _context(variant)).model
+    on_cpu(sample_start(model, key=0), sample_stages(model, 2), warps=1)
+    broods.crossed_children(model, brood := _brood(context), _tour(1))
+    broods.to_repair(breed_on_cpu(context, model, brood), 0)
+    successors = np.zeros(node_count(model.customers, model.fleet_size), np.uint16)
+    write_successors(model, _tour(1), successors)
+    tour_from(model, successors)
+
+
+def paper(algorithm: str) -> None:
+    _solve(algorithm, _problem("capacity"), {})
+    # With one vehicle there is no plan, so tabu search steps in.
+    _solve(algorithm, replace(_problem("capacity", 8), vehicles=1), {})
+    _run(replace(_problem("capacity"), metric="manhattan")).scaled.whole()
+
+
+def _problem(variant: str, customers: int = _CUSTOMERS, stops_a_route: int = 4) -> Problem:
+    reloads = int(variant in ("itinerary", "optional"))
+    fleet = [Vehicle(count=None, capacity=capacity, reloads=reloads) for capacity in (3, 5)]
+    rules: dict[str, dict[str, Any]] = {
+        "capacity": {},
+        "durations": {"max_duration": 100},
+        "windows": {"latest": 100},
+        "fleet": {"fleet": fleet},
+        "itinerary": {"fleet": fleet},
+        "optional": {"fleet": fleet, "position": ["", "first", *[""] * (customers - 1)]},
+    }
+    coords = np.random.RandomState(0).uniform(size=(customers + 1, 2))
+    return Problem(coords=coords, delivery=1, capacity=stops_a_route, **rules[variant])
+
+
+def _tour(stops_a_route: int, customers: int = _CUSTOMERS) -> Tour:
+    return tour_of(np.arange(1, customers + 1).reshape(-1, stops_a_route).tolist())
+
+
+def _run(problem: Problem, iterations: int = 3) -> Run:
+    return Run(problem, Limits(iterations=iterations), seed=1, threads=1, started=clock())
+
+
+def _context(variant: str) -> ColonyContext:
+    model = (run := _run(_problem(variant))).scaled.whole()
+    parameters = Parameters.parse(_QUICK | {"local_search": False})
+    return ColonyContext(run, model, calibrate(model), parameters, lambda _: None)
+
+
+def _brood(context: ColonyContext) -> Brood:
+    return Breeder(context, Population(context, [_tour(1), _tour(2)]), key=0).wide_brood(1, 1)
+
+
+def _cut_and_stitch(run: Run) -> None:
+    sparse, customers = run.scaled.sparse, run.problem.customers
+    run.scaled.score(tour := _tour(2, customers))
+    plan = linked_plan(sparse, tour, customers)
+    nearby = nearby_among(sparse.roads, np.arange(1, customers + 1, dtype=np.int32))
+    cut = Cutter(plan, nearby, sparse.vehicles).cut(Extent(10, 0, customers), key=0)
+    assert cut
+    region = region_of(sparse, cut, len(cut.routes))
+    stitch(sparse, plan, region, region.tour)
+
+
+def _solve(name: str, problem: Problem, parameters: dict[str, int], iterations: int = 3) -> None:
+    algorithm = algorithm_named(name)
+    with closing(_run(problem, iterations)) as run:
+        algorithm.search(run, algorithm.Parameters.parse(parameters))

@@ -1,0 +1,53 @@
+"""Compile for a run as it goes, tell its callback how far that is, and give up when it is told."""
+
+import math
+import sys
+import time
+
+from gpuaco.algorithms.warm_up import jobs_for, variant_of
+from gpuaco.errors import StoppedError
+from gpuaco.jit.compilation import Compilation
+from gpuaco.jit.workers import Job
+from gpuaco.model.problem import Problem
+from gpuaco.model.solution import Progress
+from gpuaco.runtime.run import REPORT_PERIOD, Callback, Run
+from gpuaco.solving.settings import Settings
+
+
+class RunCompilation(Compilation):
+    """Set its `run` as soon as there is one. Choosing a device may compile before that."""
+
+    def __init__(self, problem: Problem, settings: Settings, callback: Callback | None) -> None:
+        super().__init__(self._likely_jobs, self._report)
+        self._problem, self._settings, self._callback = problem, settings, callback
+        self._reported = -math.inf
+        self.run: Run | None = None
+
+    def _likely_jobs(self) -> list[Job]:
+        from gpuaco.algorithms.colony.schedule import needs_regions
+
+        problem, settings = self._problem, self._settings
+        is_colony = settings.algorithm == "colony"
+        in_regions = is_colony and needs_regions(problem, settings.parsed_parameters())
+        # Before there is a run, CuPy has been imported only if a card is being checked.
+        on_device = bool(self.run.gpu) if self.run else "cupy" in sys.modules
+        return jobs_for(settings.algorithm, variant_of(problem), in_regions, on_device)
+
+    def _report(self) -> None:
+        if self.run:
+            self.run.stopping()
+            if self.run.is_cancelled or self.run.is_closed:
+                raise StoppedError
+        elif self._callback and time.monotonic() > self._reported + REPORT_PERIOD:
+            self._reported = time.monotonic()
+            progress = Progress(
+                iteration=0,
+                seconds=0.0,
+                time_limit=self._settings.time_limit,
+                fraction=0.0,
+                cost=math.inf,
+                routes=0,
+                compiled=self.share_done,
+            )
+            if self._callback(progress):
+                raise StoppedError
