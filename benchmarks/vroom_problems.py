@@ -67,3 +67,25 @@ def vroom_problem(tasks, seed):
         "shipments": [shipment(number) for number in range(0, 2 * shipments, 2)],
         "matrices": {"car": matrices},
     }
+
+
+def delivery_problem(stops, seed):
+    """Loads and one window for each stop. The seed also chooses how wide and how heavy they are."""
+    random = np.random.RandomState(seed)
+    places = random.uniform(-15, 15, (stops + 1, 2)) * np.r_[0.3, np.ones(stops)][:, None]
+    seconds = 100 * np.linalg.norm(places[:, None] - places, axis=2)
+    seconds *= random.uniform(1, 1.15, seconds.shape) if seed % 2 else 1
+    width, capacity = (1, 2, 4)[seed % 3] * HOUR, (60, 100, 150, 300)[seed // 2 % 4]
+    opens = random.randint(8 * HOUR, 17 * HOUR - width, stops).tolist()
+    job = {"service": 480}
+    vehicle = {"start_index": 0, "end_index": 0, "time_window": [7 * HOUR, 19 * HOUR]}
+    return {
+        "vehicles": [vehicle | {"id": k, "capacity": [capacity]} for k in range(2 + stops // 4)],
+        "jobs": [
+            job
+            | {"id": k, "location_index": k, "delivery": [random.randint(1, 20)]}
+            | {"time_windows": [[start, start + width]]}
+            for k, start in enumerate(opens, 1)
+        ],
+        "matrices": {"car": {"durations": seconds.round().astype(int).tolist()}},
+    }

@@ -224,4 +224,5 @@ def _duration(calls, times, rests, begins, ends):
         clock = max(over_breaks(leg, clock + calls[leg][2], times[leg]), opens)
         if clock > closes + 1e-9:
             return math.inf
-    return clock - start if over_breaks(len(times), clock, 0) <= ends + 1e-9 else math.inf
+    is_in_time = over_breaks(len(times), clock, 0) <= min(ends, 1e9) + 1e-9
+    return clock - start if is_in_time else math.inf

@@ -30,6 +30,7 @@ from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed, descended
 from gpuaco.search.construction.completion import with_vehicles
+from gpuaco.search.exact.partition import optimal_tour
 from gpuaco.search.fleet.dense import without_fleet
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.model import Tour, free_customers, tour_of
@@ -78,6 +79,11 @@ def population(variant: str) -> None:
 def breeding(variant: str) -> None:
     context = _context(variant)
     breed_on_cpu(context, context.model, _brood(context))
+
+
+def enumeration(variant: str) -> None:
+    (run := _run(_problem(variant, customers=2))).scaled.score(_tour(1, customers=2))
+    optimal_tour(run.scaled)
 
 
 def regions(variant: str) -> None:

@@ -59,8 +59,9 @@ def all_jobs_for(algorithm: str, variant: str, on_device: bool = False) -> list[
     """What any run of this kind can need."""
     from gpuaco.algorithms import tiny_runs as runs
 
-    rare: list[Job] = [partial(runs.rare_cases, variant)] if algorithm == "colony" else []
-    return [*jobs_for(algorithm, variant, True, on_device), *rare]
+    parts = [runs.rare_cases, *[runs.enumeration] * (variant != "optional")]
+    further = [partial(part, variant) for part in parts if algorithm == "colony"]
+    return [*jobs_for(algorithm, variant, True, on_device), *further]
 
 
 def every_job() -> list[Job]:

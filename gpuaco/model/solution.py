@@ -138,8 +138,8 @@ class Result(Plan):
     """The best plan of a run, and how to repeat the run.
 
     Without a feasible plan there are no trips, the cost is inf, and `violations` says why.
-    `stopped_by` is one of time, iterations, stall, callback, interrupt, finished or proof;
-    proof means that no plan exists. `history` holds (seconds, cost) for each new best plan.
+    `stopped_by` is one of time, iterations, stall, callback, interrupt, finished, optimal or
+    proof; proof means that no plan exists. `history` holds (seconds, cost) for each new best plan.
     `changes` compares it with the initial plan, and is None without one.
     """
 

@@ -9,3 +9,6 @@ class Limits(NamedTuple):
     time_limit: float | None = None  # seconds
     iterations: int | None = None
     stall: int | None = None  # iterations in a row without a better plan
+    # Whether the run is to end once it has converged. Its stall then grows with the iterations that
+    # its best plan took, and is far longer while it has no plan.
+    converges: bool = False

@@ -40,6 +40,8 @@ _WRAP_UP, _WRAP_UP_PER_CUSTOMER, _WRAP_UP_PER_ROUTE = 0.01, 1.2e-5, 1e-4
 _WRAP_UP_PER_CALL = 8e-5  # for a customer under an itinerary, whose timetable is slower to find
 _WRAP_UP_FOR_CHANGES = 2.5e-5  # more for a customer, to set the plan against an initial one
 _LEAST_SEARCH = 0.15
+# A converging run is this much more patient while it has no plan, or one that leaves stops out.
+_STALLS_WITHOUT_PLAN, _STALLS_WITH_STOPS_LEFT = 50, 4
 _GRACE = 0.4  # seconds that an interrupted run waits for its first plan
 
 
@@ -111,9 +113,20 @@ class Run:
         nearest = max(
             self.seconds / (self.deadline - self.started),
             self.iteration / (self.limits.iterations or math.inf),
-            self.stale / (self.limits.stall or math.inf),
+            self.stale / self.stall,
         )
         return min(1.0, nearest)
+
+    @property
+    def stall(self) -> float:
+        """The iterations in a row without a better plan that end the run."""
+        stall = self.limits.stall or math.inf
+        if not self.limits.converges:
+            return stall
+        if self.best is None:
+            return stall * _STALLS_WITHOUT_PLAN
+        leaves_stops_out, last_gain = self.incumbent.objective[0] > 0, self.iteration - self.stale
+        return stall * (_STALLS_WITH_STOPS_LEFT if leaves_stops_out else 1) + last_gain
 
     @property
     def best(self) -> Tour | None:
@@ -163,7 +176,7 @@ class Run:
             self._report()
             if self.iteration == self.limits.iterations:
                 self.stop("iterations")
-            if self.stale == self.limits.stall:
+            if self.stale >= self.stall:
                 self.stop("stall")
 
     def submit(self, work: Callable[[], Answer], on_device: bool = False) -> Future[Answer]:

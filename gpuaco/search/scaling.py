@@ -99,6 +99,11 @@ class Scaled:
             kind=0,
         )
 
+    @property
+    def importance(self) -> Floats:
+        """By node: what leaving the stop out counts for, before any cost does."""
+        return np.zeros(len(self.visits))
+
     def tour_of(self, routes: RouteList) -> Tour:
         """The search starts from a plan that serves everyone, so a missing stop gets a route."""
         missing = set(range(1, self.problem.nodes)).difference(*routes)

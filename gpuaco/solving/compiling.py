@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from functools import partial
 
 from gpuaco.algorithms.warm_up import jobs_for, variant_of
 from gpuaco.errors import StoppedError
@@ -24,10 +25,14 @@ class RunCompilation(Compilation):
         self.run: Run | None = None
 
     def _likely_jobs(self) -> list[Job]:
+        from gpuaco.algorithms import tiny_runs
         from gpuaco.algorithms.colony.schedule import needs_regions
+        from gpuaco.search.exact.partition import is_enumerable
 
         problem, settings = self._problem, self._settings
         is_colony = settings.algorithm == "colony"
+        if is_colony and not any(settings.limits) and is_enumerable(problem):
+            return [partial(tiny_runs.enumeration, variant_of(problem))]
         in_regions = is_colony and needs_regions(problem, settings.parsed_parameters())
         # Before there is a run, CuPy has been imported only if a card is being checked.
         on_device = bool(self.run.gpu) if self.run else "cupy" in sys.modules

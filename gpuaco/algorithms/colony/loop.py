@@ -9,17 +9,28 @@ from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.recombination import Recombination
 from gpuaco.algorithms.colony.regions import annealed_in_regions, search_in_regions
-from gpuaco.algorithms.colony.schedule import Regime, default_limits, regime_for, workers_for
+from gpuaco.algorithms.colony.schedule import (
+    Regime,
+    default_limits,
+    for_convergence,
+    regime_for,
+    workers_for,
+)
 from gpuaco.algorithms.colony.workers import Workers
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.exact.partition import is_enumerable, optimal_tour
 from gpuaco.search.model import Tour
 
 __all__ = ["Parameters", "default_limits", "search"]
 
 
 def search(run: Run, parameters: Parameters) -> None:
+    if run.limits.converges:
+        if is_enumerable(run.problem) and _is_solved_exactly(run):
+            return
+        parameters = for_convergence(parameters, run.problem)
     regime = regime_for(run, parameters)
     with Pipeline(run, workers_for(run, parameters)) as pipeline:
         match regime:
@@ -31,6 +42,15 @@ def search(run: Run, parameters: Parameters) -> None:
                 evolve(run, parameters, pipeline, *annealed_in_regions(run, parameters, pipeline))
             case Regime.REGIONS:
                 search_in_regions(run, parameters, pipeline)
+
+
+def _is_solved_exactly(run: Run) -> bool:
+    if (tour := optimal_tour(run.scaled)) is None:
+        return False
+    for _ in run.iterations():
+        run.offer(tour)
+        run.stop("optimal")
+    return True
 
 
 def evolve(

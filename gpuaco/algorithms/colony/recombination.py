@@ -21,6 +21,7 @@ _COLUMNS_A_STOP = 8
 # Long routes make a dense program, which takes seconds. Their parts shrink, but no further.
 _MOST_ENTRIES, _SMALLEST_SHRUNK = 32_000, 200
 _LONGEST, _LONGEST_ON_MANY_THREADS = 0.04, 0.2  # of the time limit, for one part
+_EARLIEST = 0.3  # seconds into a converging run, which could well end before HiGHS has loaded
 _MARGIN = 0.15  # seconds by which HiGHS may pass its own limit
 
 
@@ -66,6 +67,8 @@ class Recombination:
             return False
         if not run.by_the_clock:
             return run.iteration % _PERIOD == _PERIOD - 1
+        if run.limits.converges and run.seconds < _EARLIEST:
+            return False
         has_time = run.deadline - clock() > 2 * _MARGIN
         is_behind = self._seconds_spent < _SHARE_OF_TIME * run.seconds * run.threads
         return has_time and is_behind and self._under_way < run.threads / 4

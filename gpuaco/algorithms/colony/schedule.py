@@ -5,6 +5,7 @@ so that a seed gives the same routes on any number of threads.
 """
 
 import math
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -49,8 +50,10 @@ _FEW_CUSTOMERS = 140
 _SPEED, _ORDERED_SPEED = 300_000, 120_000  # steps a second, until the run has measured its own
 _ITERATIONS_A_STALL = 2  # the length expected of a run that only stalling ends
 
-# Up to this many customers, a run without limits ends once it stops finding better plans.
-_LARGEST_SETTLED = 30
+# From this many customers a run without limits takes its whole time. Smaller ones converge sooner.
+_FULL_EFFORT = 100
+_LEAST_EFFORT = 0.06  # with shorter tasks, handing them out would take longer than they do
+_LARGEST_SETTLED = 30  # customers for which a given stall, and not the clock, sets the founding
 
 
 class Regime(Enum):
@@ -78,7 +81,18 @@ class FirstGeneration(NamedTuple):
 def default_limits(problem: Problem) -> Limits:
     customers = problem.customers
     seconds = round(min(1.5 + customers / 20, 60 + customers / 1000), 1)
-    return Limits(seconds, stall=3 + customers if customers <= _LARGEST_SETTLED else None)
+    if customers >= _FULL_EFFORT:
+        return Limits(seconds)
+    return Limits(seconds, stall=2 + customers // 25, converges=True)
+
+
+def for_convergence(parameters: Parameters, problem: Problem) -> Parameters:
+    """Shorten the tasks for a small problem, so that its convergence shows in milliseconds."""
+    effort = max((problem.customers / _FULL_EFFORT) ** 2, _LEAST_EFFORT)
+    if problem.fewest_vehicles:  # closing a route takes long, whatever the size
+        effort **= 0.5
+    founding, steps = (math.ceil(effort * each) for each in (parameters.founding, parameters.steps))
+    return replace(parameters, founding=founding, steps=steps)
 
 
 def workers_for(run: Run, parameters: Parameters) -> int:
@@ -139,7 +153,8 @@ def first_generation(run: Run, parameters: Parameters, speed: float | None) -> F
     """The more steps the run will have, the more plans. `speed` is a thread's steps a second."""
     customers, limits = run.problem.customers, run.limits
     largeness = max(customers / _MANY_CUSTOMERS, 1) ** 0.5
-    if run.by_the_clock and not (limits.stall and customers <= _LARGEST_SETTLED):
+    ends_by_stall = limits.converges or (limits.stall and customers <= _LARGEST_SETTLED)
+    if run.by_the_clock and not ends_by_stall:
         speed = speed or guessed_speed(run)
         budget = speed * run.threads * max(run.deadline - run.started, 0) / customers
         founding = max(_FOUNDING_SHARE * largeness * budget, _FEW_STEPS)
@@ -175,7 +190,7 @@ def progress(run: Run) -> float:
     if run.by_the_clock:
         return run.fraction
     counted = run.iteration / (run.limits.iterations or math.inf)
-    stalled = run.stale / (run.limits.stall or math.inf)
+    stalled = run.stale / run.stall
     return min(max(counted, stalled, 2 * run.seconds / (run.deadline - run.started) - 1), 1.0)
 
 

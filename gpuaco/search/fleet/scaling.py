@@ -10,6 +10,7 @@ import numpy as np
 
 from gpuaco.checking.obstacles import prospects_of
 from gpuaco.model.fields import Mask
+from gpuaco.model.metrics import Floats
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import with_gaps
 from gpuaco.search.construction.fleet_plan import fleet_tour, with_everyone_required
@@ -125,6 +126,10 @@ class ScaledFleet(Scaled):
         self._price_stops_and_routes()
         if problem.balance and prospects_of(problem).servable[problem.is_required].all():
             self._price_balance()
+
+    @property
+    def importance(self) -> Floats:
+        return importance(self.problem)[self._rows]
 
     def whole(self) -> Model:
         nodes, vehicles = np.arange(len(self._rows), dtype=np.int32), self.sparse.vehicles
