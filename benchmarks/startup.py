@@ -1,10 +1,12 @@
-"""Compilation, start-up and time-limit overrun: python -m benchmarks.startup"""
+"""Compilation, start-up and time-limit overrun: python -m benchmarks.startup --help"""
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 from statistics import median
 
@@ -12,50 +14,96 @@ import click
 
 from benchmarks.runs import markdown
 
-INSTANCES = Path(__file__).parents[1] / "instances"
-SOLVE = ["solve", INSTANCES / "capacity.vrp", "--device", "cpu"]
-SOLVE_A_FLEET = ["solve", INSTANCES / "mixed-fleet.vrp", "--device", "cpu"]
-SOLVE_AN_ITINERARY = ["solve", INSTANCES / "vroom.json", "--device", "cpu"]
+ROOT = Path(__file__).parents[1]
+INSTANCES = ROOT / "instances"
+# The arguments, and the target in seconds from an empty cache.
+EXAMPLES = {
+    "capacities alone": (["capacity.vrp"], 12),
+    "the README's example": (["company/stops.csv", "--fleet", "company/fleet.csv"], 20),
+    "shipments and breaks": (["vroom.json"], 25),
+}
+STEPPED = ("x-wide/X-n303-k21", "solomon/R108", "mixed-fleet", "paired")
+STEPS = """
+import sys
+from benchmarks.cases import load_cases
+from benchmarks.steps import steps_a_second
+from gpuaco.search.fleet.scaling import scaled_for
+model = scaled_for(load_cases([sys.argv[1]])[0].read()).whole()
+steps_a_second(model, 100, 1)
+print(steps_a_second(model, 200_000, int(sys.argv[2])))
+"""
 
 
-def timed(*arguments):
+def python(*arguments, package, cache):
+    """Start Python with gpuaco from this folder."""
+    paths = os.pathsep.join(map(str, (package, ROOT)))
+    environment = os.environ | {"PYTHONPATH": paths, "GPUACO_CACHE": str(cache)}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-P", *arguments]
+    return subprocess.Popen(command, cwd=INSTANCES, env=environment, **pipes)
+
+
+def timed(*arguments, **places):
     """Seconds to the first line of progress, if any, and to the exit."""
-    command, started = [sys.executable, "-m", "gpuaco", *arguments], time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        lines = [time.perf_counter() - started for line in process.stderr if b"iteration" in line]
+    started = time.perf_counter()
+    with python("-m", "gpuaco", *arguments, **places) as process:
+        lines = [time.perf_counter() - started for line in process.stderr if "iteration" in line]
     if process.returncode:
-        sys.exit(f"{command} failed")
+        sys.exit(f"{arguments} failed")
     return min(lines, default=None), time.perf_counter() - started
 
 
-def first_run(command):
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["GPUACO_CACHE"] = cache
-        return timed(*command, "--iterations", "1")[0]
+def first_run(arguments, package):
+    """The median of three whole commands, each with an empty cache."""
+    seconds = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            options = *arguments, "--device", "cpu", "--iterations", "1"
+            seconds.append(timed("solve", *options, package=package, cache=cache)[1])
+    return median(seconds)
+
+
+def portable_share(case, portable, native):
+    """The wheel's steps a second over those of code for this CPU, in the median of five pairs."""
+    shares = []
+    for seed in "12345":
+        pair = [python("-c", STEPS, case, seed, **places) for places in (portable, native)]
+        ours, theirs = (float(process.communicate()[0]) for process in pair)
+        shares.append(ours / theirs)
+    return median(shares)
+
+
+def later_runs(native):
+    yield "`gpuaco compile`", f"{timed('compile', **native)[1]:.0f} s", ""
+    solve = "solve", "capacity.vrp", "--device", "cpu", "--time-limit", "2"
+    runs = [timed(*solve, **native) for _ in range(5)]
+    helps = [timed("--help", **native)[1] for _ in range(5)]
+    yield "later runs, to their first line", f"{median(run[0] for run in runs):.2f} s", "1.5 s"
+    yield "`--help`", f"{median(helps):.2f} s", "0.4 s"
+    yield "the worst overrun of a 2 s limit", f"{max(run[1] for run in runs) - 2:.2f} s", "0.3 s"
 
 
 @click.command()
-def main():
-    """Time first runs with an empty cache, and then later runs."""
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["GPUACO_CACHE"] = cache
-        first = timed(*SOLVE, "--iterations", "1")[0]
-        runs = [timed(*SOLVE, "--time-limit", "2") for _ in range(5)]
-        helps = [timed("--help")[1] for _ in range(5)]
-    rows = [
-        ("first run, to the first iteration", first, 45),
-        ("the same, for a fleet", first_run(SOLVE_A_FLEET), 60),
-        ("the same, for itineraries", first_run(SOLVE_AN_ITINERARY), 90),
-        ("later runs, to the first iteration (median of 5)", median(run[0] for run in runs), 1.5),
-        ("`--help` (median of 5)", median(helps), 0.4),
-        (
-            "overrun of a 2 s limit, start to exit (worst of 5)",
-            max(run[1] for run in runs) - 2,
-            0.3,
-        ),
-    ]
-    cells = [(what, f"{seconds:.2f} s", f"{target} s") for what, seconds, target in rows]
-    print(markdown([("", "measured", "target"), *cells]))
+@click.argument("wheel", type=click.Path(exists=True))
+def main(wheel):
+    """Time first runs from the source and from a WHEEL with portable code, and later runs."""
+    with tempfile.TemporaryDirectory() as scratch:
+        unpacked = Path(scratch, "wheel")
+        zipfile.ZipFile(wheel).extractall(unpacked)
+        for package in (unpacked, ROOT):  # as pip does
+            compileall.compile_dir(package / "gpuaco", quiet=1)
+        rows = []
+        for name, (arguments, target) in EXAMPLES.items():
+            for origin, package, most in (("source", ROOT, target), ("the wheel", unpacked, 3)):
+                seconds = first_run(arguments, package)
+                rows.append((f"{name}, from {origin}", f"{seconds:.1f} s", f"{most} s"))
+        native = {"package": ROOT, "cache": Path(scratch, "own")}
+        portable = {"package": unpacked, "cache": Path(scratch, "none")}
+        rows += later_runs(native)
+        for case in STEPPED:
+            share = portable_share(case, portable, native)
+            rows.append((f"portable steps a second against native, {case}", f"{share:.2f}", "0.9"))
+    print(markdown([("", "measured", "target"), *rows]))
 
 
 if __name__ == "__main__":

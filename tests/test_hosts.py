@@ -1,21 +1,28 @@
 """gpuaco inside other programs, and beside them."""
 
 import builtins
+import multiprocessing
 import subprocess
 import sys
 import tempfile
 import time
+from collections import namedtuple
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import openpyxl
 import pytest
+from numba.core.datamodel import default_manager
 from numba.experimental import jitclass
 
 import gpuaco
+from gpuaco.ants.rule import Update
 from gpuaco.jit.clock import clock
 from gpuaco.runtime.threads import ThreadPool
 from gpuaco.system.cache_folders import is_writable
 from tests.support import INSTANCES, vrplib_text
+
+Basket = namedtuple("Basket", "count price")
 
 
 def test_the_hosts_own_compiling_works_and_does_not_stop_our_clock():
@@ -28,6 +35,39 @@ def test_the_hosts_own_compiling_works_and_does_not_stop_our_clock():
     assert Till(3).total == 3
     real = time.monotonic() - real
     assert clock() - ours >= real
+
+
+def test_the_hosts_tuples_are_passed_as_numba_passes_them():
+    """Its cached code would otherwise be called in a way that it was not compiled for."""
+    own, ours = numba.typeof(Basket(1, 2.0)), numba.typeof(Update(1))
+    assert len(default_manager.lookup(own).get_argument_type()) == 2
+    assert (
+        default_manager.lookup(ours).get_argument_type() == default_manager[ours].get_value_type()
+    )
+
+
+def test_one_runs_compiling_stops_no_other_threads_clock():
+    with clock.own(), clock.compiling(announce=False), ThreadPoolExecutor() as elsewhere:
+        pool, stopped = ThreadPool(1, "test"), clock()
+        before = elsewhere.submit(clock).result()
+        time.sleep(0.01)
+        assert pool.submit(clock).result() == clock() == stopped
+        assert elsewhere.submit(clock).result() > before
+        pool.close()
+
+
+def routes_for(seed):
+    problem = gpuaco.read(INSTANCES / "windows.vrp")
+    return gpuaco.solve(problem, seed=seed, iterations=5, parameters={"founding": 20}).routes
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_threads_and_forks_find_the_routes_that_one_call_does():
+    expected = list(map(routes_for, range(3)))
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(routes_for, range(3))) == expected
+    with multiprocessing.get_context("fork").Pool(2) as forks:
+        assert forks.map_async(routes_for, range(3)).get(120) == expected
 
 
 def test_a_thread_that_outlives_the_main_one_can_solve_and_save(tmp_path):

@@ -38,11 +38,11 @@ ARGUMENTS = {
     "stopped_by history changes",
     "Trip": "stops legs loads departures arrivals waits loading "
     "vehicle number start end cost other_loads reloads breaks route",
-    "Progress": "iteration seconds time_limit fraction cost routes",
+    "Progress": "iteration seconds time_limit fraction cost routes compiled",
     "InputError": "cause path line",
 }
 # Beside the arguments, each of which is an attribute too.
-PLAN_MEMBERS = "feasible routes problem save plot to_frame"
+PLAN_MEMBERS = "feasible routes problem save plot to_frame to_dict to_vroom"
 MEMBERS = {
     "Break": "windows",
     "Vehicle": "",
@@ -67,6 +67,7 @@ FLAGS = {
     "batch": f"{RULES} {SEARCH} column fleet_column set out seeds time_per_customer jobs "
     "scheduler reference quiet",
     "generate": "kind customers route_size clustered seed output",
+    "compile": "portable quiet",
     "doctor": "benchmark",
 }
 

@@ -2,8 +2,7 @@
 
 import time
 
-import numba
-
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.chain import new_chain
 from gpuaco.search.annealing.rounds import new_round, take_rounds
 from gpuaco.search.model import with_rules
@@ -32,15 +31,12 @@ class TwinChain:
         return {"steps": steps, "found": found, "kept": kept, "seconds": seconds}
 
 
-_compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy")
-
-
-@_compiled
+@compiled
 def _with_any_rules(model, *arguments):
     take_rounds(model, *arguments)
 
 
-@_compiled
+@compiled
 def _plain(model, *arguments):
     """As quick as the CPU's own chain, whose step is the model's unit of time."""
     take_rounds(with_rules(model, False, False, False, False), *arguments)

@@ -10,7 +10,7 @@ from gpuaco.errors import InputError
 _POLL_SECONDS = 0.1
 
 
-@click.command("compile", epilog="Example: GPUACO_CACHE=/opt/gpuaco gpuaco compile --portable")
+@click.command("compile", epilog="Example: gpuaco compile --portable")
 @click.option(
     "--portable",
     is_flag=True,
@@ -19,7 +19,10 @@ _POLL_SECONDS = 0.1
 )
 @quiet_option
 def compile_everything(portable: bool, quiet: bool) -> None:
-    """Compile everything now, so that no later run has to."""
+    """Compile everything now, so that no later run has to.
+
+    The code goes to the user's cache folder, or to the one that GPUACO_CACHE names.
+    """
     from contextlib import closing
 
     from gpuaco.algorithms.warm_up import every_job

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 
-from gpuaco.jit.store import prune
+from gpuaco.jit.store import folder_for_entries, prune
 from gpuaco.jit.workers import Job, Workers, can_start_workers
 from gpuaco.system.cache_folders import writable_folder
 from gpuaco.system.cores import usable_cores
@@ -55,7 +55,7 @@ class Compilation:
         """
         with self._lock:
             is_first, self._has_begun = not self._has_begun, True
-            if is_first and can_start_workers():
+            if is_first and folder_for_entries() and can_start_workers():
                 self._workers = Workers(min(usable_cores(), _MOST_WORKERS))
                 self._workers.add(*self._jobs())
             self._waiting += 1

@@ -24,8 +24,12 @@ def compiled(function: Function) -> Function:
 
 
 def large(function: Function) -> Function:
-    """A helper with machine code of its own, which is cached, and which all its callers share."""
-    return _unit(function, no_cpython_wrapper=True)
+    """A helper with cached machine code that its callers share. From Python it stays plain."""
+    dispatcher: Any = _unit(function, no_cpython_wrapper=True)
+    if not config.DISABLE_JIT:
+        builtin_registry.register_global(function, numba.typeof(dispatcher))
+        vars(function)["compile"] = dispatcher.compile  # by which its callers' code loads it
+    return function
 
 
 def _unit(function: Function, **options: bool) -> Function:

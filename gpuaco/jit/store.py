@@ -52,14 +52,20 @@ def _folders() -> list[Path]:
     return [*readable_folders(), _BUILT_IN]
 
 
-def write_entry(name: str, content: bytes) -> None:
-    """Store an entry. A failure only costs a later run some time, so it is no error."""
+def folder_for_entries() -> Path | None:
+    """Where new entries go. The user is told if that is not the usual place."""
     folder = writable_folder()
     if folder is None:
         _warn_once(f"no cache folder is writable, so every run compiles; {_CURE}")
-        return
-    if folder != preferred_folder():
+    elif folder != preferred_folder():
         _warn_once(f"the cache folder is not writable, so compiled code goes to {folder}; {_CURE}")
+    return folder
+
+
+def write_entry(name: str, content: bytes) -> None:
+    """Store an entry. A failure only costs a later run some time, so it is no error."""
+    if not (folder := folder_for_entries()):
+        return
     try:
         write_atomically(folder / name, hashlib.sha256(content).digest() + content)
     except InputError as error:

@@ -27,7 +27,7 @@ _STEPS_A_JOB = 30  # on average
 
 def can_start_workers() -> bool:
     """A program that embeds Python, or that was frozen, has no interpreter to start."""
-    return bool(writable_folder()) and Path(sys.executable or "").name.startswith("python")
+    return Path(sys.executable or "").name.startswith("python")
 
 
 class Workers:

@@ -1,4 +1,4 @@
-"""The warm-up reaches all compiled code, so that no later run has to stop and compile."""
+"""`gpuaco compile` reaches all compiled code, so that no later run has to stop and compile."""
 
 import subprocess
 import sys
@@ -6,25 +6,47 @@ import sys
 import pytest
 
 from gpuaco.algorithms import ALGORITHMS
-from gpuaco.algorithms.warm_up import compile_once
-from tests.support import ROOT
+from gpuaco.algorithms.warm_up import PLAIN, load_once, variant_of
+from gpuaco.search.annealing.chain import loop_for
+from gpuaco.search.fleet.driving_cost import as_searched
+from gpuaco.search.fleet.scaling import scaled_for
+from tests.itineraries import ITINERARY_VARIANTS, SEQUENCING_FEATURES, random_itinerary_problem
+from tests.support import ROOT, VARIANTS, random_problem
 
-SOLVE_EVERY_KIND = """
+WARM_UP = """
 import sys, gpuaco
-from gpuaco.algorithms.warm_up import compile_once, solve_tiny_problems, solve_tiny_problems_on
-from gpuaco.cuda.chain_kernel import VARIANTS as KERNELS
-from gpuaco.cuda.devices import choose_gpu
+from gpuaco.algorithms.warm_up import PLAIN, WALKED, all_jobs_for
 from gpuaco.jit.cache import entries_in_use
 from tests.emulator.fake_cupy import FakeCupy
+
+def warm_up(algorithm, variants, on_device=False):
+    for variant in variants:
+        for job in all_jobs_for(algorithm, variant, on_device):
+            job()
+    return set(entries_in_use)
+
+def on_a_gpu(problem_of, variants):
+    before = set(entries_in_use)
+    added = warm_up("colony", variants, on_device=True) - before
+    assert len(added) > 2  # a run without a GPU compiles none of these
+    sys.modules["cupy"] = FakeCupy(multiprocessors=2)
+    own = {"device": "cuda", "iterations": 3}
+    gpuaco.solve(problem_of(9), parameters=quick, **own)
+    gpuaco.solve(problem_of(65), parameters=quick | {"region": 10}, **own)
+    return added
+
+quick = {"founding": 5, "steps": 2}
+"""
+REPORT = "print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))"
+
+SOLVE_EVERY_KIND = """
 from tests.support import VARIANTS, random_problem
 
-def solve(problem, device="cpu", **options):
-    gpuaco.solve(problem, algorithm=algorithm, device=device, **options)
+def solve(problem, **options):
+    gpuaco.solve(problem, algorithm=algorithm, device="cpu", **options)
 
-compile_once(algorithm := sys.argv[1])
-solve_tiny_problems(algorithm)
-warmed_up = set(entries_in_use)
-quick = {"founding": 5, "steps": 2} if algorithm == "colony" else {}
+warmed_up = warm_up(algorithm := sys.argv[1], PLAIN)
+quick = quick if algorithm == "colony" else {}
 for variant in VARIANTS:
     if algorithm == "sweep-acs" and "windows" in variant:
         continue
@@ -32,55 +54,58 @@ for variant in VARIANTS:
     solve(random_problem(variant, 3), parameters=quick, iterations=1, initial=[[1, 2, 3]])
     for region in (10, 20) if quick else ():
         solve(random_problem(variant, 65), parameters=quick | {"region": region}, stall=1)
+        solve(random_problem(variant, region // 2 + 4))
 if quick:
     solve(random_problem("fleet", 5000), time_limit=0.2)
     solve(random_problem("capacity", 1), iterations=1)
-missed = entries_in_use - warmed_up
-if quick:
-    sys.modules["cupy"] = FakeCupy(multiprocessors=2)
-    solve_tiny_problems_on(choose_gpu("cuda", KERNELS[0]))
-    assert len(entries_in_use) > len(warmed_up) + 3  # a run without a GPU compiles none of these
-    warmed_up = set(entries_in_use)
-    solve(random_problem("windows", 9), "cuda", parameters=quick, iterations=4)
-    solve(random_problem("windows", 65), "cuda", parameters=quick | {"region": 10}, iterations=1)
-print(len(warmed_up) > 5, sorted(missed | (entries_in_use - warmed_up)))
+    warmed_up |= on_a_gpu(lambda size: random_problem("windows", size), PLAIN)
 """
 
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
-    command = [sys.executable, "-c", SOLVE_EVERY_KIND, algorithm]
-    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"
-
-
 SOLVE_EVERY_FLEET = """
-import sys, gpuaco
-from gpuaco.algorithms.warm_up import compile_once, solve_tiny_fleets
-from gpuaco.jit.cache import entries_in_use
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.itineraries import ITINERARY_VARIANTS, random_itinerary_problem
 
-variants, make = {
-    "fleet": (FLEET_VARIANTS, random_fleet_problem),
-    "itinerary": (ITINERARY_VARIANTS, random_itinerary_problem),
-}[rules := sys.argv[1]]
-compile_once("colony", rules)
-solve_tiny_fleets(rules)
-warmed_up, quick = set(entries_in_use), {"founding": 5, "steps": 2}
+variants, make, own = {
+    "fleet": (FLEET_VARIANTS, random_fleet_problem, ["fleet"]),
+    "itinerary": ((*ITINERARY_VARIANTS, "breaks+after+goods"), random_itinerary_problem, WALKED),
+}[sys.argv[1]]
+warmed_up = warm_up("colony", own)
 for variant in variants:
+    gpuaco.solve(make(variant, 4, roomy=False))
     gpuaco.solve(make(variant, 9, roomy=False), parameters=quick, iterations=8)
     for region in (10, 20):
         problem = make(variant, 65)
         result = gpuaco.solve(problem, parameters=quick | {"region": region}, stall=1)
     gpuaco.solve(problem, parameters=quick, iterations=1, initial=result.routes or None)
-print(len(warmed_up) > 5, sorted(entries_in_use - warmed_up))
+if own == ["fleet"]:
+    warmed_up |= on_a_gpu(lambda size: make("sizes+costs", size), [*own, *PLAIN])
 """
+
+
+def missed(code, argument):
+    command = [sys.executable, "-c", WARM_UP + code + REPORT, argument]
+    return subprocess.check_output(command, cwd=ROOT, text=True)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_no_problem_needs_code_that_the_warm_up_missed(algorithm):
+    assert missed(SOLVE_EVERY_KIND, algorithm) == "True []\n"
 
 
 @pytest.mark.parametrize("rules", ["fleet", "itinerary"])
 def test_no_fleet_needs_code_that_its_warm_up_missed(rules):
-    command = [sys.executable, "-c", SOLVE_EVERY_FLEET, rules]
-    assert subprocess.check_output(command, cwd=ROOT, text=True) == "True []\n"
+    assert missed(SOLVE_EVERY_FLEET, rules) == "True []\n"
+
+
+def test_the_variant_that_is_compiled_ahead_is_the_one_that_runs():
+    for problem in (random_problem(variant, 12) for variant in VARIANTS):
+        loop = loop_for(scaled_for(problem).whole())
+        assert variant_of(problem) == PLAIN[loop.is_timed + loop.has_windows]
+    for variant in (*ITINERARY_VARIANTS, *SEQUENCING_FEATURES, "driving"):
+        problem = random_itinerary_problem(variant, 24)
+        model = scaled_for(as_searched(problem)).whole()
+        depth = model.has_itinerary + model.has_optional_rules
+        assert variant_of(problem) == ("fleet", "itinerary", "optional")[depth]
 
 
 SOLVE_FROM_THE_CACHE = """
@@ -94,7 +119,7 @@ print(*sys.modules)
 
 def test_a_run_from_the_cache_imports_neither_the_compiler_nor_what_it_does_not_use():
     """Any one of numba's implementations brings in the rest, which takes a tenth of a second."""
-    compile_once("colony")
+    load_once("colony", "cpu", "capacity")
     command = [sys.executable, "-c", SOLVE_FROM_THE_CACHE]
     modules = subprocess.check_output(command, cwd=ROOT, text=True).split()
     assert "numba.core.dispatcher" in modules

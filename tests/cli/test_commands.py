@@ -206,7 +206,7 @@ def pretend_to_compile(*_):
     time.sleep(0.2)
     with gpuaco.solving.solver.clock.compiling():
         time.sleep(0.2)
-gpuaco.solving.solver.compile_once = pretend_to_compile
+gpuaco.solving.solver.refuse_cuda_for = pretend_to_compile
 gpuaco.cli.main.main()
 """
     before, _, after = shown_on_a_terminal(sys.executable, "-c", code).partition("Note: compiling")

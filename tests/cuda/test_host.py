@@ -7,7 +7,6 @@ import pytest
 
 import gpuaco
 from benchmarks.device.counts import counts_of
-from gpuaco.algorithms.warm_up import compile_for_device
 from gpuaco.cuda import annealing
 from gpuaco.cuda.annealing import DeviceChains, LaunchPace
 from gpuaco.cuda.chain_kernel import VARIANTS, BlockRoom, block_shape
@@ -32,7 +31,7 @@ def solve(problem, **options):
 @pytest.fixture
 def ready(cupy):
     """The emulated GPU, after the launches that come before a first run."""
-    compile_for_device(choose_gpu("cuda", PLAIN))
+    choose_gpu("cuda", PLAIN)
     cupy.launches.clear()
     return cupy
 

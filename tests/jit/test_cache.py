@@ -1,6 +1,7 @@
 """The cache of compiled code. Each run is a new process, on a copy of the package."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import time
 
 import pytest
 
+from gpuaco.jit.portable import portable_cpu
 from gpuaco.jit.store import KEPT_DAYS, prune
 from tests.support import ROOT
 
@@ -16,10 +18,10 @@ EVAPORATE = """
 import numpy as np
 from gpuaco.ants.rule import Update
 from gpuaco.ants.trails import evaporate
-from gpuaco.jit.ahead import compile_ahead
+from gpuaco.jit.compilation import Compilation
 trail, zeros = np.array([1000]), np.zeros(1, np.int64)
-compile_ahead("test-" + 24 * "0", lambda: evaporate(Update(0), zeros, zeros, zeros.copy()))
-evaporate(Update(1 << 15), trail, 0 * zeros, 0 * zeros)
+with Compilation(list, bool).active():
+    evaporate(Update(1 << 15), trail, 0 * zeros, 0 * zeros)
 print(trail[0])
 """
 # The file must change in size, or Python keeps its bytecode when both fall in the same second.
@@ -29,11 +31,14 @@ import os, gpuaco.system.cache_folders as folders
 is_writable, cache = folders.is_writable, os.environ["GPUACO_CACHE"]
 folders.is_writable = lambda folder: str(folder) != cache and is_writable(folder)
 """
+# A worker would have the true version, so this process must compile by itself.
+OTHER_VERSION = "import sys, numba; numba.__version__ += '+1'; sys.executable = ''"
 NO_LOCKS = """
 import errno, fcntl
 def flock(*_):
     raise OSError(errno.ENOLCK, "No locks available")
 fcntl.flock = flock
+import sys; sys.executable = ''  # a worker would have locks
 """
 
 
@@ -93,9 +98,7 @@ rule.write_text(rule.read_text().replace(*{EDIT}))
     assert (run(site, cache, upgrade)[0], run(site, cache)[0]) == (500, 250)
 
 
-@pytest.mark.parametrize(
-    "other", [{"NUMBA_CPU_NAME": "generic"}, {"before": "import numba; numba.__version__ += '+1'"}]
-)
+@pytest.mark.parametrize("other", [{"NUMBA_CPU_NAME": "generic"}, {"before": OTHER_VERSION}])
 def test_other_cpus_and_versions_share_the_folder_but_not_the_code(site, cache, other):
     assert "compiling" in run(site, cache, **other)[1]
     assert len(list(cache.glob("*.code"))) == 2
@@ -142,11 +145,69 @@ def test_compiling_prunes_what_is_ours_and_long_unused(site, tmp_path):
     make_old(*(tmp_path / name for name in [*ours, "notes.code", "plans/a.sol"]))
     run(site, tmp_path)
     left = {path.name.split("-")[0] for path in tmp_path.iterdir()}
-    assert left == {"ants.trails.evaporate", "test", "notes.code", "plans"}
+    assert left == {"ants.trails.evaporate", "notes.code", "plans"}
 
 
 def test_use_keeps_an_entry_from_being_pruned(site, cache):
     make_old(*cache.iterdir())
     run(site, cache)
     prune(cache)
-    assert sorted(path.suffix for path in cache.iterdir()) == [".code", ".list"]
+    assert sorted(path.suffix for path in cache.iterdir()) == [".code"]
+
+
+COMPILE = """
+import sys, numpy as np, gpuaco.algorithms.warm_up as warm_up
+from functools import partial
+from gpuaco.ants.rule import Update
+from gpuaco.cli.main import run
+from gpuaco.jit.cache import load_or_compile
+from numba import typeof
+types = typeof(Update(0)), *[typeof(np.zeros(1, np.int64))] * 3
+warm_up.every_job = lambda: [partial(load_or_compile, "gpuaco.ants.trails", sys.argv[1], types)]
+sys.exit(run(["compile", *sys.argv[2:]]))
+"""
+needs_portable_code = pytest.mark.skipif(not portable_cpu(), reason="this CPU is too old for it")
+
+
+def compile_one(site, cache, *options, function="evaporate"):
+    """Run `gpuaco compile` as if there were no other function."""
+    command = [sys.executable, "-c", COMPILE, function, *options]
+    environment = os.environ | {"GPUACO_CACHE": str(cache)}
+    return subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def portable(site, tmp_path_factory):
+    done = compile_one(site, folder := tmp_path_factory.mktemp("portable"), "--portable")
+    assert (done.returncode, done.stdout) == (0, f"Portable code is in {folder}\n")
+    return folder
+
+
+@needs_portable_code
+def test_portable_code_serves_other_cpus_until_they_compile_their_own(site, portable, tmp_path):
+    cache = shutil.copytree(portable, tmp_path / "cache")
+    assert run(site, cache) == run(site, cache, NUMBA_CPU_NAME="generic") == (500, "")
+    assert compile_one(site, cache).returncode == 0
+    assert len(list(cache.glob("*.code"))) == 2
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86-64 has older levels")
+def test_an_old_cpu_never_loads_portable_code(site, portable, tmp_path):
+    cache = shutil.copytree(portable, tmp_path / "cache")
+    assert "compiling" in run(site, cache, NUMBA_ENABLE_AVX="0")[1]
+
+
+@needs_portable_code
+def test_a_wheels_code_is_used_unless_versions_differ(portable, tmp_path):
+    site, cache = install(tmp_path / "site"), tmp_path / "cache"
+    shutil.copytree(portable, site / "gpuaco" / "compiled")
+    assert run(site, cache) == (500, "")
+    trail, said = run(site, cache, OTHER_VERSION)
+    assert (trail, "compiling" in said) == (500, True)
+
+
+def test_the_command_fails_where_its_work_would_be_lost(site, write, tmp_path):
+    failed = compile_one(site, tmp_path, function="missing")
+    assert (failed.returncode, "has no attribute 'missing'" in failed.stderr) == (2, True)
+    failed = compile_one(site, write("", "file") / "cache")
+    assert (failed.returncode, "not writable" in failed.stderr) == (2, True)

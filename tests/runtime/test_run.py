@@ -8,6 +8,8 @@ import pytest
 from gpuaco import solve
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
+from gpuaco.search.model import tour_of
+from gpuaco.search.scaling import Score
 from tests.support import random_problem
 
 
@@ -50,3 +52,16 @@ def test_a_run_wakes_often_only_to_report_or_near_its_end(
     with closing(Run(problem, Limits(900), seed=1, threads=1, started=0, callback=callback)) as run:
         monkeypatch.setattr("gpuaco.runtime.run.clock", lambda: run.deadline - seconds_left)
         assert run.patience() == pytest.approx(sleep)
+
+
+@pytest.mark.parametrize(
+    ("found_at", "lost", "iterations"), [(0, 0, 5), (2, 0, 9), (None, 0, 150), (0, 1, 14)]
+)
+def test_a_converging_run_waits_as_long_as_its_best_plan_took(found_at, lost, iterations):
+    """It waits far longer for a first plan, and longer for one that serves more stops."""
+    limits = Limits(stall=3, converges=True)
+    with closing(Run(random_problem("capacity", 1), limits, seed=1, threads=1, started=0)) as run:
+        for iteration in run.iterations():
+            if iteration == found_at:
+                run.incumbent.offer(tour_of([[1]]), Score((lost, 0, 1.0), 1.0, 1))
+    assert (run.stopped_by, run.iteration) == ("stall", iterations)

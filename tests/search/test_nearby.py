@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from numba import njit
 
 import gpuaco
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.nearby import nearby_among, new_frontier, next_nearest, set_present, start_walk
 from gpuaco.search.sparse import roads_of
 
 
-@njit
+@compiled
 def _walk(nearby, frontier, centre, found):
     start_walk(nearby, frontier, centre)
     for k in range(len(found)):

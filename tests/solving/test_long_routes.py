@@ -60,7 +60,7 @@ def test_a_route_longer_than_a_region_gets_its_first_plan_in_a_few_regions(monke
 
 
 def test_a_route_past_the_limit_is_refused_before_anything_is_compiled(monkeypatch):
-    monkeypatch.delattr("gpuaco.solving.solver.compile_once")
+    monkeypatch.delattr("gpuaco.solving.solver.RunCompilation")
     with pytest.raises(gpuaco.InputError, match="5,000 stops at most; give more vehicles"):
         gpuaco.solve(one_route(5001))
 

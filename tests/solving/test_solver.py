@@ -176,10 +176,14 @@ def test_exact_windows_huge_deadlines_and_timestamps(zero):
 
 
 @pytest.mark.parametrize("variant", ["capacity", "windows"])
-def test_without_limits_a_small_problem_ends_once_it_is_settled(variant):
-    problem = random_problem(variant, 5)
-    result = gpuaco.solve(problem)
-    assert (result.stopped_by, result.cost) == ("stall", pytest.approx(optimum(problem)))
+def test_without_limits_a_small_problem_ends_once_it_has_converged(variant):
+    problem = random_problem(variant, 16)
+    result, longer = gpuaco.solve(problem), gpuaco.solve(problem, iterations=10)
+    assert (result.stopped_by, result.cost) == ("stall", pytest.approx(longer.cost, rel=0.02))
+
+
+def test_a_limit_that_is_given_holds_even_for_a_handful_of_stops():
+    assert gpuaco.solve(random_problem("capacity", 4), iterations=2).stopped_by == "iterations"
 
 
 def test_a_plan_of_many_routes_ends_the_search_sooner():

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from numba import njit
 
 import gpuaco
 from gpuaco.algorithms.colony import recombination
@@ -12,6 +11,7 @@ from gpuaco.algorithms.colony.individual import individual_of
 from gpuaco.algorithms.colony.route_pool import Columns, RoutePool
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.algorithms.colony.set_partitioning import recombine
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.route_table import new_route_table, note_route
 from gpuaco.search.model import routes_of, tour_of
 from gpuaco.search.scaling import Scaled
@@ -49,7 +49,7 @@ def test_recombination_gives_up_when_time_is_over_or_the_run_stops():
     assert recombine(many, 60, (1, 60), 0, math.inf, lambda: True) is None
 
 
-@njit
+@compiled
 def _note(table, stops, start, length, cost, plan_cost):
     note_route(table, stops, start, length, 0, cost, plan_cost)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from numba import njit
 
 import gpuaco
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.genetic.crossover import cross, new_crossover
 from gpuaco.search.model import routes_of, tour_of
 from gpuaco.search.routes import new_routes
@@ -14,7 +14,7 @@ from tests.search.support import recomputed, shuffled_search
 from tests.support import VARIANTS
 
 
-@njit(_nrt=False)
+@compiled
 def _cross(model, routes, parent, donor, work, size, key):
     return cross(model, routes, parent, donor, work, 0, size, key)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numba import njit
 
+from gpuaco.jit.decorators import compiled
 from gpuaco.search.local import moves
 from gpuaco.search.local.descent import make_move, price_move, swap_star
 from gpuaco.search.local.swap_star import new_openings
@@ -16,7 +16,7 @@ from tests.search.support import recomputed, shuffled_search
 from tests.support import VARIANTS
 
 
-@njit
+@compiled
 def compiled_swap_star(model, routes, spans, openings, one, other):
     return swap_star(model, routes, spans, openings, one, other)
 
