@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Records, Tour, wide
@@ -21,7 +21,7 @@ def fill(stops: Records, problem: Problem, layout: Layout) -> bool:
     return bool(problem.after)
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     count = wide(0)
     for place in range(walk.start, walk.end):
@@ -33,7 +33,7 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     return breached(model, count)
 
 
-@large
+@inlined
 def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
     """At best the guest follows its earlier stop, and leads all those that wait for it."""
     stops = model.vehicles.itinerary.stops

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.itinerary.legs import reload_before
@@ -37,7 +37,7 @@ def _loaded(hold: _Hold, goods: int, first_leg: int, last_leg: int) -> _Hold:
     return _Hold(hold.goods, hold.last_leg, hold.conflicts + 1)
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     hold, trip_end = _Hold(wide(0), wide(-1), wide(0)), walk.start
     for place in range(walk.start, walk.end):
@@ -64,7 +64,7 @@ def _ends_trip(model: Any, walk: Walk, stops: Tour, place: int) -> bool:
     return place == walk.end or reload_before(rules, walk.kind, wide(stops[place])) > 0
 
 
-@large
+@inlined
 def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
     """Where no vehicle reloads, all goods from the depot are aboard at the start."""
     rules, entry, has_other, has_same = model.vehicles.itinerary, guest.start, False, False

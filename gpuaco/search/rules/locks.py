@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.commitments import ABOARD, AFTER_SERVED, AT_DEPOT
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
@@ -34,7 +34,7 @@ def lacks_goods(stop: Any, is_sealed: bool) -> bool:
     return bool(stop.cargo == (AT_DEPOT if is_sealed else ABOARD))
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     rules = model.vehicles.itinerary
     has_left = rules.duties[walk.kind].has_left != 0

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.jit.decorators import called, inlined, large
+from gpuaco.jit.decorators import called, inlined
 from gpuaco.jit.stack import stack_space
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment, paced
@@ -159,7 +159,7 @@ def _next_choice(log: Integers, breaks: int, calls: int) -> bool:
     return turn >= 0
 
 
-@large
+@inlined
 def retime(model: Any, walk: Walk, stops: Tour) -> Label:
     vehicles, log, label = model.vehicles, _log_space(), walk.label
     rules = vehicles.itinerary
@@ -206,7 +206,7 @@ def _with(label: Label, duration: int, missed: int) -> Label:
     return Label(duration, label.warp + missed, label.earliest, label.latest, label.pending)
 
 
-@large
+@inlined
 def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
     """Note how much each leg can grow. Waiting is left out, and so are rides to the depot."""
     stops, entry, depot, clock = model.vehicles.itinerary.stops, guest.start, guest.start, 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.jit.decorators import large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.model.sequencing import FIRST, LAST
 from gpuaco.search.fleet.vehicles import Assessment
@@ -21,7 +21,7 @@ def fill(stops: Records, problem: Problem, layout: Layout) -> bool:
     return bool(problem.position)
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     count = wide(0)
     for place in range(walk.start, walk.end):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.jit.decorators import inlined, large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment, Vehicles, paced
 from gpuaco.search.itinerary.labels import Call, Label, call_of, single_window, window_for
@@ -38,13 +38,13 @@ def has_moved(stop: Any, duty: Any) -> bool:
     return bool(stop.home != 0 and stop.home != duty.vehicle)
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     cost = count_changes(model, walk, stops) * model.vehicles.itinerary.change_cost
     return Assessment(cost, wide(0), wide(0))
 
 
-@large
+@inlined
 def count_changes(model: Any, walk: Walk, stops: Tour) -> int:
     rules, count = model.vehicles.itinerary, wide(0)
     for place in range(walk.start, walk.end):

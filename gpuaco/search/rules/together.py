@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.jit.decorators import large
+from gpuaco.jit.decorators import inlined
 from gpuaco.model.problem import Problem
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Records, Tour, wide
@@ -20,7 +20,7 @@ def fill(stops: Records, problem: Problem, layout: Layout) -> bool:
     return bool(problem.together)
 
 
-@large
+@inlined
 def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     """Each stop counts those that it misses, so a group pays least on the route that has most."""
     count = wide(0)
@@ -33,7 +33,7 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     return breached(model, count)
 
 
-@large
+@inlined
 def survey(model: Any, guest: Guest, trace: Records) -> Assessment:
     """A guest misses the rest of its group, and each of those on the route misses one fewer."""
     stops, change = model.vehicles.itinerary.stops, wide(0)
