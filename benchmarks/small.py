@@ -41,16 +41,18 @@ def by_gpuaco(request, seed):
 
 
 def row_for(stops, problems, seeds):
-    theirs, ours = [], []
+    theirs, ours, longer = [], [], []
     for number in range(problems):
         request = delivery_problem(stops, number)
         theirs += [by_vroom(request)] * seeds
+        longer += [gpuaco.solve(gpuaco.read(request), time_limit=1.5 + stops / 20).cost] * seeds
         ours += [by_gpuaco(request, seed) for seed in range(1, seeds + 1)]
     changes = [100 * (own[0] / other[0] - 1) for own, other in zip(ours, theirs, strict=True)]
     columns = ((theirs, 1), (ours, 1), (ours, 2))
     times = [f"{1000 * mean(run[place] for run in runs):.0f} ms" for runs, place in columns]
     counts = sum(change < 0 for change in changes), sum(change > 0 for change in changes)
-    return stops, *times, f"{mean(changes):+.2f}%", *counts
+    losses = [100 * (own[0] / cost - 1) for own, cost in zip(ours, longer, strict=True)]
+    return stops, *times, f"{mean(changes):+.2f}%", *counts, f"{mean(losses):+.2f}%"
 
 
 @click.command(context_settings={"show_default": True})
@@ -63,7 +65,7 @@ def main(sizes, problems, seeds):
     by_gpuaco(delivery_problem(20, 0), 1)
     titles = "stops", "VROOM", "gpuaco", "with reading and writing", "cost", "cheaper", "dearer"
     rows = [row_for(stops, problems, seeds) for stops in sizes or (10, 25, 50)]
-    print(markdown([titles, *rows]))
+    print(markdown([(*titles, "against a long run"), *rows]))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from gpuaco.jit.workers import Job, Workers, can_start_workers
 from gpuaco.system.cache_folders import writable_folder
 from gpuaco.system.cores import usable_cores
 
-_MOST_WORKERS = 4  # each repeats some of the others' work, and takes half a gigabyte
+_MOST_WORKERS = 4  # each repeats some of the others' work, and takes some 350 MB
 _POLL_SECONDS = 0.02
 
 
