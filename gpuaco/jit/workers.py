@@ -21,6 +21,8 @@ from gpuaco.system.cache_folders import writable_folder
 
 Job = Callable[[], object]
 
+# The search path goes as arguments, since a build tool's start-up code may edit PYTHONPATH's.
+_START = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as own; own.serve()"
 _DONE, _STEP = b"done\n", b"step\n"  # a worker says these after a job, and after each function
 _STEPS_A_JOB = 30  # on average
 
@@ -35,8 +37,7 @@ class Workers:
 
     def __init__(self, size: int, variables: Mapping[str, str] = {}) -> None:
         self._size, self._changed = size, threading.Condition()
-        own = {"PYTHONPATH": os.pathsep.join(sys.path), "GPUACO_CACHE": str(writable_folder())}
-        self._environment = {**os.environ, **own, **variables}
+        self._environment = {**os.environ, "GPUACO_CACHE": str(writable_folder()), **variables}
         self._waiting, self._processes = deque[Job](), list[subprocess.Popen[bytes]]()
         self._feeders, self._is_closed = list[threading.Thread](), False
         self.added = self.finished = self._steps = 0
@@ -97,7 +98,7 @@ class Workers:
         # In a session of its own it gets no Ctrl-C, which is for the run to answer.
         with self._changed:
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-c", _START, *map(str, sys.path)],
                 env=self._environment,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -123,7 +124,7 @@ class _Reporter(event.Listener):
         os.write(sys.stdout.fileno(), _STEP)
 
 
-def _serve() -> None:
+def serve() -> None:
     """Do jobs until the input ends, as it does even if the parent is killed."""
     gc.set_threshold(1_000_000)  # the compiler makes millions of objects, and little garbage
     jobs, source = SimpleQueue[bytes](), sys.stdin.fileno()
@@ -141,7 +142,3 @@ def _serve() -> None:
     while True:
         pickle.loads(jobs.get())()
         os.write(sys.stdout.fileno(), _DONE)
-
-
-if __name__ == "__main__":
-    _serve()
