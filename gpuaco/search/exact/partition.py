@@ -42,7 +42,7 @@ def optimal_tour(scaled: Scaled) -> Tour | None:
             return None
         subsets, paths_left = found[0], max(paths_left - found[1], 0)
         taken = np.zeros((count, *least.shape), np.int16)
-        _add_vehicles(subsets.costs, least, taken, (least < UNLIMITED).any(axis=1))
+        _add_vehicles(subsets.costs, least, taken, least.min(axis=1) < UNLIMITED)
         turns += [(kind, subsets, each) for each in taken]
     if not (best := _best_state(scaled, model, least)):
         return None

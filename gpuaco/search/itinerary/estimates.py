@@ -70,7 +70,7 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     base += (
         stops * has_moved(vehicles.itinerary.stops[customer], duty) * vehicles.itinerary.change_cost
     )
-    if model.has_optional_rules and is_in_force(model, UNESTIMATED):
+    if is_in_force(model, UNESTIMATED):
         start = start_of(model, route)
         least = survey(model, Guest(customer, kind, start, start, start), routes.work.trace)
         base += price_of(routes, least)

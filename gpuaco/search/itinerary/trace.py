@@ -165,7 +165,7 @@ def _trace_ranks(model: Model, routes: Routes, start: int, kind: int) -> None:
 def trace_route(model: Model, routes: Routes, route: int) -> None:
     _trace_backward(model, routes, route)
     _trace_times(model, routes, start_of(model, route))
-    if model.has_optional_rules and is_in_force(model, LOCKS):
+    if is_in_force(model, LOCKS):
         _trace_ranks(model, routes, start_of(model, route), wide(model.vehicles.slots[route].kind))
     for load in range(routes.work.loads.shape[1]):
         _trace_load(model, routes, start_of(model, route), load)
