@@ -97,13 +97,12 @@ def colony(variant: str) -> None:
 
 
 def rare_cases(variant: str) -> None:
-    """Open routes and roads that are not straight each fill the matrices in another way.
+    """Roads that are not straight fill the matrices in another way.
 
     Only a first plan that runs out of vehicles looks for hosts.
     """
     few = replace(_problem(variant), vehicles=2, metric="manhattan")
     _solve("colony", few, _QUICK, iterations=1)
-    ants("capacity")
 
 
 def device(variant: str) -> None:

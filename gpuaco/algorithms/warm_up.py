@@ -11,6 +11,7 @@ from gpuaco.jit.compilation import Compilation
 from gpuaco.jit.workers import Job
 from gpuaco.model.problem import OPTIONAL_RULES, Problem
 from gpuaco.search.fleet.driving_cost import searched_itinerary_rules
+from gpuaco.search.scaling import mixes_loads
 
 # Each variant has compiled code of its own. The plain ones differ only in their annealing.
 PLAIN = ("capacity", "durations", "windows")
@@ -27,9 +28,7 @@ def variant_of(problem: Problem) -> str:
         return "fleet"
     if problem.has_windows:
         return "windows"
-    has_both = problem.delivery.any() and problem.pickup.any()
-    loads_mix = has_both and problem.capacity and problem.backhauls == "mixed"
-    return "durations" if loads_mix or problem.max_duration is not None else "capacity"
+    return "durations" if mixes_loads(problem) or problem.max_duration is not None else "capacity"
 
 
 def jobs_for(

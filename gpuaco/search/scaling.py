@@ -77,8 +77,7 @@ class Scaled:
         self.visits["delivery"], self.visits["pickup"] = loads.delivery, loads.pickup
         self.visits["peak"] = np.maximum(loads.delivery, loads.pickup)
         set_windows(self.visits, earliest, latest, self.per_time)
-        has_both = loads.delivery.any() and loads.pickup.any()
-        loads_mix = bool(has_both and problem.capacity and problem.backhauls == "mixed")
+        loads_mix = mixes_loads(problem)
         self.ordered = loads_mix or self.windows
 
         roads = roads_of(problem)
@@ -129,6 +128,12 @@ class Scaled:
         return dense_model(
             self.sparse, sites, sites, self.visits[sites], fleet_size, len(sites) - 1
         )
+
+
+def mixes_loads(problem: Problem) -> bool:
+    """Whether the order of stops can change the peak load, in a problem without a fleet."""
+    has_both = problem.loads.delivery.any() and problem.loads.pickup.any()
+    return bool(has_both and problem.capacity and problem.backhauls == "mixed")
 
 
 def in_ticks(time: Floats, per_time: float) -> Matrix:

@@ -26,17 +26,20 @@ class RunCompilation(Compilation):
 
     def _likely_jobs(self) -> list[Job]:
         from gpuaco.algorithms import tiny_runs
-        from gpuaco.algorithms.colony.schedule import needs_regions
+        from gpuaco.algorithms.colony.parameters import Parameters
+        from gpuaco.algorithms.colony.schedule import starts_in_regions
         from gpuaco.search.exact.partition import is_enumerable
 
-        problem, settings = self._problem, self._settings
-        is_colony = settings.algorithm == "colony"
-        if is_colony and not any(settings.limits) and is_enumerable(problem):
-            return [partial(tiny_runs.enumeration, variant_of(problem))]
-        in_regions = is_colony and needs_regions(problem, settings.parsed_parameters())
-        # Before there is a run, CuPy has been imported only if a card is being checked.
+        problem, settings, variant = self._problem, self._settings, variant_of(self._problem)
+        if settings.algorithm != "colony":
+            return jobs_for(settings.algorithm, variant)
+        if not any(settings.limits) and is_enumerable(problem):
+            return [partial(tiny_runs.enumeration, variant)]
+        parameters = Parameters.parse(settings.parameters)
+        in_regions = starts_in_regions(problem.customers, problem.has_windows, parameters)
+        # Before there is a run, an import of CuPy is the best sign that a card is being checked.
         on_device = bool(self.run.gpu) if self.run else "cupy" in sys.modules
-        return jobs_for(settings.algorithm, variant_of(problem), in_regions, on_device)
+        return jobs_for(settings.algorithm, variant, in_regions, on_device)
 
     def _report(self) -> None:
         if self.run:

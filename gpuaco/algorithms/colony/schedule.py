@@ -7,7 +7,7 @@ so that a seed gives the same routes on any number of threads.
 import math
 from dataclasses import replace
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.errors import InputError
@@ -100,19 +100,18 @@ def workers_for(run: Run, parameters: Parameters) -> int:
     return parameters.workers or (run.threads if run.by_the_clock else FIXED_WORKERS)
 
 
-def needs_regions(problem: Problem, parameters: Any) -> bool:
-    least = _START_WINDOWS_IN_REGIONS if problem.has_windows else _START_IN_REGIONS
-    return bool(parameters.subproblems and problem.customers > least * parameters.region)
+def starts_in_regions(customers: int, has_windows: bool, parameters: Parameters) -> bool:
+    least = _START_WINDOWS_IN_REGIONS if has_windows else _START_IN_REGIONS
+    return parameters.subproblems and customers / parameters.region > least
 
 
 def regime_for(run: Run, parameters: Parameters) -> Regime:
     problem = run.problem
-    size = problem.customers / parameters.region if parameters.subproblems else 0
-    if size > _ONLY_IN_REGIONS:
+    if parameters.subproblems and problem.customers / parameters.region > _ONLY_IN_REGIONS:
         return Regime.REGIONS
     if problem.customers > MAX_MATRIX_NODES:
         raise InputError(f"over {MAX_MATRIX_NODES:,} customers, subproblems must be on")
-    if size > (_START_WINDOWS_IN_REGIONS if run.scaled.windows else _START_IN_REGIONS):
+    if starts_in_regions(problem.customers, run.scaled.windows, parameters):
         return Regime.REGIONS_THEN_WHOLE
     return Regime.WHOLE
 
