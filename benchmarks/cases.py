@@ -16,6 +16,8 @@ FLEET_SETS = (
     *("mixed-fleet", "depots", "depots-windows", "site-dependent", "prizes"),
     *("multi-trip", "paired"),
 )
+CHALLENGE_SETS = ("tsp", "fewest", "fewest-paired", "xl", "italy")
+LONGEST_BUDGET = 60.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -28,20 +30,23 @@ class Case:
     rounding: str
     reference: float
     source: str
+    routes: int = 0  # of the record, where fewer routes come before a lower cost
 
     @property
     def options(self):
-        return {"rounding": self.rounding} | (
-            {"backhauls": "mixed"} if self.variant == "mixed" else {}
-        )
+        mixed = {"backhauls": "mixed"} if self.variant == "mixed" else {}
+        fewest = {"fewest_vehicles": True} if self.routes else {}
+        return {"rounding": self.rounding} | mixed | fewest
 
     @property
     def flags(self):
-        return [word for name, value in self.options.items() for word in (f"--{name}", value)]
+        named = {name: value for name, value in self.options.items() if value is not True}
+        words = [word for name, value in named.items() for word in (f"--{name}", value)]
+        return words + ["--fewest-vehicles"] * bool(self.routes)
 
     @property
     def budget(self):
-        return 60.0 if self.set == "belgium" else self.customers / 20
+        return min(self.customers / 20, LONGEST_BUDGET)
 
     def read(self):
         with warnings.catch_warnings(action="ignore", category=gpuaco.GpuacoWarning):
@@ -49,7 +54,7 @@ class Case:
 
     def refereed(self, routes):
         """The independent referee's cost and faults, if there is one beside the instances."""
-        is_fleet = self.set in FLEET_SETS
+        is_fleet = self.set in (*FLEET_SETS, "fewest-paired")
         referee = load_referee(self.path.parents[1], "referee_fleet" if is_fleet else "referee")
         if not referee:
             return None
@@ -61,7 +66,9 @@ class Case:
         plan = gpuaco.check(self.read(), routes)
         if verdict := self.refereed(routes):
             cost, faults = verdict
-            if faults or not math.isclose(cost, plan.cost):
+            # Drilled boards have distances of exactly a half, which float error may round down.
+            tolerance = 1e-4 if self.set == "tsp" else 1e-9
+            if faults or not math.isclose(cost, plan.cost, rel_tol=tolerance):
                 return math.inf
         return 100 * (round(plan.cost, 2) / self.reference - 1) if plan.feasible else math.inf
 
@@ -81,15 +88,16 @@ def load_referee(folder, name="referee"):
 def load_cases(wanted=()):
     """Every case with one kind of vehicle, or those of the `wanted` sets and SET/NAME entries.
 
-    The instances with fleets lie in the folder `fleets`, beside that of the others.
+    The folders `fleets` and `challenges` lie beside that of the others.
     """
     if not os.environ.get("GPUACO_BENCHMARKS"):
         print("Skipped: set GPUACO_BENCHMARKS to the folder of public instances.")
         sys.exit(0)
     folder = Path(os.environ["GPUACO_BENCHMARKS"]).resolve()
     cases = _cases_in(folder, wanted)
-    if any(name.partition("/")[0] in FLEET_SETS for name in wanted):
-        cases += _cases_in(folder.parent / "fleets", wanted)
+    for other, sets in (("fleets", FLEET_SETS), ("challenges", CHALLENGE_SETS)):
+        if own := [name for name in wanted if name.partition("/")[0] in sets]:
+            cases += _cases_in(folder.parent / other, own)
     return cases
 
 
@@ -98,7 +106,8 @@ def _cases_in(folder, wanted):
         return [
             Case(
                 *(row["set"], row["name"], folder / row["file"], int(row["customers"])),
-                *(row["variant"], row["rounding"], float(row["reference"]), row["source"]),
+                *(row.get("variant", "closed"), row["rounding"], float(row["reference"])),
+                *(row["source"], int(row.get("routes") or 0)),
             )
             for row in csv.DictReader(file)
             if not wanted or row["set"] in wanted or f"{row['set']}/{row['name']}" in wanted

@@ -1,4 +1,4 @@
-"""AILS-II, HGS-CVRP and PyVRP with their default settings, each on a fair model of the problem."""
+"""Other solvers with their default settings, each on a fair model of the problem."""
 
 import math
 import time
@@ -9,6 +9,8 @@ from benchmarks.pyvrp_fleet import pyvrp_fleet_routes
 
 # Both keep n by n matrices, and HGS-CVRP's README says that it is not made for more.
 MOST_CUSTOMERS = {"hgs": 5_000, "pyvrp": 10_000}
+_MOST_FOR_LKH = 1_100  # it takes no time limit, and would overrun the budget on more
+_FEWEST_WEIGHT = 10  # longest arcs that PyVRP pays for a route, where fewer routes come first
 
 
 def _matrix(arcs, problem):
@@ -73,6 +75,8 @@ def pyvrp_routes(problem, seed, seconds):
     limit = (
         {"shift_duration": math.floor(problem.max_duration * scale)} if problem.max_duration else {}
     )
+    if problem.fewest_vehicles:
+        limit["fixed_cost"] = _FEWEST_WEIGHT * int(lengths.max())
     fleet = pyvrp.VehicleType(
         problem.vehicles or problem.customers, [loads.capacity * per_load], **window(0), **limit
     )
@@ -123,8 +127,24 @@ def ails_routes(problem, seed, seconds):
     return solver.solve_cvrp(data).routes
 
 
+def lkh_routes(problem, seed, seconds):
+    """One run, which takes neither a seed nor a time limit."""
+    import elkai
+
+    distances = _matrix(problem.distance, problem)
+    lengths = np.rint(distances * _scale(distances)).astype(int).tolist()
+    return [elkai.DistanceMatrix(lengths).solve_tsp(runs=1)[1:-1]]
+
+
 def can_solve(solver, problem):
-    """AILS-II knows only capacity on a plane. HGS-CVRP also takes a matrix and a duration limit."""
+    """AILS-II knows only capacity on a plane. HGS-CVRP also takes a matrix and a duration limit.
+
+    LKH is given single tours, and only PyVRP is told to put fewer routes first.
+    """
+    if solver in PEERS and (problem.vehicles == 1) != (solver == "lkh"):
+        return False
+    if solver == "lkh":
+        return problem.customers <= _MOST_FOR_LKH
     if problem.customers > MOST_CUSTOMERS.get(solver, math.inf):
         return False
     if solver not in ("ails", "hgs"):
@@ -134,4 +154,4 @@ def can_solve(solver, problem):
     return solver == "hgs" or not (problem.open or problem.max_duration or problem.coords is None)
 
 
-PEERS = {"ails": ails_routes, "pyvrp": pyvrp_routes, "hgs": hgs_routes}
+PEERS = {"ails": ails_routes, "pyvrp": pyvrp_routes, "hgs": hgs_routes, "lkh": lkh_routes}

@@ -1,4 +1,4 @@
-"""gpuaco beside AILS-II, HGS-CVRP and PyVRP: python -m benchmarks.quality --help"""
+"""gpuaco beside AILS-II, HGS-CVRP, LKH and PyVRP: python -m benchmarks.quality --help"""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from benchmarks.cases import load_cases
 from benchmarks.peers import can_solve
 from benchmarks.runs import Trial, markdown, percent, run_trials
 
-TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "pyvrp": "PyVRP"}
+TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "lkh": "LKH", "pyvrp": "PyVRP"}
 
 
 def cell(gaps):
@@ -40,6 +40,20 @@ def losses(gaps):
         if means[best] < means.get("colony", -math.inf):
             cells = percent(means["colony"]), f"{TITLES[best]}, {percent(means[best])}"
             rows.append((case.set, case.name, f"{scale:g}", *cells))
+    return rows
+
+
+def fewest_routes(records, solvers):
+    """A row for each instance on which routes count first, with the mean routes of each solver."""
+    counts = defaultdict(lambda: defaultdict(list))
+    for trial, record in records:
+        counts[trial.case][trial.solver].append(
+            record["routes"] if record["gap"] < math.inf else math.inf
+        )
+    rows = [("set", "instance", "record", *(TITLES[solver] for solver in solvers))]
+    for case, found in counts.items():
+        cells = [f"{mean(found[s]):.1f}" if s in found else "-" for s in solvers]
+        rows.append((case.set, case.name, case.routes, *cells))
     return rows
 
 
@@ -76,7 +90,7 @@ def plot(gaps, path):
 @click.option("--log", help="Keep each run in this file, and skip those already in it.")
 @click.option("--plot", "picture", help="Draw the mean gap against the budget in this file.")
 def main(sets, seeds, solvers, scales, jobs, log, picture):
-    """Solve SETS (or SET/NAME; default all) on one thread, in customers/20 seconds each."""
+    """Solve SETS (or SET/NAME; default all) on one thread, in customers/20 seconds, or 60."""
     trials = []
     for case in load_cases(sets):
         problem = case.read()
@@ -87,11 +101,17 @@ def main(sets, seeds, solvers, scales, jobs, log, picture):
             for solver in solvers
             if can_solve(solver, problem)
         ]
-    gaps = defaultdict(dict)
+    gaps, counted = defaultdict(dict), []
     for trial, record in run_trials(trials, jobs, log):
         scale = round(trial.seconds / trial.case.budget, 3)
-        gaps[trial.case, scale].setdefault(trial.solver, []).append(record["gap"])
+        if trial.case.routes:
+            counted.append((trial, record))
+        else:
+            gaps[trial.case, scale].setdefault(trial.solver, []).append(record["gap"])
     print(markdown(by_set(gaps, solvers)))
+    if counted:
+        print("\nRoutes, where fewer come first:\n")
+        print(markdown(fewest_routes(counted, solvers)))
     if rows := losses(gaps):
         print("\nWhere a peer is ahead:\n")
         print(markdown([("set", "instance", "budget", "gpuaco", "best peer"), *rows]))

@@ -61,7 +61,8 @@ def run_trial(trial):
     routes, history = _solve(trial, problem)
     times = {"seconds": time.perf_counter() - started, "cpu_seconds": time.process_time() - used}
     gaps = [(round(at, 3), 100 * (cost / trial.case.reference - 1)) for at, cost in history]
-    return {"key": trial.key, "gap": trial.case.gap(routes), "history": gaps} | times
+    found = {"gap": trial.case.gap(routes), "routes": sum(map(bool, routes)), "history": gaps}
+    return {"key": trial.key} | found | times
 
 
 def load_solvers(solvers):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.checking.reach import round_trips
+from gpuaco.model.fields import Mask
 from gpuaco.model.metrics import Floats
 from gpuaco.model.problem import Problem
 from gpuaco.model.validation import MAX_VALUE
@@ -102,6 +103,16 @@ class Scaled:
     def importance(self) -> Floats:
         """By node: what leaving the stop out counts for, before any cost does."""
         return np.zeros(len(self.visits))
+
+    @property
+    def is_wanted(self) -> Mask:
+        """By node: whether a plan should serve the stop at any cost, and some vehicle can."""
+        return np.arange(len(self.visits)) > 0
+
+    @property
+    def lost_anyway(self) -> float:
+        """The importance of the stops that no vehicle can serve."""
+        return math.fsum(self.importance[~self.is_wanted])
 
     def tour_of(self, routes: RouteList) -> Tour:
         """The search starts from a plan that serves everyone, so a missing stop gets a route."""

@@ -206,8 +206,14 @@ def _rounded(roads: Roads, length: float) -> float:
 
 
 @inlined
-def _in_units(sparse: SparseModel, length: float) -> int:
-    return _narrow(np.rint(min(length * sparse.per_distance, FORBIDDEN / 2)))
+def _in_units(per_distance: float, length: float) -> int:
+    return _narrow(np.rint(min(length * per_distance, FORBIDDEN / 2)))
+
+
+@inlined
+def length_in_units(roads: Roads, per_distance: float, origin: int, target: int) -> int:
+    """The distance of `leg` between two stops, where no road is missing or barred."""
+    return wide(_in_units(per_distance, _rounded(roads, _unrounded(roads, origin, target))))
 
 
 @inlined
@@ -237,7 +243,7 @@ def unpaced_leg(sparse: SparseModel, origin: int, target: int) -> Leg:
             return Leg(0.0, wide(FORBIDDEN if is_barred else 0), wide(0))
     length = _rounded(roads, _unrounded(roads, here, there))
     time = roads.durations[here, there] if len(roads.durations) else length * roads.pace
-    distance = wide(_in_units(sparse, length))
+    distance = wide(_in_units(sparse.per_distance, length))
     if is_barred or length == math.inf or (time == math.inf and len(roads.durations)):
         distance = FORBIDDEN
     return Leg(length, distance, wide(_in_ticks(sparse, time)) if sparse.timed else 0)
@@ -261,7 +267,7 @@ def are_straight(roads: Roads) -> bool:
 def straight_leg(sparse: SparseModel, x: float, y: float, z: float) -> tuple[int, int]:
     """The distance and ticks of `leg`, in a form that the compiler can work on several at once."""
     length = _rounded(sparse.roads, math.sqrt(x * x + y * y + z * z))
-    return _in_units(sparse, length), _in_ticks(sparse, length * sparse.roads.pace)
+    return _in_units(sparse.per_distance, length), _in_ticks(sparse, length * sparse.roads.pace)
 
 
 @inlined

@@ -44,9 +44,13 @@ _HEAT_OF_MANY = 1.6  # times all of those: children can settle a plan, but not l
 
 
 class Founders:
-    """Makes the first generation's tasks. Every other one begins at `start`, if there is one."""
+    """Makes the first generation's tasks. Every other one begins at `start`, if there is one.
 
-    def __init__(self, context: ColonyContext, start: Tour | None) -> None:
+    A start that `is_packed` has few routes but is long, so it gets the full heat.
+    """
+
+    def __init__(self, context: ColonyContext, start: Tour | None, is_packed: bool = False) -> None:
+        self._is_packed, self._started = is_packed, clock() if is_packed else None
         self._context, self._start = context, NO_ROUTES if start is None else start
         self._begun = self._steps = self._first_routes = 0
         self._seconds, self._prices = 0.0, list[Prices]()
@@ -92,13 +96,15 @@ class Founders:
             model = with_prizes_times(model, _PRIZE_FACTORS[number % len(_PRIZE_FACTORS)])
         # An ant knows nothing of which vehicle had which stop.
         is_fresh = number % 2 and not run.problem.commitments
+        if self._is_packed and not is_fresh:
+            model = context.model
         start = partial_plans.whole(model, NO_ROUTES if is_fresh else self._start)
         heat = scale * parameters.hot * (_HEAT_WITH_WINDOWS if model.windows else _HEAT)
         load, time = self._lenient_prices if style.is_lenient else (math.inf, math.inf)
         cooling = Cooling(
             context.calibration,
             effort.steps * 10**6 if until_deadline else effort.steps,
-            parameters.warm if len(start.given) else heat,
+            parameters.warm if len(start.given) and not self._is_packed else heat,
             scale * _COLD * parameters.cold,
             run.deadline,
             pricing=Pricing(highest_load_price=load, highest_time_price=time),
@@ -121,4 +127,5 @@ class Founders:
 
     def _effort(self) -> schedule.FirstGeneration:
         speed = self._steps / self._seconds if self._seconds else None
-        return schedule.first_generation(self._context.run, self._context.parameters, speed)
+        context = self._context
+        return schedule.first_generation(context.run, context.parameters, speed, self._started)

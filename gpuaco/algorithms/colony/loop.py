@@ -9,14 +9,19 @@ from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.recombination import Recombination
 from gpuaco.algorithms.colony.regions import annealed_in_regions, search_in_regions
+from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.algorithms.colony.schedule import (
     Regime,
     default_limits,
     for_convergence,
     regime_for,
+    task_steps,
     workers_for,
 )
+from gpuaco.algorithms.colony.single_route import is_single_route, search_single_route
 from gpuaco.algorithms.colony.workers import Workers
+from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import calibrate
@@ -31,6 +36,8 @@ def search(run: Run, parameters: Parameters) -> None:
         if is_enumerable(run.problem) and _is_solved_exactly(run):
             return
         parameters = for_convergence(parameters, run.problem)
+    if is_single_route(run.problem) and search_single_route(run, parameters):
+        return
     regime = regime_for(run, parameters)
     with Pipeline(run, workers_for(run, parameters)) as pipeline:
         match regime:
@@ -60,7 +67,13 @@ def evolve(
 
     Plans that were `annealed` already take the place of the first generation.
     """
-    model = run.scaled.whole()
+    model, packed = run.scaled.whole(), None
+    removal = RouteRemoval(run, parameters, model)
+    if not annealed and removes_routes(run.problem):
+        packed = removal.fewest(next(t for t in (run.best, start, NO_ROUTES) if t is not None))
+    if run.problem.fewest_vehicles and run.best is not None and not removal.lacks_plan:
+        model = model.with_most_routes(max(run.incumbent.routes, 1))
+        annealed = [tour for tour in annealed if len(RouteSet(tour)) <= model.most_routes]
     context = ColonyContext(run, model, calibrate(model), parameters, run.offer)
     population = Population(context, [run.best, *annealed])
     breeder = Breeder(context, population, run.key("breeder"))
@@ -77,8 +90,14 @@ def evolve(
     for iteration in run.iterations():
         if iteration or annealed:
             workers.next_generation(breeder)
-        else:
+        elif packed is None:
             workers.first_generation(Founders(context, start))
+        else:
+            workers.first_generation(Founders(context, packed, is_packed=True))
+        if len(population) and removal.lacks_plan and not run.stopping():
+            steps = parameters.foragers * task_steps(parameters, model.customers)
+            if (tour := removal.go_on(population.least_broken(), steps)) is not None:
+                population.add(tour)
         workers.pheromone.update(population)
         recombination.start_if_due()
         if run.is_last_iteration:

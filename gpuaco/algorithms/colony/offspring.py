@@ -22,7 +22,6 @@ _CHILD_HEAT = 0.8  # of `warm`
 _CHILD_WIDTH = 10  # fewer neighbours serve, since the trails put the likely ones first
 # A child changes only a few of many routes, so such a parent has several children in a row.
 _ROUTES_A_CHILD, _MOST_CHILDREN_EACH = 15, 10
-_FEWER_VEHICLES_SHARE = 0.2  # of tasks try a route fewer, where vehicles have a cost
 # The heats, in typical edges, under which routes are worth pooling.
 _POOL_BELOW, _CHILD_POOL_BELOW = 0.4, 0.1
 
@@ -39,13 +38,7 @@ class Breeder:
 
     def next_task(self) -> Task | Brood:
         """Ants work the more often, the more room the population has for new plans."""
-        context, population, random = self._context, self._population, self._random
-        model, best = context.model, population.best
-        may_save_a_vehicle = (
-            model.vehicle_cost > 0 and best and len(best.routes) > context.least_fleet
-        )
-        if best and may_save_a_vehicle and random.random_sample() < _FEWER_VEHICLES_SHARE:
-            return self._gap_task(model.with_most_routes(len(best.routes) - 1), best.tour)
+        population, random = self._population, self._random
         if len(population) < 2 or random.random_sample() * population.size > len(population):
             return self.ant_task()
         return self._brood()

@@ -3,7 +3,7 @@
 import math
 
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.schedule import Layout, cooling_length
+from gpuaco.algorithms.colony.schedule import Layout, cooling_length, round_steps
 from gpuaco.jit.clock import clock
 from gpuaco.runtime.run import Run
 from gpuaco.system.cores import usable_cores
@@ -44,7 +44,7 @@ class RegionalCooling:
         self._started, self._seconds = clock(), max(seconds, 1e-9)
         cores = min(run.threads, usable_cores(), len(layout.on_cpu)) + layout.on_device
         self._guessed_speed = _SPEED * cores
-        self.steps_a_round = self._customers * max(1, parameters.founding // 10)
+        self.steps_a_round = self._customers * round_steps(parameters)
         self._steps = rounds * self.steps_a_round
         self.steps_begun = self.steps_done = 0
 

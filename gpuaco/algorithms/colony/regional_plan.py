@@ -11,7 +11,7 @@ from gpuaco.model.metrics import Floats
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Pricing
-from gpuaco.search.model import Tour
+from gpuaco.search.model import UNLIMITED, Tour
 from gpuaco.search.nearby import Nearby
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cutter, Extent
@@ -114,7 +114,10 @@ class RegionalPlan:
 
     def take_back(self, result: RegionResult) -> None:
         cut = result.task.cut
-        stitch(self._run.scaled.sparse, self._plan, result.region, result.tour)
+        # With no vehicle to spare, a route that breaks a rule might never be mended.
+        is_risky = result.cost >= UNLIMITED and result.task.fleet_size == len(cut.routes)
+        tour = result.region.tour if is_risky and not result.task.is_broken else result.tour
+        stitch(self._run.scaled.sparse, self._plan, result.region, tour)
         self._vehicles_lent -= result.task.fleet_size - len(cut.routes)
         if self._spare_vehicles:
             self._spare_vehicles.take_back(cut)

@@ -13,6 +13,7 @@ from gpuaco.algorithms.colony.region_solver import (
 )
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
+from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.errors import StoppedError
 from gpuaco.jit.clock import clock
@@ -52,12 +53,24 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
         run.nearest_miss = decomposition.plans[0].tour()
 
 
+def _within_fewest(run: Run, parameters: Parameters, tour: Tour) -> Tour:
+    """Remove routes from a first plan where that pays, or where it is too much for the fleet."""
+    removal = RouteRemoval(run, parameters, None)
+    if run.stopping() or not (removes_routes(run.problem) or removal.lacks_plan):
+        return tour
+    if schedule.regime_for(run, parameters) is not schedule.Regime.REGIONS:
+        removal = RouteRemoval(run, parameters, run.scaled.whole())
+    found = removal.fewest(tour) if removes_routes(run.problem) else removal.completed(tour)
+    return tour if found is None else found
+
+
 class Decomposition:
     """Keeps the pipeline full of regions, from one plan or, for many workers, a few copies."""
 
     def __init__(self, run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
         self._run, self._parameters, self._pipeline = run, parameters, pipeline
         tour, nearby = first_plan(run)
+        tour = _within_fewest(run, parameters, tour)
         routes, self._batches = len(RouteSet(tour)), None
         if run.gpu:
             from gpuaco.algorithms.colony.device import RegionBatches, Streams, device_layout_for

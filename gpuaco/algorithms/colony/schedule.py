@@ -148,21 +148,22 @@ def _copies(customers: int, region: int, depth: int) -> int:
     return math.ceil(depth / max(_FREE_AT_ONCE * customers / region, 1))
 
 
-def first_generation(run: Run, parameters: Parameters, speed: float | None) -> FirstGeneration:
-    """The more steps the run will have, the more plans. `speed` is a thread's steps a second."""
+def first_generation(
+    run: Run, parameters: Parameters, speed: float | None, started: float | None = None
+) -> FirstGeneration:
+    """The more steps there are from when it `started`, the more plans. `speed` is a thread's."""
+    started = run.started if started is None else started
     customers, limits = run.problem.customers, run.limits
     largeness = max(customers / _MANY_CUSTOMERS, 1) ** 0.5
     ends_by_stall = limits.converges or (limits.stall and customers <= _LARGEST_SETTLED)
     if run.by_the_clock and not ends_by_stall:
         speed = speed or guessed_speed(run)
-        budget = speed * run.threads * max(run.deadline - run.started, 0) / customers
+        budget = speed * run.threads * max(run.deadline - started, 0) / customers
         founding = max(_FOUNDING_SHARE * largeness * budget, _FEW_STEPS)
         founding = min(founding, _MOST_FOUNDING_SHARE * budget)
     else:
         speed, founding = 0, parameters.foragers * parameters.founding
-        iterations = limits.iterations or _ITERATIONS_A_STALL * (limits.stall or 1)
-        later = iterations * parameters.foragers * task_steps(parameters, customers)
-        budget = founding + later / customers
+        budget = _fixed_budget(run, parameters)
     wanted = _PLANS_A_ROOT * (budget * _MANY_CUSTOMERS / max(customers, _FEW_CUSTOMERS)) ** 0.5
     plans = max(round(min(wanted, founding / _LEAST_FOUNDING)), 1)
     if run.by_the_clock:
@@ -170,6 +171,31 @@ def first_generation(run: Run, parameters: Parameters, speed: float | None) -> F
     plans = parameters.elite or min(plans, MOST_PLANS)
     steps = max(int(founding * customers / plans), 1)
     return FirstGeneration(plans, steps, steps / speed if speed else math.inf)
+
+
+def _expected_iterations(limits: Limits) -> int:
+    return limits.iterations or _ITERATIONS_A_STALL * (limits.stall or 1)
+
+
+def _fixed_budget(run: Run, parameters: Parameters) -> float:
+    """The steps for each customer in a colony that the clock does not end."""
+    customers = run.problem.customers
+    later = _expected_iterations(run.limits) * task_steps(parameters, customers) / customers
+    return parameters.foragers * (parameters.founding + later)
+
+
+def planned_steps(run: Run, parameters: Parameters) -> float:
+    """About how many steps a thread takes in the whole run."""
+    if run.by_the_clock and not run.limits.stall:
+        return guessed_speed(run) * (run.deadline - run.started)
+    if regime_for(run, parameters) is Regime.REGIONS:
+        return _expected_iterations(run.limits) * round_steps(parameters) * run.problem.customers
+    return _fixed_budget(run, parameters) * run.problem.customers
+
+
+def round_steps(parameters: Parameters) -> int:
+    """The steps for each customer in a round of regions."""
+    return max(1, parameters.founding // 10)
 
 
 def guessed_speed(run: Run) -> float:

@@ -116,6 +116,27 @@ class Trial(NamedTuple):
 
 
 @inlined
+def allowance_for(temperature: int, key: int) -> int:
+    """The step with this key is accepted if it adds less than this to the cost."""
+    return wide(1 + ((temperature * THRESHOLDS[below(key, 0, 1024)]) >> 10))
+
+
+@inlined
+def ruin_and_settle(
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    removed: Records,
+    centre: int,
+    key: int,
+) -> int:
+    count = ruin(model, routes, parameters, removed, centre, key)
+    for k in range(routes.state[0].touched):
+        settle_route(model, routes, wide(routes.touched[k].route))
+    return count
+
+
+@inlined
 def try_step(
     model: Model,
     routes: Routes,
@@ -126,12 +147,10 @@ def try_step(
 ) -> Trial:
     """Ruin and rebuild, in the journal. `end_step` must follow."""
     state = routes.state[0]
-    allowance = 1 + ((temperature * THRESHOLDS[below(key, 0, 1024)]) >> 10)
+    allowance = allowance_for(temperature, key)
     limit, centre = state.cost + allowance, wide(chain.centres[below(key, 1, len(chain.centres))])
-    count = ruin(model, routes, parameters, chain.removed, centre, draw(key, 2))
+    count = ruin_and_settle(model, routes, parameters, chain.removed, centre, draw(key, 2))
     ruined = state.touched
-    for k in range(ruined):
-        settle_route(model, routes, wide(routes.touched[k].route))
     is_accepted = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
     return Trial(is_accepted, allowance, ruined, count)
 

@@ -11,8 +11,8 @@ from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.annealing.timetable import added_lateness, retime_around
 from gpuaco.search.annealing.vehicle_change import change_vehicle
 from gpuaco.search.fleet.vehicles import REQUIRED
-from gpuaco.search.itinerary.bundles import insert_bundle, remove_bundles
-from gpuaco.search.itinerary.insertion import NO, insert_among_inline, list_nearby
+from gpuaco.search.itinerary.bundles import insert_bundle, remove_bundles, withdraw_unless_fitting
+from gpuaco.search.itinerary.insertion import NO, first_of, insert_among_inline, list_nearby
 from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_mates, take_out
 from gpuaco.search.model import Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
@@ -143,6 +143,42 @@ def put_back(
             return False
     _insert(model, routes, customer, place.before)
     return True
+
+
+@inlined
+def put_back_whole(
+    model: Model,
+    routes: Routes,
+    parameters: StepParameters,
+    customer: int,
+    budget: int,
+    ruined: int,
+    key: int,
+    left: int,
+) -> bool:
+    """Like `put_back`, but a bundle that does not fit leaves its route altogether."""
+    is_served = put_back(model, routes, parameters, customer, budget, ruined, key, left)
+    if model.has_optional_rules and model.vehicles.itinerary.stops[customer].bundle:
+        return withdraw_unless_fitting(model, routes, customer, is_served)
+    return is_served
+
+
+@inlined
+def stands_for(model: Model, customer: int) -> int:
+    """The stop that is listed for this one: a shipment's pickup, or a bundle's first stop."""
+    if model.has_itinerary:
+        customer = first_of(model, customer)
+        if model.has_optional_rules and model.vehicles.itinerary.stops[customer].bundle:
+            return wide(model.vehicles.itinerary.stops[customer].first_in_bundle)
+    return customer
+
+
+@inlined
+def random_end(model: Model, customer: int, key: int) -> int:
+    """The stop, or for a shipment's pickup either of its two."""
+    if model.has_itinerary and below(key, 0, 2):
+        return wide(model.vehicles.itinerary.stops[customer].mate or customer)
+    return customer
 
 
 @inlined

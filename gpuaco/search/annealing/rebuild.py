@@ -13,7 +13,7 @@ REMOVED = np.dtype([("customer", "u4"), ("rank", "i8")], align=True)
 
 
 @inlined
-def _rank(model: Model, removed: Records, count: int, key: int) -> None:
+def rank_removed(model: Model, removed: Records, count: int, key: int) -> None:
     """Choose the order of return: random, heaviest, farthest or nearest first, at 4:4:2:1."""
     order = below(key, 0, 11)
     for k in range(count):
@@ -27,7 +27,7 @@ def _rank(model: Model, removed: Records, count: int, key: int) -> None:
 
 
 @inlined
-def _take_next(removed: Records, left: int) -> int:
+def take_next(removed: Records, left: int) -> int:
     chosen, highest = 0, removed[0].rank
     for k in range(1, left):
         rank = removed[k].rank
@@ -51,9 +51,9 @@ def rebuild(
     """Reinsert or leave out everyone at a cost under `limit`. Give up once that is out of reach."""
     state = routes.state[0]
     ruined = state.touched
-    _rank(model, removed, count, draw(key, 0))
+    rank_removed(model, removed, count, draw(key, 0))
     for left in range(count, 0, -1):
-        customer = _take_next(removed, left)
+        customer = take_next(removed, left)
         budget = limit - state.cost + (left - 1) * parameters.saving + hoped_for(model, routes)
         if not put_back(model, routes, parameters, customer, budget, ruined, key, left):
             return False

@@ -58,6 +58,8 @@ class Preference(NamedTuple):
     met_a_stop: int
     far_bonus: float  # this share of a customer's way from the depot is taken off its detour
     in_order: bool  # whether the nearest goes first, whatever its detour
+    # What spare room is worth in an exchange, against the share of the way out and home it takes.
+    room_worth: float = 1e4
 
 
 class Workspace(NamedTuple):
@@ -247,7 +249,9 @@ def _exchange_for_larger(sparse: SparseModel, space: Workspace, seed: int, stops
     route, room = space.route, sparse.capacity - space.route[stops + 1].head.peak
     if room <= space.waste:
         return False
-    least_room, least_detour, chosen, chosen_place = room, -UNLIMITED, 0, 0
+    trip = 1 + 2 * (leg(sparse, wide(0), seed).distance % FORBIDDEN) + sparse.vehicle_cost
+    price = space.preference.room_worth * trip / sparse.capacity
+    least, chosen, chosen_place = price * room, 0, 0
     start_walk(space.unrouted, space.frontier, seed)
     for _ in range(_EXCHANGES_MET):
         customer = next_nearest(space.unrouted, space.frontier, seed)
@@ -256,9 +260,8 @@ def _exchange_for_larger(sparse: SparseModel, space: Workspace, seed: int, stops
             if 0 < gain <= room and route[place].node != seed:
                 detour, peak = _between(sparse, route, customer, place - 1, place + 1)
                 left = max(sparse.capacity - peak, space.waste)
-                is_better = left < least_room or (left == least_room and detour < least_detour)
-                if is_better and detour < UNLIMITED:
-                    least_room, least_detour, chosen, chosen_place = left, detour, customer, place
+                if left < room and detour < UNLIMITED and detour + price * left < least:
+                    least, chosen, chosen_place = detour + price * left, customer, place
     if chosen:
         set_present(space.unrouted, route[chosen_place].node, True)
         set_present(space.unrouted, chosen, False)

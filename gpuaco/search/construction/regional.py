@@ -137,7 +137,7 @@ class _Draft:
     def _region(self, cut: Cut, idle: int, stop: Callable[[], bool]) -> tuple[Region, Tour, Tour]:
         """The region, the customer at each of its nodes, and the nodes to insert, in order."""
         region = region_of(self._sparse, cut, len(cut.routes) + idle, stop=stop)
-        customers = np.r_[0, cut.stops[region.spans["first"][1 : cut.free + 1]]]
+        customers = region.free_customers
         ranks = self._ranks[customers] * (self.plan.stop["route"][customers] == LEFT_OUT)
         order = np.flatnonzero(ranks).astype(np.int32)
         return region, customers, order[np.lexsort((ranks[order], customers[order] != cut.centre))]

@@ -7,7 +7,7 @@ import numpy as np
 from gpuaco.jit.decorators import compiled
 from gpuaco.search.dense import dense_model, give_up_if, transposed
 from gpuaco.search.fleet.vehicles import KIND, NO_FLEET, REQUIRED, SLOT, Vehicles
-from gpuaco.search.model import UNLIMITED, Matrix, Model, Records, Tour, wide
+from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Integers, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
 from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
 
@@ -97,6 +97,18 @@ def with_prizes_times(model: Model, factor: float) -> Model:
     needs = model.vehicles.needs.copy()
     needs["prize"] = np.where(needs["prize"] < REQUIRED, needs["prize"] * factor, REQUIRED)
     return model._replace(vehicles=model.vehicles._replace(needs=needs))
+
+
+def with_plain_costs(model: Model, prizes: Integers) -> Model:
+    """The same rules at the cost of distance alone, and of a price that keeps routes few."""
+    model = model._replace(vehicle_cost=LONGEST_ARC)
+    if not model.kinds:
+        return model
+    kinds, needs = model.vehicles.kinds.copy(), model.vehicles.needs.copy()
+    kinds["fixed_cost"], kinds["distance_cost"], kinds["time_cost"] = 0, 1, 0
+    needs["prize"], needs["least_alone"] = prizes, 0
+    vehicles = model.vehicles._replace(kinds=kinds, needs=needs, balance_weight=0.0)
+    return model._replace(vehicles=vehicles)
 
 
 def without_fleet(model: Model) -> Model:

@@ -131,6 +131,13 @@ class ScaledFleet(Scaled):
     def importance(self) -> Floats:
         return importance(self.problem)[self._rows]
 
+    @property
+    def is_wanted(self) -> Mask:
+        problem = self.problem
+        counts = (importance(problem) > 0) & prospects_of(problem).servable
+        is_wanted: Mask = (problem.is_required | counts) & ~problem.is_depot
+        return is_wanted[self._rows]
+
     def whole(self) -> Model:
         nodes, vehicles = np.arange(len(self._rows), dtype=np.int32), self.sparse.vehicles
         return fleet_model(self.sparse, nodes, nodes, self.visits, vehicles, len(nodes) - 1)

@@ -17,10 +17,10 @@ from gpuaco.search.itinerary.insertion import (
     list_nearby,
 )
 from gpuaco.search.itinerary.ruin import take_out_of_cut
-from gpuaco.search.model import UNLIMITED, Integers, Model, Records, wide
+from gpuaco.search.model import UNLIMITED, Integers, Model, Records, start_of, wide
 from gpuaco.search.rng import below
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import commit, undo
+from gpuaco.search.routes import commit, settle, touch, undo
 
 FIELDS = [("bundle", "i4"), ("turn", "i4"), ("next_in_bundle", "i4"), ("first_in_bundle", "i4")]
 
@@ -107,6 +107,28 @@ def insert_bundle(
         stop = wide(stops[stop].next_in_bundle)
         if stop == first:
             return True
+
+
+@large
+def withdraw_unless_fitting(model: Model, routes: Routes, customer: int, is_served: bool) -> bool:
+    """Take the bundle out unless it `is_served` on a route that keeps its rules. Say if it stays."""
+    stops, route, stop = model.vehicles.itinerary.stops, model.fleet_size, customer
+    while route == model.fleet_size:
+        route, stop = wide(routes.node[stop].route), wide(stops[stop].next_in_bundle)
+        if stop == customer:
+            break
+    if route == model.fleet_size or (is_served and not routes.route[route].penalty):
+        return is_served
+    touch(routes, route, start_of(model, route))
+    stop = customer
+    while True:
+        for own in (stop, wide(stops[stop].mate)):
+            if own and routes.node[own].route == route:
+                take_out_of_cut(model, routes, own)
+        stop = wide(stops[stop].next_in_bundle)
+        if stop == customer:
+            settle(model, routes, route)
+            return False
 
 
 @large

@@ -35,6 +35,12 @@ class Region(NamedTuple):
     def has_bonds(self) -> bool:
         return not self.model.kinds
 
+    @property
+    def free_customers(self) -> Tour:
+        """By node, as far as the last free one: its customer in the plan."""
+        customers: Tour = np.r_[0, self.cut.stops[self.spans["first"][1 : self.cut.free + 1]]]
+        return customers
+
 
 def region_of(
     sparse: SparseModel,

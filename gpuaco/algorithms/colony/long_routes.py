@@ -1,0 +1,61 @@
+"""Put the stops of each long route in a better order, by chained Lin-Kernighan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpuaco.model.problem import DRIVING_COST, Problem
+from gpuaco.runtime.run import Run
+from gpuaco.search.circuit.circuit import circuit_of, given_order, places_in
+from gpuaco.search.circuit.kicks import shorten
+from gpuaco.search.driving import measure_routes
+from gpuaco.search.model import Tour
+from gpuaco.search.rng import key_of
+
+LONG_ROUTE = 50  # stops; annealing alone finds the best order of fewer
+_LONGEST_PIECE = 5000  # stops; a longer route is cut into pieces, which threads can share
+
+# A shorter route keeps these rules about as well as a longer one does.
+_INDIFFERENT = {"breaks", "speed factors", DRIVING_COST, "a limit on driving time"}
+
+
+def is_order_free(problem: Problem) -> bool:
+    """Whether no rule puts one stop before another, so that a shorter route is a better one."""
+    stops = ~problem.is_depot
+    has_one_window = all(
+        (ends == ends[:1]).all() for ends in (problem.earliest[stops], problem.latest[stops])
+    )
+    return has_one_window and _INDIFFERENT.issuperset(problem.itinerary_rules)
+
+
+def reordered(run: Run, tour: Tour, kicks: float, key: int) -> Tour:
+    """The tour after so many `kicks` for each stop of its long routes. It breaks no new rule."""
+    sparse, new = run.scaled.sparse, tour.copy()
+    padded = np.r_[0, tour.clip(min=0)].astype(np.int32)
+
+    def reorder(piece: tuple[int, int, int]) -> None:
+        first, last, kind = piece
+        if not run.stopping():
+            circuit = circuit_of(sparse, kind, path := padded[first : last + 2])
+            order = given_order(circuit)
+            shorten(circuit, order, int(kicks * len(path)), key_of(key, first), run.halt)
+            new[first:last] = path[places_in(circuit, order)]
+
+    run.map(reorder, _pieces(tour, key))
+    is_worse = measure_routes(sparse, new).is_broken > measure_routes(sparse, tour).is_broken
+    route_of = np.cumsum(np.r_[0, tour[:-1] <= 0]).clip(max=len(is_worse) - 1)
+    return np.where(is_worse[route_of], tour, new)
+
+
+def _pieces(tour: Tour, key: int) -> Iterator[tuple[int, int, int]]:
+    """Each piece's first place, the place after its last, and its kind of vehicle.
+
+    The stop between two pieces stays where it is, so the key moves the cuts.
+    """
+    ends = np.flatnonzero(tour <= 0).tolist()
+    for before, end in zip([-1, *ends], ends, strict=False):
+        cuts = range(before + key % _LONGEST_PIECE + 1, end, _LONGEST_PIECE)
+        fixed = [before, *(cuts if end - before > _LONGEST_PIECE else ()), end]
+        for left, right in zip(fixed, fixed[1:], strict=False):
+            if right - left > LONG_ROUTE:
+                yield left + 1, right, -int(tour[end])

@@ -1,0 +1,1 @@
+"""Order the stops of one long route, as a travelling salesman would."""
