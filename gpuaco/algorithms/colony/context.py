@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from gpuaco.algorithms.colony.long_routes import has_long_routes, reordered
 from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
 from gpuaco.search.annealing.improve import descended
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Model, Nodes, Tour
+
+_KICKS = 2  # for each stop of a long route
 
 
 class ColonyContext(NamedTuple):
@@ -48,6 +52,12 @@ class ColonyContext(NamedTuple):
             return None
         prices = self.calibration.prices(PROHIBITIVE)
         return descended(model or self.model, tour, prices, self.run.stopping, focus)
+
+    def in_order(self, tour: Tour) -> Tour:
+        """Reorder the long routes of a tour of the whole problem."""
+        if not has_long_routes(self.run.problem, tour):
+            return tour
+        return reordered(self.run, RouteSet(tour).tour, _KICKS, self.run.seed)
 
     def polished(self, tour: Tour) -> Tour:
         """The tour's `local_optimum` if it has one, or else the tour itself."""

@@ -32,6 +32,9 @@ _SPARE_ROUTES = 1.02  # times those of savings; wedges that need more have run o
 
 # With time to anneal, the many short routes of savings end better than the few of insertion.
 _LARGEST_SAVED_WITH_WINDOWS = 1500
+_FAR_SHARE = 0.7
+# A packed route may waste room that is worth so many legs. With less, no stop could move.
+_SPARE_LEGS = 1.0
 _EVEN_SHARES = (1.1, 1.3)  # of a typical route: the limits under which balance tries a first plan
 
 
@@ -42,20 +45,26 @@ class Candidate(NamedTuple):
     tour: Tour
 
 
+class FirstPlan(NamedTuple):
+    tour: Tour  # it may be infeasible
+    nearby: Nearby  # the tree of all customers
+    is_packed: bool = False  # whether its worth lies in full routes, and not in short ones
+
+
 def _better(one: Candidate, other: Candidate | None) -> Candidate:
     return other if other and (other.faults, other.objective) < (one.faults, one.objective) else one
 
 
-def first_plan(run: Run) -> tuple[Tour, Nearby]:
-    """The user's plan or ours, brought within the fleet, and the tree of all customers.
+def first_plan(run: Run) -> FirstPlan:
+    """The user's plan or ours, brought within the fleet.
 
-    The plan may be infeasible. Long work goes to the threads, so that progress shows meanwhile.
+    Long work goes to the threads, so that progress shows meanwhile.
     """
     problem, sparse = run.problem, run.scaled.sparse
     customers = np.arange(1, problem.customers + 1, dtype=np.int32)
     (nearby,) = run.map(partial(nearby_among, sparse.roads), [customers])
     if not run.scaled.starts_by_savings:
-        return first_fleet_plan(run), nearby
+        return FirstPlan(first_fleet_plan(run), nearby)
     if run.initial is None:
         tour = savings_tour(sparse, nearby, run.map)
     else:
@@ -66,11 +75,16 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
     stops_a_route = problem.customers / min(best.routes, fleet_size)
     preference = _preference(sparse.windows, stops_a_route)
 
-    def inserted(waste: int) -> Candidate | None:
+    def inserted(waste: int, spare_distance: float = 0.0) -> Candidate | None:
         seeds = customers[np.argsort(-problem.distance(0, customers), kind="stable")]
-        tour = insertion_tour(sparse, seeds, preference, waste, partial(_gives_up, run))
+        own = preference._replace(spare_distance=spare_distance)
+        tour = insertion_tour(sparse, seeds, own, waste, partial(_gives_up, run))
         return None if tour is None else _offered(run, tour)
 
+    if run.initial is None and stops_a_route < SHORTEST_WEDGE and _is_depot_far(run, best):
+        (packed,) = run.map(partial(inserted, 0), [_SPARE_LEGS * _mean_leg(run, best.tour)])
+        if packed and not packed.faults and packed.routes < best.routes:
+            return FirstPlan(packed.tour, nearby, is_packed=True)
     if stops_a_route <= _LONGEST_INSERTED:
         if run.initial is None and _insertion_pays(run, stops_a_route):
             (other,) = run.map(inserted, [UNLIMITED])
@@ -83,7 +97,7 @@ def first_plan(run: Run) -> tuple[Tour, Nearby]:
             best = _better(best, other)
     if stops_a_route >= SHORTEST_WEDGE and not sparse.windows:
         (nearby,) = run.map(partial(nearby_among, sparse.roads, customers), [_REGION_RADIAL])
-    return _within_fleet(best.tour, run.scaled.fleet_size), nearby
+    return FirstPlan(_within_fleet(best.tour, run.scaled.fleet_size), nearby)
 
 
 def first_fleet_plan(run: Run) -> Tour:
@@ -135,10 +149,34 @@ def _preference(has_windows: bool, stops_a_route: float) -> Preference:
 def _insertion_pays(run: Run, stops_a_route: float) -> bool:
     if run.scaled.windows:
         return run.problem.customers > _LARGEST_SAVED_WITH_WINDOWS
+    return stops_a_route >= SHORTEST_WEDGE and _can_afford_insertion(run, stops_a_route)
+
+
+def _can_afford_insertion(run: Run, stops_a_route: float) -> bool:
     seconds = _WEDGE_SECONDS * run.problem.customers * stops_a_route
     share = _WEDGE_SHARE_WITH_GPU if run.gpu else _WEDGE_SHARE
-    is_affordable = not run.by_the_clock or seconds < share * (run.deadline - clock())
-    return stops_a_route >= SHORTEST_WEDGE and is_affordable
+    return not run.by_the_clock or seconds < share * (run.deadline - clock())
+
+
+def _is_depot_far(run: Run, saved: Candidate) -> bool:
+    """Whether even full vehicles would spend most of the plan's cost on getting out and home.
+
+    Room left on a far route is then dear, and annealing takes very long to gather it and close one.
+    """
+    problem, loads, nodes = run.problem, run.problem.loads, np.arange(1, run.problem.nodes)
+    if run.scaled.ordered or len(run.scaled.sparse.roads.collects) or not problem.capacity:
+        return False
+    trips = problem.distance(0, nodes) + problem.distance(nodes, 0) + problem.vehicle_cost
+    shares = np.maximum(loads.delivery, loads.pickup)[1:] / max(loads.capacity, 1)
+    is_far = np.isfinite(trips).all() and trips @ shares > _FAR_SHARE * saved.objective[-1]
+    return bool(is_far) and _can_afford_insertion(run, SHORTEST_WEDGE)
+
+
+def _mean_leg(run: Run, tour: Tour) -> float:
+    """Between two customers, in the search's units."""
+    is_inner = (tour[:-1] > 0) & (tour[1:] > 0)
+    legs = run.problem.distance(tour[:-1][is_inner], tour[1:][is_inner])
+    return float(legs.sum() / max(len(legs), 1) * run.scaled.per_distance)
 
 
 def _offered(run: Run, tour: Tour) -> Candidate:

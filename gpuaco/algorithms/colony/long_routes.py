@@ -1,6 +1,7 @@
 """Put the stops of each long route in a better order, by chained Lin-Kernighan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from gpuaco.model.problem import DRIVING_COST, Problem
 from gpuaco.runtime.run import Run
 from gpuaco.search.circuit.circuit import circuit_of, given_order, places_in
 from gpuaco.search.circuit.kicks import shorten
+from gpuaco.search.construction.savings import Spread
 from gpuaco.search.driving import measure_routes
 from gpuaco.search.model import Tour
 from gpuaco.search.rng import key_of
@@ -19,6 +21,10 @@ _LONGEST_PIECE = 5000  # stops; a longer route is cut into pieces, which threads
 _INDIFFERENT = {"breaks", "speed factors", DRIVING_COST, "a limit on driving time"}
 
 
+def _in_turn(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    return list(map(work, items))
+
+
 def is_order_free(problem: Problem) -> bool:
     """Whether no rule puts one stop before another, so that a shorter route is a better one."""
     stops = ~problem.is_depot
@@ -28,7 +34,13 @@ def is_order_free(problem: Problem) -> bool:
     return has_one_window and _INDIFFERENT.issuperset(problem.itinerary_rules)
 
 
-def reordered(run: Run, tour: Tour, kicks: float, key: int) -> Tour:
+def has_long_routes(problem: Problem, tour: Tour) -> bool:
+    """Whether the tour has routes that are worth reordering."""
+    ends = np.flatnonzero(tour <= 0)
+    return bool(np.diff(ends, prepend=-1).max(initial=0) > LONG_ROUTE) and is_order_free(problem)
+
+
+def reordered(run: Run, tour: Tour, kicks: float, key: int, spread: Spread = _in_turn) -> Tour:
     """The tour after so many `kicks` for each stop of its long routes. It breaks no new rule."""
     sparse, new = run.scaled.sparse, tour.copy()
     padded = np.r_[0, tour.clip(min=0)].astype(np.int32)
@@ -41,7 +53,7 @@ def reordered(run: Run, tour: Tour, kicks: float, key: int) -> Tour:
             shorten(circuit, order, int(kicks * len(path)), key_of(key, first), run.halt)
             new[first:last] = path[places_in(circuit, order)]
 
-    run.map(reorder, _pieces(tour, key))
+    spread(reorder, _pieces(tour, key))
     is_worse = measure_routes(sparse, new).is_broken > measure_routes(sparse, tour).is_broken
     route_of = np.cumsum(np.r_[0, tour[:-1] <= 0]).clip(max=len(is_worse) - 1)
     return np.where(is_worse[route_of], tour, new)

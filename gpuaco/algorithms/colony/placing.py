@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from gpuaco.model.fields import Mask
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.absences import AbsenceChain
 from gpuaco.search.model import Integers, Model, Tour
@@ -88,7 +89,7 @@ class _InRegions:
         nearby: Nearby,
         tour: Tour,
         most_routes: int,
-        is_wanted: np.ndarray,
+        is_wanted: Mask,
         absences: Integers,
         replicas: int,
     ) -> None:

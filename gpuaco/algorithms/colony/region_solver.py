@@ -1,4 +1,4 @@
-"""Two ways to improve one region on the CPU: by one chain, or by a small colony.
+"""Anneal one region on the CPU.
 
 A task is plain data, and so is its result. Nothing here touches the plan, so it runs on any thread.
 """
@@ -8,11 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.offspring import Breeder
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.pheromone import Pheromone
-from gpuaco.algorithms.colony.population import Population
-from gpuaco.algorithms.colony.task import run_on_cpu
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration, calibrate
 from gpuaco.search.annealing.cooling import Cooling, Pricing
@@ -67,20 +63,6 @@ def anneal_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionR
     return RegionResult(
         task, region, tour, in_fair_prices(calibration, result.prices), result.best_cost
     )
-
-
-def evolve_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:
-    """Ants fill a few gaps in turn. They need whole, feasible routes; others get a chain."""
-    if task.is_broken or task.cut.has_stretches:
-        return anneal_region(run, parameters, task)
-    region, context = _with_context(run, parameters, task)
-    population, pheromone = Population(context, [region.tour]), Pheromone(context)
-    breeder = Breeder(context, population, task.key)
-    for _ in range(parameters.foragers):
-        pheromone.update(population)
-        population.admit(run_on_cpu(context, pheromone.colony, breeder.ant_task()))
-    assert population.best
-    return RegionResult(task, region, population.best.tour, task.prices, population.best_cost)
 
 
 def modelled(sparse: SparseModel, task: RegionTask, stop: Callable[[], bool] = bool) -> Region:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE
+from gpuaco.algorithms.colony.first_plan import SHORTEST_WEDGE, FirstPlan
+from gpuaco.algorithms.colony.long_routes import reordered
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask
 from gpuaco.jit.decorators import compiled
 from gpuaco.model.metrics import Floats
@@ -12,7 +13,6 @@ from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import STARTING
 from gpuaco.search.annealing.cooling import Pricing
 from gpuaco.search.model import UNLIMITED, Tour
-from gpuaco.search.nearby import Nearby
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cutter, Extent
 from gpuaco.search.regions.plan import linked_plan, plan_tour
@@ -28,6 +28,10 @@ _RADIAL_DISCOUNT = 0.7
 
 _STRICT = Pricing(swing=12)
 _LENIENT = Pricing(swing=12, feasible_share=0.1, lowest_load_price=0.25, highest_load_price=4)
+# In a packed plan, half of the regions keep every rule, and only those may open a route. Under
+# prices that swing, a far route would be opened just to be rid of an overload.
+_HARD_PRICE = 100.0
+_HARD = Pricing(swing=0, lowest_load_price=_HARD_PRICE, lowest_time_price=_HARD_PRICE)
 _FINE_LOADS = 30  # typical loads that fill a vehicle
 
 
@@ -44,10 +48,10 @@ def _pricing_for(sparse: SparseModel) -> Pricing:
 class RegionalPlan:
     """A large plan that is searched region by region. Only the run's own thread may use it."""
 
-    def __init__(self, run: Run, nearby: Nearby, tour: Tour) -> None:
-        self._run = run
-        self._plan = linked_plan(run.scaled.sparse, tour, run.scaled.fleet_size)
-        self._cutter = Cutter(self._plan, nearby, run.scaled.sparse.vehicles)
+    def __init__(self, run: Run, first: FirstPlan) -> None:
+        self._run, self._is_packed = run, first.is_packed
+        self._plan = linked_plan(run.scaled.sparse, first.tour, run.scaled.fleet_size)
+        self._cutter = Cutter(self._plan, first.nearby, run.scaled.sparse.vehicles)
         # Regions keep changing, so each customer carries its prices: as logs of fair prices.
         self._log_prices = np.full((run.problem.customers + 1, 2), math.log(STARTING))
         self._pricing, self._vehicles_lent = _pricing_for(run.scaled.sparse), 0
@@ -89,8 +93,8 @@ class RegionalPlan:
         run, cut = self._run, self._cutter.cut(extent, key)
         if cut is None:
             return None
-        extra = 0
-        if not run.problem.fewest_vehicles or run.best is None:
+        extra, is_hard = 0, self._is_packed and key % 2 == 0
+        if is_hard == self._is_packed and (not run.problem.fewest_vehicles or run.best is None):
             spare = run.scaled.fleet_size - self.routes - self._vehicles_lent
             extra = min(spare, 2 + len(cut.routes) // 8)
         if self._spare_vehicles:
@@ -99,6 +103,7 @@ class RegionalPlan:
         self._vehicles_lent += extra
         self.regions_out += 1
         is_broken = not self.is_feasible and bool(self._plan.route["is_broken"][cut.routes].any())
+        prices = Prices(*_mean_prices(self._log_prices, cut.stops))
         return RegionTask(
             cut=cut,
             fleet_size=len(cut.routes) + extra,
@@ -107,15 +112,15 @@ class RegionalPlan:
             heat=heat,
             steps=math.ceil(steps_each * cut.free),
             is_warm=is_warm,
-            prices=Prices(*_mean_prices(self._log_prices, cut.stops)),
-            pricing=_STRICT if is_broken else self._pricing,
+            prices=Prices(_HARD_PRICE, _HARD_PRICE) if is_hard else prices,
+            pricing=_HARD if is_hard else _STRICT if is_broken else self._pricing,
             is_broken=is_broken,
         )
 
     def take_back(self, result: RegionResult) -> None:
         cut = result.task.cut
         # With no vehicle to spare, a route that breaks a rule might never be mended.
-        is_risky = result.cost >= UNLIMITED and result.task.fleet_size == len(cut.routes)
+        is_risky = result.cost >= UNLIMITED and self._run.problem.fewest_vehicles
         tour = result.region.tour if is_risky and not result.task.is_broken else result.tour
         stitch(self._run.scaled.sparse, self._plan, result.region, tour)
         self._vehicles_lent -= result.task.fleet_size - len(cut.routes)
@@ -123,7 +128,18 @@ class RegionalPlan:
             self._spare_vehicles.take_back(cut)
         self.regions_out -= 1
         effort = _EFFORT_IF_BROKEN if result.task.is_broken else 1.0
-        _record(self._log_prices, self._cutter.effort, cut.stops, *result.prices, effort)
+        is_hard = result.task.pricing is _HARD
+        prices = _mean_prices(self._log_prices, cut.stops) if is_hard else result.prices
+        _record(self._log_prices, self._cutter.effort, cut.stops, *prices, effort)
+
+    def reorder(self, kicks: float, key: int) -> None:
+        """Put the stops of its long routes in a better order. No region may be out."""
+        run = self._run
+        tour = reordered(run, self.tour(), kicks, key, run.map)
+        for own, new in zip(
+            self._plan, linked_plan(run.scaled.sparse, tour, run.scaled.fleet_size), strict=True
+        ):
+            own[:] = new
 
 
 @compiled

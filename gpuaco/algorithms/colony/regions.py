@@ -2,14 +2,16 @@
 
 from functools import partial
 
+import numpy as np
+
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.first_plan import first_plan
+from gpuaco.algorithms.colony.long_routes import has_long_routes
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.region_solver import (
     RegionResult,
     RegionTask,
     anneal_region,
-    evolve_region,
 )
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
@@ -23,7 +25,11 @@ from gpuaco.search.model import Tour
 from gpuaco.search.rng import key_of
 
 _OFFER_PERIOD = 1.0  # seconds; a round of the largest plans takes minutes
-_SETTLED_HEAT, _SETTLED_STEPS = 0.1, 100  # of a chain after the cooling; steps for each customer
+_SETTLED_STEPS = 40  # for each customer of a chain after the cooling
+_PACKED_HEAT = 2.0  # times `hot`; a packed plan starts long, and its stops are hard to move
+# The longer the routes, the more kicks for each stop, and the more of the time goes to their order.
+_STOPS_A_KICK, _MOST_KICKS = 200, 5
+_STOPS_OF_ALL_THE_TIME, _LEAST_SHARE, _MOST_SHARE = 4000, 0.03, 0.9
 
 
 def annealed_in_regions(
@@ -34,16 +40,19 @@ def annealed_in_regions(
     while not decomposition.has_cooled and not run.stopping():
         decomposition.round()
     pipeline.finish_all()
+    decomposition.reorder()
     decomposition.offer()
     plans = decomposition.plans
     return plans[0].tour(), [plan.tour() for plan in plans if plan.is_feasible]
 
 
 def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
-    """Cool the plan over the run, a round an iteration. If the run goes on, colonies take over."""
+    """Cool the plan over the run, a round an iteration. Any later rounds stay cool."""
     decomposition = Decomposition(run, parameters, pipeline)
     for _ in run.iterations():
         decomposition.round(goes_on_cold=not run.limits.iterations)
+        if decomposition.has_cooled and (run.is_last_iteration or not run.limits.iterations):
+            decomposition.reorder()
         if run.is_last_iteration:
             pipeline.finish_all()
             decomposition.offer()
@@ -69,9 +78,9 @@ class Decomposition:
 
     def __init__(self, run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
         self._run, self._parameters, self._pipeline = run, parameters, pipeline
-        tour, nearby = first_plan(run)
-        tour = _within_fewest(run, parameters, tour)
-        routes, self._batches = len(RouteSet(tour)), None
+        first = first_plan(run)
+        first = first._replace(tour=_within_fewest(run, parameters, first.tour))
+        routes, self._batches = len(RouteSet(first.tour)), None
         if run.gpu:
             from gpuaco.algorithms.colony.device import RegionBatches, Streams, device_layout_for
 
@@ -82,7 +91,15 @@ class Decomposition:
             )
         else:
             layout = schedule.layout_for(run, parameters, pipeline.depth)
-        self.plans = [RegionalPlan(run, nearby, tour) for _ in range(layout.plans)]
+        if first.is_packed:
+            layout = layout._replace(hot=_PACKED_HEAT * layout.hot)
+        self._kicks = 0.0
+        if has_long_routes(run.problem, first.tour):
+            stops = run.problem.customers / routes
+            self._kicks = min(max(stops / _STOPS_A_KICK, 1), _MOST_KICKS)
+            share = min(max(stops / _STOPS_OF_ALL_THE_TIME, _LEAST_SHARE), _MOST_SHARE)
+            layout = layout._replace(seconds_share=(1 - share) * layout.seconds_share)
+        self.plans = [RegionalPlan(run, first) for _ in range(layout.plans)]
         self._extent = layout.extent
         self._cooling = RegionalCooling(run, parameters, layout, routes)
         self._cuts = self._rounds = 0
@@ -98,12 +115,23 @@ class Decomposition:
         for plan in self.plans:
             plan.offer()
 
+    def reorder(self) -> None:
+        """Put long routes in order. Annealing would undo that while it is still warm."""
+        if self._kicks and not self._run.stopping():
+            self._pipeline.finish_all()
+            for number, plan in enumerate(self.plans):
+                plan.reorder(self._kicks, key_of(self._run.seed, "order", self._rounds, number))
+            self.offer()
+
     def round(self, goes_on_cold: bool = False) -> None:
         """Go on until a round's steps are done. Regions that are then still out stay out."""
         run, pipeline, cooling = self._run, self._pipeline, self._cooling
         self._rounds += 1
         goal = max(self._rounds * cooling.steps_a_round, cooling.steps_done + 1)
+        was_warm = not self.has_cooled
         while cooling.steps_done < goal and not run.stopping():
+            if was_warm and self.has_cooled and self._kicks and run.by_the_clock:
+                break  # the time that is left is for the order of long routes
             while self._idle and (goes_on_cold or not self.has_cooled) and self._submit():
                 pass
             if self._batches and (goes_on_cold or not self.has_cooled):
@@ -117,14 +145,13 @@ class Decomposition:
 
     def _submit(self) -> bool:
         """Give the threads a region. Of its replicas, the best goes back into the plan."""
-        solve = evolve_region if self.has_cooled else anneal_region
         if not (cut := self._cut()):
             return False
         (plan, task), replicas, results = cut, self._idle.pop(), list[RegionResult]()
 
         def work(key: int) -> RegionResult | None:
             try:
-                return solve(self._run, self._parameters, task._replace(key=key))
+                return anneal_region(self._run, self._parameters, task._replace(key=key))
             except StoppedError:  # the run is over, so the region may stay as it is
                 return None
 
@@ -140,12 +167,12 @@ class Decomposition:
 
     def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:
         """Cut a region from the plan that has fewest out. None if there is no room for one."""
-        plan = min(self.plans, key=lambda plan: plan.regions_out)
+        plan = min(np.roll(self.plans, self._cuts), key=lambda plan: plan.regions_out)
         self._cuts += 1
         key = key_of(self._run.seed, "region", self._cuts)
         if self.has_cooled:
-            extent = self._extent._replace(free=self._extent.free // 2)
-            task = plan.next_task(extent, key, _SETTLED_HEAT, _SETTLED_STEPS, is_warm=False)
+            heat = self._parameters.cold
+            task = plan.next_task(self._extent, key, heat, _SETTLED_STEPS, is_warm=False)
         else:
             task = plan.next_task(self._extent, key, *self._cooling.next_chain())
         if task is None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from gpuaco.algorithms.colony import schedule
+from gpuaco.algorithms.colony.mending import Mending
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.placing import Placing, Placings
 from gpuaco.algorithms.colony.route_set import RouteSet
@@ -37,9 +38,10 @@ class RouteRemoval:
 
     def __init__(self, run: Run, parameters: Parameters, model: Model | None) -> None:
         """Without a `model` of the whole problem, the work goes on in regions."""
-        self._run, self._parameters, self._is_whole = run, parameters, model is not None
+        self._run, self._parameters, self._model = run, parameters, model
         self._placings, self._calls = Placings(run, model), 0
         self._placing: Placing | None = None
+        self._mending: Mending | None = None
         self._begin(_PARTIAL_SHARE)
 
     @property
@@ -68,18 +70,25 @@ class RouteRemoval:
         return self._completed(tour, self._run.scaled.fleet_size)
 
     def go_on(self, tour: Tour, steps: int) -> Tour | None:
-        """Like `completed`, but for so many steps. Later calls go on where the first has ended."""
-        if self._run.problem.partial and self._steps >= _PARTIAL_SHARE * self._planned_steps():
+        """Try to complete a tour of the whole model in two ways, for so many steps each.
+
+        Later calls go on where the first has ended, whatever their tour.
+        """
+        run, model = self._run, self._model
+        assert model
+        if run.problem.partial and self._steps >= _PARTIAL_SHARE * self._planned_steps():
             return None
-        self._placing = self._placing or self._placings.of(
-            self._unbroken(tour), self._run.scaled.fleet_size
-        )
+        self._mending = self._mending or Mending(run, model, tour)
+        if (mended := self._mending.advance(steps, run.key("mending"))) is not None:
+            return mended
+        size = run.scaled.fleet_size
+        self._placing = self._placing or self._placings.of(self._unbroken(tour), size)
         self._advance(self._placing, steps)
         return self._offered(self._placing)
 
     def _completed(self, tour: Tour, most_routes: int) -> Tour | None:
         run = self._run
-        if not self._is_whole and run.problem.customers > _LONGEST_IN_REGIONS * most_routes:
+        if not self._model and run.problem.customers > _LONGEST_IN_REGIONS * most_routes:
             return None
         placing = self._placings.of(self._unbroken(tour), most_routes)
         fewest, gained_at = placing.absent, self._spent()

@@ -100,7 +100,7 @@ class _Search:
                 self._seconds_a_member = (clock() - started) / size
             else:
                 assert run.best is not None
-                run.offer(reordered(run, run.best, _FIRST_KICKS, run.key("kicks")))
+                run.offer(reordered(run, run.best, _FIRST_KICKS, run.key("kicks"), run.map))
                 yield
 
     def _next_size(self, last: int) -> int:

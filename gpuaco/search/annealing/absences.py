@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.jit.decorators import compiled, inlined
+from gpuaco.model.fields import Mask
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.chain import (
     Flag,
@@ -23,7 +24,6 @@ from gpuaco.search.annealing.edits import put_back_whole, random_end, stands_for
 from gpuaco.search.annealing.rebuild import REMOVED, rank_removed, take_next
 from gpuaco.search.annealing.step_parameters import StepParameters, step_parameters_for
 from gpuaco.search.fleet.dense import with_plain_costs
-from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import FORBIDDEN, Integers, Model, Nodes, Records, Tour, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.route_arrays import Routes
@@ -53,9 +53,9 @@ class _Weights(NamedTuple):
 class AbsenceChain:
     """Completes a feasible tour that lacks some stops. It adds to `absences` as it goes."""
 
-    def __init__(self, model: Model, tour: Tour, is_wanted: Flag, absences: Integers) -> None:
+    def __init__(self, model: Model, tour: Tour, is_wanted: Mask, absences: Integers) -> None:
         """Stops that are not `is_wanted` are dropped whenever a step removes them."""
-        self._model = model = with_plain_costs(model, np.where(is_wanted, REQUIRED, 0))
+        self._model = model = with_plain_costs(model, is_wanted)
         calibration = calibrate(model)
         self._edge, self._routes = calibration.edge, new_routes(model, *calibration.highest)
         # Small ruins and many swaps of tails place more stops than annealing's steps do.

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import LONGEST_ARC, Model
 
+_SHORT_ROUTE = 7  # stops
+
 
 class StepParameters(NamedTuple):
     """The sizes of one step of ruin and rebuild. Shares are out of 256."""
@@ -37,10 +39,15 @@ def _step_for_rules(model: Model) -> StepParameters:
 
     Such steps are dear, so they give up sooner, and count on no shortcut but round a missing road.
     A region of long routes has few of them in any one place, so a step must reach further.
+    Short routes give short strings, and a step that ruined many of them would rarely succeed.
     """
     if model.windows:
         saving = model.shortcut if model.shortcut > LONGEST_ARC else 0
         return StepParameters(width=14, saving=saving)
+    loads = model.visits["peak"][1 : model.free + 1]
+    stops_a_route = model.capacity * len(loads) // max(int(loads.sum()), 1)
+    if stops_a_route < _SHORT_ROUTE:
+        return StepParameters(removed=max(stops_a_route, 3) + 2, saving=model.shortcut)
     if model.free < model.customers:
         return StepParameters(removed=11, split=64, reconnect=16, width=8, saving=model.shortcut)
     return StepParameters(saving=model.shortcut)

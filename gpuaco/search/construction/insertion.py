@@ -58,8 +58,7 @@ class Preference(NamedTuple):
     met_a_stop: int
     far_bonus: float  # this share of a customer's way from the depot is taken off its detour
     in_order: bool  # whether the nearest goes first, whatever its detour
-    # What spare room is worth in an exchange, against the share of the way out and home it takes.
-    room_worth: float = 1e4
+    spare_distance: float = 0.0  # a route may also waste room that is worth so much of its trip
 
 
 class Workspace(NamedTuple):
@@ -170,7 +169,7 @@ def fill(sparse: SparseModel, space: Workspace, seed: int) -> int:
     lower bound on its detour, and only the most promising one looks at the whole route again.
     """
     route, candidates, stops, count, met = space.route, space.candidates, wide(1), 0, 0
-    _, first_met, met_a_stop, far_bonus, in_order = space.preference
+    _, first_met, met_a_stop, far_bonus, in_order, _ = space.preference
     route[1].node, route[2].node = seed, 0
     set_present(space.unrouted, seed, False)
     _retrace(sparse, route, stops)
@@ -247,11 +246,11 @@ def _find_cheapest_place(
 def _exchange_for_larger(sparse: SparseModel, space: Workspace, seed: int, stops: int) -> bool:
     """Put a larger customer in the place of one of the route's, if too much room is left."""
     route, room = space.route, sparse.capacity - space.route[stops + 1].head.peak
-    if room <= space.waste:
+    trip = 1 + 2 * leg(sparse, wide(0), seed).distance + max(sparse.vehicle_cost, 0)
+    waste = max(space.waste, int(min(space.preference.spare_distance / trip, 1) * sparse.capacity))
+    if room <= waste:
         return False
-    trip = 1 + 2 * (leg(sparse, wide(0), seed).distance % FORBIDDEN) + sparse.vehicle_cost
-    price = space.preference.room_worth * trip / sparse.capacity
-    least, chosen, chosen_place = price * room, 0, 0
+    least_room, least_detour, chosen, chosen_place = room, -UNLIMITED, 0, 0
     start_walk(space.unrouted, space.frontier, seed)
     for _ in range(_EXCHANGES_MET):
         customer = next_nearest(space.unrouted, space.frontier, seed)
@@ -259,9 +258,10 @@ def _exchange_for_larger(sparse: SparseModel, space: Workspace, seed: int, stops
             gain = sparse.visits[customer].peak - sparse.visits[route[place].node].peak
             if 0 < gain <= room and route[place].node != seed:
                 detour, peak = _between(sparse, route, customer, place - 1, place + 1)
-                left = max(sparse.capacity - peak, space.waste)
-                if left < room and detour < UNLIMITED and detour + price * left < least:
-                    least, chosen, chosen_place = detour + price * left, customer, place
+                left = max(sparse.capacity - peak, waste)
+                is_better = left < least_room or (left == least_room and detour < least_detour)
+                if is_better and detour < UNLIMITED:
+                    least_room, least_detour, chosen, chosen_place = left, detour, customer, place
     if chosen:
         set_present(space.unrouted, route[chosen_place].node, True)
         set_present(space.unrouted, chosen, False)

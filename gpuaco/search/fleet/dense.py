@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from gpuaco.jit.decorators import compiled
+from gpuaco.model.fields import Mask
 from gpuaco.search.dense import dense_model, give_up_if, transposed
 from gpuaco.search.fleet.vehicles import KIND, NO_FLEET, REQUIRED, SLOT, Vehicles
-from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Integers, Matrix, Model, Records, Tour, wide
+from gpuaco.search.model import LONGEST_ARC, UNLIMITED, Matrix, Model, Records, Tour, wide
 from gpuaco.search.segment import SEGMENT
 from gpuaco.search.sparse import SparseModel, on_vehicle, unpaced_leg
 
@@ -99,14 +100,17 @@ def with_prizes_times(model: Model, factor: float) -> Model:
     return model._replace(vehicles=model.vehicles._replace(needs=needs))
 
 
-def with_plain_costs(model: Model, prizes: Integers) -> Model:
-    """The same rules at the cost of distance alone, and of a price that keeps routes few."""
+def with_plain_costs(model: Model, is_wanted: Mask) -> Model:
+    """The same rules at the cost of distance alone, and of a price that keeps routes few.
+
+    The stops that are wanted are required, and the others are worth nothing.
+    """
     model = model._replace(vehicle_cost=LONGEST_ARC)
     if not model.kinds:
         return model
     kinds, needs = model.vehicles.kinds.copy(), model.vehicles.needs.copy()
     kinds["fixed_cost"], kinds["distance_cost"], kinds["time_cost"] = 0, 1, 0
-    needs["prize"], needs["least_alone"] = prizes, 0
+    needs["prize"], needs["least_alone"] = np.where(is_wanted, REQUIRED, 0), 0
     vehicles = model.vehicles._replace(kinds=kinds, needs=needs, balance_weight=0.0)
     return model._replace(vehicles=vehicles)
 
