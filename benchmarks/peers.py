@@ -5,12 +5,11 @@ import time
 
 import numpy as np
 
-from benchmarks.pyvrp_fleet import pyvrp_fleet_routes
+from benchmarks.pyvrp_fleet import pyvrp_fleet_routes, route_price
 
 # Both keep n by n matrices, and HGS-CVRP's README says that it is not made for more.
 MOST_CUSTOMERS = {"hgs": 5_000, "pyvrp": 10_000}
 _MOST_FOR_LKH = 1_100  # it takes no time limit, and would overrun the budget on more
-_FEWEST_WEIGHT = 10  # longest arcs that PyVRP pays for a route, where fewer routes come first
 
 
 def _matrix(arcs, problem):
@@ -75,8 +74,7 @@ def pyvrp_routes(problem, seed, seconds):
     limit = (
         {"shift_duration": math.floor(problem.max_duration * scale)} if problem.max_duration else {}
     )
-    if problem.fewest_vehicles:
-        limit["fixed_cost"] = _FEWEST_WEIGHT * int(lengths.max())
+    limit["fixed_cost"] = route_price(problem, lengths)
     fleet = pyvrp.VehicleType(
         problem.vehicles or problem.customers, [loads.capacity * per_load], **window(0), **limit
     )
@@ -139,7 +137,7 @@ def lkh_routes(problem, seed, seconds):
 def can_solve(solver, problem):
     """AILS-II knows only capacity on a plane. HGS-CVRP also takes a matrix and a duration limit.
 
-    LKH is given single tours, and only PyVRP is told to put fewer routes first.
+    Single tours go to LKH alone.
     """
     if solver in PEERS and (problem.vehicles == 1) != (solver == "lkh"):
         return False

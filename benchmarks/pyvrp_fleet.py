@@ -10,6 +10,11 @@ _BARRED = (
 )
 
 
+def route_price(problem, lengths):
+    """PyVRP cannot put fewer routes first, so it pays ten of the longest arcs for each."""
+    return 10 * int(lengths.max()) if problem.fewest_vehicles else 0
+
+
 def pyvrp_fleet_routes(problem, seed, seconds):
     """Route k is vehicle k's. Times round up, so that its plans pass the referee."""
     import pyvrp
@@ -65,7 +70,7 @@ def pyvrp_fleet_routes(problem, seed, seconds):
             [capacity * per_load],
             start_depot=problem.depots.index(kind.start),
             end_depot=problem.depots.index(kind.end),
-            fixed_cost=round(kind.fixed_cost * scale),
+            fixed_cost=round(kind.fixed_cost * scale) + route_price(problem, lengths),
             unit_distance_cost=round(kind.distance_cost),
             reload_depots=[problem.depots.index(row) for row in kind.reload_depots],
             profile=profiles.index(bytes(permitted | problem.is_depot)),

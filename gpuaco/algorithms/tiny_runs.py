@@ -12,9 +12,11 @@ import numpy as np
 
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.first_plan import first_plan
+from gpuaco.algorithms.colony.long_routes import LONG_ROUTE
 from gpuaco.algorithms.colony.offspring import Breeder
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.population import Population
+from gpuaco.algorithms.colony.single_route import search_single_route
 from gpuaco.algorithms.colony.task import breed_on_cpu
 from gpuaco.algorithms.interface import algorithm_named
 from gpuaco.ants.backend import NO_ROUTES
@@ -26,9 +28,14 @@ from gpuaco.model.problem import Problem
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.runtime.limits import Limits
 from gpuaco.runtime.run import Run
+from gpuaco.search.annealing.absences import AbsenceChain
 from gpuaco.search.annealing.calibration import calibrate
+from gpuaco.search.annealing.chain import NEVER_RAISED
 from gpuaco.search.annealing.cooling import Cooling
 from gpuaco.search.annealing.improve import annealed, descended
+from gpuaco.search.circuit.circuit import Circuit, circuit_of, given_order
+from gpuaco.search.circuit.edge_assembly import breed, new_generation
+from gpuaco.search.circuit.kicks import shorten
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.exact.partition import optimal_tour
 from gpuaco.search.fleet.dense import without_fleet
@@ -96,6 +103,30 @@ def colony(variant: str) -> None:
     _solve("colony", _problem(variant), _QUICK, iterations=5)
 
 
+def long_route(variant: str) -> None:
+    """It also compiles what reorders the long routes of any other plan."""
+    with closing(_run(_problem(variant, LONG_ROUTE, stops_a_route=LONG_ROUTE))) as run:
+        search_single_route(run, Parameters(elite=2))
+
+
+def kicks(variant: str) -> None:
+    """This and the next are the longest parts of `long_route`, which two workers can share."""
+    circuit = _circuit(variant)
+    shorten(circuit, given_order(circuit), 0, 0, NEVER_RAISED)
+
+
+def assembly(variant: str) -> None:
+    circuit = _circuit(variant)
+    orders, pairs = given_order(circuit)[None], np.zeros((1, 2), np.int32)
+    breed(circuit, new_generation(orders), 0, NEVER_RAISED, orders, np.zeros(1, np.int64), pairs)
+
+
+def removal(variant: str) -> None:
+    model = (context := _context(variant)).model
+    is_wanted, absences = context.run.scaled.is_wanted, np.zeros(_CUSTOMERS + 1, np.int64)
+    AbsenceChain(model, NO_ROUTES, is_wanted, absences).advance(1, 0, NEVER_RAISED)
+
+
 def rare_cases(variant: str) -> None:
     """Roads that are not straight fill the matrices in another way.
 
@@ -129,7 +160,8 @@ def paper(algorithm: str) -> None:
 
 def _problem(variant: str, customers: int = _CUSTOMERS, stops_a_route: int = 4) -> Problem:
     reloads = int(variant in ("itinerary", "optional"))
-    fleet = [Vehicle(count=None, capacity=capacity, reloads=reloads) for capacity in (3, 5)]
+    capacities = (stops_a_route,) if stops_a_route == customers else (3, 5)
+    fleet = [Vehicle(count=None, capacity=each, reloads=reloads) for each in capacities]
     rules: dict[str, dict[str, Any]] = {
         "capacity": {},
         "durations": {"max_duration": 100},
@@ -144,6 +176,11 @@ def _problem(variant: str, customers: int = _CUSTOMERS, stops_a_route: int = 4) 
 
 def _tour(stops_a_route: int, customers: int = _CUSTOMERS) -> Tour:
     return tour_of(np.arange(1, customers + 1).reshape(-1, stops_a_route).tolist())
+
+
+def _circuit(variant: str) -> Circuit:
+    path = np.r_[0, _tour(_CUSTOMERS)].astype(np.int32)
+    return circuit_of(_run(_problem(variant)).scaled.sparse, 0, path)
 
 
 def _run(problem: Problem, iterations: int = 3) -> Run:

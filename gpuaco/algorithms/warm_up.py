@@ -32,7 +32,11 @@ def variant_of(problem: Problem) -> str:
 
 
 def jobs_for(
-    algorithm: str, variant: str, in_regions: bool = False, on_device: bool = False
+    algorithm: str,
+    variant: str,
+    in_regions: bool = False,
+    on_device: bool = False,
+    removes_routes: bool = False,
 ) -> list[Job]:
     """What a run is sure to need. The longest part comes first, and the rest as they are called."""
     from gpuaco.algorithms import tiny_runs as runs
@@ -41,6 +45,7 @@ def jobs_for(
         return [partial(runs.paper, algorithm), partial(runs.ants, "capacity")]
     is_walked = variant in WALKED
     parts = {
+        runs.removal: removes_routes,
         runs.annealing: True,
         runs.device: on_device and not is_walked,
         runs.first_plans: in_regions or variant not in PLAIN,
@@ -54,13 +59,19 @@ def jobs_for(
     return [partial(part, variant) for part, is_needed in parts.items() if is_needed]
 
 
+def single_route_jobs(variant: str) -> list[Job]:
+    from gpuaco.algorithms import tiny_runs as runs
+
+    return [partial(part, variant) for part in (runs.kicks, runs.assembly, runs.long_route)]
+
+
 def all_jobs_for(algorithm: str, variant: str, on_device: bool = False) -> list[Job]:
     """What any run of this kind can need."""
     from gpuaco.algorithms import tiny_runs as runs
 
-    parts = [runs.rare_cases, *[runs.enumeration] * (variant != "optional")]
+    parts = [runs.rare_cases, *[runs.enumeration, runs.long_route] * (variant != "optional")]
     further = [partial(part, variant) for part in parts if algorithm == "colony"]
-    return [*jobs_for(algorithm, variant, True, on_device), *further]
+    return [*jobs_for(algorithm, variant, True, on_device, True), *further]
 
 
 def every_job() -> list[Job]:

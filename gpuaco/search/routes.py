@@ -96,7 +96,7 @@ def layout_of(model: Model) -> dict[str, tuple[int, Any]]:
     nodes = model.customers + 1 + 2 * model.fleet_size
     traced, route = nodes if model.ordered else 0, _FLEET_ROUTE if model.has_fleet else _ROUTE
     node, edit, removed, timed = NODE, EDIT, MAX_REMOVED, model.windows
-    edits = 12 if model.has_itinerary else 6  # for each stop; whole bundles may move as well
+    edits = 21 if model.has_itinerary else 6  # for each stop; a bundle may try two routes
     if model.has_itinerary:  # which keeps a trace instead, and may remove a mate with each stop
         node, edit, route = _ITINERARY_NODE, _ITINERARY_EDIT, _ITINERARY_ROUTE
         traced, removed, timed = 0, 2 * MAX_REMOVED + 1, False

@@ -5,7 +5,7 @@ import sys
 import time
 from functools import partial
 
-from gpuaco.algorithms.warm_up import jobs_for, variant_of
+from gpuaco.algorithms.warm_up import jobs_for, single_route_jobs, variant_of
 from gpuaco.errors import StoppedError
 from gpuaco.jit.compilation import Compilation
 from gpuaco.jit.workers import Job
@@ -27,7 +27,9 @@ class RunCompilation(Compilation):
     def _likely_jobs(self) -> list[Job]:
         from gpuaco.algorithms import tiny_runs
         from gpuaco.algorithms.colony.parameters import Parameters
+        from gpuaco.algorithms.colony.route_removal import removes_routes
         from gpuaco.algorithms.colony.schedule import starts_in_regions
+        from gpuaco.algorithms.colony.single_route import is_single_route
         from gpuaco.search.exact.partition import is_enumerable
 
         problem, settings, variant = self._problem, self._settings, variant_of(self._problem)
@@ -35,11 +37,13 @@ class RunCompilation(Compilation):
             return jobs_for(settings.algorithm, variant)
         if not any(settings.limits) and is_enumerable(problem):
             return [partial(tiny_runs.enumeration, variant)]
+        if is_single_route(problem):
+            return single_route_jobs(variant)
         parameters = Parameters.parse(settings.parameters)
         in_regions = starts_in_regions(problem.customers, problem.has_windows, parameters)
         # Before there is a run, an import of CuPy is the best sign that a card is being checked.
         on_device = bool(self.run.gpu) if self.run else "cupy" in sys.modules
-        return jobs_for(settings.algorithm, variant, in_regions, on_device)
+        return jobs_for(settings.algorithm, variant, in_regions, on_device, removes_routes(problem))
 
     def _report(self) -> None:
         if self.run:

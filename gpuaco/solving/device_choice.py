@@ -42,6 +42,9 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
     if (is_auto and not _may_help(problem, settings, limits)) or not choose_gpu(settings.device):
         return None
     anneals = settings.algorithm == "colony"
+    if anneals and _is_single_route(problem):
+        log.info("running on the CPU: its search for a single long route is the stronger one")
+        return None
     variant = variant_for(scaled_for(problem).sparse, wide=False) if anneals else None
     if not (gpu := choose_gpu(settings.device, variant)):
         return None
@@ -63,6 +66,12 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
 def annealing_helps(gpu: Gpu, rates: "Rates", threads: int) -> bool:
     needed = max(_LEAST_THREADS_WORTH, _LEAST_SHARE_OF_THREADS * threads)
     return rates.in_threads >= max(needed, _SLOWEST_CHAIN * gpu.multiprocessors)
+
+
+def _is_single_route(problem: Problem) -> bool:
+    from gpuaco.algorithms.colony.single_route import is_single_route
+
+    return is_single_route(problem)
 
 
 def _may_help(problem: Problem, settings: Settings, limits: Limits) -> bool:

@@ -15,6 +15,7 @@ from tests.support import ROOT, VARIANTS, random_problem
 
 WARM_UP = """
 import sys, gpuaco
+from dataclasses import replace
 from gpuaco.algorithms.warm_up import PLAIN, WALKED, all_jobs_for
 from gpuaco.jit.cache import entries_in_use
 from tests.emulator.fake_cupy import FakeCupy
@@ -58,6 +59,9 @@ for variant in VARIANTS:
 if quick:
     solve(random_problem("fleet", 5000), time_limit=0.2)
     solve(random_problem("capacity", 1), iterations=1)
+    for variant in ("capacity", "asymmetric", "duration"):
+        solve(replace(random_problem(variant, 120), capacity=350), parameters=quick, iterations=2)
+        solve(replace(random_problem(variant, 60), capacity=None, vehicles=1), iterations=2)
     warmed_up |= on_a_gpu(lambda size: random_problem("windows", size), PLAIN)
 """
 
@@ -77,6 +81,8 @@ for variant in variants:
         problem = make(variant, 65)
         result = gpuaco.solve(problem, parameters=quick | {"region": region}, stall=1)
     gpuaco.solve(problem, parameters=quick, iterations=1, initial=result.routes or None)
+van = gpuaco.Vehicle(breaks=[] if own == ["fleet"] else [gpuaco.Break(length=5, window=(9, 90))])
+gpuaco.solve(gpuaco.Problem(coords=make("sizes", 60).coords, fleet=[van]), iterations=1)
 if own == ["fleet"]:
     warmed_up |= on_a_gpu(lambda size: make("sizes+costs", size), [*own, *PLAIN])
 """

@@ -8,7 +8,8 @@ import pytest
 import gpuaco
 from benchmarks.cases import Case
 from benchmarks.peers import PEERS, can_solve
-from benchmarks.quality import by_set, losses
+from benchmarks.quality import by_set, fewest_routes, losses
+from benchmarks.runs import Trial
 
 SQUARE = [[0, 0], [0, 1], [1, 1], [1, 0]]
 
@@ -38,6 +39,15 @@ def test_a_loss_is_a_smaller_printed_gap_or_a_run_without_a_plan():
     ]
 
 
+def test_routes_are_averaged_and_a_run_without_a_plan_shows():
+    own = Case("fewest", "a", Path("a"), 50, "closed", "none", 1.0, "", routes=9)
+    runs = [("colony", 9, 0.1), ("colony", 10, -2.0), ("pyvrp", 8, math.inf)]
+    records = [(Trial(own, name, 1, 1.0), {"routes": k, "gap": gap}) for name, k, gap in runs]
+    assert fewest_routes(records, ["colony", "hgs", "pyvrp"])[1:] == [
+        ("fewest", "a", 9, "9.5", "-", "inf")
+    ]
+
+
 @pytest.mark.parametrize(
     ("rules", "able"),
     [
@@ -46,6 +56,7 @@ def test_a_loss_is_a_smaller_printed_gap_or_a_run_without_a_plan():
         ({"max_duration": 9}, {"hgs", "pyvrp"}),
         ({"pickup": 1}, {"pyvrp"}),
         ({"latest": 9}, {"pyvrp"}),
+        ({"vehicles": 1}, {"lkh"}),
     ],
 )
 def test_a_peer_gets_only_problems_whose_rules_it_knows(rules, able):

@@ -1,10 +1,12 @@
 """Put the stops of each long route in a better order, by chained Lin-Kernighan."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuaco.algorithms.colony.schedule import share_of_time_left
 from gpuaco.model.problem import DRIVING_COST, Problem
 from gpuaco.runtime.run import Run
 from gpuaco.search.circuit.circuit import circuit_of, given_order, places_in
@@ -19,6 +21,15 @@ _LONGEST_PIECE = 5000  # stops; a longer route is cut into pieces, which threads
 
 # A shorter route keeps these rules about as well as a longer one does.
 _INDIFFERENT = {"breaks", "speed factors", DRIVING_COST, "a limit on driving time"}
+
+_STOPS_OF_ALL_THE_TIME, _SHARES = 4000, (0.03, 0.9)
+_STOPS_A_KICK, _KICKS = 200, (1, 5)
+_KICK_SECONDS = 6e-5  # on a slow core; setting a stop up takes about as long
+
+
+class OrderEffort(NamedTuple):
+    share: float  # of the time
+    kicks: float  # for each stop, in one turn
 
 
 def _in_turn(work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
@@ -38,6 +49,21 @@ def has_long_routes(problem: Problem, tour: Tour) -> bool:
     """Whether the tour has routes that are worth reordering."""
     ends = np.flatnonzero(tour <= 0)
     return bool(np.diff(ends, prepend=-1).max(initial=0) > LONG_ROUTE) and is_order_free(problem)
+
+
+def order_effort(problem: Problem, tour: Tour) -> OrderEffort:
+    """The longer a large plan's routes are, the more of its search goes into their order."""
+    if not has_long_routes(problem, tour):
+        return OrderEffort(0.0, 0.0)
+    stops = problem.customers / np.count_nonzero(tour <= 0)
+    share = np.clip(stops / _STOPS_OF_ALL_THE_TIME, *_SHARES)
+    return OrderEffort(float(share), float(np.clip(stops / _STOPS_A_KICK, *_KICKS)))
+
+
+def affordable_kicks(run: Run, kicks: float, plans: int) -> float:
+    """As many of these kicks for each stop as let all routes have their turn before the end."""
+    seconds = share_of_time_left(run, run.threads / plans) / run.problem.customers
+    return min(kicks, max(seconds / _KICK_SECONDS - 1, 0))
 
 
 def reordered(run: Run, tour: Tour, kicks: float, key: int, spread: Spread = _in_turn) -> Tour:
@@ -68,6 +94,6 @@ def _pieces(tour: Tour, key: int) -> Iterator[tuple[int, int, int]]:
     for before, end in zip([-1, *ends], ends, strict=False):
         cuts = range(before + key % _LONGEST_PIECE + 1, end, _LONGEST_PIECE)
         fixed = [before, *(cuts if end - before > _LONGEST_PIECE else ()), end]
-        for left, right in zip(fixed, fixed[1:], strict=False):
+        for left, right in pairwise(fixed):
             if right - left > LONG_ROUTE:
                 yield left + 1, right, -int(tour[end])

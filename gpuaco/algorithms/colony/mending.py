@@ -24,7 +24,7 @@ _STEPS = 1000  # before the broken routes are looked up again
 
 
 class Mending:
-    """It goes on from a tour of its own for each setting, so that the heat of one spoils no other."""
+    """Each setting has a tour of its own, so that the heat of one spoils no other."""
 
     def __init__(self, run: Run, model: Model, tour: Tour) -> None:
         self._run = run

@@ -2,17 +2,11 @@
 
 from functools import partial
 
-import numpy as np
-
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.first_plan import first_plan
-from gpuaco.algorithms.colony.long_routes import has_long_routes
+from gpuaco.algorithms.colony.long_routes import affordable_kicks, order_effort
 from gpuaco.algorithms.colony.parameters import Parameters
-from gpuaco.algorithms.colony.region_solver import (
-    RegionResult,
-    RegionTask,
-    anneal_region,
-)
+from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask, anneal_region
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
@@ -27,9 +21,6 @@ from gpuaco.search.rng import key_of
 _OFFER_PERIOD = 1.0  # seconds; a round of the largest plans takes minutes
 _SETTLED_STEPS = 40  # for each customer of a chain after the cooling
 _PACKED_HEAT = 2.0  # times `hot`; a packed plan starts long, and its stops are hard to move
-# The longer the routes, the more kicks for each stop, and the more of the time goes to their order.
-_STOPS_A_KICK, _MOST_KICKS = 200, 5
-_STOPS_OF_ALL_THE_TIME, _LEAST_SHARE, _MOST_SHARE = 4000, 0.03, 0.9
 
 
 def annealed_in_regions(
@@ -51,7 +42,7 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
     decomposition = Decomposition(run, parameters, pipeline)
     for _ in run.iterations():
         decomposition.round(goes_on_cold=not run.limits.iterations)
-        if decomposition.has_cooled and (run.is_last_iteration or not run.limits.iterations):
+        if run.is_last_iteration or (decomposition.has_cooled and not run.limits.iterations):
             decomposition.reorder()
         if run.is_last_iteration:
             pipeline.finish_all()
@@ -93,12 +84,9 @@ class Decomposition:
             layout = schedule.layout_for(run, parameters, pipeline.depth)
         if first.is_packed:
             layout = layout._replace(hot=_PACKED_HEAT * layout.hot)
-        self._kicks = 0.0
-        if has_long_routes(run.problem, first.tour):
-            stops = run.problem.customers / routes
-            self._kicks = min(max(stops / _STOPS_A_KICK, 1), _MOST_KICKS)
-            share = min(max(stops / _STOPS_OF_ALL_THE_TIME, _LEAST_SHARE), _MOST_SHARE)
-            layout = layout._replace(seconds_share=(1 - share) * layout.seconds_share)
+        self._effort = order_effort(run.problem, first.tour)
+        share = (1 - self._effort.share) * layout.seconds_share
+        layout = layout._replace(seconds_share=share)
         self.plans = [RegionalPlan(run, first) for _ in range(layout.plans)]
         self._extent = layout.extent
         self._cooling = RegionalCooling(run, parameters, layout, routes)
@@ -117,10 +105,12 @@ class Decomposition:
 
     def reorder(self) -> None:
         """Put long routes in order. Annealing would undo that while it is still warm."""
-        if self._kicks and not self._run.stopping():
+        run = self._run
+        if self._effort.share and not run.stopping():
             self._pipeline.finish_all()
+            kicks = affordable_kicks(run, self._effort.kicks, len(self.plans))
             for number, plan in enumerate(self.plans):
-                plan.reorder(self._kicks, key_of(self._run.seed, "order", self._rounds, number))
+                plan.reorder(kicks, key_of(run.seed, "order", self._rounds, number))
             self.offer()
 
     def round(self, goes_on_cold: bool = False) -> None:
@@ -130,7 +120,7 @@ class Decomposition:
         goal = max(self._rounds * cooling.steps_a_round, cooling.steps_done + 1)
         was_warm = not self.has_cooled
         while cooling.steps_done < goal and not run.stopping():
-            if was_warm and self.has_cooled and self._kicks and run.by_the_clock:
+            if was_warm and self.has_cooled and self._effort.share and run.by_the_clock:
                 break  # the time that is left is for the order of long routes
             while self._idle and (goes_on_cold or not self.has_cooled) and self._submit():
                 pass
@@ -167,7 +157,7 @@ class Decomposition:
 
     def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:
         """Cut a region from the plan that has fewest out. None if there is no room for one."""
-        plan = min(np.roll(self.plans, self._cuts), key=lambda plan: plan.regions_out)
+        plan = min(self.plans, key=lambda plan: plan.regions_out)
         self._cuts += 1
         key = key_of(self._run.seed, "region", self._cuts)
         if self.has_cooled:

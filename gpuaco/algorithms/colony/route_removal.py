@@ -39,7 +39,7 @@ class RouteRemoval:
     def __init__(self, run: Run, parameters: Parameters, model: Model | None) -> None:
         """Without a `model` of the whole problem, the work goes on in regions."""
         self._run, self._parameters, self._model = run, parameters, model
-        self._placings, self._calls = Placings(run, model), 0
+        self._placings, self._calls, self._steps = Placings(run, model), 0, 0
         self._placing: Placing | None = None
         self._mending: Mending | None = None
         self._begin(_PARTIAL_SHARE)
@@ -60,7 +60,7 @@ class RouteRemoval:
             best, routes = found, RouteSet(found)
             if len(routes) <= least:
                 break
-            kept = ~routes.mask(routes.stops.argmin(keepdims=True))
+            kept = ~routes.mask(routes.stops.argsort(kind="stable")[:1])
             found = self._completed(routes.only(kept), len(routes) - 1)
         return best
 

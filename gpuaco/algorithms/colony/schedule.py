@@ -5,7 +5,6 @@ so that a seed gives the same routes on any number of threads.
 """
 
 import math
-from knob import K
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -108,9 +107,7 @@ def starts_in_regions(customers: int, has_windows: bool, parameters: Parameters)
 
 def regime_for(run: Run, parameters: Parameters) -> Regime:
     problem = run.problem
-    if parameters.subproblems and problem.customers / parameters.region > K(
-        "ONLY", _ONLY_IN_REGIONS
-    ):
+    if parameters.subproblems and problem.customers / parameters.region > _ONLY_IN_REGIONS:
         return Regime.REGIONS
     if problem.customers > MAX_MATRIX_NODES:
         raise InputError(f"over {MAX_MATRIX_NODES:,} customers, subproblems must be on")
@@ -127,8 +124,7 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     plans = _copies(customers, smallest, depth)
     share, rounds, hot = 1.0, run.limits.iterations or 1, parameters.hot
     if regime_for(run, parameters) is Regime.REGIONS_THEN_WHOLE:
-        plans = max(plans, K("PLANS", 1))
-        share = K("SHARE", _REGIONAL_START_SHARE if plans > 1 else _LONE_REGIONAL_START_SHARE)
+        share = _REGIONAL_START_SHARE if plans > 1 else _LONE_REGIONAL_START_SHARE
         rounds = _REGIONAL_START_ROUNDS
         if plans > _FEW_COPIES:
             smallest = min(region, _SMALLEST_REGION_OF_MANY_COPIES)
@@ -140,7 +136,7 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
     # A route that regions share could not change its vehicle.
     fixed = (
         customers
-        if depth <= plans or not run.scaled.shares_routes
+        if depth == plans or not run.scaled.shares_routes
         else round(max(held * each - size, 0))
     )
     return Layout(

@@ -9,8 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from gpuaco.algorithms.colony.long_routes import LONG_ROUTE, is_order_free, reordered
+from gpuaco.algorithms.colony.long_routes import (
+    LONG_ROUTE,
+    affordable_kicks,
+    is_order_free,
+    reordered,
+)
 from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.schedule import share_of_time_left
 from gpuaco.jit.clock import clock
 from gpuaco.model.problem import Problem
 from gpuaco.runtime.run import Run
@@ -23,7 +29,7 @@ from gpuaco.search.model import Tour
 from gpuaco.search.nearby import nearby_among
 from gpuaco.search.rng import key_of, numpy_stream
 
-_MOST_STOPS = 50_000  # above it, even the first order would take seconds
+_MOST_STOPS = 50_000  # a longer route gets further in regions and in pieces
 _GREED = 0.9
 _FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE, _GROWTH = 24, 10, 600, 2
 _MOST_NODES = 5_000_000  # in all orders of a population; each takes 16 bytes
@@ -33,7 +39,7 @@ _LEAST_KICKS, _STOPS_A_KICK = 0.05, 100_000
 _SECONDS_A_STOP, _SECONDS_A_PAIR = 2e-5, 3e-9  # for a member, until the run has measured that
 _FIRST_KICKS = 1.0  # for each stop of the first order, or of a round when there is no time to breed
 _GENERATIONS, _STOPS_A_GENERATION = 10, 100  # an iteration has that many, or more for many stops
-_IDLE_GENERATIONS = 3
+_IDLE_GENERATIONS, _TRIALS = 3, 3
 
 
 def is_single_route(problem: Problem) -> bool:
@@ -51,9 +57,10 @@ def is_single_route(problem: Problem) -> bool:
         return False
     if min(problem.vehicles or math.inf, fleet.size) == 1:
         return True
-    # With coordinates, a way past the depot is never a shortcut.
-    is_round = kind.start == kind.end and not problem.open and not problem.is_timed
-    return is_round and problem.distances is None and not problem.pickup.any()
+    # With coordinates and no limit, a way past the depot is never a shortcut.
+    is_round = kind.start == kind.end and not problem.open and problem.distances is None
+    is_unlimited = not problem.is_timed and min(kind.max_distance, kind.max_stops) == math.inf
+    return is_round and is_unlimited and not problem.pickup.any()
 
 
 def search_single_route(run: Run, parameters: Parameters) -> bool:
@@ -100,19 +107,19 @@ class _Search:
                 self._seconds_a_member = (clock() - started) / size
             else:
                 assert run.best is not None
-                run.offer(reordered(run, run.best, _FIRST_KICKS, run.key("kicks"), run.map))
+                kicks = affordable_kicks(run, _FIRST_KICKS, plans=1)
+                run.offer(reordered(run, run.best, kicks, run.key("kicks"), run.map))
                 yield
 
     def _next_size(self, last: int) -> int:
         """The members of the next population, or 0 if there is no time to breed one."""
         run, most = self._run, min(_MOST_SIZE, _MOST_NODES // len(self._guide))
         size = min(_GROWTH * last or _FIRST_SIZE, most)
-        if run.by_the_clock and not run.limits.converges:
-            affordable = _SHARE_OF_TIME * (run.deadline - clock()) / self._seconds_a_member
-            is_measured = last > 0
-            size = int(min(affordable, most if is_measured else max(size, _LEAST_SIZE)))
-            if not is_measured and affordable < 3 * size:  # a trial would take too much of the time
-                size = int(affordable)
+        if run.by_the_clock and not run.limits.stall:
+            affordable = share_of_time_left(run, _SHARE_OF_TIME) / self._seconds_a_member
+            # A small population measures the speed first, unless that would use much of the time.
+            is_trial = not last and affordable > _TRIALS * size
+            size = size if is_trial else int(min(affordable, most))
         return self._parameters.elite or (size if size >= _LEAST_SIZE else 0)
 
     def _evolve(self, size: int) -> Iterator[None]:

@@ -81,6 +81,14 @@ class AbsenceChain:
         self.absent = _advance(*work, self.absent, steps, key, halt)
 
 
+@inlined
+def _is_listed(stops: Nodes, count: int, stop: int) -> bool:
+    is_listed = False
+    for other in stops[:count]:
+        is_listed |= other == stop
+    return is_listed
+
+
 @compiled
 def _list_absent(
     model: Model, routes: Routes, stops: Nodes, count: int, absent: Nodes, listed: int
@@ -88,10 +96,7 @@ def _list_absent(
     """Add those of the first `count` stops that are absent to the list, and return its length."""
     for stop in stops[:count]:
         own = stands_for(model, wide(stop))
-        is_new = routes.node[stop].route == model.fleet_size
-        for other in absent[:listed]:
-            is_new &= other != own
-        if is_new:
+        if routes.node[stop].route == model.fleet_size and not _is_listed(absent, listed, own):
             absent[listed], listed = own, listed + 1
     return listed
 
@@ -144,9 +149,12 @@ def _try_step(
     _rank(model, absent, count, draw(key, 6))
     for left in range(count, 0, -1):
         stop = take_next(removed, left)
+        if model.has_optional_rules and _is_listed(absent.missed, missed, stands_for(model, stop)):
+            continue  # its bundle has had its turn
         if not put_back_whole(model, routes, step, stop, wide(_BUDGET), ruined, draw(key, 3), left):
+            stop = stands_for(model, stop)
             absent.missed[missed], missed = stop, missed + 1
-            limit -= weights.price * (weights.base + absent.absences[stands_for(model, stop)])
+            limit -= weights.price * (weights.base + absent.absences[stop])
             if state.cost >= limit:
                 return taken, -1
     # A stop that no other was left out for is worth any detour, but no missing road is.

@@ -17,7 +17,7 @@ from gpuaco.search.itinerary.ruin import change_reload, exchange_parts, remove_m
 from gpuaco.search.model import Model, Records, start_of, wide
 from gpuaco.search.rng import below, draw
 from gpuaco.search.route_arrays import Routes
-from gpuaco.search.routes import link, reprice, retrace, touch, unlink
+from gpuaco.search.routes import MAX_REMOVED, link, reprice, retrace, touch, unlink
 from gpuaco.search.splice import apply, between, no_splice, replace
 
 # No stop pays for a route or a long detour alone, so some steps act on multiples of the prizes.
@@ -156,10 +156,13 @@ def put_back_whole(
     key: int,
     left: int,
 ) -> bool:
-    """Like `put_back`, but a bundle that does not fit leaves its route altogether."""
+    """Like `put_back`, but a bundle that does not fit takes an idle vehicle or none."""
     is_served = put_back(model, routes, parameters, customer, budget, ruined, key, left)
     if model.has_optional_rules and model.vehicles.itinerary.stops[customer].bundle:
-        return withdraw_unless_fitting(model, routes, customer, is_served)
+        is_served = withdraw_unless_fitting(model, routes, customer, is_served)
+        if not is_served and routes.state[0].touched < MAX_REMOVED:  # the journal needs room
+            is_served = insert_bundle(model, routes, customer, wide(0), wide(1), 0.0, wide(0))
+            return withdraw_unless_fitting(model, routes, customer, is_served)
     return is_served
 
 

@@ -95,8 +95,8 @@ def _note_differences(parent: Order, donor: Order, work: _Work) -> int:
         if not has_left & has_right:
             own = work.own[here]
             own[0], own[1] = _NONE if has_left else left, _NONE if has_right else right
-            own[2] = _NONE if before == left or before == right else before
-            own[3] = _NONE if after == left or after == right else after
+            own[2] = _NONE if (before == left) | (before == right) else before
+            own[3] = _NONE if (after == left) | (after == right) else after
             work.met_at[here, 0] = work.met_at[here, 1] = _NONE
             work.members[count], count = here, count + 1
         before, here = here, after

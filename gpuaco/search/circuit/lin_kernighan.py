@@ -70,7 +70,7 @@ def _best_move(circuit: Circuit, cycle: Cycle, t1: int, t2: int, gain: int) -> _
                 at5 = place_of(cycle, t5)
                 ahead5 = _ahead(cycle, at2, at5, step)
                 is_inside = ahead5 < ahead3
-                if t5 == t3 or t5 == t1 or (side > 0 and not is_inside):
+                if (t5 == t3) | (t5 == t1) or (side > 0 and not is_inside):
                     continue
                 for turn in range(2 if side > 0 and ahead5 else 1):
                     t6 = node_at(cycle, at5 + (step if is_inside and not turn else -step))

@@ -111,7 +111,7 @@ def insert_bundle(
 
 @large
 def withdraw_unless_fitting(model: Model, routes: Routes, customer: int, is_served: bool) -> bool:
-    """Take the bundle out unless it `is_served` on a route that keeps its rules. Say if it stays."""
+    """Say whether the bundle `is_served` on a route that keeps its rules. If not, take it out."""
     stops, route, stop = model.vehicles.itinerary.stops, model.fleet_size, customer
     while route == model.fleet_size:
         route, stop = wide(routes.node[stop].route), wide(stops[stop].next_in_bundle)

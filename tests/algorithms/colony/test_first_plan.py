@@ -21,7 +21,7 @@ from tests.support import VARIANTS, random_problem
 def checked_first_plan(problem, **options):
     run = Run(problem, Limits(iterations=1), seed=1, threads=2, started=clock(), **options)
     with closing(run):
-        return gpuaco.check(problem, routes_of(first_plan(run)[0]))
+        return gpuaco.check(problem, routes_of(first_plan(run).tour))
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -58,6 +58,20 @@ def test_a_start_with_too_many_routes_is_brought_within_the_fleet():
     problem = dataclasses.replace(random_problem("capacity", 100), vehicles=20)
     alone = [[stop] for stop in range(1, 101)]
     assert checked_first_plan(problem, initial=alone).feasible
+
+
+@pytest.mark.parametrize(("depot", "is_packed"), [(3000, True), (50, False)])
+def test_routes_are_packed_where_the_depot_is_far(depot, is_packed):
+    random = np.random.RandomState(1)
+    coords = np.r_[[[depot, 50]], random.uniform(0, 100, (400, 2))]
+    problem = gpuaco.Problem(
+        coords=coords, delivery=np.r_[0, random.randint(1, 100, 400)], capacity=1000
+    )
+    with closing(Run(problem, Limits(iterations=1), seed=1, threads=1, started=clock())) as run:
+        first = first_plan(run)
+    plan = gpuaco.check(problem, routes_of(first.tour))
+    assert (plan.feasible, first.is_packed) == (True, is_packed)
+    assert not is_packed or len(plan.trips) == np.ceil(problem.delivery[1:].sum() / 1000)
 
 
 def test_progress_is_reported_before_the_first_plan():
