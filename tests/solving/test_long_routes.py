@@ -112,7 +112,7 @@ def test_a_run_that_stops_gives_up_a_large_region_and_still_has_a_plan(monkeypat
         return nearest(ranks, count)
 
     monkeypatch.setattr(dense, "_nearest", interrupting)
-    result = gpuaco.solve(one_route(1800), iterations=2, threads=1)
+    result = gpuaco.solve(one_route(1800, setup=0.001), iterations=2, threads=1)
     assert (result.feasible, result.stopped_by, len(blocks)) == (True, "interrupt", 3)
 
 
@@ -129,7 +129,10 @@ def test_a_free_fleet_is_given_no_route_past_the_limit():
 
 def test_an_interrupted_run_does_not_wait_for_a_slow_first_plan(monkeypatch, runs):
     has_closed, close = threading.Event(), Run.close
-    problem, waits = Problem(coords=np.random.RandomState(3).uniform(0, 9, (2000, 2))), []
+    problem, waits = (
+        Problem(coords=np.random.RandomState(3).uniform(0, 9, (2000, 2)), open=True),
+        [],
+    )
 
     def slowly(*given):
         runs[0].interrupt()

@@ -12,14 +12,16 @@ from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.jit.clock import clock
 from gpuaco.model.problem import Problem
+from gpuaco.model.validation import MAX_VALUE
 from gpuaco.runtime.run import Run
 from gpuaco.search.driving import measure_routes
 from gpuaco.search.model import Model, Tour
 from gpuaco.search.rng import key_of
 
-# The most of a run's effort: for fewest vehicles, for fixed costs, for a plan within the fleet,
-# and for the last stops of a partial plan.
-_FEWEST_SHARE, _FIXED_COST_SHARE, _FLEET_SHARE, _PARTIAL_SHARE = 0.6, 0.08, 0.5, 0.15
+# The most of a run's effort: for fewest vehicles, for a plan within the fleet, and for the last
+# stops of a partial plan.
+_FEWEST_SHARE, _FLEET_SHARE, _PARTIAL_SHARE = 0.6, 0.5, 0.15
+_FIXED_COST_SHARES, _SHARE_A_TRIP = (0.05, 0.5), 0.1  # for each trip that a vehicle costs
 # While more stops than this are absent, their number must fall within this part of the share.
 _NEARLY_ALL, _PATIENCE = 6, 0.25
 _STEPS = 3000  # between two looks at the effort
@@ -31,6 +33,16 @@ def removes_routes(problem: Problem) -> bool:
     has_fixed_costs = all(kind.fixed_cost for kind in problem.resolved_fleet.kinds)
     is_free = not (problem.balance or problem.commitments or problem.prize.any())
     return problem.fewest_vehicles or (has_fixed_costs and problem.is_timed and is_free)
+
+
+def _share_for_removal(problem: Problem) -> float:
+    """Fixed costs get more of the run, the more they exceed a typical trip to one stop and back."""
+    if problem.fewest_vehicles:
+        return _FEWEST_SHARE
+    kind = min(problem.resolved_fleet.kinds, key=lambda kind: kind.fixed_cost)
+    way = np.median(problem.distance(problem.depots[0], np.flatnonzero(~problem.is_depot)))
+    trip = float(2 * min(way, MAX_VALUE) * kind.distance_cost)
+    return float(np.clip(_SHARE_A_TRIP * kind.fixed_cost / (trip or 1e-9), *_FIXED_COST_SHARES))
 
 
 class RouteRemoval:
@@ -54,7 +66,7 @@ class RouteRemoval:
     def fewest(self, tour: Tour) -> Tour | None:
         """The plan of the fewest routes that it finds from this tour, which may break rules."""
         run, least = self._run, self._least_routes()
-        self._begin(_FEWEST_SHARE if run.problem.fewest_vehicles else _FIXED_COST_SHARE)
+        self._begin(_share_for_removal(run.problem))
         best, found = None, self._completed(tour, run.scaled.fleet_size)
         while found is not None:
             best, routes = found, RouteSet(found)

@@ -65,13 +65,13 @@ def test_routes_are_packed_where_the_depot_is_far(depot, is_packed):
     random = np.random.RandomState(1)
     coords = np.r_[[[depot, 50]], random.uniform(0, 100, (400, 2))]
     problem = gpuaco.Problem(
-        coords=coords, delivery=np.r_[0, random.randint(1, 100, 400)], capacity=1000
+        coords=coords, delivery=np.r_[0, random.randint(1, 100, 400)], capacity=500
     )
     with closing(Run(problem, Limits(iterations=1), seed=1, threads=1, started=clock())) as run:
         first = first_plan(run)
     plan = gpuaco.check(problem, routes_of(first.tour))
     assert (plan.feasible, first.is_packed) == (True, is_packed)
-    assert not is_packed or len(plan.trips) == np.ceil(problem.delivery[1:].sum() / 1000)
+    assert not is_packed or len(plan.trips) == np.ceil(problem.delivery[1:].sum() / 500)
 
 
 def test_progress_is_reported_before_the_first_plan():

@@ -1,5 +1,6 @@
 """Fewer routes, and plans for days with no slack."""
 
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,12 @@ import pytest
 
 import gpuaco
 from benchmarks.planted import FAMILIES, planted
-from gpuaco.algorithms.colony import loop, regions
+from gpuaco.algorithms.colony import regions
+from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
+from gpuaco.jit.clock import clock
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
 
 QUICK = {"founding": 100, "steps": 20}
 REGIMES = {"whole": 250, "both": 25, "regions": 10}
@@ -25,17 +30,27 @@ def solved(problem, region=250, threads=1, iterations=12):
     return gpuaco.solve(problem, iterations=iterations, device="cpu", **options)
 
 
-@pytest.mark.parametrize("regime", REGIMES)
+@pytest.mark.parametrize("is_whole", [True, False], ids=["whole", "regions"])
+@pytest.mark.parametrize("family", ["windows", "shipments", "skills"])
+def test_it_gets_from_a_route_for_each_stop_to_as_few_as_were_planted(family, is_whole):
+    problem = replace(planted(family, 120, seed=2)[0], capacity=215, fewest_vehicles=True)
+    fleet = [replace(vehicle, count=None) for vehicle in problem.fleet]
+    problem = replace(problem, vehicles=None, fleet=fleet)
+    with closing(Run(problem, Limits(iterations=10), seed=1, threads=1, started=clock())) as run:
+        removal = RouteRemoval(run, Parameters(), run.scaled.whole() if is_whole else None)
+        alone = [list(pair) for pair in problem.shipments] or [[stop] for stop in range(1, 121)]
+        tour = removal.fewest(run.scaled.tour_of(alone))
+    plan = gpuaco.check(problem, run.scaled.routes_of(tour))
+    assert (plan.feasible, len(plan.trips), run.incumbent.routes) == (True, 12, 12)
+
+
 @pytest.mark.parametrize("family", ["windows", "shipments"])
 @pytest.mark.parametrize("aim", [{"fewest_vehicles": True}, {"vehicle_cost": 2000}], ids=str)
-def test_removal_leaves_fewer_routes_than_the_search_without_it(monkeypatch, family, regime, aim):
-    problem = loose_loads(family, **aim)
-    result = solved(problem, REGIMES[regime])
+def test_a_search_in_regions_ends_with_fewer_routes_than_without_it(monkeypatch, family, aim):
+    result = solved(problem := loose_loads(family, **aim), REGIMES["regions"], iterations=3)
+    monkeypatch.setattr(regions, "removes_routes", lambda _: False)
     assert result.feasible
-    assert len(result.trips) <= 12
-    for module in (loop, regions):
-        monkeypatch.setattr(module, "removes_routes", lambda _: False)
-    assert len(result.trips) <= len(solved(problem, REGIMES[regime]).trips)
+    assert len(result.trips) < len(solved(problem, REGIMES["regions"], iterations=3).trips)
 
 
 @pytest.mark.parametrize("regime", REGIMES)

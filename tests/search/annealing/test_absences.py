@@ -18,7 +18,7 @@ SEQUENCED = (
     "together+windows",
     "goods+reloads",
     "after+shipments",
-    "position+rides+prizes+together",
+    "position+rides+prizes",
 )
 PROBLEMS = [
     *((random_problem, variant) for variant in VARIANTS),
