@@ -34,6 +34,7 @@ class Measures(NamedTuple):
     is_broken: Floats
     driving: Floats  # in ticks; only with an itinerary
     changes: Floats  # of vehicle or of time, in a plan that is kept steady
+    costs: Floats  # as the search counts them; only in a fleet
 
 
 @called
@@ -77,6 +78,7 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 driven = drive(on_vehicle(sparse, -wide(tour[end])), tour, start, end)
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
+                table[5, route] = driven.cost
                 if sparse.has_optional_rules and sparse.vehicles.itinerary.change_cost:
                     walk = walked(sparse, -wide(tour[end]), tour, start, end, None)[0]
                     table[4, route] = count_changes(sparse, walk, tour)

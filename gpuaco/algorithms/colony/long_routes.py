@@ -67,7 +67,7 @@ def affordable_kicks(run: Run, kicks: float, plans: int) -> float:
 
 
 def reordered(run: Run, tour: Tour, kicks: float, key: int, spread: Spread = _in_turn) -> Tour:
-    """The tour after so many `kicks` for each stop of its long routes. It breaks no new rule."""
+    """The tour after so many `kicks` for each stop of its long routes. No route gets worse."""
     sparse, new = run.scaled.sparse, tour.copy()
     padded = np.r_[0, tour.clip(min=0)].astype(np.int32)
 
@@ -80,7 +80,8 @@ def reordered(run: Run, tour: Tour, kicks: float, key: int, spread: Spread = _in
             new[first:last] = path[places_in(circuit, order)]
 
     spread(reorder, _pieces(tour, key))
-    is_worse = measure_routes(sparse, new).is_broken > measure_routes(sparse, tour).is_broken
+    before, after = measure_routes(sparse, tour), measure_routes(sparse, new)
+    is_worse = (after.is_broken > before.is_broken) | (after.costs > before.costs)
     route_of = np.cumsum(np.r_[0, tour[:-1] <= 0]).clip(max=len(is_worse) - 1)
     return np.where(is_worse[route_of], tour, new)
 

@@ -71,7 +71,7 @@ def evolve(
     removal = RouteRemoval(run, parameters, model)
     if not annealed and removes_routes(run.problem):
         packed = removal.fewest(next(t for t in (run.best, start, NO_ROUTES) if t is not None))
-    if run.problem.fewest_vehicles and run.best is not None and not removal.lacks_plan:
+    if run.problem.fewest_vehicles and removal.is_complete:
         model = model.with_most_routes(max(run.incumbent.routes, 1))
         annealed = [tour for tour in annealed if len(RouteSet(tour)) <= model.most_routes]
     context = ColonyContext(run, model, calibrate(model), parameters, run.offer)

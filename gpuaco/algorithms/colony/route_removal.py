@@ -57,17 +57,23 @@ class RouteRemoval:
         self._begin(_PARTIAL_SHARE)
 
     @property
+    def is_complete(self) -> bool:
+        """Whether the run has a plan that serves all the stops that it should."""
+        return self._run.incumbent.objective[0] <= self._run.scaled.lost_anyway
+
+    @property
     def lacks_plan(self) -> bool:
-        """Whether no plan so far serves all the stops that it should, although one might."""
-        run = self._run
-        is_short = run.best is None or (run.incumbent.objective[0] > run.scaled.lost_anyway)
-        return is_short and self._least_routes() <= run.scaled.fleet_size
+        """Whether the run has no complete plan, although the loads would fit the fleet."""
+        return not self.is_complete and self._least_routes() <= self._run.scaled.fleet_size
 
     def fewest(self, tour: Tour) -> Tour | None:
         """The plan of the fewest routes that it finds from this tour, which may break rules."""
-        run, least = self._run, self._least_routes()
-        self._begin(_share_for_removal(run.problem))
+        run, least, share = self._run, self._least_routes(), _share_for_removal(self._run.problem)
+        if least > run.scaled.fleet_size:
+            return None
+        self._begin(min(share, _PARTIAL_SHARE) if run.problem.partial else share)
         best, found = None, self._completed(tour, run.scaled.fleet_size)
+        self._begin(share)
         while found is not None:
             best, routes = found, RouteSet(found)
             if len(routes) <= least:

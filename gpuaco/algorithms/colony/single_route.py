@@ -30,6 +30,7 @@ from gpuaco.search.nearby import nearby_among
 from gpuaco.search.rng import key_of, numpy_stream
 
 _MOST_STOPS = 50_000  # a longer route gets further in regions and in pieces
+_MOST_WITH_PICKUPS = 5000  # the order of backhauls needs a table of all arcs
 _GREED = 0.9
 _FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE, _GROWTH = 24, 10, 600, 2
 _MOST_NODES = 5_000_000  # in all orders of a population; each takes 16 bytes
@@ -45,7 +46,8 @@ _IDLE_GENERATIONS, _TRIALS = 3, 3
 def is_single_route(problem: Problem) -> bool:
     """Whether one long route, in any order, must serve every stop or is sure to be the cheapest."""
     fleet = problem.resolved_fleet
-    if not LONG_ROUTE <= problem.customers <= _MOST_STOPS or len(fleet.kinds) > 1:
+    most = _MOST_WITH_PICKUPS if problem.pickup.any() else _MOST_STOPS
+    if not LONG_ROUTE <= problem.customers <= most or len(fleet.kinds) > 1:
         return False
     (kind,) = fleet.kinds
     loads = [

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import LONGEST_ARC, Model
 
@@ -45,7 +47,8 @@ def _step_for_rules(model: Model) -> StepParameters:
         saving = model.shortcut if model.shortcut > LONGEST_ARC else 0
         return StepParameters(width=14, saving=saving)
     loads = model.visits["peak"][1 : model.free + 1]
-    stops_a_route = model.capacity * len(loads) // max(int(loads.sum()), 1)
+    # The median, since many small loads make some routes long even if most are short.
+    stops_a_route = model.capacity // max(int(np.sort(loads)[len(loads) // 2]), 1)
     if stops_a_route < _SHORT_ROUTE:
         return StepParameters(removed=max(stops_a_route, 3) + 2, saving=model.shortcut)
     if model.free < model.customers:

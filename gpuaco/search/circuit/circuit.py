@@ -116,6 +116,8 @@ def _weights(sparse: SparseModel, kind: int) -> tuple[float, float]:
         return 1.0, 0.0
     own = sparse.vehicles.kinds[kind]
     by_distance, by_tick = float(own["distance_cost"]), float(own["time_cost"])
+    if sparse.vehicles.itinerary is not None:
+        by_tick += float(sparse.vehicles.itinerary.duties["driving_cost"][kind])
     total = by_distance + by_tick * sparse.vehicles.ticks_a_distance
     return (by_distance / total, by_tick / total) if total else (1.0, 0.0)
 

@@ -204,7 +204,7 @@ class ScaledFleet(Scaled):
 
     def score(self, tour: Tour) -> Score:
         problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
-        lengths, ticks, _, driving, changes = measure_routes(self.sparse, tour)
+        lengths, ticks, _, driving, changes, _ = measure_routes(self.sparse, tour)
         is_left_out = ~problem.is_depot
         is_left_out[self._rows[bare(tour)]] = False
         forgone = math.fsum(problem.prize[is_left_out])

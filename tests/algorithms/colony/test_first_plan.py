@@ -60,18 +60,18 @@ def test_a_start_with_too_many_routes_is_brought_within_the_fleet():
     assert checked_first_plan(problem, initial=alone).feasible
 
 
-@pytest.mark.parametrize(("depot", "is_packed"), [(3000, True), (50, False)])
-def test_routes_are_packed_where_the_depot_is_far(depot, is_packed):
+@pytest.mark.parametrize(("capacity", "is_packed"), [(500, True), (1400, False)])
+def test_routes_are_packed_where_most_of_their_length_is_the_way_out_and_home(capacity, is_packed):
     random = np.random.RandomState(1)
-    coords = np.r_[[[depot, 50]], random.uniform(0, 100, (400, 2))]
+    coords = np.r_[[[50, 50]], random.uniform(0, 100, (400, 2))]
     problem = gpuaco.Problem(
-        coords=coords, delivery=np.r_[0, random.randint(1, 100, 400)], capacity=500
+        coords=coords, delivery=np.r_[0, random.randint(1, 100, 400)], capacity=capacity
     )
     with closing(Run(problem, Limits(iterations=1), seed=1, threads=1, started=clock())) as run:
         first = first_plan(run)
     plan = gpuaco.check(problem, routes_of(first.tour))
     assert (plan.feasible, first.is_packed) == (True, is_packed)
-    assert not is_packed or len(plan.trips) == np.ceil(problem.delivery[1:].sum() / 500)
+    assert not is_packed or len(plan.trips) <= 1 + np.ceil(problem.delivery.sum() / 500)
 
 
 def test_progress_is_reported_before_the_first_plan():

@@ -73,9 +73,12 @@ def test_a_tight_fleet_gets_a_plan_in_regions():
     assert result.feasible
 
 
-def test_a_day_that_cannot_fit_spends_nothing_on_completing_it(monkeypatch):
+@pytest.mark.parametrize("fewest", [False, True])
+def test_a_day_that_cannot_fit_spends_nothing_on_completing_it(monkeypatch, fewest):
     monkeypatch.delattr(RouteRemoval, "go_on")
-    problem = replace(planted("loads", 60, seed=1)[0], vehicles=9, partial=True)
+    monkeypatch.delattr(RouteRemoval, "_completed")
+    problem = planted("loads", 60, seed=1)[0]
+    problem = replace(problem, vehicles=9, partial=True, fewest_vehicles=fewest)
     assert len(solved(problem, iterations=2).unserved) > 0
 
 

@@ -7,7 +7,17 @@ from gpuaco import Problem, Vehicle
 from gpuaco.search.circuit.circuit import circuit_of, places_in
 from gpuaco.search.fleet.scaling import scaled_for
 
-SORTS = ("plane", "open", "globe", "matrix", "one-way", "backhauls", "two-depots", "by-the-hour")
+SORTS = (
+    "plane",
+    "open",
+    "globe",
+    "matrix",
+    "one-way",
+    "backhauls",
+    "two-depots",
+    "by-the-hour",
+    "at-the-wheel",
+)
 
 
 def one_vehicle(sort, stops, seed=0):
@@ -16,6 +26,7 @@ def one_vehicle(sort, stops, seed=0):
     straight = np.linalg.norm(coords[:, None] - coords, axis=2)
     noise = random.uniform(1, 2, (nodes, nodes))
     collects = np.arange(nodes) % 3 == 2
+    driver = Vehicle(distance_cost=0, driving_cost=60, speed_factor=2)
     fields = {
         "open": {"open": True},
         "globe": {"metric": "great-circle"},
@@ -28,6 +39,7 @@ def one_vehicle(sort, stops, seed=0):
         },
         "two-depots": {"depots": [0, 1], "fleet": [Vehicle(start=0, end=1)]},
         "by-the-hour": {"durations": straight * noise**3, "fleet": [Vehicle(time_cost=90)]},
+        "at-the-wheel": {"durations": straight * noise**3, "fleet": [driver]},
     }
     return Problem(coords=coords, vehicles=1, **fields.get(sort, {}))
 
