@@ -53,7 +53,7 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
         run.nearest_miss = decomposition.plans[0].tour()
 
 
-def _within_fewest(run: Run, parameters: Parameters, tour: Tour) -> Tour:
+def _after_removal(run: Run, parameters: Parameters, tour: Tour) -> Tour:
     """Remove routes from a first plan where that pays, or where it is too much for the fleet."""
     removal = RouteRemoval(run, parameters, None)
     if run.stopping() or not (removes_routes(run.problem) or removal.lacks_plan):
@@ -70,7 +70,7 @@ class Decomposition:
     def __init__(self, run: Run, parameters: Parameters, pipeline: Pipeline) -> None:
         self._run, self._parameters, self._pipeline = run, parameters, pipeline
         first = first_plan(run)
-        first = first._replace(tour=_within_fewest(run, parameters, first.tour))
+        first = first._replace(tour=_after_removal(run, parameters, first.tour))
         routes, self._batches = len(RouteSet(first.tour)), None
         if run.gpu:
             from gpuaco.algorithms.colony.device import RegionBatches, Streams, device_layout_for

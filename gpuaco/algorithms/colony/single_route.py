@@ -50,11 +50,10 @@ def is_single_route(problem: Problem) -> bool:
     if not LONG_ROUTE <= problem.customers <= most or len(fleet.kinds) > 1:
         return False
     (kind,) = fleet.kinds
-    loads = [
-        (each.delivery.sum(), each.pickup.sum(), each.capacity) for each in problem.whole_loads
-    ]
-    if any(max(out, back) > capacity for out, back, capacity in loads):
-        return False
+    peak = sum if problem.backhauls == "mixed" else max  # on board in the worst order
+    for loads in problem.whole_loads:
+        if peak((loads.delivery.sum(), loads.pickup.sum())) > loads.capacity:
+            return False
     if problem.has_prize.any() or not is_order_free(problem):
         return False
     if min(problem.vehicles or math.inf, fleet.size) == 1:

@@ -53,6 +53,8 @@ def test_it_matches_a_long_annealing_and_repeats_on_any_threads(monkeypatch, sor
         ({}, True),
         ({"delivery": 1, "capacity": 60}, True),
         ({"delivery": 1, "capacity": 58}, False),
+        ({"delivery": 1, "pickup": 1, "capacity": 118, "vehicles": 1}, True),
+        ({"delivery": 1, "pickup": 1, "capacity": 60, "vehicles": 1}, False),
         ({"open": True}, False),
         ({"max_duration": 500}, False),
         ({"max_duration": 500, "vehicles": 1}, True),
