@@ -49,7 +49,8 @@ def _step_for_rules(model: Model) -> StepParameters:
     loads = model.visits["peak"][1 : model.free + 1]
     # The median, since many small loads make some routes long even if most are short.
     stops_a_route = model.capacity // max(int(np.sort(loads)[len(loads) // 2]), 1)
-    if stops_a_route < _SHORT_ROUTE:
+    # Where stops may be left out, those are the large ones, so routes are longer than that.
+    if stops_a_route < _SHORT_ROUTE and (model.prizes[1:] == REQUIRED).all():
         return StepParameters(removed=max(stops_a_route, 3) + 2, saving=model.shortcut)
     if model.free < model.customers:
         return StepParameters(removed=11, split=64, reconnect=16, width=8, saving=model.shortcut)
