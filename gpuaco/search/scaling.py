@@ -1,11 +1,13 @@
 """Turn a problem's real numbers into the integers that the search adds up exactly."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.checking.reach import round_trips
 from gpuaco.model.fields import Mask
 from gpuaco.model.metrics import Floats
@@ -104,12 +106,20 @@ class Scaled:
         """By node: what leaving the stop out counts for, before any cost does."""
         return np.zeros(len(self.visits))
 
-    @property
+    @cached_property
     def is_wanted(self) -> Mask:
         """By node: whether a plan should serve the stop at any cost, and some vehicle can."""
         return np.arange(len(self.visits)) > 0
 
-    @property
+    @cached_property
+    def least_routes(self) -> int:
+        """The routes that the loads of the wanted stops alone need."""
+        if self.problem.has_reloads:
+            return 1
+        visits = self.visits[self.is_wanted]
+        return vehicles_to_carry(self.sparse.capacity, visits["delivery"], visits["pickup"])
+
+    @cached_property
     def lost_anyway(self) -> float:
         """The importance of the stops that no vehicle can serve."""
         return math.fsum(self.importance[~self.is_wanted])

@@ -115,7 +115,7 @@ def test_short_routes_are_freed_whole_and_held_alone():
     scaled = Scaled(random_problem("capacity", 40))
     _, cutter = plan_and_cutter(scaled, np.arange(1, 41).reshape(10, 4).tolist())
     cuts = [cutter.cut(Extent(free=20, whole=4, fixed=0), key) for key in range(3)]
-    assert [(cut.free, cut.shared, cut.has_stretches) for cut in cuts[:2]] == [(20, 0, False)] * 2
+    assert [(cut.free, cut.shared, cut.stops.min()) for cut in cuts[:2]] == [(20, 0, 0)] * 2
     assert cuts[2] is None
 
 

@@ -6,11 +6,9 @@ from typing import NamedTuple
 from gpuaco.algorithms.colony.long_routes import has_long_routes, reordered
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.runtime.run import Run
 from gpuaco.search.annealing.calibration import PROHIBITIVE, Calibration
 from gpuaco.search.annealing.improve import descended
-from gpuaco.search.fleet.vehicles import REQUIRED
 from gpuaco.search.model import Model, Nodes, Tour
 
 _KICKS = 2  # for each stop of a long route
@@ -22,15 +20,6 @@ class ColonyContext(NamedTuple):
     calibration: Calibration
     parameters: Parameters
     offer: Callable[[Tour], None]  # is given each feasible tour that may be the best
-
-    @property
-    def least_fleet(self) -> int:
-        """The vehicles that the loads alone need."""
-        model, visits = self.model, self.model.visits[: self.model.customers + 1]
-        if self.run.problem.has_reloads:
-            return 1
-        visits = visits[model.prizes == REQUIRED]
-        return vehicles_to_carry(model.capacity, visits["delivery"], visits["pickup"])
 
     @property
     def spares_routes(self) -> bool:
@@ -53,10 +42,10 @@ class ColonyContext(NamedTuple):
         prices = self.calibration.prices(PROHIBITIVE)
         return descended(model or self.model, tour, prices, self.run.stopping, focus)
 
-    def in_order(self, tour: Tour) -> Tour:
-        """Reorder the long routes of a tour of the whole problem."""
-        if not has_long_routes(self.run.problem, tour):
-            return tour
+    def in_order(self, tour: Tour | None) -> Tour | None:
+        """The tour of the whole problem with its long routes reordered, if it has any."""
+        if tour is None or not has_long_routes(self.run.problem, tour):
+            return None
         return reordered(self.run, RouteSet(tour).tour, _KICKS, self.run.seed)
 
     def polished(self, tour: Tour) -> Tour:

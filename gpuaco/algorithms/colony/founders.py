@@ -90,7 +90,7 @@ class Founders:
         style, scale = (_STYLES[number % len(_STYLES)], _HEAT_OF_MANY) if are_many else (_STRICT, 1)
         if style.fewer_routes is not None and self._first_routes and context.spares_routes:
             fewer = round(style.fewer_routes * max(self._first_routes / _MANY_ROUTES, 1))
-            fleet_size = max(self._first_routes - fewer, context.least_fleet - 1, 1)
+            fleet_size = max(self._first_routes - fewer, run.scaled.least_routes - 1, 1)
             model = model.with_most_routes(min(fleet_size, model.most_routes))
         if are_many:
             model = with_prizes_times(model, _PRIZE_FACTORS[number % len(_PRIZE_FACTORS)])

@@ -9,7 +9,12 @@ from gpuaco.algorithms.colony.pheromone import Pheromone
 from gpuaco.algorithms.colony.population import Population
 from gpuaco.algorithms.colony.recombination import Recombination
 from gpuaco.algorithms.colony.regions import annealed_in_regions, search_in_regions
-from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
+from gpuaco.algorithms.colony.route_removal import (
+    RouteRemoval,
+    has_complete_plan,
+    lacks_plan,
+    removes_routes,
+)
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.algorithms.colony.schedule import (
     Regime,
@@ -71,7 +76,7 @@ def evolve(
     removal = RouteRemoval(run, parameters, model)
     if not annealed and removes_routes(run.problem):
         packed = removal.fewest(next(t for t in (run.best, start, NO_ROUTES) if t is not None))
-    if run.problem.fewest_vehicles and removal.is_complete:
+    if run.problem.fewest_vehicles and has_complete_plan(run):
         model = model.with_most_routes(max(run.incumbent.routes, 1))
         annealed = [tour for tour in annealed if len(RouteSet(tour)) <= model.most_routes]
     context = ColonyContext(run, model, calibrate(model), parameters, run.offer)
@@ -94,7 +99,7 @@ def evolve(
             workers.first_generation(Founders(context, start))
         else:
             workers.first_generation(Founders(context, packed, is_packed=True))
-        if len(population) and removal.lacks_plan and not run.stopping():
+        if len(population) and lacks_plan(run) and not run.stopping():
             steps = parameters.foragers * task_steps(parameters, model.customers)
             if (tour := removal.go_on(population.least_broken(), steps)) is not None:
                 population.add(tour)

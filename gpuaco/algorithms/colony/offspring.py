@@ -12,7 +12,7 @@ from gpuaco.search.annealing.cooling import FIXED_PRICES, Cooling
 from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.genetic.plans import Plans
-from gpuaco.search.model import Model, Records, Tour
+from gpuaco.search.model import Records
 from gpuaco.search.rng import numpy_stream
 
 _EXCHANGED = 64  # customers whose routes a child takes from its donor, on average
@@ -45,8 +45,22 @@ class Breeder:
 
     def ant_task(self) -> Task:
         """Ants fill a gap in one of the population's plans."""
-        (row,) = self._population.select(self._random, 1)
-        return self._gap_task(self._context.model, self._population.plans.tours[row])
+        context, parameters, random = self._context, self._context.parameters, self._random
+        (row,), model = self._population.select(random, 1), context.model
+        plan = individual_of(model, self._population.plans.tours[row], 0)
+        centre = 1 + random.randint(model.customers)
+        size = int(schedule.REBUILT * (0.5 + random.random_sample()))
+        start = partial_plans.with_gap(model, plan, centre, size)
+        cooling = Cooling(
+            context.calibration,
+            self._steps,
+            parameters.warm,
+            parameters.cold,
+            context.run.deadline,
+            collect_below=_POOL_BELOW if parameters.recombination else 0.0,
+            quench_at=QUENCH_AT,
+        )
+        return Task(self._key(), model, start, cooling, context.calibration.prices(STARTING))
 
     def wide_brood(self, count: int, length: int) -> Brood:
         """Children that can anneal side by side, each for `length` times the usual steps."""
@@ -89,22 +103,6 @@ class Breeder:
             )
             self._child_stages[steps] = np.concatenate(list(cooling.batches(count=_CHILD_STAGES)))
         return self._child_stages[steps]
-
-    def _gap_task(self, model: Model, tour: Tour) -> Task:
-        context, parameters, random = self._context, self._context.parameters, self._random
-        centre = 1 + random.randint(model.customers)
-        size = int(schedule.REBUILT * (0.5 + random.random_sample()))
-        start = partial_plans.with_gap(model, individual_of(model, tour, 0), centre, size)
-        cooling = Cooling(
-            context.calibration,
-            self._steps,
-            parameters.warm,
-            parameters.cold,
-            context.run.deadline,
-            collect_below=_POOL_BELOW if parameters.recombination else 0.0,
-            quench_at=QUENCH_AT,
-        )
-        return Task(self._key(), model, start, cooling, context.calibration.prices(STARTING))
 
     def _key(self) -> int:
         return int(self._random.random_sample() * 2**53)

@@ -9,7 +9,7 @@ from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.region_solver import RegionResult, RegionTask, anneal_region
 from gpuaco.algorithms.colony.regional_cooling import RegionalCooling
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
-from gpuaco.algorithms.colony.route_removal import RouteRemoval, removes_routes
+from gpuaco.algorithms.colony.route_removal import RouteRemoval, lacks_plan, removes_routes
 from gpuaco.algorithms.colony.route_set import RouteSet
 from gpuaco.errors import StoppedError
 from gpuaco.jit.clock import clock
@@ -55,11 +55,10 @@ def search_in_regions(run: Run, parameters: Parameters, pipeline: Pipeline) -> N
 
 def _after_removal(run: Run, parameters: Parameters, tour: Tour) -> Tour:
     """Remove routes from a first plan where that pays, or where it is too much for the fleet."""
-    removal = RouteRemoval(run, parameters, None)
-    if run.stopping() or not (removes_routes(run.problem) or removal.lacks_plan):
+    if run.stopping() or not (removes_routes(run.problem) or lacks_plan(run)):
         return tour
-    if schedule.regime_for(run, parameters) is not schedule.Regime.REGIONS:
-        removal = RouteRemoval(run, parameters, run.scaled.whole())
+    in_regions = schedule.regime_for(run, parameters) is schedule.Regime.REGIONS
+    removal = RouteRemoval(run, parameters, None if in_regions else run.scaled.whole())
     found = removal.fewest(tour) if removes_routes(run.problem) else removal.completed(tour)
     return tour if found is None else found
 

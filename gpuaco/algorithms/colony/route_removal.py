@@ -9,7 +9,6 @@ from gpuaco.algorithms.colony.mending import Mending
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.placing import Placing, Placings
 from gpuaco.algorithms.colony.route_set import RouteSet
-from gpuaco.checking.proofs import vehicles_to_carry
 from gpuaco.jit.clock import clock
 from gpuaco.model.problem import Problem
 from gpuaco.model.validation import MAX_VALUE
@@ -35,6 +34,16 @@ def removes_routes(problem: Problem) -> bool:
     return problem.fewest_vehicles or (has_fixed_costs and problem.is_timed and is_free)
 
 
+def has_complete_plan(run: Run) -> bool:
+    """Whether the run has a plan that serves all the stops that it should."""
+    return run.incumbent.objective[0] <= run.scaled.lost_anyway
+
+
+def lacks_plan(run: Run) -> bool:
+    """Whether the run has no complete plan, although the loads would fit the fleet."""
+    return not has_complete_plan(run) and run.scaled.least_routes <= run.scaled.fleet_size
+
+
 def _share_for_removal(problem: Problem) -> float:
     """Fixed costs get more of the run, the more they exceed a typical trip to one stop and back."""
     if problem.fewest_vehicles:
@@ -56,19 +65,10 @@ class RouteRemoval:
         self._mending: Mending | None = None
         self._begin(_PARTIAL_SHARE)
 
-    @property
-    def is_complete(self) -> bool:
-        """Whether the run has a plan that serves all the stops that it should."""
-        return self._run.incumbent.objective[0] <= self._run.scaled.lost_anyway
-
-    @property
-    def lacks_plan(self) -> bool:
-        """Whether the run has no complete plan, although the loads would fit the fleet."""
-        return not self.is_complete and self._least_routes() <= self._run.scaled.fleet_size
-
     def fewest(self, tour: Tour) -> Tour | None:
         """The plan of the fewest routes that it finds from this tour, which may break rules."""
-        run, least, share = self._run, self._least_routes(), _share_for_removal(self._run.problem)
+        run = self._run
+        least, share = run.scaled.least_routes, _share_for_removal(run.problem)
         if least > run.scaled.fleet_size:
             return None
         self._begin(min(share, _PARTIAL_SHARE) if run.problem.partial else share)
@@ -134,15 +134,6 @@ class RouteRemoval:
         is_kept = measure_routes(self._run.scaled.sparse, routes.tour).is_broken == 0
         ranked = np.argsort(-routes.stops * is_kept, kind="stable")
         return routes.only(is_kept & routes.mask(ranked[: self._run.scaled.fleet_size]))
-
-    def _least_routes(self) -> int:
-        scaled = self._run.scaled
-        visits = scaled.visits[scaled.is_wanted]
-        if self._run.problem.has_reloads:
-            return 1
-        return max(
-            vehicles_to_carry(scaled.sparse.capacity, visits["delivery"], visits["pickup"]), 1
-        )
 
     def _begin(self, share: float) -> None:
         run = self._run

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.long_routes import has_long_routes
 from gpuaco.algorithms.colony.partial_plans import PartialPlan
 from gpuaco.ants.backend import Colony
 from gpuaco.jit.clock import clock
@@ -58,8 +57,8 @@ def run_on_cpu(context: ColonyContext, colony: Colony, task: Task) -> Offspring:
     if best is None and result.feasible:
         best = result.tour
     last = result.last
-    if best is not None and has_long_routes(context.run.problem, best):
-        last = best = context.in_order(best)
+    if (reordered := context.in_order(best)) is not None:
+        last = best = reordered
     plans = plans_of(context.model, [last])
     return Offspring(
         plans, best, result.route_table, result.prices, result.steps, clock() - started
@@ -70,5 +69,7 @@ def breed_on_cpu(context: ColonyContext, model: Model, brood: Brood) -> Offsprin
     started, steps = clock(), len(brood.donors) * int(brood.stages["steps"].sum())
     route_table = new_route_table(model, _ROUTES_A_BROOD if brood.stages["collecting"][-1] else 0)
     children, best = bred(model, brood, route_table, context.run.halt)
-    best = None if best is None else context.in_order(context.polished(best))
+    best = None if best is None else context.polished(best)
+    if (reordered := context.in_order(best)) is not None:
+        best = reordered
     return Offspring(children, best, route_table, brood.prices, steps, clock() - started)

@@ -149,7 +149,7 @@ def _try_step(
     _rank(model, absent, count, draw(key, 6))
     for left in range(count, 0, -1):
         stop = take_next(removed, left)
-        if model.has_optional_rules and _is_listed(absent.missed, missed, stands_for(model, stop)):
+        if _is_listed(absent.missed, missed, stands_for(model, stop)):
             continue  # its bundle has had its turn
         if not put_back_whole(model, routes, step, stop, wide(_BUDGET), ruined, draw(key, 3), left):
             stop = stands_for(model, stop)
@@ -175,8 +175,7 @@ def _advance(
     halt: Flag,
 ) -> int:
     state, stops = routes.state[0], absent.stops
-    if not model.has_itinerary and model.windows:
-        start_timetable(model, routes)
+    start_timetable(model, routes)
     for number in range(steps):
         if not count or halt[0]:
             break

@@ -171,13 +171,14 @@ def end_step(model: Model, routes: Routes, is_kept: bool, cost: int, used: int) 
 @inlined
 def start_timetable(model: Model, routes: Routes) -> None:
     """Time every route, and state its peak load as a step would, so that links fix the totals."""
-    for route in range(model.fleet_size):
-        retime_route(model, routes, route)
-        totals = routes.route[route]
-        if totals.stops and not model.needs_segments:
-            totals.peak = max(totals.delivery, totals.pickup)
-            reprice(model, routes, route)
-    keep_times(routes)
+    if not model.has_itinerary and model.windows:
+        for route in range(model.fleet_size):
+            retime_route(model, routes, route)
+            totals = routes.route[route]
+            if totals.stops and not model.needs_segments:
+                totals.peak = max(totals.delivery, totals.pickup)
+                reprice(model, routes, route)
+        keep_times(routes)
 
 
 @inlined
@@ -256,8 +257,7 @@ def anneal_by(
     parameters: StepParameters,
     stages: Records,
 ) -> None:
-    if not model.has_itinerary and model.windows:
-        start_timetable(model, routes)
+    start_timetable(model, routes)
     for stage in stages:
         if stage.forgetting:
             chain.progress[0].best_cost = UNLIMITED

@@ -161,8 +161,7 @@ def take_rounds(
 ) -> None:
     """Run these of the stages' rounds. A stage's last round may be a short one."""
     progress, size, number = chain.progress[0], len(work.outcomes), 0
-    if model.windows:
-        start_timetable(model, routes)
+    start_timetable(model, routes)
     for stage in stages:
         for done in range(0, stage.steps, size):
             if first_round <= number < end_round:

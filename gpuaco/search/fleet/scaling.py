@@ -5,6 +5,7 @@ The search numbers the customers from 1, with no depot among them.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -131,7 +132,7 @@ class ScaledFleet(Scaled):
     def importance(self) -> Floats:
         return importance(self.problem)[self._rows]
 
-    @property
+    @cached_property
     def is_wanted(self) -> Mask:
         problem = self.problem
         counts = (importance(problem) > 0) & prospects_of(problem).servable

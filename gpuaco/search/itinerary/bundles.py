@@ -5,7 +5,7 @@ A bundle's stops form a ring, in an order in which they can be inserted.
 
 import numpy as np
 
-from gpuaco.jit.decorators import large
+from gpuaco.jit.decorators import inlined, large
 from gpuaco.model.problem import Problem
 from gpuaco.model.sequencing import bundles_of, service_order
 from gpuaco.search.fleet.vehicles import REQUIRED
@@ -72,6 +72,17 @@ def remove_bundles(model: Model, routes: Routes, removed: Records, count: int, k
             other = wide(stops[other].next_in_bundle)
 
 
+@inlined
+def _route_of_bundle(model: Model, routes: Routes, customer: int) -> int:
+    """The route of the first stop round the ring that has one, or else the fleet's size."""
+    stops, route, stop = model.vehicles.itinerary.stops, model.fleet_size, customer
+    while route == model.fleet_size:
+        route, stop = wide(routes.node[stop].route), wide(stops[stop].next_in_bundle)
+        if stop == customer:
+            break
+    return route
+
+
 @large
 def insert_bundle(
     model: Model, routes: Routes, customer: int, width: int, offered: int, factor: float, key: int
@@ -81,13 +92,9 @@ def insert_bundle(
     An optional stop comes in if it adds less than `factor` times its prize, and with no `factor`
     at any cost. With no `width` every route is asked, or if a kind is `offered`, every idle one.
     """
-    stops, route = model.vehicles.itinerary.stops, model.fleet_size
+    stops = model.vehicles.itinerary.stops
     first = stop = wide(stops[customer].first_in_bundle)
-    while route == model.fleet_size:
-        route, stop = wide(routes.node[stop].route), wide(stops[stop].next_in_bundle)
-        if stop == first:
-            break
-    stop = first
+    route = _route_of_bundle(model, routes, first)
     while True:
         prize = model.vehicles.needs[stop].prize
         budget = int(min(prize * factor, UNLIMITED)) if factor and prize < REQUIRED else _ANY_COST
@@ -112,11 +119,7 @@ def insert_bundle(
 @large
 def withdraw_unless_fitting(model: Model, routes: Routes, customer: int, is_served: bool) -> bool:
     """Say whether the bundle `is_served` on a route that keeps its rules. If not, take it out."""
-    stops, route, stop = model.vehicles.itinerary.stops, model.fleet_size, customer
-    while route == model.fleet_size:
-        route, stop = wide(routes.node[stop].route), wide(stops[stop].next_in_bundle)
-        if stop == customer:
-            break
+    stops, route = model.vehicles.itinerary.stops, _route_of_bundle(model, routes, customer)
     if route == model.fleet_size or (is_served and not routes.route[route].penalty):
         return is_served
     touch(routes, route, start_of(model, route))

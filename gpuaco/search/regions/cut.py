@@ -45,10 +45,6 @@ class Cut(NamedTuple):
     kinds: Tour  # of its routes' vehicles, and then of any idle ones that it is lent
     reloads: Tour  # by place in `stops`: the depot of a reload before it; empty with no itinerary
 
-    @property
-    def has_stretches(self) -> bool:
-        return len(self.stops) > self.free + len(self.routes)
-
 
 def refuse_long_route(stops: int) -> None:
     """Refuse a route of so many stops if it is too long to be walked."""
