@@ -39,7 +39,7 @@ def test_with_too_few_routes_it_keeps_every_rule_and_counts_who_is_absent(make, 
     chain, absences = chain_of(scaled, 2)
     for key in range(10):
         chain.advance(30, key, NEVER_RAISED)
-        is_missing = scaled.is_wanted
+        is_missing = scaled.is_wanted.copy()
         is_missing[bare(chain.tour)] = False
         assert not measure_routes(scaled.sparse, chain.tour).is_broken.any()
         assert len(routes_of(chain.tour)) <= 2
