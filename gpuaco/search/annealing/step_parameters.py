@@ -53,5 +53,7 @@ def _step_for_rules(model: Model) -> StepParameters:
     if stops_a_route < _SHORT_ROUTE and (model.prizes[1:] == REQUIRED).all():
         return StepParameters(removed=max(stops_a_route, 3) + 2, saving=model.shortcut)
     if model.free < model.customers:
-        return StepParameters(removed=11, split=64, reconnect=16, width=8, saving=model.shortcut)
+        return StepParameters(
+            removed=16, longest=10, split=64, reconnect=24, width=10, saving=model.shortcut
+        )
     return StepParameters(saving=model.shortcut)
