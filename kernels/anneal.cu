@@ -45,13 +45,13 @@ struct Trial {
 
 __device__ inline Trial try_step(const ChainModel &model, const Plan &plan, const Plan &own,
                                  const StepParameters &parameters, Prices prices, int used,
-                                 const int *thresholds, i64 temperature, i64 key) {
+                                 const int *thresholds, i64 temperature, i64 key, i64 ruin_key) {
     Trial trial = {};
     trial.limit = 1 + ((temperature * __ldg(thresholds + below(key, 0, 1024))) >> 10);
     u32 centre = model.listed(model.centres, 0, below(key, 1, model.centre_count));
     copy(plan, own, lane(), WARP);
     __syncwarp();
-    Step step = ruin(model, own, parameters, prices, used, centre, draw(key, 2));
+    Step step = ruin(model, own, parameters, prices, used, centre, ruin_key);
     if (!rebuild(model, own, parameters, prices, step, trial.limit, draw(key, 3))) return trial;
     Change change = {step.change, step.used - used};
     Kind kind = change.cost ? WHOLE : UNCHANGED;
@@ -155,9 +155,12 @@ anneal(Limits limits, Chain *chains, u16 *successors, u32 row_length, const int 
             if (!left) break;
             int tried = least(left, warps);
             Trial trial = {};
+            // The round waits for its largest step, so all cut strings of the same lengths.
+            const i64 ruin_key = draw(draw(progress.key, progress.step), 2);
             if (warp < tried)
                 trial = try_step(model, plan, plan.later(warp), parameters, progress.prices, used,
-                                 thresholds, temperature, draw(progress.key, progress.step + warp));
+                                 thresholds, temperature, draw(progress.key, progress.step + warp),
+                                 ruin_key);
             has_changed = keep_changes(model, plan, trial, outcomes, progress, used);
             left -= tried, progress.step += tried;
             if (progress.step % PRICE_PERIOD < tried) adapt_prices(model, plan, *stage, progress);

@@ -17,6 +17,24 @@ struct Place {
     Totals totals;  // with the customer
 };
 
+// A fleet's route with the customer at this place, whose load counts the customer already. Where the
+// order of stops changes neither the peak load nor any waiting, the sums spare a drive along it.
+__device__ inline Assessment assessment_by_sums(const ChainModel &model, const Plan &plan,
+                                                const Insertion &insertion, const Place &place) {
+    const VehicleKind &kind = model.kind_of(place.route);
+    const u32 before = place.before, customer = insertion.customer, after = place.after;
+    const i64 in = model.arc_into(before, customer), out = model.arc(customer, after);
+    const i64 past = model.arc(before, after);
+    const Assessment &old = place.totals.assessment;
+    Segment whole = {};
+    whole.peak = place.totals.load.peak;
+    whole.duration = old.duration + insertion.goods.duration + model.travel(before, customer, kind.pace) +
+                     model.travel(customer, after, kind.pace) - model.travel(before, after, kind.pace);
+    return assess(model.rules, kind, whole, old.distance + in + out - past + model.needs_of(customer).distance,
+                  old.breaches + (in >= FORBIDDEN) + (out >= FORBIDDEN) - (past >= FORBIDDEN),
+                  further_excess(model, plan, place.route, before, customer));
+}
+
 // The place after the node `near`, or with `ahead` the one before it. One that cannot cost less
 // than `budget` may be left unfinished.
 __device__ inline Place place_beside(const ChainModel &model, const Plan &plan, Prices prices,
@@ -46,7 +64,10 @@ __device__ inline Place place_beside(const ChainModel &model, const Plan &plan, 
     }
     place.cost = WINDOWS ? place.detour : most(place.detour, -(i64)model.shortcut);
     if ((SEGMENTS || SUMS_DURATION) && place.cost + rise < budget) {
-        if (SEGMENTS) place.totals = trace(model, plan, place.route, before, customer);
+        if (FLEET && !WINDOWS && !model.rules.first_load_mixes)
+            place.totals.assessment = assessment_by_sums(model, plan, insertion, place);
+        else if (SEGMENTS)
+            place.totals = trace(model, plan, place.route, before, customer);
         i64 exact = penalty(model, prices, place.totals) - penalty(model, prices, old);
         rise = most(rise, exact - (FLEET ? place.detour : 0));
     }

@@ -42,7 +42,7 @@ struct Plan {
         times_at = words_for(model.nodes() * sizeof(Links));
         loads_at = times_at + (WINDOWS ? words_for(2 * model.nodes() * sizeof(Number)) : 0);
         route_times_at = loads_at + words_for(model.fleet_size * sizeof(RouteLoad));
-        size = route_times_at + (FLEET ? 2 : TIMED) * model.fleet_size;
+        size = route_times_at + (FLEET ? 3 : TIMED) * model.fleet_size;
     }
     // The k-th of the plans that follow this one in memory.
     __device__ Plan later(u32 k) const {
@@ -74,7 +74,9 @@ struct Plan {
     }
     __device__ void set_totals(u32 route, const Totals &totals) const {
         load(route) = totals.load;
-        if (FLEET) assessment(route) = totals.assessment;
+        Assessment kept = totals.assessment;
+        if (WINDOWS) kept.distance = kept.duration = kept.breaches = 0;  // which frees registers
+        if (FLEET) assessment(route) = kept;
         else if (TIMED) route_time(route) = totals.time;
     }
 };
@@ -114,10 +116,29 @@ __device__ inline void walk(const ChainModel &model, const Plan &plan, u32 route
     }
 }
 
+// By how much a route passes its vehicle's limits on the loads after the first.
+__device__ inline i64 further_excess(const ChainModel &model, const Plan &plan, u32 route, u32 before,
+                                     u32 customer) {
+    const u32 kind = model.slot(route).kind, loads = model.rules.load_count;
+    i64 excess = 0;
+    for (u32 load = 0; load < loads; ++load) {
+        FurtherGoods sum = {0, 0, 0};
+        walk(model, plan, route, before, customer, [&](u32, u32 next) {
+            if (next > model.customers) return;
+            FurtherGoods goods = model.row_of<FurtherGoods>(model.further_goods, next * loads + load);
+            sum = {sum.delivery + goods.delivery, sum.pickup + goods.pickup,
+                   most(sum.peak + goods.delivery, sum.pickup + goods.peak)};
+        });
+        i64 peak = model.rules.loads_mix ? sum.peak : most(sum.delivery, sum.pickup);
+        excess += most(peak - model.row_of<i64>(model.further_limits, kind * loads + load), 0ll);
+    }
+    return excess;
+}
+
 // The twin of `appraise` in gpuaco/search/fleet/routes.py.
 __device__ inline Totals appraise(const ChainModel &model, const Plan &plan, u32 route, u32 before,
                                   u32 customer) {
-    const u32 kind = model.slot(route).kind, loads = model.rules.load_count;
+    const u32 kind = model.slot(route).kind;
     const double pace = model.kind(kind).pace;
     Segment run = model.visit(model.start_of(route));
     i64 distance = 0, breaches = 0;
@@ -130,20 +151,9 @@ __device__ inline Totals appraise(const ChainModel &model, const Plan &plan, u32
         ++stops, distance += model.needs_of(next).distance, breaches += model.is_barred(next, kind);
     });
     if (!model.rules.first_load_mixes) run.peak = most(run.delivery, run.pickup);
-    i64 excess = breaches * model.rules.breach;
-    for (u32 load = 0; load < loads; ++load) {
-        FurtherGoods sum = {0, 0, 0};
-        walk(model, plan, route, before, customer, [&](u32, u32 next) {
-            if (next > model.customers) return;
-            FurtherGoods goods = model.row_of<FurtherGoods>(model.further_goods, next * loads + load);
-            sum = {sum.delivery + goods.delivery, sum.pickup + goods.pickup,
-                   most(sum.peak + goods.delivery, sum.pickup + goods.peak)};
-        });
-        i64 peak = model.rules.loads_mix ? sum.peak : most(sum.delivery, sum.pickup);
-        excess += most(peak - model.row_of<i64>(model.further_limits, kind * loads + load), 0ll);
-    }
+    i64 excess = further_excess(model, plan, route, before, customer);
     Totals totals = totals_of(run, stops);
-    if (stops) totals.assessment = assess(model.rules, model.kind(kind), run, distance, excess);
+    if (stops) totals.assessment = assess(model.rules, model.kind(kind), run, distance, breaches, excess);
     return totals;
 }
 

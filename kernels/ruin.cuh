@@ -19,7 +19,6 @@ struct Step {
 
 struct String {
     u32 route, around;
-    int place;  // of `around` among the centre's neighbours
     u32 first;
     int length, gap, kept;  // it leaves `kept` customers in place after the first `gap`
 };
@@ -38,7 +37,7 @@ __device__ inline int choose_routes(const ChainModel &model, const Plan &plan, u
             is_open &= route != from_lane(string.route, earlier);
         for (int first; found < wanted && (first = first_lane(is_open)) >= 0; ++found) {
             u32 chosen = from_lane(route, first), around = from_lane(customer, first);
-            if (lane() == found) string = {chosen, around, base + first};
+            if (lane() == found) string = {chosen, around};
             is_open &= route != chosen;
         }
     }
@@ -182,7 +181,7 @@ __device__ inline Step ruin(const ChainModel &model, const Plan &plan, const Ste
     if (has_route) {
         totals = plan.totals(step.route = string.route);
         step.change = -penalty(model, prices, totals);
-        i64 string_key = draw(key, 17 + string.place);
+        i64 string_key = draw(key, 16 + lane());
         step.cut = grow(model, plan, parameters, longest, (int)totals.load.stops, string_key, string);
     }
     remove_strings(model, plan, string, totals, step);

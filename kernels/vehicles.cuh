@@ -31,7 +31,8 @@ struct FleetRules {
 };
 
 struct alignas(16) Assessment {
-    i64 cost, overload, overtime, unused;
+    i64 cost, overload, overtime;
+    i64 distance, duration, breaches;  // the sums from which those follow
 };
 
 __device__ inline i64 paced(double pace, i64 ticks) {
@@ -43,7 +44,7 @@ __device__ inline i64 paced(double pace, i64 ticks) {
 
 // Each product is rounded before it is added, so fused multiply-add can change nothing.
 __device__ inline Assessment assess(const FleetRules &rules, const VehicleKind &kind, Segment whole,
-                                    i64 distance, i64 excess) {
+                                    i64 distance, i64 breaches, i64 further_excess) {
     i64 cost = kind.fixed_cost + (i64)((double)distance * kind.distance_cost) +
                (i64)((double)whole.duration * kind.time_cost);
     if (rules.balance_weight != 0.0) {
@@ -54,5 +55,6 @@ __device__ inline Assessment assess(const FleetRules &rules, const VehicleKind &
     i64 late = whole.warp + most(whole.duration - kind.max_duration, 0ll);
     if (distance > kind.max_distance)
         late += 1 + (i64)((double)(distance - kind.max_distance) * rules.ticks_a_distance);
-    return {cost, most(whole.peak - kind.capacity, 0ll) + excess, late, 0};
+    i64 overload = most(whole.peak - kind.capacity, 0ll) + breaches * rules.breach + further_excess;
+    return {cost, overload, late, distance, whole.duration, breaches};
 }

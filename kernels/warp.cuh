@@ -37,10 +37,31 @@ template <class T> __device__ inline T from_lane(T value, int source) {
     return __shfl_sync(ALL_LANES, value, source);
 }
 
-template <class T> __device__ inline T warp_sum(T value) {
+// From sm_80 on, one instruction reduces 32 bits over a warp, so 64 bits go in parts.
+#if __CUDA_ARCH__ >= 800
+__device__ inline i64 warp_sum(i64 value) {
+    const u32 part = (1 << 21) - 1;
+    u64 low = __reduce_add_sync(ALL_LANES, (u32)value & part);
+    u64 middle = __reduce_add_sync(ALL_LANES, (u32)(value >> 21) & part);
+    u64 high = __reduce_add_sync(ALL_LANES, (u32)(value >> 42));
+    return (i64)(low + (middle << 21) + (high << 42));
+}
+
+__device__ inline i64 warp_least(i64 value) {
+    int own = (int)(value >> 32), high = __reduce_min_sync(ALL_LANES, own);
+    return (i64)((u64)high << 32 | __reduce_min_sync(ALL_LANES, own == high ? (u32)value : ~0u));
+}
+#else
+__device__ inline i64 warp_sum(i64 value) {
     for (int gap = WARP / 2; gap; gap /= 2) value += __shfl_xor_sync(ALL_LANES, value, gap);
     return value;
 }
+
+__device__ inline i64 warp_least(i64 value) {
+    for (int gap = WARP / 2; gap; gap /= 2) value = least(value, __shfl_xor_sync(ALL_LANES, value, gap));
+    return value;
+}
+#endif
 
 // The sum over the lanes from `first` to `last`, which each lane chooses for itself.
 template <class T> __device__ inline T sum_over_lanes(T value, int first, int last) {
@@ -58,8 +79,7 @@ __device__ inline int first_lane(bool flag) { return __ffs(__ballot_sync(ALL_LAN
 // The lowest lane that offers the least cost, if that is under `best`, which it then lowers; or -1.
 __device__ inline int cheapest_lane(i64 &best, i64 offer) {
     if (!in_any_lane(offer < best)) return -1;
-    best = offer;
-    for (int gap = WARP / 2; gap; gap /= 2) best = least(best, __shfl_xor_sync(ALL_LANES, best, gap));
+    best = warp_least(offer);
     return first_lane(offer == best);
 }
 

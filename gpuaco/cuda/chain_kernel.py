@@ -54,7 +54,7 @@ class Variant(NamedTuple):
     def workspace_words(self, customers: int, fleet_size: int, warps: int) -> int:
         """The best plan's successors, the plan, and each warp's copy, as in kernels/plan.cuh."""
         nodes, number = node_count(customers, fleet_size), 8 if self.wide else 4
-        plan = _words(8 * nodes) + fleet_size * (_words(4 * number) + self.timed + self.fleet)
+        plan = _words(8 * nodes) + fleet_size * (_words(4 * number) + self.timed + 2 * self.fleet)
         if self.windows:
             plan += _words(2 * number * nodes)
         return _words(2 * nodes) + (1 + warps) * plan

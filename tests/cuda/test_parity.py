@@ -223,6 +223,12 @@ def test_a_wrong_chain_is_caught(spoil, right, wrong):
     assert "plans" in variant_differences(Gpu(FakeCupy()), PLAIN, 400)
 
 
+@pytest.mark.parametrize("variant", [PLAIN, chain_kernel.FLEET_VARIANTS[0]], ids=["plain", "fleet"])
+def test_the_reductions_of_newer_cards_give_the_same_chain(spoil, variant):
+    spoil("#if __CUDA_ARCH__ >= 800", "#if 1")
+    assert variant_differences(Gpu(FakeCupy()), variant, 400) == []
+
+
 def test_a_wrong_change_of_vehicle_is_caught(spoil):
     spoil("if (has_stops && !WINDOWS) entry", "if (has_stops && WINDOWS) entry")
     assert "plans" in variant_differences(Gpu(FakeCupy()), chain_kernel.FLEET_VARIANTS[0], 600)

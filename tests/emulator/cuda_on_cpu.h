@@ -30,6 +30,12 @@ template <class T> T shuffle(int site, unsigned mask, T value, int source) {
     return (T)meet(site, SHUFFLE, mask, value, source & 31);
 }
 
+template <class T, class Join> T reduce(int site, unsigned mask, T value, Join join) {
+    static_assert(sizeof(T) == 4);
+    for (int gap = 16; gap; gap /= 2) value = join(value, shuffle(site, mask, value, lane() ^ gap));
+    return value;
+}
+
 // Fibres switch only at meetings, so a plain update is atomic.
 template <class T, class Change> UNWATCHED T update(T *place, Change change) {
     note_atomic(place, sizeof(T));
@@ -66,6 +72,10 @@ template <class... T> void call(void (*kernel)(T...), void **arguments) {
 #define __shfl_xor_sync(mask, value, bits) __shfl_sync(mask, value, emulator::lane() ^ (bits))
 #define __shfl_up_sync(mask, value, gap) \
     __shfl_sync(mask, value, emulator::lane() - (emulator::lane() >= (gap) ? (gap) : 0))
+#define __reduce_add_sync(mask, value) \
+    emulator::reduce(__COUNTER__, mask, value, [](auto a, auto b) { return a + b; })
+#define __reduce_min_sync(mask, value) \
+    emulator::reduce(__COUNTER__, mask, value, [](auto a, auto b) { return b < a ? b : a; })
 #define __ballot_sync(mask, flag) (unsigned)emulator::meet(__COUNTER__, emulator::VOTE, mask, flag)
 #define __any_sync(mask, flag) (__ballot_sync(mask, flag) != 0)
 #define __popc __builtin_popcount

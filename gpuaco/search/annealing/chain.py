@@ -144,12 +144,16 @@ def try_step(
     parameters: StepParameters,
     temperature: int,
     key: int,
+    ruin_key: int,
 ) -> Trial:
-    """Ruin and rebuild, in the journal. `end_step` must follow."""
+    """Ruin and rebuild, in the journal. `end_step` must follow.
+
+    The `ruin_key` sets the number and the lengths of the strings, and `key` all else.
+    """
     state = routes.state[0]
     allowance = allowance_for(temperature, key)
     limit, centre = state.cost + allowance, wide(chain.centres[below(key, 1, len(chain.centres))])
-    count = ruin_and_settle(model, routes, parameters, chain.removed, centre, draw(key, 2))
+    count = ruin_and_settle(model, routes, parameters, chain.removed, centre, ruin_key)
     ruined = state.touched
     is_accepted = rebuild(model, routes, parameters, chain.removed, count, limit, draw(key, 3))
     return Trial(is_accepted, allowance, ruined, count)
@@ -196,7 +200,8 @@ def _take_steps(
         if changed:
             keep_if_best(model, routes, chain)
         key, cost, used = draw(progress.key, progress.step), state.cost, state.used
-        changed = try_step(model, routes, chain, parameters, stage.temperature, key).is_accepted
+        trial = try_step(model, routes, chain, parameters, stage.temperature, key, draw(key, 2))
+        changed = trial.is_accepted
         end_step(model, routes, changed, cost, used)
         progress.step += 1
         if progress.step % PRICE_PERIOD == 0:

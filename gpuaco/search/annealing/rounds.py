@@ -2,6 +2,9 @@
 
 The steps of a round all start from the same plan. One change is then made as it was found, and
 each of the others as a patch, if the arcs that it cuts are still there and it is still accepted.
+
+A round lasts as long as its largest step, so all its steps cut strings of the same lengths, each
+around a centre of its own.
 """
 
 from typing import Any, NamedTuple
@@ -115,16 +118,15 @@ def _take_round(
     """Say whether the plan changed. `try_step` is large, so it is called from one place."""
     state, progress, tally = routes.state[0], chain.progress[0], work.tally[0]
     cost, used, first = state.cost, state.used, -1
+    ruin_key = draw(draw(progress.key, progress.step), 2)
     for turn in range(steps + 1):
         is_rerun = turn == steps
         if is_rerun and first < 0:
             return False
         key = draw(progress.key, progress.step + (first if is_rerun else turn))
-        trial = try_step(model, routes, chain, parameters, temperature, key)
+        trial = try_step(model, routes, chain, parameters, temperature, key, ruin_key)
         kind, moves = UNCHANGED, 0
-        is_whole = (
-            reconnects(parameters, draw(key, 2)) or trial.ruined + trial.removed > MAX_REMOVED
-        )
+        is_whole = reconnects(parameters, ruin_key) or trial.ruined + trial.removed > MAX_REMOVED
         if trial.is_accepted and not is_whole and not is_rerun:
             kind, moves = _note_and_undo(
                 model, routes, chain, trial, work.patches[turn], cost, used

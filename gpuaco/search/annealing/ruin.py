@@ -70,7 +70,7 @@ def ruin(
         totals = routes.route[routes.node[customer].route]
         if totals.touched or customer > model.free:
             continue
-        string_key = draw(key, 17 + k)
+        string_key = draw(key, 16 + routes.state[0].touched)
         length = 1 + below(string_key, 0, min(totals.stops, longest))
         kept = 0
         if length > 1 and length < totals.stops and below(string_key, 1, 256) < parameters.split:
