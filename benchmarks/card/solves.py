@@ -29,7 +29,7 @@ def counting_steps():
 
     def counted_ends(batch):
         ends = ends_of(batch)
-        on_card.append(ends.progress)
+        on_card.extend(each.progress for each in ends)
         return ends
 
     with (

@@ -139,16 +139,19 @@ def rare_cases(variant: str) -> None:
 def device(variant: str) -> None:
     """What the CPU does for a GPU, and the twin against which a GPU is checked. It needs none."""
     from gpuaco.algorithms.colony.device import broods
-    from gpuaco.cuda.packing import node_count, tour_from, write_successors
+    from gpuaco.cuda.chain_kernel import node_count
     from gpuaco.cuda.parity import on_cpu, sample_stages, sample_start
+    from gpuaco.cuda.successors import LAST, store_last_plans, tour_from, write_successors
+    from gpuaco.search.genetic.plans import new_plans
 
     model = (context := _context(variant)).model
     on_cpu(sample_start(model, key=0), sample_stages(model, 2), warps=1)
     broods.crossed_children(model, brood := _brood(context), _tour(1))
     broods.to_repair(breed_on_cpu(context, model, brood), 0)
-    successors = np.zeros(node_count(model.customers, model.fleet_size), np.uint16)
+    successors = np.zeros((1, 2, node_count(model.customers, model.fleet_size)), np.uint16)
     write_successors(model, _tour(1), successors)
-    tour_from(model, successors)
+    tour_from(model, successors[0, LAST])
+    store_last_plans(model, successors, new_plans(model, 1))
 
 
 def paper(algorithm: str) -> None:

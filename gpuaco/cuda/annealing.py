@@ -12,18 +12,18 @@ from gpuaco.cuda.gpu import WARP, Gpu
 from gpuaco.cuda.packing import (
     ChainStart,
     DeviceMatrices,
-    Successors,
+    chains_of,
     is_wide,
     packed_chains,
     packed_limits,
-    tour_from,
     widened,
 )
 from gpuaco.cuda.structs import CHAIN
+from gpuaco.cuda.successors import BEST, LAST, Successors, tour_from
 from gpuaco.jit.clock import clock
 from gpuaco.search.annealing.chain import PRICE_PERIOD, STAGE, THRESHOLDS
 from gpuaco.search.annealing.cooling import Cooling
-from gpuaco.search.model import Records, Tour
+from gpuaco.search.model import Model, Records, Tour
 from gpuaco.search.penalties import Prices
 
 # Far under the 2 s at which a display GPU kills a launch, and quick to answer Ctrl-C.
@@ -58,17 +58,24 @@ class LaunchPace:
 
 
 class ChainEnds(NamedTuple):
-    starts: Sequence[ChainStart]
+    """Where the chains of one start have got to."""
+
+    model: Model
     progress: Records  # by chain, as `structs.PROGRESS`
     successors: Successors
 
+    @property
+    def leader(self) -> int:
+        """The chain that met the cheapest feasible plan, or failing that, that ended cheapest."""
+        return int(np.lexsort((self.progress["cost"], self.progress["best_cost"]))[0])
+
     def last(self, chain: int) -> Tour:
-        return tour_from(self.starts[chain].model, self.successors[chain, 0])
+        return tour_from(self.model, self.successors[chain, LAST])
 
     def best(self, chain: int) -> Tour | None:
         """The cheapest feasible plan that the chain kept."""
-        model, successors = self.starts[chain].model, self.successors[chain, 1]
-        return tour_from(model, successors) if successors[model.customers + 1] else None
+        successors = self.successors[chain, BEST]
+        return tour_from(self.model, successors) if successors[self.model.customers + 1] else None
 
     def prices(self, chain: int) -> Prices:
         return Prices(*self.progress["prices"][chain].item())
@@ -104,13 +111,14 @@ class DeviceChains:
             *(np.uint32(successors.shape[2]), matrices.on_device, *tables),
         )
         words = self.shape.global_words
-        self._workspaces = gpu.zeros((len(starts) * words * WORD,), np.uint8), np.uint32(words)
+        self._workspaces = gpu.zeros((len(chains) * words * WORD,), np.uint8), np.uint32(words)
 
     def advance(self, stages: Sequence[Records], pace: LaunchPace) -> None:
-        """Run each chain's stages, in short launches. How they are cut up changes no result."""
+        """Run each start's stages, in short launches. How they are cut up changes no result."""
         table = np.zeros((len(stages), max(map(len, stages))), STAGE)
         for row, own in zip(table, stages, strict=True):
             row[: len(own)] = own
+        table = table.repeat([start.chains for start in self.starts], axis=0)
         uploaded, done = self._gpu.upload(table), 0
         variant, warps, shared_bytes, _ = self.shape
         rounds = int((-(-table["steps"] // warps)).sum(axis=1).max())
@@ -124,7 +132,7 @@ class DeviceChains:
             done = end
 
     def cool(self, coolings: Sequence[Cooling], pace: LaunchPace) -> None:
-        """Run each chain's cooling. Equal ones are worked out once."""
+        """Run each start's cooling. Equal ones are worked out once."""
         distinct = {cooling: place for place, cooling in enumerate(dict.fromkeys(coolings))}
         places = [distinct[cooling] for cooling in coolings]
         batches = (cooling.batches(_STAGE_STEPS) for cooling in distinct)
@@ -133,7 +141,10 @@ class DeviceChains:
             if pace.stop():
                 break
 
-    def ends(self) -> ChainEnds:
+    def ends(self) -> list[ChainEnds]:
         progress = self._gpu.download(self._chains).view(CHAIN)["progress"]
-        successors = self._gpu.download(self._successors).reshape(len(self.starts), 2, -1)
-        return ChainEnds(self.starts, progress, successors)
+        successors = self._gpu.download(self._successors).reshape(len(progress), 2, -1)
+        return [
+            ChainEnds(start.model, progress[own], successors[own])
+            for start, own in zip(self.starts, chains_of(self.starts), strict=True)
+        ]

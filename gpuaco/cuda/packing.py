@@ -1,6 +1,7 @@
 """The arrays of many chains, joined so that a few transfers carry them to the device and back."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,16 +10,13 @@ from numpy.typing import NDArray
 from gpuaco.cuda.chain_kernel import node_count
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.structs import CHAIN, LIMITS, LISTS, MATRICES, TABLES, visit_struct
+from gpuaco.cuda.successors import Successors, write_successors
 from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.step_parameters import StepParameters
 from gpuaco.search.fleet.dense import with_counts
-from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, kinds_of
+from gpuaco.search.model import UNLIMITED, Integers, Model, Nodes, Records, Tour
 from gpuaco.search.penalties import Prices
-from gpuaco.search.routes import new_routes
 from gpuaco.search.segment import Segment
-from gpuaco.search.tours import load_tour
-
-Successors = NDArray[np.uint16]  # by node, numbered as in `Routes`
 
 _NARROW_LIMIT = 1 << 30  # so that the sum of two numbers fits 32 bits too
 _COLUMN = {name: place for place, name in enumerate(Segment._fields)}
@@ -28,25 +26,40 @@ _NARROW_VISIT, _WIDE_VISIT = visit_struct("i4"), visit_struct("i8")
 
 
 class ChainStart(NamedTuple):
+    """So many chains of one model. The tour and the centres are shared, or have a row for each.
+
+    Python holds the GIL, so it handles the chains of a start as one, however many they are.
+    """
+
     model: Model
     tour: Tour
-    centres: Nodes
-    key: int
+    centres: Nodes  # a row may end in zeros
+    key: int  # chain k draws on `key ^ k`
     prices: Prices
     step: StepParameters
-    best_cost: int = UNLIMITED  # only a cheaper plan counts as the chain's best
+    best_cost: int = UNLIMITED  # only a cheaper plan counts as a chain's best
+    chains: int = 1
 
 
 def with_spare_vehicles(model: Model, tours: Tour) -> Model:
     """A few more than any of the tours uses, since each takes room in shared memory."""
+    tours = np.atleast_2d(tours)
+    used = np.zeros((len(tours), max(model.kinds, 1)), np.int64)
+    _count_routes(tours, used)
+    routes = int(used.sum(axis=1).max())
     if model.has_fleet:
-        counts, rows = model.vehicles.kinds["count"], map(kinds_of, np.atleast_2d(tours))
-        used = np.array([np.bincount(kinds, minlength=len(counts)) for kinds in rows])
-        return with_counts(
-            model, np.minimum(used.max(axis=0) + 2 + used.sum(axis=1).max() // 4, counts)
-        )
-    routes = int(np.count_nonzero(tours[..., :-1] * (tours[..., 1:] == 0), axis=-1).max())
+        counts = np.minimum(used.max(axis=0) + 2 + routes // 4, model.vehicles.kinds["count"])
+        return with_counts(model, counts)
     return model._replace(fleet_size=min(routes + 2 + routes // 16, model.fleet_size))
+
+
+@compiled
+def _count_routes(tours: Tour, used: Integers) -> None:
+    """Count each tour's routes of each kind of vehicle."""
+    for row in range(len(tours)):
+        for place in range(1, tours.shape[1]):
+            if tours[row, place] <= 0 < tours[row, place - 1]:
+                used[row, -tours[row, place]] += 1
 
 
 class Joined:
@@ -99,7 +112,7 @@ class DeviceMatrices(Joined):
 
 class PackedChains(NamedTuple):
     chains: Records
-    successors: Successors  # for each chain, its plan and then its best plan
+    successors: Successors
     lists: Nodes
     visits: Records
 
@@ -108,23 +121,36 @@ def packed_chains(starts: Sequence[ChainStart], matrices: DeviceMatrices) -> Pac
     visits = Joined(start.model.visits for start in starts)
     tables = _Tables(start.model for start in starts)
     lists = Joined([*tables.arrays, *(array for start in starts for array in _lists_of(start))])
-    nodes = max(node_count(start.model.customers, start.model.fleet_size) for start in starts)
-    successors, records = np.zeros((len(starts), 2, nodes), np.uint16), []
-    for start, row in zip(starts, successors, strict=True):
+    records = []
+    for start in starts:
         model = start.model
-        write_successors(model, start.tour, row[0])
         layout = (
             *(matrices.place_of(getattr(model, name)) for name in MATRICES),
             visits.place_of(model.visits),
             *map(lists.place_of, _lists_of(start)),
             *(model.customers, model.free, model.fleet_size, model.pinned),
-            *(model.neighbours.shape[1], len(start.centres), model.shortcut),
+            *(model.neighbours.shape[1], start.centres.shape[-1], model.shortcut),
             *tables.layout_of(model, lists),
         )
         records.append((layout, start.step, (start.key, 0, 0, start.best_cost, start.prices)))
+    chains = np.array(records, CHAIN).repeat([start.chains for start in starts])
+    nodes = max(node_count(start.model.customers, start.model.fleet_size) for start in starts)
+    successors, layouts = np.zeros((len(chains), 2, nodes), np.uint16), chains["layout"]
+    for start, own in zip(starts, chains_of(starts), strict=True):
+        numbers = np.arange(start.chains, dtype=np.uint32)
+        chains["progress"]["key"][own] ^= numbers
+        write_successors(start.model, start.tour, successors[own])
+        if start.centres.ndim > 1:
+            layouts["centres"][own] += numbers * start.centres.shape[1]
+            layouts["centre_count"][own] = np.count_nonzero(start.centres, axis=1)
     firsts = sorted({visits.place_of(start.model.visits) for start in starts})
     table = _visit_table(visits.flat(np.int64), firsts, starts[0].model.windows)
-    return PackedChains(np.array(records, CHAIN), successors, lists.flat(np.uint32), table)
+    return PackedChains(chains, successors, lists.flat(np.uint32), table)
+
+
+def chains_of(starts: Sequence[ChainStart]) -> list[slice]:
+    """The places of each start's chains in a batch."""
+    return list(starmap(slice, pairwise(accumulate((each.chains for each in starts), initial=0))))
 
 
 def packed_limits(model: Model) -> Records:
@@ -166,53 +192,3 @@ def is_wide(visits: Records) -> bool:
 
 def widened(visits: Records) -> Records:
     return visits.astype(_WIDE_VISIT)
-
-
-def tour_from(model: Model, successors: Successors) -> Tour:
-    tour = np.zeros(model.customers + model.fleet_size, np.int32)
-    _follow(successors, model.customers, model.fleet_size, tour)
-    if model.has_fleet:
-        is_used = successors[model.customers + 1 :: 2][: model.fleet_size] <= model.customers
-        kinds = model.vehicles.slots["kind"][:-1][is_used].astype(np.int32)
-        tour[np.flatnonzero(tour == 0)[: len(kinds)]] = -kinds
-    return tour[: model.customers + model.most_routes]
-
-
-def write_successors(model: Model, tour: Tour, successors: Successors) -> None:
-    if model.has_fleet:
-        routes = new_routes(model, 0.0, 0.0)
-        load_tour(model, routes, tour)
-        successors[: len(routes.node)] = successors_of(model, routes.node)
-    else:
-        _link_tour(tour, model.customers, model.fleet_size, successors)
-
-
-def successors_of(model: Model, nodes: Records) -> Nodes:
-    """A stop that is left out has none."""
-    return np.where(nodes["route"] == model.fleet_size, 0, nodes["succ"])
-
-
-@compiled
-def _link_tour(tour: Tour, customers: int, fleet_size: int, successors: Successors) -> None:
-    """Number the routes as `load_tour` does, which adds those beyond the fleet to the last."""
-    for route in range(fleet_size):
-        start = customers + 1 + 2 * route
-        successors[start] = successors[start + 1] = start + 1
-    start = at = customers + 1
-    for stop in tour:
-        if stop:
-            successors[at], successors[stop], at = stop, start + 1, stop
-        elif at != start and start + 2 < customers + 1 + 2 * fleet_size:
-            start = at = start + 2
-
-
-@compiled
-def _follow(successors: Successors, customers: int, fleet_size: int, tour: Tour) -> None:
-    length = 0
-    for route in range(fleet_size):
-        node = successors[customers + 1 + 2 * route]
-        is_used = node <= customers
-        while node <= customers:
-            tour[length], node, length = node, successors[node], length + 1
-        if is_used:
-            length += 1

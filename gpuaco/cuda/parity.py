@@ -7,12 +7,13 @@ import numpy as np
 from gpuaco.ants.backend import NO_ROUTES
 from gpuaco.ants.cpu import CpuColony
 from gpuaco.ants.rule import FULL_TRAIL, Rule, Update, share
-from gpuaco.cuda.annealing import DeviceChains, LaunchPace
+from gpuaco.cuda.annealing import ChainEnds, DeviceChains, LaunchPace
 from gpuaco.cuda.ants import CudaColony
 from gpuaco.cuda.chain_kernel import BlockRoom, Variant
 from gpuaco.cuda.gpu import Gpu
-from gpuaco.cuda.packing import ChainStart, successors_of, with_spare_vehicles
+from gpuaco.cuda.packing import ChainStart, with_spare_vehicles
 from gpuaco.cuda.samples import plain_rule, sample_model
+from gpuaco.cuda.successors import LAST
 from gpuaco.search.annealing.calibration import calibrate
 from gpuaco.search.annealing.chain import Chain, new_chain
 from gpuaco.search.annealing.cooling import Cooling
@@ -20,7 +21,7 @@ from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.construction.completion import with_vehicles
 from gpuaco.search.fleet.dense import without_fleet
-from gpuaco.search.model import Model, Records, Tour, free_customers
+from gpuaco.search.model import UNLIMITED, Model, Nodes, Records, Tour, free_customers
 from gpuaco.search.routes import Routes, new_routes
 from gpuaco.search.tours import load_tour
 
@@ -69,36 +70,51 @@ def sample_stages(model: Model, steps: int) -> Records:
     return np.concatenate(list(cooling.batches(count=2)))
 
 
-def on_cpu(start: ChainStart, stages: Records, warps: int) -> tuple[Routes, Chain]:
-    """Run a chain as a block of so many warps would."""
-    model = start.model
-    routes, chain = new_routes(model, *start.prices), new_chain(model, start.key, start.centres)
+def loaded_chain(start: ChainStart, number: int = 0) -> tuple[Routes, Chain]:
+    """The start's chain of this number, as the CPU holds it."""
+    model, tour = start.model, start.tour[number] if start.tour.ndim > 1 else start.tour
+    centres = start.centres[number] if start.centres.ndim > 1 else start.centres
+    routes = new_routes(model, *start.prices)
+    chain = new_chain(model, start.key ^ number, centres[centres > 0])
     chain.progress["best_cost"] = start.best_cost
-    load_tour(model, routes, start.tour)
-    anneal_in_rounds(model, routes, chain, new_round(warps), start.step, stages)
+    load_tour(model, routes, tour)
     return routes, chain
+
+
+def on_cpu(start: ChainStart, stages: Records, warps: int, number: int = 0) -> tuple[Routes, Chain]:
+    """Run that chain as a block of so many warps would."""
+    routes, chain = loaded_chain(start, number)
+    anneal_in_rounds(start.model, routes, chain, new_round(warps), start.step, stages, 0, UNLIMITED)
+    return routes, chain
+
+
+def successors_of(model: Model, routes: Routes) -> Nodes:
+    return np.where(routes.node["route"] == model.fleet_size, 0, routes.node["succ"])
 
 
 def chain_differences(
     gpu: Gpu, starts: Sequence[ChainStart], stages: Sequence[Records], room: BlockRoom | None = None
 ) -> list[str]:
-    chains = DeviceChains(gpu, starts, room)
+    chains, found = DeviceChains(gpu, starts, room), set[str]()
     chains.advance(stages, LaunchPace())
-    ends, found = chains.ends(), set()
-    for number, start in enumerate(starts):
-        model, theirs, best = start.model, ends.progress[number], ends.best(number)
-        routes, chain = on_cpu(start, stages[number], chains.shape.warps)
-        (state,), (ours,), links = routes.state, chain.progress, successors_of(model, routes.node)
-        agreements = {
-            "plans": np.array_equal(links, ends.successors[number, 0, : len(links)]),
-            "best plans": not chain.best[0] if best is None else np.array_equal(chain.best, best),
-            "plans' costs": (state["cost"], ours["best_cost"])
-            == (theirs["cost"], theirs["best_cost"]),
-            "prices": (state["load_price"], state["time_price"]) == ends.prices(number),
-            "steps": ours["step"] == theirs["step"],
-        }
-        found |= {name for name, agrees in agreements.items() if not agrees}
+    for start, own, ends in zip(starts, stages, chains.ends(), strict=True):
+        for number in range(start.chains):
+            found |= _differences(ends, number, *on_cpu(start, own, chains.shape.warps, number))
     return sorted(found)
+
+
+def _differences(ends: ChainEnds, number: int, routes: Routes, chain: Chain) -> set[str]:
+    theirs, best = ends.progress[number], ends.best(number)
+    (state,), (ours,), links = routes.state, chain.progress, successors_of(ends.model, routes)
+    costs = state["cost"], ours["best_cost"]
+    agreements = {
+        "plans": np.array_equal(links, ends.successors[number, LAST, : len(links)]),
+        "best plans": not chain.best[0] if best is None else np.array_equal(chain.best, best),
+        "plans' costs": costs == (theirs["cost"], theirs["best_cost"]),
+        "prices": (state["load_price"], state["time_price"]) == ends.prices(number),
+        "steps": ours["step"] == theirs["step"],
+    }
+    return {name for name, agrees in agreements.items() if not agrees}
 
 
 def variant_differences(gpu: Gpu, variant: Variant, steps: int) -> list[str]:

@@ -73,17 +73,17 @@ def _time_steps(gpu: Gpu, variant: Variant) -> Rates:
     step = device_step(step_parameters_for(model))
     cooling = Cooling(calibration, STEPS, _WARM, _WARM)
     start, pace = start._replace(tour=warm.last, prices=warm.prices, step=step), LaunchPace()
-    starts = [start._replace(key=key) for key in range(gpu.multiprocessors)]
 
     def on_device() -> None:
-        chains = DeviceChains(gpu, starts)
-        chains.advance([cooling.stages(1)] * len(starts), pace)
+        chains = DeviceChains(gpu, [start._replace(chains=gpu.multiprocessors)])
+        chains.advance([cooling.stages(1)], pace)
         chains.ends()
 
     def on_cpu() -> None:
         annealed(start.model, start.tour, cooling, start.prices, start.centres, start.key)
 
-    return Rates(STEPS * len(starts) * _calls_a_second(on_device), STEPS * _calls_a_second(on_cpu))
+    steps = STEPS * gpu.multiprocessors
+    return Rates(steps * _calls_a_second(on_device), STEPS * _calls_a_second(on_cpu))
 
 
 def time_ants(gpu: Gpu, customers: int, ants: int, fetched: int = 1) -> Rates:

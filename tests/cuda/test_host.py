@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import gpuaco
-from benchmarks.device.counts import counts_of
 from gpuaco.cuda import annealing
 from gpuaco.cuda.annealing import DeviceChains, LaunchPace
 from gpuaco.cuda.chain_kernel import VARIANTS, BlockRoom, block_shape
@@ -15,7 +14,7 @@ from gpuaco.cuda.gpu import Gpu
 from gpuaco.cuda.parity import sample_stages, sample_start
 from gpuaco.cuda.samples import sample_model
 from gpuaco.search.scaling import Scaled
-from tests.emulator.fake_cupy import LaunchError
+from tests.emulator.fake_cupy import FakeCupy, LaunchError
 from tests.support import optimum, random_problem
 
 SMALL = {"steps": 3, "founding": 10, "ants": 2, "workers": 2}
@@ -55,15 +54,18 @@ def test_a_batch_takes_five_transfers_and_one_launch_however_many_its_models(cup
     starts = [sample_start(sample_model(10 + k, PLAIN), k) for k in range(count)]
     chains = DeviceChains(Gpu(cupy), starts)
     chains.advance([sample_stages(start.model, 32) for start in starts], LaunchPace())
-    assert chains.ends().progress["step"].tolist() == [32] * count
+    assert [ends.progress["step"].item() for ends in chains.ends()] == [32] * count
     assert (cupy.transfers, cupy.launches) == ({"up": 3, "down": 2}, {"anneal": 1})
 
 
 @pytest.mark.parametrize("variant", [PLAIN, VARIANTS[-1]])
 def test_a_step_stores_nothing_in_global_memory(variant):
-    counts, _ = counts_of(sample_start(sample_model(40, variant), 1), heat=0.3, steps=200, warps=16)
-    assert counts["shared_stores"] > 1000
-    assert counts["global_stores"] == 0
+    start, few, many = sample_start(sample_model(40, variant), 1), FakeCupy(), FakeCupy()
+    for cupy, steps in ((few, 2), (many, 200)):
+        stages = sample_stages(start.model, steps)
+        DeviceChains(Gpu(cupy), [start]).advance([stages], LaunchPace())
+    assert many.counts["shared_stores"] > few.counts["shared_stores"] + 1000
+    assert many.counts["global_stores"] == few.counts["global_stores"]
 
 
 def test_launches_follow_the_pace_of_the_device_and_the_deadline(monkeypatch):
@@ -86,7 +88,7 @@ def test_a_batch_stops_between_launches(cupy):
     chains = DeviceChains(Gpu(cupy), [start])
     pace = LaunchPace(stop=lambda: cupy.launches["anneal"] > 0, first_rounds=2)
     chains.advance([sample_stages(start.model, 1000)], pace)
-    assert chains.ends().progress["step"].tolist() == [2 * 16]
+    assert chains.ends()[0].progress["step"].tolist() == [2 * 16]
 
 
 @pytest.mark.parametrize(

@@ -121,6 +121,18 @@ def test_every_kind_of_fleet_whole_and_in_regions(gpu_in_order, variant):
     assert differences(gpu, starts) == []
 
 
+@pytest.mark.parametrize("variant", [PLAIN, chain_kernel.FLEET_VARIANTS[0]], ids=["plain", "fleet"])
+def test_starts_of_several_chains_with_a_tour_for_all_or_a_row_for_each(gpu_in_order, variant):
+    model = sample_model(33, variant)
+    replicas, tours = sample_start(model, 1)._replace(chains=2), np.zeros((3, 66), np.int32)
+    for key, row in enumerate(tours):
+        tour = np.trim_zeros(sample_start(model, key).tour, "b")
+        row[: len(tour)] = tour
+    centres = np.array([[5, 0, 0], [7, 8, 9], [1, 2, 0]], np.uint32)
+    rows = replicas._replace(tour=tours, centres=centres, key=8, chains=3)
+    assert differences(gpu_in_order(2), [replicas, rows], 64) == []
+
+
 def test_a_fleet_of_more_kinds_than_a_warp_has_lanes(gpu_in_order):
     plain = random_problem("capacity", 40)
     fleet = [Vehicle(capacity=9 + k, distance_cost=2 - k / 40) for k in range(37)]

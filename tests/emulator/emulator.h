@@ -17,11 +17,9 @@ struct Launch {
     char *shared;
 };
 
-// Instructions that warps issue. What several lanes do at once counts once.
+// Those of all threads.
 struct Counts {
-    long long shared_loads, shared_stores, global_loads, global_stores;
-    long long shuffles, warp_barriers, block_barriers;
-    long long critical_path;  // the accesses of the busiest warp between one block barrier and the next
+    long long shared_stores, global_stores;
 };
 
 // Waits for the warp or the block. A shuffle gives what lane `source` brought, a vote a bit for

@@ -12,10 +12,7 @@ import numpy as np
 from tests.emulator.library import compiled, guarded
 
 _ONE_LAUNCH_AT_A_TIME, _ONE_ALLOCATION_AT_A_TIME = threading.Lock(), threading.Lock()
-COUNTS = (
-    *("shared_loads", "shared_stores", "global_loads", "global_stores"),
-    *("shuffles", "warp_barriers", "block_barriers", "critical_path"),
-)
+COUNTS = ("shared_stores", "global_stores")
 
 
 class LaunchError(RuntimeError):
@@ -113,16 +110,13 @@ class FakeCupy:
             setDevice=self._set_device,
             memGetInfo=lambda: (self.free, memory),
         )
-        event = SimpleNamespace(record=lambda: None, synchronize=lambda: self.synchronize())
+        event = SimpleNamespace(record=lambda: None, synchronize=lambda: None)
         self.cuda = SimpleNamespace(
             runtime=runtime,
             MemoryPool=lambda: _MemoryPool(self),
             Stream=lambda *, non_blocking: _Stream(self),
             Event=lambda *, block, disable_timing: event,
         )
-
-    def synchronize(self):
-        """An emulated launch is over when its call returns."""
 
     def current_device(self):
         """Each thread has its own, and begins on 0."""

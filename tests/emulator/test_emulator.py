@@ -82,17 +82,9 @@ def test_a_bad_access_fails(name):
         launch(name)
 
 
-def test_a_warp_issues_what_its_busiest_lane_needs():
-    """The two warps store 3 and 4 times. After the barrier one lane loads and stores."""
+def test_the_stores_of_all_threads_are_counted():
     launch("uneven", cupy=(cupy := FakeCupy()))
-    assert +cupy.counts == {
-        "global_stores": 3 + 4,
-        "global_loads": 1,
-        "shared_stores": 1,
-        "block_barriers": 2,
-        "warp_barriers": 2,
-        "critical_path": 4 + 2,
-    }
+    assert cupy.counts == {"global_stores": 128, "shared_stores": 1}
 
 
 @pytest.mark.parametrize(

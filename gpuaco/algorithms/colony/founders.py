@@ -71,11 +71,10 @@ class Founders:
         task = self._task(effort, is_early and effort.seconds < math.inf)
         return replace(task, seconds=effort.seconds, shows_progress=True) if is_early else task
 
-    def tasks_at_once(self, effort: schedule.FirstGeneration) -> list[Task]:
-        """A whole generation that starts now. By the clock, its tasks all end together."""
-        deadline = min(clock() + effort.seconds, self._context.run.deadline)
-        tasks = [self._task(effort, effort.seconds < math.inf) for _ in range(effort.plans)]
-        return [replace(task, cooling=replace(task.cooling, deadline=deadline)) for task in tasks]
+    def tasks_at_once(self, effort: schedule.FirstGeneration, count: int) -> list[Task]:
+        """Tasks that run side by side. By the clock, each takes all of the effort's time."""
+        tasks = [self._task(effort, effort.seconds < math.inf) for _ in range(count)]
+        return [replace(task, seconds=effort.seconds) for task in tasks]
 
     def forget_prices(self) -> None:
         """Leave the founders so far out of the mean `prices`."""
@@ -114,7 +113,7 @@ class Founders:
         return Task(run.key(number), model, start, cooling, prices)
 
     def learn_from(self, offspring: Offspring, best_cost: int) -> None:
-        (plan,), prices = offspring.plans.totals, offspring.prices
+        plan, prices = offspring.plans.totals[0], offspring.prices
         least = least_prices(plan, prices, best_cost, _UNDERCUT)
         if max(np.divide(least, prices)) > 1:
             raised = np.minimum(least, np.multiply(prices, _MOST_RISE))

@@ -22,6 +22,7 @@ from gpuaco.search.regions.cut import Extent
 _START_IN_REGIONS, _START_WINDOWS_IN_REGIONS, _ONLY_IN_REGIONS = 2.8, 4.4, 6
 
 FIXED_WORKERS = 16  # where the number of threads must not matter
+_MOST_THREADS_BESIDE_GPU = 4
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
 # Many copies mostly repeat one another's work, so they serve to give the colony varied parents:
@@ -97,7 +98,12 @@ def for_convergence(parameters: Parameters, problem: Problem) -> Parameters:
 
 def workers_for(run: Run, parameters: Parameters) -> int:
     """The number of workers that the run's tasks are laid out for."""
-    return parameters.workers or (run.threads if run.by_the_clock else FIXED_WORKERS)
+    return parameters.workers or (search_threads(run) if run.by_the_clock else FIXED_WORKERS)
+
+
+def search_threads(run: Run) -> int:
+    """The threads that search. Beside a GPU they are few, or they would starve it of the GIL."""
+    return min(run.threads, _MOST_THREADS_BESIDE_GPU) if run.gpu else run.threads
 
 
 def starts_in_regions(customers: int, has_windows: bool, parameters: Parameters) -> bool:

@@ -150,8 +150,8 @@ def _take_round(
     return True
 
 
-@inlined
-def take_rounds(
+@compiled
+def anneal_in_rounds(
     model: Model,
     routes: Routes,
     chain: Chain,
@@ -178,15 +178,3 @@ def take_rounds(
                 if progress.step % PRICE_PERIOD < steps:
                     adapt_prices(model, routes, stage)
             number += 1
-
-
-@compiled
-def anneal_in_rounds(
-    model: Model,
-    routes: Routes,
-    chain: Chain,
-    work: Round,
-    parameters: StepParameters,
-    stages: Records,
-) -> None:
-    take_rounds(model, routes, chain, work, parameters, stages, 0, UNLIMITED)

@@ -1,16 +1,14 @@
-"""The default algorithm with a GPU: on the emulator, and on the model of a card in benchmarks/."""
+"""The default algorithm with a GPU: on the emulator, and on the kernels' twins."""
 
-import json
+import threading
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 import gpuaco
-from benchmarks.device import card
-from benchmarks.device.model import solve_on_card
 from gpuaco.algorithms.colony import workers
-from gpuaco.algorithms.colony.device import founding, regions
+from gpuaco.algorithms.colony.device import founding
 from gpuaco.algorithms.colony.device.layout import device_layout_for
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.task import Offspring
@@ -23,6 +21,7 @@ from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.genetic.brood import Brood
 from gpuaco.search.genetic.plans import plans_of
 from gpuaco.search.model import UNLIMITED, tour_of
+from tests.emulator.twin_card import TwinCard
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.support import VARIANTS, random_problem
 
@@ -43,10 +42,9 @@ def test_the_kernels_and_their_twin_find_the_same_routes(cupy, regime, variant):
         options_for(regime, steps=1, founding=2),
     )
     emulated = gpuaco.solve(problem, device="cuda", threads=2, **options)
-    modelled, work = solve_on_card(problem, multiprocessors=2, **options)
+    twinned = TwinCard(2).solve(problem, **options)
     assert (emulated.feasible, emulated.device) == (True, "cuda")
-    assert json.loads(json.dumps(work))["kept"] > 0  # as the benchmark's log stores it
-    assert emulated.routes == modelled.routes
+    assert emulated.routes == twinned.routes
 
 
 @pytest.mark.usefixtures("cupy", "few_rounds")
@@ -59,11 +57,10 @@ def test_a_fleet_is_solved_on_the_kernel(regime):
     assert result.cost < result.history[0][1]
 
 
-def test_a_fixed_number_of_chains_gives_the_same_routes_on_any_card(monkeypatch):
+def test_a_fixed_number_of_chains_gives_the_same_routes_on_any_card():
     problem, options = random_problem("capacity", 500), options_for("whole", device_ants=3)
-    large, _ = solve_on_card(problem, multiprocessors=80, **options)
-    monkeypatch.setattr(card, "SHARED_BYTES", 48 * 1024)
-    assert solve_on_card(problem, multiprocessors=2, **options)[0].routes == large.routes
+    large = TwinCard(80).solve(problem, **options)
+    assert TwinCard(2, 48 * 1024).solve(problem, **options).routes == large.routes
 
 
 @pytest.mark.parametrize("regime", REGIMES)
@@ -74,7 +71,7 @@ def test_every_variant_is_solved(regime, variant):
         random_problem(variant, REGIMES[regime][0]),
         options_for(regime, founding=100),
     )
-    result, _ = solve_on_card(problem, multiprocessors=5, **options)
+    result = TwinCard(5).solve(problem, **options)
     assert result.feasible
     assert result.history[-1][1] == pytest.approx(result.cost)
 
@@ -84,14 +81,14 @@ def test_every_variant_is_solved(regime, variant):
 def test_each_kind_of_limit_ends_a_run_that_began_with_a_plan(regime, limits):
     customers, options = REGIMES[regime][0], options_for(regime) | {"iterations": None} | limits
     problem, alone = random_problem("capacity", customers), np.arange(1, customers + 1)[:, None]
-    result, _ = solve_on_card(problem, multiprocessors=3, initial=alone.tolist(), **options)
+    result = TwinCard(3).solve(problem, initial=alone.tolist(), **options)
     assert result.stopped_by in next(iter(limits))
     assert result.cost < 0.6 * gpuaco.check(problem, alone.tolist()).cost
 
 
 @pytest.fixture
 def batches(monkeypatch):
-    """The chains of each batch."""
+    """The starts of each batch."""
     seen, start = [], DeviceChains.__init__
     monkeypatch.setattr(
         DeviceChains, "__init__", lambda *given: seen.append(given[2]) or start(*given)
@@ -102,11 +99,12 @@ def batches(monkeypatch):
 @pytest.mark.parametrize("customers", [300, 1000, 2000])
 def test_the_card_is_filled_with_work_that_differs(batches, customers):
     parameters = {"steps": 1, "founding": 2, "ants": 1, "workers": 1}
-    solve_on_card(random_problem("capacity", customers), iterations=2, parameters=parameters)
-    chains = [start for batch in batches for start in batch][:80]
-    assert len({start.key for start in chains}) == 80
-    assert min(map(len, batches)) >= 20
-    assert len({id(start.tour) for start in chains}) >= (3 if customers == 2000 else 60)
+    TwinCard().solve(random_problem("capacity", customers), iterations=2, parameters=parameters)
+    chains = [[(start, k) for start in batch for k in range(start.chains)] for batch in batches]
+    first = [chain for batch in chains for chain in batch][:80]
+    assert len({start.key ^ k for start, k in first}) == 80
+    assert min(map(len, chains)) >= 10
+    assert len({id(start.tour) for start, _ in first}) >= (3 if customers == 2000 else 30)
 
 
 @pytest.mark.parametrize(
@@ -132,8 +130,7 @@ def test_threads_and_card_share_the_regions_that_a_plan_has_room_for(
 def test_a_feasible_replica_beats_a_cheaper_one_that_is_not():
     progress = np.zeros(5, PROGRESS)
     progress["cost"], progress["best_cost"] = [9, 1, 5, 4, 3], [7, UNLIMITED, 6, *[UNLIMITED] * 2]
-    ends = ChainEnds([], progress, np.zeros(0))
-    assert [regions._best_replica(ends, *replicas) for replicas in ((0, 3), (3, 2))] == [2, 4]
+    assert [ChainEnds(None, own, None).leader for own in (progress[:3], progress[3:])] == [2, 1]
 
 
 def test_the_devices_ants_and_children_steer_the_search(monkeypatch):
@@ -150,8 +147,7 @@ def test_the_devices_ants_and_children_steer_the_search(monkeypatch):
         monkeypatch.setattr(module, name, find_nothing)
     problem, parameters = random_problem("capacity", 60), QUICK | {"recombination": False}
     founded, bred = (
-        solve_on_card(problem, multiprocessors=4, iterations=count, parameters=parameters)[0]
-        for count in (1, 6)
+        TwinCard(4).solve(problem, iterations=count, parameters=parameters) for count in (1, 6)
     )
     assert bred.cost < founded.cost < np.inf
 
@@ -168,11 +164,23 @@ def test_the_deposit_kernel_orders_the_childrens_neighbours(cupy, batches):
     assert first_neighbours() == by_distance
 
 
-@pytest.mark.parametrize("regime", REGIMES)
-def test_the_threads_do_not_wait_for_a_slow_card(regime):
+@pytest.mark.parametrize("regime", ["whole", "regions"])
+def test_the_threads_do_not_wait_for_a_slow_card(regime, batches):
+    """After the founders, the card answers only once the threads have done some iterations."""
+    card, is_released, held_at = TwinCard(8), threading.Event(), []
+
+    def hold(*_):
+        if regime == "regions" or len(batches) > 2:
+            is_released.wait()
+
+    def watch(progress):
+        held_at.append(progress.iteration)
+        if progress.iteration >= 4 or progress.fraction >= 1:
+            is_released.set()
+        return is_released.is_set()
+
+    card.before_launch = hold
     problem = random_problem("capacity", 10 * REGIMES[regime][0])
-    parameters = {"region": 10 * REGIMES[regime][1] if regime != "whole" else 250, "ants": 1}
-    _, work = solve_on_card(
-        problem, price=50, multiprocessors=8, threads=3, time_limit=1, parameters=parameters
-    )
-    assert work["workers"] > 0.5
+    parameters = {"region": 250 if regime == "whole" else 100, "ants": 1}
+    card.solve(problem, threads=2, time_limit=6, parameters=parameters, progress=watch)
+    assert max(held_at) >= 4

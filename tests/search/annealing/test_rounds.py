@@ -3,29 +3,21 @@
 import numpy as np
 import pytest
 
-from gpuaco.cuda.parity import sample_stages, sample_start
-from gpuaco.search.annealing.chain import anneal, new_chain
+from gpuaco.cuda.parity import loaded_chain, sample_stages, sample_start
+from gpuaco.search.annealing.chain import anneal
 from gpuaco.search.annealing.rounds import anneal_in_rounds, new_round
 from gpuaco.search.annealing.route_table import new_route_table
-from gpuaco.search.model import routes_of, tour_of
-from gpuaco.search.routes import new_routes
+from gpuaco.search.model import UNLIMITED, routes_of, tour_of
 from gpuaco.search.scaling import Scaled
-from gpuaco.search.tours import current_tour, load_tour
+from gpuaco.search.tours import current_tour
 from tests.search.support import recomputed
 from tests.support import VARIANTS, random_problem
 
 
-def loaded(start):
-    routes = new_routes(start.model, *start.prices)
-    load_tour(start.model, routes, start.tour)
-    return routes, new_chain(start.model, start.key, start.centres)
-
-
 def after_rounds(start, size, steps):
-    (routes, chain), work = loaded(start), new_round(size)
-    anneal_in_rounds(
-        start.model, routes, chain, work, start.step, sample_stages(start.model, steps)
-    )
+    (routes, chain), work = loaded_chain(start), new_round(size)
+    stages = sample_stages(start.model, steps)
+    anneal_in_rounds(start.model, routes, chain, work, start.step, stages, 0, UNLIMITED)
     return routes, work.tally.item()
 
 
@@ -59,6 +51,6 @@ def test_many_changes_within_one_route_never_close_a_loop(key):
 def test_rounds_of_one_step_are_the_cpus_chain(variant):
     start = sample_start(Scaled(random_problem(variant, 40)).whole(), key=2)
     start = start._replace(step=start.step._replace(reconnect=0))
-    (routes, chain), model = loaded(start), start.model
+    (routes, chain), model = loaded_chain(start), start.model
     anneal(model, routes, chain, new_route_table(model, 0), start.step, sample_stages(model, 500))
     assert np.array_equal(after_rounds(start, 1, 500)[0].node, routes.node)

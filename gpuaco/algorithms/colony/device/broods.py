@@ -7,14 +7,15 @@ import numpy as np
 from gpuaco.algorithms.colony.context import ColonyContext
 from gpuaco.algorithms.colony.device.streams import Streams
 from gpuaco.algorithms.colony.task import Offspring
-from gpuaco.cuda.annealing import DeviceChains
-from gpuaco.cuda.chain_kernel import device_step
+from gpuaco.cuda.annealing import ChainEnds, DeviceChains
+from gpuaco.cuda.chain_kernel import device_step, variant_for
 from gpuaco.cuda.packing import ChainStart, DeviceMatrices, with_spare_vehicles
+from gpuaco.cuda.successors import store_last_plans
 from gpuaco.jit.decorators import compiled
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.genetic.brood import Brood, cross_child, list_broken, most_promising
 from gpuaco.search.genetic.crossover import Crossover, new_crossover
-from gpuaco.search.genetic.plans import Plans, new_plans, plans_of
+from gpuaco.search.genetic.plans import Plans, new_plans
 from gpuaco.search.model import Integers, Model, Nodes, Records, Tour
 from gpuaco.search.penalties import Prices
 from gpuaco.search.rng import key_of
@@ -22,6 +23,9 @@ from gpuaco.search.route_arrays import Routes
 from gpuaco.search.routes import new_routes
 from gpuaco.search.tours import load_tour, store_tour
 
+# A child changes in one place, where the steps of many warps would clash. So several children
+# share the warps of one chain.
+CHILDREN_A_CHAIN = 4
 # A repair starts at so many times the prices, which rise for as long as their rule is broken.
 _REPAIR_FACTOR, _REPAIR_RISE = 3.0, 1.25
 
@@ -54,22 +58,26 @@ def breed_on_device(
     narrow = with_spare_vehicles(model, np.vstack([brood.parents.tours, brood.donors, broken]))
     crossed = crossed_children(narrow, brood, broken)
     step, (rows,) = device_step(brood.step), crossed.counts.nonzero()
-    starts, stages = [], []
-    for row in rows.tolist():
-        prices, own = (brood.prices, brood.stages) if row < children else _repair_of(brood)
-        centres, key = crossed.centres[row, : crossed.counts[row]], key_of(brood.key, row)
-        starts.append(
-            ChainStart(narrow, crossed.tours[row], centres, key, prices, step, brood.best_cost)
-        )
-        stages.append(own)
+    centres, starts, stages = crossed.centres[:, : crossed.counts.max()], list[ChainStart](), []
+    for own, prices, cooling in (
+        (rows[rows < children], brood.prices, brood.stages),
+        (rows[rows == children], *_repair_of(brood)),
+    ):
+        if len(own):
+            start = crossed.tours[own], centres[own], key_of(brood.key, len(starts)), prices
+            starts.append(ChainStart(narrow, *start, step, brood.best_cost, len(own)))
+            stages.append(cooling)
     plans, best = new_plans(model, children + 1), None
     if starts:
-        batch = DeviceChains(streams.gpu, starts, streams.room, matrices)
+        warps = max(variant_for(model, wide=False).most_warps // CHILDREN_A_CHAIN, 1)
+        batch = DeviceChains(streams.gpu, starts, streams.room._replace(warps=warps), matrices)
         batch.advance(stages, streams.pace)
-        ends = batch.ends()
-        annealed = plans_of(narrow, [ends.last(chain) for chain in range(len(starts))])
+        _, *parts = zip(*batch.ends(), strict=True)
+        ends = ChainEnds(narrow, *map(np.concatenate, parts))
+        annealed = new_plans(narrow, len(rows))
+        store_last_plans(narrow, ends.successors, annealed)
         plans.tours[rows, : annealed.tours.shape[1]], plans.totals[rows] = annealed
-        best = ends.best(int(ends.progress["best_cost"].argmin()))
+        best = ends.best(ends.leader)
     return Offspring(plans, best, new_route_table(model, 0), brood.prices, 0, 0.0)
 
 

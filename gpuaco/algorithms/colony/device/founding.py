@@ -19,8 +19,11 @@ from gpuaco.cuda.packing import ChainStart, DeviceMatrices, with_spare_vehicles
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.search.annealing.route_table import new_route_table
 from gpuaco.search.annealing.step_parameters import step_parameters_for
-from gpuaco.search.genetic.plans import Plans, plans_of
+from gpuaco.search.genetic.plans import plans_of
 from gpuaco.search.model import Tour
+
+# Heat soon parts the chains that start alike, and each start takes the host's time.
+_MOST_STARTS = 30
 
 
 class DeviceFounding:
@@ -71,39 +74,43 @@ class DeviceFounding:
             for offspring in batch:
                 finish(offspring)
 
-        streams, tasks = self._streams, founders.tasks_at_once(effort)
-        for task in tasks[: -streams.chains]:
+        starts = min(self._streams.chains, _MOST_STARTS)
+        tasks = founders.tasks_at_once(effort, effort.plans - self._streams.chains + starts)
+        # The card goes first, since busy threads would slow the making of its batch.
+        self._streams.submit(partial(self._anneal, tasks[-starts:]), finish_each)
+        for task in tasks[:-starts]:
             task = replace(task, shows_progress=self._context.run.best is None)
             self._pipeline.submit(
                 partial(run_on_cpu, self._context, self._cpu_colony, task), finish
             )
-        first = len(tasks) - streams.chains
-        for count in shares_of(streams.chains, streams.count):
-            streams.submit(partial(self._anneal, tasks[first : first + count]), finish_each)
-            first += count
         self._pipeline.finish_all()
 
     def _anneal(self, tasks: Sequence[Task]) -> list[Offspring]:
+        """Each task gets its share of the chains, and the best of them stands for it."""
         model, streams = self._context.model, self._streams
-        step = device_step(step_parameters_for(model))
+        step, shares = (
+            device_step(step_parameters_for(model)),
+            shares_of(streams.chains, len(tasks)),
+        )
         starts = [
             ChainStart(
                 with_spare_vehicles(task.model, tour),
                 *(tour, task.start.centres, task.key, task.prices, step),
+                chains=chains,
             )
-            for task, tour in zip(tasks, self._tours_of_ants(tasks), strict=True)
+            for task, tour, chains in zip(tasks, self._tours_of_ants(tasks), shares, strict=True)
         ]
         batch = DeviceChains(streams.gpu, starts, streams.room, self._matrices)
-        batch.cool([task.cooling for task in tasks], streams.pace)
-        ends, no_routes = batch.ends(), new_route_table(model, 0)
-        tours, totals = plans_of(model, [ends.last(chain) for chain in range(len(tasks))])
-        return [
-            Offspring(
-                Plans(tours[chain : chain + 1], totals[chain : chain + 1]),
-                *(ends.best(chain), no_routes, ends.prices(chain), 0, 0.0),
+        deadline = tasks[0].cooling_from_now().deadline
+        batch.cool([replace(task.cooling, deadline=deadline) for task in tasks], streams.pace)
+        offspring, no_routes = [], new_route_table(model, 0)
+        for ends in batch.ends():
+            leader, chains = ends.leader, range(len(ends.progress))
+            plans = plans_of(model, [ends.last(k) for k in sorted(chains, key=leader.__ne__)])
+            offspring.append(
+                Offspring(plans, ends.best(leader), no_routes, ends.prices(leader), 0, 0.0)
             )
-            for chain in range(len(tasks))
-        ]
+        return offspring
 
     def _tours_of_ants(self, tasks: Sequence[Task]) -> list[Tour]:
         """Tasks that start alike share a colony of ants, and take its best tours."""

@@ -30,7 +30,8 @@ def device_generation(run: Run, parameters: Parameters, chains: int) -> DeviceGe
     usual = schedule.first_generation(run, parameters, speed)
     seconds, on_cpu = math.inf, min(usual.plans, schedule.FIXED_WORKERS)
     if usual.seconds < math.inf:
-        seconds, on_cpu = schedule.share_of_time_left(run, _FOUNDING_SHARE), run.threads
+        seconds = schedule.share_of_time_left(run, _FOUNDING_SHARE)
+        on_cpu = schedule.search_threads(run)
     trial, main = (
         FirstGeneration(on_cpu + chains, math.ceil(share * usual.steps), share * seconds)
         for share in (_TRIAL_SHARE, 1 - _TRIAL_SHARE)
@@ -52,7 +53,7 @@ def device_layout_for(
         regions = min(max(round(room), _LEAST_REGIONS), regions)
         on_cpu = max(regions * depth // (depth + chains), 1)
     # Where a seed must repeat its routes, the number of threads may not shape the work.
-    threads = run.threads if run.by_the_clock else 0
+    threads = schedule.search_threads(run) if run.by_the_clock else 0
     layout = schedule.layout_for(run, parameters, regions)
     replicas = shares_of(max(threads, on_cpu), on_cpu)
     return layout._replace(on_cpu=replicas, on_device=regions - on_cpu)

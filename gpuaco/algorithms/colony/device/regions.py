@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from gpuaco.algorithms.colony.device.streams import Streams, shares_of
 from gpuaco.algorithms.colony.region_solver import (
     RegionResult,
@@ -16,7 +14,7 @@ from gpuaco.algorithms.colony.region_solver import (
     modelled,
 )
 from gpuaco.algorithms.colony.regional_plan import RegionalPlan
-from gpuaco.cuda.annealing import ChainEnds, DeviceChains
+from gpuaco.cuda.annealing import DeviceChains
 from gpuaco.cuda.chain_kernel import device_step
 from gpuaco.cuda.packing import ChainStart
 from gpuaco.search.annealing.calibration import calibrate
@@ -74,32 +72,24 @@ def anneal_regions(
     regions = [modelled(sparse, task) for task in tasks]
     calibrations = [calibrate(region.model) for region in regions]
     replicas = shares_of(max(chains, len(tasks)), len(tasks))
-    starts, stages = [], []
+    starts, stages, results = [], [], []
     for task, region, calibration, count in zip(
         tasks, regions, calibrations, replicas, strict=True
     ):
         model, (cooling, prices) = region.model, cooling_and_prices(calibration, task)
         if not task.is_warm:
             cooling = replace(cooling, quench_at=_QUENCH_AT)
-        step = device_step(step_parameters_for(model))
-        start = ChainStart(model, region.tour, free_customers(model), task.key, prices, step)
-        starts += [start._replace(key=key) for key in task.replica_keys(count)]
-        stages += [cooling.stages(_STAGES)] * count
+        step, centres = device_step(step_parameters_for(model)), free_customers(model)
+        starts.append(ChainStart(model, region.tour, centres, task.key, prices, step, chains=count))
+        stages.append(cooling.stages(_STAGES))
     batch = DeviceChains(streams.gpu, starts, streams.room)
     batch.advance(stages, streams.pace)
-    ends, results, first = batch.ends(), [], 0
-    for task, region, calibration, count in zip(
-        tasks, regions, calibrations, replicas, strict=True
+    for task, region, calibration, ends in zip(
+        tasks, regions, calibrations, batch.ends(), strict=True
     ):
-        chosen = _best_replica(ends, first, count)
+        chosen = ends.leader
         best, cost = ends.best(chosen), int(ends.progress["best_cost"][chosen])
         tour = ends.last(chosen) if best is None else best
         prices = in_fair_prices(calibration, ends.prices(chosen))
         results.append(RegionResult(task, region, tour, prices, cost))
-        first += count
     return results
-
-
-def _best_replica(ends: ChainEnds, first: int, count: int) -> int:
-    progress = ends.progress[first : first + count]
-    return first + int(np.lexsort((progress["cost"], progress["best_cost"]))[0])

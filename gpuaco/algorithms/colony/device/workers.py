@@ -3,7 +3,7 @@
 from functools import partial
 
 from gpuaco.algorithms.colony.context import ColonyContext
-from gpuaco.algorithms.colony.device.broods import breed_on_device, to_repair
+from gpuaco.algorithms.colony.device.broods import CHILDREN_A_CHAIN, breed_on_device, to_repair
 from gpuaco.algorithms.colony.device.founding import DeviceFounding
 from gpuaco.algorithms.colony.device.pheromone import DevicePheromone
 from gpuaco.algorithms.colony.device.streams import Streams
@@ -18,6 +18,7 @@ from gpuaco.search.model import Tour
 
 # The host crosses and admits each child, so a card's children are longer than a core's.
 _CHILD_LENGTH = 10
+_BROODS, _BROODS_ON_CARD = 6, 4
 
 
 class DeviceWorkers(Workers):
@@ -42,9 +43,9 @@ class DeviceWorkers(Workers):
     def _start_tasks(self, breeder: Breeder) -> None:
         super()._start_tasks(breeder)
         streams = self._streams
-        while self._broods < streams.count and len(self._population) > 1:
-            # The others fill the card while the host is busy with one.
-            children = max(streams.chains // max(streams.count - 1, 1), 1)
+        while self._broods < min(_BROODS, streams.chains) and len(self._population) > 1:
+            # The others fill the card while the host is busy with some.
+            children = max(CHILDREN_A_CHAIN * streams.chains // _BROODS_ON_CARD, 1)
             brood = breeder.wide_brood(children, _CHILD_LENGTH)
             broken = self._broken.pop() if self._broken else None
             arguments = self._context, streams, self._matrices, self.pheromone.model, brood, broken

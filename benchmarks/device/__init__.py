@@ -1,1 +1,0 @@
-"""What can be known of the GPU without one: counts from the emulator, and a model of a card."""
