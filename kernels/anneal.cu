@@ -7,8 +7,9 @@
 #include "whole_plan.cuh"
 
 constexpr int PRICE_PERIOD = 64;
-// The larger variants need more than the 128 registers that 16 warps leave a thread.
-constexpr int MOST_WARPS = 16 - 4 * WIDE - 4 * ((WINDOWS && SEGMENTS) || FLEET);
+// The larger variants need more than the 128 registers that 16 warps leave a thread. A fleet without
+// windows spills a few instead, since it was timed a third faster so.
+constexpr int MOST_WARPS = FLEET && !WINDOWS ? 16 : 16 - 4 * WIDE - 4 * (WINDOWS && SEGMENTS);
 
 struct Stage {
     i64 steps, temperature;

@@ -48,8 +48,10 @@ class Variant(NamedTuple):
 
     @property
     def most_warps(self) -> int:
-        """The larger variants need more registers for each thread."""
-        return MOST_WARPS - 4 * self.wide - 4 * ((self.windows and self.segments) or self.fleet)
+        """The larger variants need more registers for each thread, as in kernels/anneal.cu."""
+        if self.fleet and not self.windows:
+            return MOST_WARPS
+        return MOST_WARPS - 4 * self.wide - 4 * (self.windows and self.segments)
 
     def workspace_words(self, customers: int, fleet_size: int, warps: int) -> int:
         """The best plan's successors, the plan, and each warp's copy, as in kernels/plan.cuh."""

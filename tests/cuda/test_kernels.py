@@ -8,7 +8,7 @@ import pytest
 
 from gpuaco.ants import rule
 from gpuaco.cuda import chain_kernel, gpu, structs
-from gpuaco.cuda.chain_kernel import FLEET_VARIANTS, VARIANTS
+from gpuaco.cuda.chain_kernel import ALL_VARIANTS, FLEET_VARIANTS, VARIANTS
 from gpuaco.cuda.gpu import ANT_KERNELS, kernel_source
 from gpuaco.search import model, routes, segment
 from gpuaco.search.annealing import chain, places
@@ -38,11 +38,14 @@ C_TYPES = {"i4": "int", "u4": "u32", "i8": "i64", "f8": "double", "b1": "bool"}
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_nvrtc_compiles_every_kernel_and_variant_without_spills(architecture):
+def test_nvrtc_compiles_every_kernel_and_variant_within_its_registers(architecture):
     report = all_resources(architecture)
     assert len(report) == sum(map(len, ANT_KERNELS.values())) + 14
     for name, (registers, spilled, stack, threads) in report.items():
-        assert (spilled, stack) == (0, 0), name
+        if name == FLEET_VARIANTS[0].name:  # which trades a few registers for more warps
+            assert stack <= 256
+        else:
+            assert (spilled, stack) == (0, 0), name
         assert registers * threads <= 65_536, name
 
 
@@ -74,7 +77,9 @@ def test_structs_and_constants_match_the_host(source):
             claims.append(f"std::is_same_v<decltype({struct}().{member}), {kind}>")
     modules = gpu, chain_kernel, rule, chain, model, places, routes, segment, vehicles
     ours = {name: value for module in modules for name, value in vars(module).items()}
-    ours["MOST_WARPS"] = (NARROW if source == NARROW.source else WIDE).most_warps
+    ours["MOST_WARPS"] = next(
+        (each.most_warps for each in ALL_VARIANTS if each.source == source), 0
+    )
     shared = set(re.findall(r"constexpr (?!bool)\w+ (\w+)", source)) - {"ALL_LANES"}
     claims += [f"{name} == {ours[name]}" for name in shared]
     asserts = "".join(f"static_assert({claim});\n" for claim in claims)

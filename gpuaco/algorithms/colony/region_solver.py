@@ -18,7 +18,6 @@ from gpuaco.search.model import Tour, free_customers
 from gpuaco.search.penalties import Prices
 from gpuaco.search.regions.cut import Cut
 from gpuaco.search.regions.region import Region, region_of
-from gpuaco.search.rng import key_of
 from gpuaco.search.sparse import SparseModel
 
 _KEEP_FROM = 0.9  # of a warm chain's steps; an earlier plan would undo the heat
@@ -37,16 +36,13 @@ class RegionTask(NamedTuple):
     pricing: Pricing
     is_broken: bool  # whether one of its routes breaks a rule
 
-    def replica_keys(self, count: int) -> list[int]:
-        return [self.key, *(key_of(self.key, replica) for replica in range(1, count))]
-
 
 class RegionResult(NamedTuple):
     task: RegionTask
     region: Region
     tour: Tour
     prices: Prices  # as in the task
-    cost: int  # by which replicas are compared
+    cost: int  # of its best feasible plan, or UNLIMITED
 
 
 def anneal_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:

@@ -17,7 +17,7 @@ _MOST_STEPS_EACH = 200
 _STEPS_A_TASK, _ORDERED_STEPS_A_TASK = 14_000, 3500
 # With a GPU the host must cut and model regions as fast as they end. So a customer's steps in a
 # chain grow with the free customers of all regions at once, and it may get fewer visits.
-_DEVICE_CUSTOMERS_A_STEP, _LEAST_DEVICE_STEPS = 110, 30
+_DEVICE_CUSTOMERS_A_STEP, _LEAST_DEVICE_STEPS = 40, 30
 _DEVICE_VISITS, _LEAST_DEVICE_VISITS = 60, 4
 _SPEED = 200_000  # steps a second on a core, until the run has measured its own
 _GUESS_SECONDS = 0.1  # for how long a measurement that guess counts
@@ -42,7 +42,7 @@ class RegionalCooling:
         self._customers = run.problem.customers * layout.plans
         self._route_length = run.problem.customers / max(routes, 1)
         self._started, self._seconds = clock(), max(seconds, 1e-9)
-        cores = min(run.threads, usable_cores(), len(layout.on_cpu)) + layout.on_device
+        cores = min(run.threads, usable_cores(), layout.on_cpu) + layout.on_device
         self._guessed_speed = _SPEED * cores
         self.steps_a_round = self._customers * round_steps(parameters)
         self._steps = rounds * self.steps_a_round

@@ -1,6 +1,5 @@
 """Improve a large plan in regions: as soon as one is stitched back, the next is cut."""
 
-from functools import partial
 
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.first_plan import first_plan
@@ -90,7 +89,7 @@ class Decomposition:
         self._extent = layout.extent
         self._cooling = RegionalCooling(run, parameters, layout, routes)
         self._cuts = self._rounds = 0
-        self._idle = list(layout.on_cpu)  # the replicas of each region that the threads could start
+        self._idle = layout.on_cpu  # the regions that the threads could start
         self.offer()
 
     @property
@@ -133,25 +132,24 @@ class Decomposition:
         self.offer()
 
     def _submit(self) -> bool:
-        """Give the threads a region. Of its replicas, the best goes back into the plan."""
+        """Give the threads a region."""
         if not (cut := self._cut()):
             return False
-        (plan, task), replicas, results = cut, self._idle.pop(), list[RegionResult]()
+        plan, task = cut
 
-        def work(key: int) -> RegionResult | None:
+        def work() -> RegionResult | None:
             try:
-                return anneal_region(self._run, self._parameters, task._replace(key=key))
+                return anneal_region(self._run, self._parameters, task)
             except StoppedError:  # the run is over, so the region may stay as it is
                 return None
 
         def finish(result: RegionResult | None) -> None:
-            results.extend(filter(None, [result]))
-            if len(results) == replicas:
-                self._idle.append(replicas)
-                self._finish(plan, min(results, key=lambda result: result.cost))
+            if result:
+                self._idle += 1
+                self._finish(plan, result)
 
-        for key in task.replica_keys(replicas):
-            self._pipeline.submit(partial(work, key), finish)
+        self._idle -= 1
+        self._pipeline.submit(work, finish)
         return True
 
     def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:

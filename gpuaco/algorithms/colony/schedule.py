@@ -69,7 +69,7 @@ class Layout(NamedTuple):
     seconds_share: float  # the share of the time left that the cooling takes, by the clock
     rounds: int  # what it takes in any other run
     hot: float  # the heat at which it starts, given ample time
-    on_cpu: list[int]  # for each region that the threads have at once, its replicas
+    on_cpu: int  # the regions that the threads have at once
     on_device: int = 0  # the regions that a GPU has at once
 
 
@@ -145,9 +145,7 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
         if depth == plans or not run.scaled.shares_routes
         else round(max(held * each - size, 0))
     )
-    return Layout(
-        plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, [1] * depth
-    )
+    return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, depth)
 
 
 def _copies(customers: int, region: int, depth: int) -> int:

@@ -104,17 +104,17 @@ def test_the_card_is_filled_with_work_that_differs(batches, customers):
     first = [chain for batch in chains for chain in batch][:80]
     assert len({start.key ^ k for start, k in first}) == 80
     assert min(map(len, chains)) >= 10
-    assert len({id(start.tour) for start, _ in first}) >= (3 if customers == 2000 else 30)
+    assert len({id(start.tour) for start, _ in first}) >= (3 if customers == 2000 else 20)
 
 
 @pytest.mark.parametrize(
     ("customers", "routes", "threads", "on_cpu", "on_device"),
     [
-        (5000, 500, 1, [1], 9),
-        (5000, 50, 1, [1], 4),
-        (5000, 500, 20, [10, 10], 8),
-        (90_000, 9000, 2, [1, 1], 80),
-        (900, 9, 2, [1, 1], 80),
+        (5000, 500, 1, 1, 9),
+        (5000, 50, 1, 1, 4),
+        (5000, 500, 20, 2, 8),
+        (90_000, 9000, 2, 2, 80),
+        (900, 9, 2, 1, 23),
     ],
 )
 def test_threads_and_card_share_the_regions_that_a_plan_has_room_for(

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from gpuaco.algorithms.colony import schedule
-from gpuaco.algorithms.colony.device.streams import shares_of
 from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.schedule import FirstGeneration, Layout, Regime
 from gpuaco.runtime.run import Run
@@ -12,9 +11,10 @@ from gpuaco.runtime.run import Run
 # Few good regions with many replicas beat many ragged ones. So regions free at most this
 # share of a plan, and each has about so many routes to itself, whose tails it may then swap.
 _MOST_FREE, _ROUTES_A_REGION = 0.5, 10
+_COPIED_REGIONS = 24  # at once, in all copies of a plan; the host could not model more in time
 _LEAST_REGIONS = 3  # one for the CPU, and one to run while the host is busy with another
 
-_FOUNDING_SHARE, _TRIAL_SHARE = 0.35, 0.12  # of the time; and of that share
+_FOUNDING_SHARE, _TRIAL_SHARE = 0.22, 0.12  # of the time; and of that share
 _BREEDING_WORTH = 0.12  # a chain's, in cores: the host limits the number of children
 
 
@@ -44,16 +44,13 @@ def device_layout_for(
 ) -> Layout:
     """Lay regions out for `depth` CPU tasks, the GPU's chains, and a plan of so many routes.
 
-    The plan is copied to fill the card if a colony will use the copies. Else replicas fill it.
+    The plan is copied if a colony will use the copies. Replicas fill the rest of the card.
     """
-    regions, on_cpu = depth + chains, depth
+    room: float = _COPIED_REGIONS
     if schedule.regime_for(run, parameters) is Regime.REGIONS:
         size = schedule.layout_for(run, parameters, 1).extent.free
         room = min(_MOST_FREE * run.problem.customers / size, routes / _ROUTES_A_REGION)
-        regions = min(max(round(room), _LEAST_REGIONS), regions)
-        on_cpu = max(regions * depth // (depth + chains), 1)
-    # Where a seed must repeat its routes, the number of threads may not shape the work.
-    threads = schedule.search_threads(run) if run.by_the_clock else 0
+    regions = min(max(round(room), _LEAST_REGIONS), depth + chains)
+    on_cpu = max(regions * depth // (depth + chains), 1)
     layout = schedule.layout_for(run, parameters, regions)
-    replicas = shares_of(max(threads, on_cpu), on_cpu)
-    return layout._replace(on_cpu=replicas, on_device=regions - on_cpu)
+    return layout._replace(on_cpu=on_cpu, on_device=regions - on_cpu)
