@@ -91,8 +91,8 @@ __device__ inline u32 nearest(const Model &model, const Ant &ant) {
     for (u32 base = 1; base <= model.customers; base += WARP) {
         Choice offer = {UNLIMITED, base + lane()};
         if (offer.node <= model.customers && !ant.has_visited(offer.node))
-            offer.cost = model.arc(ant.at, offer.node);
-        if (offer.cost < best.cost && !fits(model, ant, offer.node)) offer.cost += FORBIDDEN;
+            offer.cost =
+                model.arc(ant.at, offer.node) + (fits(model, ant, offer.node) ? 0 : FORBIDDEN);
         best = cheapest(best, offer);
     }
     return best.node;

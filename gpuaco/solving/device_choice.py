@@ -17,12 +17,13 @@ from gpuaco.system.cores import usable_cores
 if TYPE_CHECKING:  # only a run that finds a GPU loads the code that times it
     from gpuaco.cuda.rates import Rates
 
-# Smaller problems are soon solved on the CPU, and a shorter run would go on starting CUDA.
+# Smaller problems are soon solved on the CPU, and starting CUDA takes most of a second.
 _LEAST_CUSTOMERS, _LEAST_SECONDS = 100, 2.0
 _FEW_ANTS_AT_ONCE = ("sweep-acs", "acs-vns")
 
-# A card adds to the threads, but takes a core or two to feed, and coarsens their schedule.
-_LEAST_THREADS_WORTH, _LEAST_SHARE_OF_THREADS = 3, 1 / 4
+# A card takes a core or two to feed, and leaves all but a few threads idle. Its work is coarser
+# than theirs, so it must make up for each twice over.
+_LEAST_THREADS_WORTH, _WORTH_AN_IDLE_THREAD = 3, 2
 _SLOWEST_CHAIN = 0.1  # of a thread's speed; a plan's regions cool no faster than their chains
 
 
@@ -64,7 +65,9 @@ def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
 
 
 def annealing_helps(gpu: Gpu, rates: "Rates", threads: int) -> bool:
-    needed = max(_LEAST_THREADS_WORTH, _LEAST_SHARE_OF_THREADS * threads)
+    from gpuaco.algorithms.colony.schedule import THREADS_BESIDE_GPU
+
+    needed = max(_LEAST_THREADS_WORTH, _WORTH_AN_IDLE_THREAD * (threads - THREADS_BESIDE_GPU))
     return rates.in_threads >= max(needed, _SLOWEST_CHAIN * gpu.multiprocessors)
 
 

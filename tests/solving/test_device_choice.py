@@ -41,8 +41,9 @@ def takes_gpu(customers=100, **settings):
     [
         (50, {"threads": 8}, True),
         (2, {"threads": 1}, False),
-        (10, {"threads": 32}, True),
-        (10, {"threads": 64}, False),
+        (3, {"threads": 4}, True),
+        (25, {"threads": 16}, True),
+        (23, {"threads": 16}, False),
         (10, {"threads": 64, "iterations": 5}, True),
         (50, {"customers": 99}, False),
         (50, {"time_limit": 1}, False),

@@ -1,6 +1,5 @@
 """Improve a large plan in regions: as soon as one is stitched back, the next is cut."""
 
-
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.colony.long_routes import affordable_kicks, order_effort

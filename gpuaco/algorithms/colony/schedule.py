@@ -22,7 +22,7 @@ from gpuaco.search.regions.cut import Extent
 _START_IN_REGIONS, _START_WINDOWS_IN_REGIONS, _ONLY_IN_REGIONS = 2.8, 4.4, 6
 
 FIXED_WORKERS = 16  # where the number of threads must not matter
-_MOST_THREADS_BESIDE_GPU = 4
+THREADS_BESIDE_GPU = 4  # that search; more would keep the GIL from those that feed the card
 _LEAST_ROUTES = 6  # fewer in a region leave little to exchange, so longer routes are cut inside
 _SMALLEST_REGION = 100
 # Many copies mostly repeat one another's work, so they serve to give the colony varied parents:
@@ -102,8 +102,7 @@ def workers_for(run: Run, parameters: Parameters) -> int:
 
 
 def search_threads(run: Run) -> int:
-    """The threads that search. Beside a GPU they are few, or they would starve it of the GIL."""
-    return min(run.threads, _MOST_THREADS_BESIDE_GPU) if run.gpu else run.threads
+    return min(run.threads, THREADS_BESIDE_GPU) if run.gpu else run.threads
 
 
 def starts_in_regions(customers: int, has_windows: bool, parameters: Parameters) -> bool:
@@ -157,12 +156,12 @@ def first_generation(
 ) -> FirstGeneration:
     """The more steps there are from when it `started`, the more plans. `speed` is a thread's."""
     started = run.started if started is None else started
-    customers, limits = run.problem.customers, run.limits
+    customers, limits, threads = run.problem.customers, run.limits, search_threads(run)
     largeness = max(customers / _MANY_CUSTOMERS, 1) ** 0.5
     ends_by_stall = limits.converges or (limits.stall and customers <= _LARGEST_SETTLED)
     if run.by_the_clock and not ends_by_stall:
         speed = speed or guessed_speed(run)
-        budget = speed * run.threads * max(run.deadline - started, 0) / customers
+        budget = speed * threads * max(run.deadline - started, 0) / customers
         founding = max(_FOUNDING_SHARE * largeness * budget, _FEW_STEPS)
         founding = min(founding, _MOST_FOUNDING_SHARE * budget)
     else:
@@ -171,7 +170,7 @@ def first_generation(
     wanted = _PLANS_A_ROOT * (budget * _MANY_CUSTOMERS / max(customers, _FEW_CUSTOMERS)) ** 0.5
     plans = max(round(min(wanted, founding / _LEAST_FOUNDING)), 1)
     if run.by_the_clock:
-        plans = run.threads * math.ceil(plans / run.threads)  # so that no thread is idle
+        plans = threads * math.ceil(plans / threads)  # so that no thread is idle
     plans = parameters.elite or min(plans, MOST_PLANS)
     steps = max(int(founding * customers / plans), 1)
     return FirstGeneration(plans, steps, steps / speed if speed else math.inf)

@@ -11,6 +11,7 @@ from gpuaco.algorithms.colony import workers
 from gpuaco.algorithms.colony.device import founding
 from gpuaco.algorithms.colony.device.layout import device_layout_for
 from gpuaco.algorithms.colony.parameters import Parameters
+from gpuaco.algorithms.colony.schedule import workers_for
 from gpuaco.algorithms.colony.task import Offspring
 from gpuaco.cuda.annealing import ChainEnds, DeviceChains
 from gpuaco.cuda.structs import PROGRESS
@@ -125,6 +126,17 @@ def test_threads_and_card_share_the_regions_that_a_plan_has_room_for(
         layout = device_layout_for(run, Parameters(), threads, 80, routes)
     assert (layout.on_cpu, layout.on_device) == (on_cpu, on_device)
     assert (layout.plans > 1) == (customers < 1500)
+
+
+@pytest.mark.parametrize(
+    ("threads", "gpu", "iterations", "workers"),
+    [(64, True, None, 4), (2, True, None, 2), (64, None, None, 64), (64, True, 5, 16)],
+)
+def test_few_threads_search_beside_a_card(threads, gpu, iterations, workers):
+    problem, limits = random_problem("capacity", 20), Limits(60, iterations)
+    with closing(Run(problem, limits, seed=1, threads=threads, started=clock())) as run:
+        run.gpu = gpu
+        assert workers_for(run, Parameters()) == workers
 
 
 def test_a_feasible_replica_beats_a_cheaper_one_that_is_not():

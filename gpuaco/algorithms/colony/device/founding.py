@@ -86,12 +86,10 @@ class DeviceFounding:
         self._pipeline.finish_all()
 
     def _anneal(self, tasks: Sequence[Task]) -> list[Offspring]:
-        """Each task gets its share of the chains, and the best of them stands for it."""
+        """Each task gets its share of the chains, and the best of them comes first."""
         model, streams = self._context.model, self._streams
-        step, shares = (
-            device_step(step_parameters_for(model)),
-            shares_of(streams.chains, len(tasks)),
-        )
+        step = device_step(step_parameters_for(model))
+        shares = shares_of(streams.chains, len(tasks))
         starts = [
             ChainStart(
                 with_spare_vehicles(task.model, tour),
@@ -105,8 +103,9 @@ class DeviceFounding:
         batch.cool([replace(task.cooling, deadline=deadline) for task in tasks], streams.pace)
         offspring, no_routes = [], new_route_table(model, 0)
         for ends in batch.ends():
-            leader, chains = ends.leader, range(len(ends.progress))
-            plans = plans_of(model, [ends.last(k) for k in sorted(chains, key=leader.__ne__)])
+            leader = ends.leader
+            others = [chain for chain in range(len(ends.progress)) if chain != leader]
+            plans = plans_of(model, [ends.last(chain) for chain in (leader, *others)])
             offspring.append(
                 Offspring(plans, ends.best(leader), no_routes, ends.prices(leader), 0, 0.0)
             )

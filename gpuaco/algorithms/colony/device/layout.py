@@ -26,12 +26,12 @@ class DeviceGeneration(NamedTuple):
 
 def device_generation(run: Run, parameters: Parameters, chains: int) -> DeviceGeneration:
     """Each chain of the GPU and each thread anneals one founder briefly, and then one in full."""
-    speed = schedule.guessed_speed(run) * (1 + _BREEDING_WORTH * chains / run.threads)
+    threads = schedule.search_threads(run)
+    speed = schedule.guessed_speed(run) * (1 + _BREEDING_WORTH * chains / threads)
     usual = schedule.first_generation(run, parameters, speed)
     seconds, on_cpu = math.inf, min(usual.plans, schedule.FIXED_WORKERS)
     if usual.seconds < math.inf:
-        seconds = schedule.share_of_time_left(run, _FOUNDING_SHARE)
-        on_cpu = schedule.search_threads(run)
+        seconds, on_cpu = schedule.share_of_time_left(run, _FOUNDING_SHARE), threads
     trial, main = (
         FirstGeneration(on_cpu + chains, math.ceil(share * usual.steps), share * seconds)
         for share in (_TRIAL_SHARE, 1 - _TRIAL_SHARE)

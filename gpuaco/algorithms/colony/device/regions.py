@@ -22,6 +22,7 @@ from gpuaco.search.annealing.step_parameters import step_parameters_for
 from gpuaco.search.model import free_customers
 from gpuaco.search.sparse import SparseModel
 
+_BATCHES = 4  # under way at once
 _STAGES = 10  # enough for a nearly constant heat; each cuts a round of steps short
 _QUENCH_AT = 0.79  # of a cold chain, in the place of the local search that the CPU gives it
 
@@ -38,7 +39,7 @@ class RegionBatches:
         take_back: Callable[[RegionalPlan, RegionResult], None],
     ) -> None:
         self._sparse, self._streams, self._cut, self._take_back = sparse, streams, cut, take_back
-        count = min(streams.count, regions)
+        count = min(_BATCHES, streams.chains, regions)
         # The regions and the chains of each batch that is not under way.
         self._idle = list(
             zip(shares_of(regions, count), shares_of(streams.chains, count), strict=True)

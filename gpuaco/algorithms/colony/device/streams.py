@@ -12,8 +12,6 @@ from gpuaco.cuda.chain_kernel import ON_EVERY_CARD, BlockRoom
 from gpuaco.runtime.pipeline import Pipeline
 from gpuaco.runtime.run import Answer, Run
 
-_STREAMS = 4
-
 
 def shares_of(total: int, parts: int) -> list[int]:
     """Split the total into parts that are as even as whole numbers allow."""
@@ -32,7 +30,6 @@ class Streams:
         self.chains = parameters.device_ants or run.gpu.multiprocessors  # at once
         # A fixed number of chains gives the same routes on any card, so the blocks must be alike.
         self.room = ON_EVERY_CARD if parameters.device_ants else BlockRoom(run.gpu.shared_bytes)
-        self.count = min(_STREAMS, self.chains)
         self.pace = LaunchPace(run.stopping, lambda: run.deadline)
 
     def submit(self, work: Callable[[], Answer], finish: Callable[[Answer], None]) -> None:

@@ -18,6 +18,7 @@ from gpuaco.search.model import Tour
 
 # The host crosses and admits each child, so a card's children are longer than a core's.
 _CHILD_LENGTH = 10
+# The broods under way, and those that fill the card while the host is busy with the others.
 _BROODS, _BROODS_ON_CARD = 6, 4
 
 
@@ -44,7 +45,6 @@ class DeviceWorkers(Workers):
         super()._start_tasks(breeder)
         streams = self._streams
         while self._broods < min(_BROODS, streams.chains) and len(self._population) > 1:
-            # The others fill the card while the host is busy with some.
             children = max(CHILDREN_A_CHAIN * streams.chains // _BROODS_ON_CARD, 1)
             brood = breeder.wide_brood(children, _CHILD_LENGTH)
             broken = self._broken.pop() if self._broken else None
