@@ -42,7 +42,7 @@ class RegionResult(NamedTuple):
     region: Region
     tour: Tour
     prices: Prices  # as in the task
-    cost: int  # of its best feasible plan, or UNLIMITED
+    cost: int  # of its best feasible plan, or UNLIMITED; replicas are compared by it
 
 
 def anneal_region(run: Run, parameters: Parameters, task: RegionTask) -> RegionResult:

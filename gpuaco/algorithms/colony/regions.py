@@ -1,5 +1,7 @@
 """Improve a large plan in regions: as soon as one is stitched back, the next is cut."""
 
+from functools import partial
+
 from gpuaco.algorithms.colony import schedule
 from gpuaco.algorithms.colony.first_plan import first_plan
 from gpuaco.algorithms.colony.long_routes import affordable_kicks, order_effort
@@ -78,14 +80,14 @@ class Decomposition:
                 run.scaled.sparse, streams, layout.on_device, self._cut, self._finish
             )
         else:
-            layout = schedule.layout_for(run, parameters, pipeline.depth)
+            layout = schedule.cpu_layout_for(run, parameters, pipeline.depth, routes)
         if first.is_packed:
             layout = layout._replace(hot=_PACKED_HEAT * layout.hot)
         self._effort = order_effort(run.problem, first.tour)
         share = (1 - self._effort.share) * layout.seconds_share
         layout = layout._replace(seconds_share=share)
         self.plans = [RegionalPlan(run, first) for _ in range(layout.plans)]
-        self._extent = layout.extent
+        self._extent, self._replicas = layout.extent, layout.replicas
         self._cooling = RegionalCooling(run, parameters, layout, routes)
         self._cuts = self._rounds = 0
         self._idle = layout.on_cpu  # the regions that the threads could start
@@ -131,24 +133,27 @@ class Decomposition:
         self.offer()
 
     def _submit(self) -> bool:
-        """Give the threads a region."""
+        """Give the threads a region. Of its replicas, the best goes back into the plan."""
         if not (cut := self._cut()):
             return False
-        plan, task = cut
+        (plan, task), results = cut, list[RegionResult]()
 
-        def work() -> RegionResult | None:
+        def work(replica: int) -> RegionResult | None:
             try:
-                return anneal_region(self._run, self._parameters, task)
+                own = task._replace(key=task.key ^ replica)
+                return anneal_region(self._run, self._parameters, own)
             except StoppedError:  # the run is over, so the region may stay as it is
                 return None
 
         def finish(result: RegionResult | None) -> None:
-            if result:
+            results.extend(filter(None, [result]))
+            if len(results) == self._replicas:
                 self._idle += 1
-                self._finish(plan, result)
+                self._finish(plan, min(results, key=lambda result: result.cost))
 
         self._idle -= 1
-        self._pipeline.submit(work, finish)
+        for replica in range(self._replicas):
+            self._pipeline.submit(partial(work, replica), finish)
         return True
 
     def _cut(self) -> tuple[RegionalPlan, RegionTask] | None:

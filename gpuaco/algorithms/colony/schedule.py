@@ -33,6 +33,10 @@ _GROW_ABOVE, _MOST_GROWTH = 40, 1.5
 # The shares of a plan's customers that its regions free, and that they keep from one another.
 # Keeping more breaks later regions up. It pays on small plans, and where shared routes can clash.
 _FREE_AT_ONCE, _HELD_AT_ONCE = 0.55, 0.9
+# Regions that share long routes can swap neither their tails nor their spare room, and many of them
+# then do worse than one. So a plan has a region for so many routes, or for so many customers.
+_ROUTES_A_REGION, _CUSTOMERS_A_REGION = 10, 1500
+_LEAST_REGIONS = 3  # so that two can run while the host is busy with one
 
 # The share of the time left. A colony has little to cross if the plan was not copied.
 _REGIONAL_START_SHARE, _LONE_REGIONAL_START_SHARE = 0.7, 0.9
@@ -71,6 +75,7 @@ class Layout(NamedTuple):
     hot: float  # the heat at which it starts, given ample time
     on_cpu: int  # the regions that the threads have at once
     on_device: int = 0  # the regions that a GPU has at once
+    replicas: int = 1  # of each of the threads' regions, of which the best goes back into the plan
 
 
 class FirstGeneration(NamedTuple):
@@ -145,6 +150,22 @@ def layout_for(run: Run, parameters: Parameters, depth: int) -> Layout:
         else round(max(held * each - size, 0))
     )
     return Layout(plans, Extent(size, size // _LEAST_ROUTES, fixed), share, rounds, hot, depth)
+
+
+def most_regions(run: Run, routes: int, room: float) -> int:
+    """The regions at once of a plan with so many routes, whose customers have `room` for more."""
+    apart = max(routes / _ROUTES_A_REGION, run.problem.customers / _CUSTOMERS_A_REGION)
+    return max(round(min(apart, room)), _LEAST_REGIONS)
+
+
+def cpu_layout_for(run: Run, parameters: Parameters, depth: int, routes: int) -> Layout:
+    """Lay regions out for `depth` tasks. Where no colony follows, spare threads take replicas."""
+    if regime_for(run, parameters) is not Regime.REGIONS:
+        return layout_for(run, parameters, depth)
+    room = _FREE_AT_ONCE * run.problem.customers // min(parameters.region, _SMALLEST_REGION)
+    regions = min(most_regions(run, routes, room), depth)
+    layout = layout_for(run, parameters, regions)
+    return layout._replace(replicas=depth // regions if run.by_the_clock else 1)
 
 
 def _copies(customers: int, region: int, depth: int) -> int:

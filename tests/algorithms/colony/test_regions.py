@@ -8,7 +8,8 @@ import pytest
 
 import gpuaco
 from benchmarks.generated import with_short_routes
-from gpuaco.algorithms.colony import region_solver
+from gpuaco.algorithms.colony import region_solver, regions
+from gpuaco.algorithms.colony.regional_plan import RegionalPlan
 from gpuaco.runtime.pipeline import Pipeline
 from tests.support import VARIANTS, random_problem
 
@@ -34,6 +35,27 @@ def test_a_tight_fleet_in_regions(stops_a_route):
     result = gpuaco.solve(problem, iterations=3, parameters={"founding": 100})
     assert result.feasible
     assert result.cost < result.history[0][1]
+
+
+def test_the_cheapest_replica_of_a_region_goes_back_into_the_plan(monkeypatch):
+    found, anneal, take_back = {}, regions.anneal_region, RegionalPlan.take_back
+
+    def noted(run, parameters, task):
+        result = anneal(run, parameters, task)
+        found.setdefault(task.cut.number, {})[task.key] = result.cost
+        return result
+
+    def checked(plan, result):
+        costs = found[result.task.cut.number]
+        kept.append((len(costs), result.cost == min(costs.values())))
+        take_back(plan, result)
+
+    kept = []
+    monkeypatch.setattr(regions, "anneal_region", noted)
+    monkeypatch.setattr(RegionalPlan, "take_back", checked)
+    options = {"parameters": {"region": 20, "workers": 8}, "time_limit": 600, "threads": 2}
+    gpuaco.solve(with_short_routes(130, seed=1), progress=lambda _: len(kept) > 10, **options)
+    assert set(kept) == {(3, True)}
 
 
 def test_a_stall_limit_ends_a_search_in_regions():
@@ -63,16 +85,23 @@ def test_each_part_can_be_switched_off(switch):
     assert (result.feasible, result.parameters[switch]) == (True, False)
 
 
-@pytest.mark.parametrize("customers", [280, 1600])
+@pytest.mark.parametrize(
+    ("customers", "limits"), [(280, {"iterations": 30}), (1600, {"time_limit": 600})]
+)
 @pytest.mark.parametrize("stops_a_route", [5, 270])
-def test_there_is_work_for_sixteen_at_once(monkeypatch, customers, stops_a_route):
+def test_there_is_work_for_sixteen_at_once(monkeypatch, customers, limits, stops_a_route):
+    """A large plan fills them with replicas, which only a run by the clock has."""
     under_way, finish_next = [], Pipeline.finish_next
     coords = np.random.RandomState(1).uniform(size=(customers + 1, 2))
     problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
     monkeypatch.setattr(
         Pipeline, "finish_next", lambda self: under_way.append(len(self)) or finish_next(self)
     )
-    assert gpuaco.solve(problem, iterations=30, parameters={"founding": 50, "steps": 5}).feasible
+    parameters = {"founding": 50, "steps": 5, "workers": 16}
+    result = gpuaco.solve(
+        problem, parameters=parameters, progress=lambda _: len(under_way) > 150, **limits
+    )
+    assert result.feasible
     assert np.median(under_way) >= 16
 
 

@@ -8,11 +8,9 @@ from gpuaco.algorithms.colony.parameters import Parameters
 from gpuaco.algorithms.colony.schedule import FirstGeneration, Layout, Regime
 from gpuaco.runtime.run import Run
 
-# Few good regions with many replicas beat many ragged ones. So regions free at most this
-# share of a plan, and each has about so many routes to itself, whose tails it may then swap.
-_MOST_FREE, _ROUTES_A_REGION = 0.5, 10
+# Few good regions with many replicas beat many ragged ones, so they free at most this share.
+_MOST_FREE = 0.5
 _COPIED_REGIONS = 24  # at once, in all copies of a plan; the host could not model more in time
-_LEAST_REGIONS = 3  # one for the CPU, and one to run while the host is busy with another
 
 _FOUNDING_SHARE, _TRIAL_SHARE = 0.22, 0.12  # of the time; and of that share
 _BREEDING_WORTH = 0.12  # a chain's, in cores: the host limits the number of children
@@ -46,11 +44,11 @@ def device_layout_for(
 
     The plan is copied if a colony will use the copies. Replicas fill the rest of the card.
     """
-    room: float = _COPIED_REGIONS
+    regions = _COPIED_REGIONS
     if schedule.regime_for(run, parameters) is Regime.REGIONS:
         size = schedule.layout_for(run, parameters, 1).extent.free
-        room = min(_MOST_FREE * run.problem.customers / size, routes / _ROUTES_A_REGION)
-    regions = min(max(round(room), _LEAST_REGIONS), depth + chains)
+        regions = schedule.most_regions(run, routes, _MOST_FREE * run.problem.customers / size)
+    regions = min(regions, depth + chains)
     on_cpu = max(regions * depth // (depth + chains), 1)
     layout = schedule.layout_for(run, parameters, regions)
     return layout._replace(on_cpu=on_cpu, on_device=regions - on_cpu)
