@@ -90,7 +90,7 @@ def test_each_part_can_be_switched_off(switch):
 )
 @pytest.mark.parametrize("stops_a_route", [5, 270])
 def test_there_is_work_for_sixteen_at_once(monkeypatch, customers, limits, stops_a_route):
-    """A large plan fills them with replicas, which only a run by the clock has."""
+    """A large plan fills them with replicas, which a run by the clock starts in groups."""
     under_way, finish_next = [], Pipeline.finish_next
     coords = np.random.RandomState(1).uniform(size=(customers + 1, 2))
     problem = gpuaco.Problem(coords=coords, delivery=1, capacity=stops_a_route)
@@ -102,7 +102,7 @@ def test_there_is_work_for_sixteen_at_once(monkeypatch, customers, limits, stops
         problem, parameters=parameters, progress=lambda _: len(under_way) > 150, **limits
     )
     assert result.feasible
-    assert np.median(under_way) >= 16
+    assert np.quantile(under_way, 0.5 if "iterations" in limits else 1) >= 16
 
 
 @pytest.mark.parametrize("variant", ["capacity", "fleet", "windows+duration+mixed"])
