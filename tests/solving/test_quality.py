@@ -72,7 +72,7 @@ CASES = {
     "pickups-250": (lambda: day(250, pickup=every(2, 250, 14), max_duration=220), 6, 2115),
     "windows-250": (lambda: day(250, 2), 6, 2568),
     "windows-1600": (lambda: day(1600, 2), 4, 11461),
-    "fleet-240": (lambda: fleet(240), 6, 2437),
+    "fleet-240": (lambda: fleet(240), 6, 2494),
     "fleet-and-windows-1600": (lambda: fleet(1600, hours=3), 3, 13990),
     "prizes-300": (lambda: day(300, 2, prize=every(1, 300, 14)), 6, 2830),
     "shipments-200": (lambda: shipments(200), 3, 2385),

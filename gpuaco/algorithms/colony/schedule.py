@@ -162,10 +162,11 @@ def cpu_layout_for(run: Run, parameters: Parameters, depth: int, routes: int) ->
     """Lay regions out for `depth` tasks. Where no colony follows, spare threads take replicas."""
     if regime_for(run, parameters) is not Regime.REGIONS:
         return layout_for(run, parameters, depth)
-    room = _FREE_AT_ONCE * run.problem.customers // min(parameters.region, _SMALLEST_REGION)
-    regions = min(most_regions(run, routes, room), depth)
-    layout = layout_for(run, parameters, regions)
-    return layout._replace(replicas=depth // regions if run.by_the_clock else 1)
+    customers, smallest = run.problem.customers, min(parameters.region, _SMALLEST_REGION)
+    regions = min(most_regions(run, routes, _FREE_AT_ONCE * customers // smallest), depth)
+    # Fixed work may fall to one thread, so it has replicas only where the customers are too few.
+    replicas = depth // regions if run.by_the_clock else _copies(customers, smallest, depth)
+    return layout_for(run, parameters, regions)._replace(replicas=replicas)
 
 
 def _copies(customers: int, region: int, depth: int) -> int:

@@ -69,7 +69,7 @@ def test_a_day_with_no_slack_gets_a_plan(family):
 
 
 def test_a_tight_fleet_gets_a_plan_in_regions():
-    result = solved(replace(loose_loads("windows"), vehicles=11), REGIMES["regions"])
+    result = solved(replace(loose_loads("windows"), vehicles=11), REGIMES["regions"], iterations=30)
     assert result.feasible
 
 

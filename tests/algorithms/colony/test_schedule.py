@@ -47,21 +47,21 @@ def test_regions_shrink_before_the_plan_is_copied():
 
 
 @pytest.mark.parametrize(
-    ("customers", "routes", "depth", "regions", "replicas"),
+    ("customers", "routes", "depth", "regions", "replicas", "in_fixed_work"),
     [
-        (4000, 400, 18, 18, 1),
-        (4000, 46, 18, 5, 3),
-        (4000, 8, 18, 3, 6),
-        (4000, 8, 1, 1, 1),
-        (2000, 600, 36, 11, 3),
-        (60_000, 10, 18, 18, 1),
+        (4000, 400, 18, 18, 1, 1),
+        (4000, 46, 18, 5, 3, 1),
+        (4000, 8, 18, 3, 6, 1),
+        (4000, 8, 1, 1, 1, 1),
+        (2000, 600, 36, 11, 3, 4),
+        (60_000, 10, 18, 18, 1, 1),
     ],
 )
 def test_threads_that_a_plan_has_no_room_for_anneal_replicas(
-    customers, routes, depth, regions, replicas
+    customers, routes, depth, regions, replicas, in_fixed_work
 ):
     problem = gpuaco.Problem(coords=np.random.RandomState(0).rand(customers + 1, 2))
-    for limits, expected in ((BY_THE_CLOCK, replicas), (Limits(iterations=7), 1)):
+    for limits, expected in ((BY_THE_CLOCK, replicas), (Limits(iterations=7), in_fixed_work)):
         with closing(Run(problem, limits, seed=1, threads=1, started=clock())) as run:
             layout = schedule.cpu_layout_for(run, Parameters(), depth, routes)
         assert (layout.plans, layout.on_cpu, layout.replicas) == (1, regions, expected)

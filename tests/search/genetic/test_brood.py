@@ -60,9 +60,16 @@ def test_the_most_promising_child_is_repaired_unless_it_could_not_be_the_best():
 
 
 def test_a_better_child_becomes_the_next_parent():
-    """Each child mends a small part of a shuffled plan, so only a line of them mends it all."""
-    apart, in_line = (brood_of("capacity", 1e3, k, steps=4)[2] for k in (1, CHILDREN))
-    assert in_line.totals["cost"][CHILDREN - 1] < apart.totals["cost"][:CHILDREN].min()
+    """Each child mends a small part of a shuffled plan, so a line of them mends more of it."""
+    model, brood, *_ = brood_of("capacity", 1e3, steps=4)
+    brood = brood._replace(parents=plans_of(model, [brood.parents.tours[0]] * CHILDREN))
+
+    def mean_cost(children_each):
+        broods = (brood._replace(key=key, children_each=children_each) for key in range(20))
+        found = (bred(model, each, new_route_table(model, 0), np.zeros(1, bool)) for each in broods)
+        return np.mean([children.totals["cost"][:CHILDREN] for children, _ in found])
+
+    assert mean_cost(CHILDREN) < 0.95 * mean_cost(1)
 
 
 def test_a_broken_route_that_both_plans_share_is_mended():

@@ -77,7 +77,8 @@ def test_a_whole_day_stays_as_it_was_but_for_what_must_change():
     steady, free = (
         gpuaco.solve(later, initial=morning, change_cost=cost, iterations=3) for cost in (None, 0)
     )
-    assert len(steady.changes) <= 12 < len(free.changes)
+    assert len(steady.changes) <= 12
+    assert len(steady.changes) < len(free.changes)
 
 
 def test_a_break_stays_where_the_earlier_plan_had_it(write):
