@@ -28,7 +28,7 @@ __device__ inline bool fits(const Model &model, const Ant &ant, u32 target) {
     if (model.arc(ant.at, target) >= FORBIDDEN) return false;
     Segment whole = join(model.windows, ant.route, model.travel(ant.at, target), model.visit(target));
     whole = join(model.windows, whole, model.travel(target, 0), model.visit(0));
-    return ant.last_vehicle || (whole.peak <= model.capacity && !overtime(whole, model.max_duration));
+    return ant.last_vehicle || (whole.peak <= model.capacity && !overstay(whole, model.max_duration));
 }
 
 struct Odds {

@@ -28,5 +28,5 @@ struct Model : Sizes {
 
 __device__ inline i64 penalty(const Model &model, Prices prices, Segment whole) {
     return priced(whole.peak - model.capacity, prices.load) +
-           priced(overtime(whole, model.max_duration), prices.time);
+           priced(overstay(whole, model.max_duration), prices.time);
 }

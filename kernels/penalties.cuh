@@ -1,4 +1,4 @@
-// What a route pays for overload and overtime; the twin of gpuaco/search/penalties.py.
+// What a route pays for overload and overstay; the twin of gpuaco/search/penalties.py.
 #pragma once
 #include "warp.cuh"
 

@@ -90,15 +90,15 @@ __device__ inline i64 overload(const ChainModel &model, const Totals &totals) {
     return FLEET ? totals.assessment.overload : totals.load.peak - model.capacity;
 }
 
-__device__ inline i64 overtime(const ChainModel &model, const Totals &totals) {
-    if (FLEET) return totals.assessment.overtime;
+__device__ inline i64 overstay(const ChainModel &model, const Totals &totals) {
+    if (FLEET) return totals.assessment.overstay;
     return TIMED ? totals.time.warp + most(totals.time.duration - model.max_duration, 0ll) : 0;
 }
 
 // In a FLEET it is the route's whole price, with what it costs to drive.
 __device__ inline i64 penalty(const ChainModel &model, Prices prices, const Totals &totals) {
     return (FLEET ? totals.assessment.cost : 0) +
-           priced(overload(model, totals), prices.load) + priced(overtime(model, totals), prices.time);
+           priced(overload(model, totals), prices.load) + priced(overstay(model, totals), prices.time);
 }
 
 __device__ inline Totals totals_of(Segment whole, Number stops) {

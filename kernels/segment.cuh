@@ -24,6 +24,6 @@ __device__ inline Segment join(bool windows, Segment first, i64 travel, Segment 
     return both;
 }
 
-__device__ inline i64 overtime(Segment whole, i64 max_duration) {
+__device__ inline i64 overstay(Segment whole, i64 max_duration) {
     return whole.warp + most(whole.duration - max_duration, 0ll);
 }

@@ -31,7 +31,7 @@ struct FleetRules {
 };
 
 struct alignas(16) Assessment {
-    i64 cost, overload, overtime;
+    i64 cost, overload, overstay;
     i64 distance, duration, breaches;  // the sums from which those follow
 };
 

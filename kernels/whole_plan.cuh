@@ -75,7 +75,7 @@ __device__ inline Excesses excesses(const ChainModel &model, const Plan &plan) {
     for (u32 route = lane(); route < model.fleet_size; route += WARP) {
         Totals totals = plan.totals(route);
         overloaded |= overload(model, totals) > 0;
-        late |= overtime(model, totals) > 0;
+        late |= overstay(model, totals) > 0;
     }
     return {in_any_lane(overloaded), in_any_lane(late)};
 }

@@ -42,7 +42,7 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
     """The route through `stops[start:end]`, whatever their signs."""
     if sparse.has_itinerary:
         walk = follow(sparse, sparse.kind, stops, start, end)
-        is_broken = walk.found.overload + walk.found.overtime > 0
+        is_broken = walk.found.overload + walk.found.overstay > 0
         return Driven(walk.whole, walk.length, is_broken, walk.found.cost, walk.driving)
     whole, length, distance, longest, at = depot_visit(sparse, False), 0.0, 0, 0, wide(0)
     for place in range(start, end + 1):
@@ -57,7 +57,7 @@ def drive(sparse: SparseModel, stops: Tour, start: int, end: int) -> Driven:
         vehicles = sparse.vehicles
         excess = further_overload(vehicles, sparse.kind, stops, start, end)
         found = assess(vehicles, vehicles.kinds[sparse.kind], whole, distance, excess)
-        is_broken = longest >= FORBIDDEN or found.overload + found.overtime > 0
+        is_broken = longest >= FORBIDDEN or found.overload + found.overstay > 0
         return Driven(whole, length, is_broken, found.cost, wide(0))
     is_broken = longest >= FORBIDDEN or not keeps_limits(sparse, whole)
     return Driven(whole, length, is_broken, wide(0), wide(0))

@@ -1,15 +1,15 @@
-"""What a route pays for overload and overtime. The search prices them and does not forbid them."""
+"""What a route pays for overload and overstay. The search prices them and does not forbid them."""
 
 from typing import NamedTuple, Protocol
 
 from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import Assessment
 from gpuaco.search.model import Model
-from gpuaco.search.segment import Segment, overtime
+from gpuaco.search.segment import Segment, overstay
 
 
 class Prices(NamedTuple):
-    """Penalties for a unit of overload and of overtime."""
+    """Penalties for a unit of overload and of overstay."""
 
     load: float
     time: float
@@ -22,16 +22,16 @@ def priced(excess: int, price: float) -> int:
 
 @inlined
 def route_penalty(model: Model, prices: Prices, whole: Segment) -> int:
-    """Price the overload and overtime of a route, whose segment from depot to depot is `whole`."""
+    """Price the overload and overstay of a route, whose segment from depot to depot is `whole`."""
     total = priced(whole.peak - model.capacity, prices.load)
     if model.timed:
-        total += priced(overtime(whole, model.max_duration), prices.time)
+        total += priced(overstay(whole, model.max_duration), prices.time)
     return total
 
 
 @inlined
 def assessed_penalty(prices: Prices, found: Assessment) -> int:
-    return priced(found.overload, prices.load) + priced(found.overtime, prices.time)
+    return priced(found.overload, prices.load) + priced(found.overstay, prices.time)
 
 
 class RouteLimits(Protocol):
@@ -46,4 +46,4 @@ class RouteLimits(Protocol):
 
 @inlined
 def keeps_limits(model: RouteLimits, whole: Segment) -> bool:
-    return whole.peak <= model.capacity and not overtime(whole, model.max_duration)
+    return whole.peak <= model.capacity and not overstay(whole, model.max_duration)

@@ -41,7 +41,7 @@ from gpuaco.search.segment import (
     Segment,
     adjust,
     join,
-    overtime,
+    overstay,
     read,
     write,
 )
@@ -67,7 +67,7 @@ STATE = np.dtype(
         ("used", "i8"),  # routes with a customer
         ("slots", "i8"),  # no route from here on has been used
         ("load_price", "f8"),  # penalty for a unit of overload
-        ("time_price", "f8"),  # and of overtime
+        ("time_price", "f8"),  # and of overstay
         ("edits", "i8"),  # the journal's lengths: node edits, routes touched, and nodes retimed
         ("touched", "i8"),
         ("retimed", "i8"),
@@ -249,7 +249,7 @@ def reprice(model: Model, routes: Routes, route: int) -> None:
         if not model.has_itinerary:  # whose totals `follow_route` keeps
             reassess(model, routes, route)
         price = priced(totals.overload, state.load_price) + priced(
-            totals.overtime, state.time_price
+            totals.overstay, state.time_price
         )
         ceiling = max(totals.peak, kind_of(model, route).capacity)
     else:
@@ -313,10 +313,10 @@ def empty_route(routes: Routes) -> int:
 
 @inlined
 def excess_of(model: Model, totals: Any) -> tuple[int, int]:
-    """A route's overload and its overtime."""
+    """A route's overload and its overstay."""
     if model.has_fleet:
-        return totals.overload, totals.overtime
-    late = overtime(read(totals), model.max_duration) if model.timed else 0
+        return totals.overload, totals.overstay
+    late = overstay(read(totals), model.max_duration) if model.timed else 0
     return max(totals.peak - model.capacity, 0), late
 
 

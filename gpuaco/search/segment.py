@@ -52,7 +52,7 @@ def extended(model: Model, run: Segment, last: int, target: int) -> Segment:
 
 
 @inlined
-def overtime(whole: Segment, max_duration: int) -> int:
+def overstay(whole: Segment, max_duration: int) -> int:
     """By how much a route misses its windows and its duration limit."""
     return whole.warp + max(whole.duration - max_duration, 0)
 

@@ -82,7 +82,7 @@ def _clear_vehicle(model: Model, routes: Routes, route: int) -> None:
             write(segments[start], leaving, True)
             write(segments[start + 1], returning, True)
     write(totals, join(model.windows, leaving, wide(0), returning), True)
-    totals.distance = totals.breaches = totals.cost = totals.overload = totals.overtime = 0
+    totals.distance = totals.breaches = totals.cost = totals.overload = totals.overstay = 0
     totals.delivery_room = totals.pickup_room = 0
     routes.carried[route] = 0
 

@@ -104,7 +104,7 @@ class Population:
 
     def _cheapest_first(self) -> Integers:
         totals, (load, time) = self.plans.totals, self.prices
-        costs = totals["cost"] + load * totals["overload"] + time * totals["overtime"]
+        costs = totals["cost"] + load * totals["overload"] + time * totals["overstay"]
         return np.argsort(costs, kind="stable")
 
     def _admit(self, plans: Plans) -> None:

@@ -1,4 +1,4 @@
-"""The prices of overload and overtime at which a colony breeds and ranks its plans."""
+"""The prices of overload and overstay at which a colony breeds and ranks its plans."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ def least_prices(plan: Any, prices: Prices, best_cost: int, undercut: float) -> 
     overloaded, and the search would spend itself on plans that are like no feasible one.
     `plan` is a record of totals. The prices keep their ratio, and are 0 for a rule that it keeps.
     """
-    load, time = prices.load * plan["overload"], prices.time * plan["overtime"]
+    load, time = prices.load * plan["overload"], prices.time * plan["overstay"]
     if best_cost >= UNLIMITED or not load + time:
         return Prices(0.0, 0.0)
     factor = max(float(((1 - undercut) * best_cost - plan["cost"]) / (load + time)), 0.0)

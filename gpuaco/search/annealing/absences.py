@@ -104,8 +104,8 @@ def _list_absent(
 @inlined
 def _keeps_rules(model: Model, routes: Routes) -> bool:
     for entry in routes.touched[: routes.state[0].touched]:
-        overload, overtime = excess_of(model, routes.route[entry.route])
-        if overload or overtime:
+        overload, overstay = excess_of(model, routes.route[entry.route])
+        if overload or overstay:
             return False
     return True
 

@@ -77,10 +77,10 @@ def new_chain(model: Model, key: int, centres: Nodes, halt: Flag = NEVER_RAISED)
 @called
 def adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
     state = routes.state[0]
-    overloaded, overtime = excesses(model, routes)
+    overloaded, overstay = excesses(model, routes)
     price = state.load_price * (stage.rise if overloaded else stage.fall)
     state.load_price = min(max(price, stage.lowest_load_price), stage.highest_load_price)
-    price = state.time_price * (stage.rise if overtime else stage.fall)
+    price = state.time_price * (stage.rise if overstay else stage.fall)
     state.time_price = min(max(price, stage.lowest_time_price), stage.highest_time_price)
     for route in range(state.slots):
         reprice(model, routes, route)
@@ -89,8 +89,8 @@ def adapt_prices(model: Model, routes: Routes, stage: Stage) -> None:
 @inlined
 def keep_if_best(model: Model, routes: Routes, chain: Chain) -> None:
     if routes.state[0].cost < chain.progress[0].best_cost:
-        overloaded, overtime = excesses(model, routes)
-        if not overloaded and not overtime and on_real_roads(model, routes):
+        overloaded, overstay = excesses(model, routes)
+        if not overloaded and not overstay and on_real_roads(model, routes):
             chain.progress[0].best_cost = routes.state[0].cost
             store_tour(model, routes, chain.best)
 

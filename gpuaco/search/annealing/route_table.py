@@ -79,7 +79,7 @@ def collect_routes(model: Model, routes: Routes, route_table: RouteTable) -> Non
             stops[start + k] = listed_stop(model, routes, node)
             cost, longest = cost + routes.node[node].leg, max(longest, routes.node[node].leg)
         kind, cost = kind_and_cost(model, routes, route, cost)
-        overload, overtime = excess_of(model, totals)
-        if not (overload or overtime or lacks_road(model, longest)):
+        overload, overstay = excess_of(model, totals)
+        if not (overload or overstay or lacks_road(model, longest)):
             plan_cost = routes.state[0].cost
             note_route(route_table, stops, start, wide(totals.stops), kind, cost, plan_cost)

@@ -170,7 +170,7 @@ def _take_in_order(
         ):
             stops[count] = customer
             found = appraise(model, kind, stops, wide(0), count + 1)
-            if not found.overload + found.overtime:
+            if not found.overload + found.overstay:
                 count, cost = count + 1, found.cost
             else:
                 misses += 1

@@ -127,7 +127,7 @@ def _route_cost(model: Model, kind: int, path: Any, served: int, stops: Tour, co
                 return UNLIMITED
     if model.has_fleet:
         found = appraise(model, kind, stops, wide(0), count)
-        return UNLIMITED if found.overload or found.overtime else found.cost
+        return UNLIMITED if found.overload or found.overstay else found.cost
     home = wide(model.distance[path.last, 0])
     is_feasible = home < FORBIDDEN and keeps_limits(model, _extended(model, kind, path, wide(0)))
     return wide(path.distance + home) if is_feasible else UNLIMITED

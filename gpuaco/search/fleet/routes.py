@@ -80,7 +80,7 @@ def reassess(model: Model, routes: Routes, route: int) -> None:
     if totals.stops:
         found = assess(vehicles, kind_of(model, route), read(totals), totals.distance, excess)
     routes.state[0].cost += found.cost - totals.cost
-    totals.cost, totals.overload, totals.overtime = found
+    totals.cost, totals.overload, totals.overstay = found
 
 
 @inlined

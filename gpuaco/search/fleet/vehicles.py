@@ -1,6 +1,6 @@
 """A fleet as compiled code sees it, and what a route costs on each kind of vehicle.
 
-A route's price has three parts: what it costs to drive, its overload and its overtime. Every
+A route's price has three parts: what it costs to drive, its overload and its overstay. Every
 limit of a vehicle counts as one of the last two, so that two prices serve all rules.
 """
 
@@ -64,7 +64,7 @@ class Vehicles(NamedTuple):
     most_routes: int
     loads_mix: bool  # whether the order of stops can change the peak of a further load
     breach: int  # the overload that a barred stop or a missing road counts as
-    ticks_a_distance: float  # turns excess distance into overtime
+    ticks_a_distance: float  # turns excess distance into overstay
     balance_weight: float  # what a route of the typical duration pays for balance
     balance_rate: float  # 1 over that duration
     itinerary: Itinerary  # NO_ITINERARY unless the problem has such a rule
@@ -76,7 +76,7 @@ NO_FLEET = cast(Vehicles, None)
 class Assessment(NamedTuple):
     cost: int
     overload: int
-    overtime: int
+    overstay: int
 
 
 @inlined
@@ -97,10 +97,10 @@ def assess(
         capped = min(share, _MOST_SHARE)
         square = capped * capped
         cost += int(vehicles.balance_weight * (square * square * square * (capped * share)))
-    overtime = whole.warp + max(whole.duration - kind.max_duration, 0)
+    overstay = whole.warp + max(whole.duration - kind.max_duration, 0)
     if distance > kind.max_distance:
-        overtime += 1 + int((distance - kind.max_distance) * vehicles.ticks_a_distance)
-    return Assessment(cost, max(whole.peak - kind.capacity, 0) + excess, overtime)
+        overstay += 1 + int((distance - kind.max_distance) * vehicles.ticks_a_distance)
+    return Assessment(cost, max(whole.peak - kind.capacity, 0) + excess, overstay)
 
 
 @inlined

@@ -16,7 +16,7 @@ TOTALS = np.dtype(
         ("cost", "i8"),  # distance and vehicles, without penalties
         ("routes", "i8"),
         ("overload", "i8"),
-        ("overtime", "i8"),
+        ("overstay", "i8"),
         ("overloaded", "i8"),  # routes, as is the next
         ("late", "i8"),
         ("is_feasible", "?"),
@@ -49,15 +49,15 @@ def store_plan(model: Model, routes: Routes, plans: Plans, row: int) -> None:
     state, totals = routes.state[0], plans.totals[row]
     store_tour(model, routes, plans.tours[row])
     totals.cost, totals.routes, totals.is_plan = state.cost, state.used, True
-    totals.overload = totals.overtime = totals.overloaded = totals.late = 0
+    totals.overload = totals.overstay = totals.overloaded = totals.late = 0
     for route in routes.route[: state.slots]:
         load, time = excess_of(model, route)
         totals.cost -= route.penalty
         totals.overload, totals.overloaded = totals.overload + load, totals.overloaded + (load > 0)
-        totals.overtime, totals.late = totals.overtime + time, totals.late + (time > 0)
-    totals.is_feasible = not totals.overload + totals.overtime and on_real_roads(model, routes)
+        totals.overstay, totals.late = totals.overstay + time, totals.late + (time > 0)
+    totals.is_feasible = not totals.overload + totals.overstay and on_real_roads(model, routes)
 
 
 @inlined
 def priced_cost(totals: Any, prices: Prices) -> float:
-    return float(totals.cost + prices.load * totals.overload + prices.time * totals.overtime)
+    return float(totals.cost + prices.load * totals.overload + prices.time * totals.overstay)

@@ -153,7 +153,7 @@ def place_bundle(
         breaks_more = False
         for entry in routes.touched[: state.touched]:
             now = routes.route[entry.route]
-            breaks_more |= now.overload > entry.was.overload or now.overtime > entry.was.overtime
+            breaks_more |= now.overload > entry.was.overload or now.overstay > entry.was.overstay
         pays = worth >= REQUIRED or state.cost - cost < worth * (factor - 1)
         if attempt == 2 or (state.touched and pays and not breaks_more):
             break

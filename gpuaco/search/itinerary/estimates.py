@@ -54,7 +54,7 @@ def price_of(routes: Routes, change: Assessment) -> int:
     """Price a change in a route's assessment, which may be negative."""
     state = routes.state[0]
     return change.cost + int(
-        change.overload * state.load_price + change.overtime * state.time_price
+        change.overload * state.load_price + change.overstay * state.time_price
     )
 
 

@@ -38,7 +38,7 @@ def _take_best(model: Model, routes: Routes, customer: int, budget: int, is_stri
         followed = followed_inline(model, kind, work.listed, wide(0), count)
         rise = rise_to(model, routes, route, followed.found)
         breaks_more = followed.found.overload > totals.overload
-        breaks_more |= followed.found.overtime > totals.overtime
+        breaks_more |= followed.found.overstay > totals.overstay
         if rise < budget and not (is_strict and breaks_more):
             budget, chosen, best = rise, place, followed
         place += 1

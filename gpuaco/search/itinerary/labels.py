@@ -176,13 +176,13 @@ def advance_labels(
 
 @inlined
 def best_label(rules: Itinerary, duty: Any, words: Integers, count: int, longest: int) -> Label:
-    """The one with the least overtime, then the shortest. Pending breaks follow the route."""
+    """The one with the least overstay, then the shortest. Pending breaks follow the route."""
     best, least = _read(words, wide(0)), 4 * UNLIMITED
     for place in range(count):
         label = _read(words, _WIDTH * place)
         if label.pending < duty.end_break:
             label = extended(label, wide(0), -NEVER, rules.breaks[label.pending].latest, wide(0))
-        overtime = label.warp + max(label.duration - longest, 0)
-        if overtime < least or (overtime == least and label.duration < best.duration):
-            best, least = label, overtime
+        overstay = label.warp + max(label.duration - longest, 0)
+        if overstay < least or (overstay == least and label.duration < best.duration):
+            best, least = label, overstay
     return best

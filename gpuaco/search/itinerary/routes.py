@@ -75,7 +75,7 @@ def record_totals(routes: Routes, route: int, followed: Followed) -> None:
     """Charge the plan the change in the route's cost. `reprice` the route afterwards."""
     totals = routes.route[route]
     routes.state[0].cost += followed.found.cost - totals.cost
-    totals.cost, totals.overload, totals.overtime = followed.found
+    totals.cost, totals.overload, totals.overstay = followed.found
     totals.duration, totals.distance = followed.whole.duration, followed.distance
     totals.driving, totals.busy = followed.driving, followed.busy
     totals.reloads, totals.is_traced = followed.reloads, 0

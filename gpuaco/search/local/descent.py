@@ -220,7 +220,7 @@ def _descend(
 
 
 class LocalSearch:
-    """One thread's work space for improving tours, at fixed prices for overload and overtime."""
+    """One thread's work space for improving tours, at fixed prices for overload and overstay."""
 
     def __init__(
         self, model: Model, prices: tuple[float, float], width: int = 20, prune: bool = False

@@ -20,5 +20,5 @@ def judge(model: Any, walk: Walk, stops: Tour) -> Assessment:
     duty = vehicles.itinerary.duties[walk.kind]
     overload = max(walk.reloads - duty.reloads, 0) * vehicles.breach
     overload += max(walk.end - walk.start - duty.max_stops, 0) * stop_load(vehicles)
-    overtime = max(walk.driving - duty.max_driving, 0)
-    return Assessment(int(walk.driving * duty.driving_cost), overload, overtime)
+    overstay = max(walk.driving - duty.max_driving, 0)
+    return Assessment(int(walk.driving * duty.driving_cost), overload, overstay)

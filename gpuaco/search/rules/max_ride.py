@@ -246,5 +246,5 @@ def bound(model: Any, guest: Guest, trace: Records) -> Assessment:
             inward + stops[first].stay + outward - here.drive - here.spare_ride,
             approach + stops[last].stay + onward - there.drive - there.spare_ride,
         )
-    overtime = max(excess, 0) + max(ride - stops[last].max_ride, 0)
-    return Assessment(wide(0), wide(0), wide(overtime))
+    overstay = max(excess, 0) + max(ride - stops[last].max_ride, 0)
+    return Assessment(wide(0), wide(0), wide(overstay))

@@ -47,9 +47,9 @@ def test_a_price_under_its_least_rises_though_few_routes_break_its_rule():
     assert prices.time < 5 < prices.load
 
 
-def totals_of(cost, overload=0, overtime=0):
+def totals_of(cost, overload=0, overstay=0):
     totals = np.zeros(1, TOTALS)
-    totals["cost"], totals["overload"], totals["overtime"] = cost, overload, overtime
+    totals["cost"], totals["overload"], totals["overstay"] = cost, overload, overstay
     totals["routes"] = 9
     return totals
 
@@ -58,7 +58,7 @@ def totals_of(cost, overload=0, overtime=0):
     ("totals", "best_cost", "least"),
     [
         (totals_of(900, overload=15), 1000, (6, 0)),
-        (totals_of(900, overload=9, overtime=4), 1000, (6, 9)),
+        (totals_of(900, overload=9, overstay=4), 1000, (6, 9)),
         (totals_of(995, overload=15), 1000, (0, 0)),
         (totals_of(900), 1000, (0, 0)),
         (totals_of(900, overload=15), UNLIMITED, (0, 0)),

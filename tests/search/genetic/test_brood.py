@@ -47,7 +47,7 @@ def test_children_serve_everyone_and_carry_their_true_totals(variant):
         assert sorted(tour[tour > 0]) == list(range(1, CUSTOMERS + 1))
         assert own["cost"] == recomputed(model, tour, 0, 0)
         assert own["overload"] == recomputed(model, tour, 1, 0) - own["cost"]
-        assert own["overtime"] == recomputed(model, tour, 0, 1) - own["cost"]
+        assert own["overstay"] == recomputed(model, tour, 0, 1) - own["cost"]
         if own["is_feasible"]:
             assert recomputed(model, best, 1e9, 1e9) <= own["cost"]
 

@@ -64,4 +64,4 @@ def test_a_plan_is_measured_without_its_penalties():
     totals = plans_of(LINE, [tour_of(OVERLOADED), tour_of(BEST)]).totals
     assert (totals["cost"] / UNIT).tolist() == [12, 16]
     assert totals[["routes", "overload", "is_feasible"]].tolist() == [(1, 2, False), (2, 0, True)]
-    assert not totals["overtime"].any()
+    assert not totals["overstay"].any()

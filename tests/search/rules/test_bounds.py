@@ -50,7 +50,7 @@ def verdicts(problem, route, guest):
         longer = list(route)
         for place, stop in reversed(list(zip(places, guest, strict=True))):
             longer.insert(place, stop)
-        yield least.overload + least.overtime, longer
+        yield least.overload + least.overstay, longer
 
 
 def faults(problem, route):
