@@ -2,6 +2,7 @@
 
 import csv
 import importlib.util
+import json
 import math
 import os
 import sys
@@ -11,12 +12,13 @@ from functools import cache
 from pathlib import Path
 
 import gpuaco
+from benchmarks.traffic import traffic_problem
 
 FLEET_SETS = (
     *("mixed-fleet", "depots", "depots-windows", "site-dependent", "prizes"),
     *("multi-trip", "paired"),
 )
-CHALLENGE_SETS = ("tsp", "fewest", "fewest-paired", "xl", "italy")
+CHALLENGE_SETS = ("tsp", "fewest", "fewest-paired", "xl", "italy", "traffic")
 LONGEST_BUDGET = 60.0  # seconds
 
 
@@ -49,11 +51,19 @@ class Case:
         return min(self.customers / 20, LONGEST_BUDGET)
 
     def read(self):
+        if self.set == "traffic":
+            return traffic_problem(self.path)
         with warnings.catch_warnings(action="ignore", category=gpuaco.GpuacoWarning):
             return gpuaco.read(self.path, **self.options)
 
     def refereed(self, routes):
         """The independent referee's cost and faults, if there is one beside the instances."""
+        if self.set == "traffic":
+            # The last of these imports the others.
+            names = "referee", "referee_fleet", "referee_challenge"
+            *_, referee = (load_referee(self.path.parents[1], name) for name in names)
+            case = json.loads(self.path.read_text())
+            return referee and referee.judge_traffic(case, list(filter(None, routes)))
         is_fleet = self.set in (*FLEET_SETS, "fewest-paired")
         referee = load_referee(self.path.parents[1], "referee_fleet" if is_fleet else "referee")
         if not referee:

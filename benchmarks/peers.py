@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from benchmarks.pyvrp_fleet import pyvrp_fleet_routes, route_price
+from benchmarks.traffic import kayros_routes
 
 # Both keep n by n matrices, and HGS-CVRP's README says that it is not made for more.
 MOST_CUSTOMERS = {"hgs": 5_000, "pyvrp": 10_000}
@@ -137,8 +138,10 @@ def lkh_routes(problem, seed, seconds):
 def can_solve(solver, problem):
     """AILS-II knows only capacity on a plane. HGS-CVRP also takes a matrix and a duration limit.
 
-    Single tours go to LKH alone.
+    Single tours go to LKH alone, and traffic to kayros.
     """
+    if solver in PEERS and problem.has_traffic != (solver == "kayros"):
+        return False
     if solver in PEERS and (problem.vehicles == 1) != (solver == "lkh"):
         return False
     if solver == "lkh":
@@ -152,4 +155,10 @@ def can_solve(solver, problem):
     return solver == "hgs" or not (problem.open or problem.max_duration or problem.coords is None)
 
 
-PEERS = {"ails": ails_routes, "pyvrp": pyvrp_routes, "hgs": hgs_routes, "lkh": lkh_routes}
+PEERS = {
+    "ails": ails_routes,
+    "pyvrp": pyvrp_routes,
+    "hgs": hgs_routes,
+    "lkh": lkh_routes,
+    "kayros": kayros_routes,
+}

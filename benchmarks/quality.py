@@ -1,4 +1,4 @@
-"""gpuaco beside AILS-II, HGS-CVRP, LKH and PyVRP: python -m benchmarks.quality --help"""
+"""gpuaco beside other solvers: python -m benchmarks.quality --help"""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,14 @@ from benchmarks.cases import load_cases
 from benchmarks.peers import can_solve
 from benchmarks.runs import Trial, markdown, percent, run_trials
 
-TITLES = {"colony": "gpuaco", "ails": "AILS-II", "hgs": "HGS-CVRP", "lkh": "LKH", "pyvrp": "PyVRP"}
+TITLES = {
+    "colony": "gpuaco",
+    "ails": "AILS-II",
+    "hgs": "HGS-CVRP",
+    "lkh": "LKH",
+    "pyvrp": "PyVRP",
+    "kayros": "kayros",
+}
 
 
 def cell(gaps):

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from gpuaco.formats.reading import read
     from gpuaco.model.breaks import Break
     from gpuaco.model.problem import Problem
+    from gpuaco.model.profiles import Profile
     from gpuaco.model.solution import Progress, Trip
+    from gpuaco.model.traffic import Traffic
     from gpuaco.model.vehicle import Vehicle
     from gpuaco.plans import Plan, Result
 
@@ -22,8 +24,10 @@ __all__ = [
     "InputError",
     "Plan",
     "Problem",
+    "Profile",
     "Progress",
     "Result",
+    "Traffic",
     "Trip",
     "Vehicle",
     "check",
@@ -39,6 +43,8 @@ _HOMES = {
     **dict.fromkeys(("Progress", "Trip"), "model.solution"),
     "Break": "model.breaks",
     "Problem": "model.problem",
+    "Profile": "model.profiles",
+    "Traffic": "model.traffic",
     "Vehicle": "model.vehicle",
     "read": "formats.reading",
     # These are not public, but pickles hold them.

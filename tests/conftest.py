@@ -24,7 +24,8 @@ SLOW = (
     *("report/test_day_on_the_page", "report/test_page", "roads/test_manual"),
     *("solving/replanning/test_promises", "solving/replanning/test_search"),
     *("solving/test_device_choice", "solving/test_fleet_solver", "solving/test_itinerary_solver"),
-    "solving/test_sequencing_solver",
+    *("solving/test_sequencing_solver", "solving/test_forward_solver"),
+    *("checking/test_forward_clock", "search/forward/"),
 )
 
 

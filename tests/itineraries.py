@@ -8,6 +8,7 @@ import numpy as np
 
 from gpuaco import Break
 from tests.fleets import random_fleet_problem
+from tests.forward import with_forward_rules
 from tests.sequencing import goods_mix, keeps_order, least_duration_with_rides, sequencing_fields
 
 ITINERARY_FEATURES = ("shipments", "reloads", "releases", "breaks", "split")
@@ -62,7 +63,8 @@ def random_itinerary_problem(variant, customers, seed=0, roomy=True):
         kinds[0]["driving_cost"], kinds[1]["max_driving"] = 45, 400 if roomy else 170
     fleet = [replace(each, **own) for each, own in zip(problem.fleet, kinds, strict=True)]
     problem = replace(problem, **fields, fleet=fleet)
-    return replace(problem, **sequencing_fields(problem, features, random, roomy))
+    problem = replace(problem, **sequencing_fields(problem, features, random, roomy))
+    return with_forward_rules(problem, features, random, roomy)
 
 
 def _shipments(problem, random, roomy):

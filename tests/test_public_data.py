@@ -56,6 +56,21 @@ def test_check_agrees_with_the_referee_on_every_fleet(cli, tmp_path):
     assert min(verdicts.values()) > 60
 
 
+def test_check_agrees_with_the_referee_in_traffic():
+    referee, verdicts = load_referee(inputs_folder("challenges")), Counter()
+    for case in load_cases(["traffic"]):
+        problem, routes = case.read(), referee.read_routes(case.path.with_suffix(".sol"))
+        assert gpuaco.check(problem, routes).cost == pytest.approx(case.reference, abs=0.006)
+        for place, route in enumerate(routes[:8]):
+            for changed in ([route[1::-1] + route[2:]], [route[:-2], route[-2:]]):
+                plan = [*routes[:place], *filter(None, changed), *routes[place + 1 :]]
+                checked, (cost, faults) = gpuaco.check(problem, plan), case.refereed(plan)
+                assert checked.feasible != bool(faults), case
+                assert faults or checked.cost == pytest.approx(cost, rel=1e-9), case
+                verdicts[checked.feasible] += 1
+    assert min(verdicts[True], verdicts[False]) > 20
+
+
 def trips_of(route):
     return [list(stops) for is_stop, stops in groupby(route, bool) if is_stop]
 

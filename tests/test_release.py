@@ -15,7 +15,7 @@ from gpuaco.solving.settings import Settings
 RULES = (
     "open backhauls vehicles capacity max_duration rounding matrix durations speed "
     "vehicle_cost fewest_vehicles ignore depot fleet time_cost balance partial osrm "
-    "sheet where settings"
+    "sheet where settings traffic late_cost"
 )
 SEARCH = "algorithm seed threads device initial change_cost time_limit iterations stall"
 PLAN = "cost distance trips violations unserved warnings"
@@ -28,16 +28,20 @@ ARGUMENTS = {
     "metric rounding speed name names extras show loading source fleet depots load_name "
     "other_loads skills pinned prize priority partial time_cost balance "
     "shipments release windows setup locations request locked server files warnings usual_start "
-    "max_ride after position together goods",
-    "Break": "length window",
+    "max_ride after position together goods traffic durations_from profiles late_cost max_late "
+    "service_by_type setup_by_type",
+    "Break": "length window max_load",
+    "Traffic": "changes factors classes daily",
+    "Profile": "distances durations durations_from server",
     "Vehicle": "name count capacity start end shift loading max_duration max_distance max_stops "
     "speed fixed_cost distance_cost time_cost skills customers reloads reload_depots "
-    "reload_time breaks max_driving driving_cost speed_factor",
+    "reload_time breaks max_driving driving_cost speed_factor break_after_driving break_length "
+    "overtime_after overtime_cost profile type service_cost",
     "Plan": PLAN,
     "Result": f"{PLAN} algorithm parameters seed device threads iterations seconds "
     "stopped_by history changes",
     "Trip": "stops legs loads departures arrivals waits loading "
-    "vehicle number start end cost other_loads reloads breaks route",
+    "vehicle number start end cost other_loads reloads breaks route driving late overtime",
     "Progress": "iteration seconds time_limit fraction cost routes compiled",
     "InputError": "cause path line",
 }
@@ -46,6 +50,8 @@ PLAN_MEMBERS = "feasible routes problem save plot to_frame to_dict to_vroom"
 MEMBERS = {
     "Break": "windows",
     "Vehicle": "",
+    "Traffic": "",
+    "Profile": "",
     "Plan": PLAN_MEMBERS,
     "Result": PLAN_MEMBERS,
     "Trip": "customers path distance duration peak_load",

@@ -162,7 +162,7 @@ def paper(algorithm: str) -> None:
 
 
 def _problem(variant: str, customers: int = _CUSTOMERS, stops_a_route: int = 4) -> Problem:
-    reloads = int(variant in ("itinerary", "optional"))
+    reloads = int(variant in ("itinerary", "optional", "forward"))
     capacities = (stops_a_route,) if stops_a_route == customers else (3, 5)
     fleet = [Vehicle(count=None, capacity=each, reloads=reloads) for each in capacities]
     rules: dict[str, dict[str, Any]] = {
@@ -172,6 +172,7 @@ def _problem(variant: str, customers: int = _CUSTOMERS, stops_a_route: int = 4) 
         "fleet": {"fleet": fleet},
         "itinerary": {"fleet": fleet},
         "optional": {"fleet": fleet, "position": ["", "first", *[""] * (customers - 1)]},
+        "forward": {"fleet": fleet, "latest": 100, "late_cost": 1},
     }
     coords = np.random.RandomState(0).uniform(size=(customers + 1, 2))
     return Problem(coords=coords, delivery=1, capacity=stops_a_route, **rules[variant])

@@ -15,13 +15,15 @@ from gpuaco.search.scaling import mixes_loads
 
 # Each variant has compiled code of its own. The plain ones differ only in their annealing.
 PLAIN = ("capacity", "durations", "windows")
-WALKED = ("itinerary", "optional")
+WALKED = ("itinerary", "optional", "forward")
 VARIANTS = (*PLAIN, "fleet", *WALKED)
 
 _LOADING = threading.Lock()
 
 
 def variant_of(problem: Problem) -> str:
+    if problem.needs_forward_clock:
+        return "forward"
     if rules := searched_itinerary_rules(problem):
         return "itinerary" if OPTIONAL_RULES.keys().isdisjoint(rules) else "optional"
     if problem.fleet_rules:
@@ -69,7 +71,7 @@ def all_jobs_for(algorithm: str, variant: str, on_device: bool = False) -> list[
     """What any run of this kind can need."""
     from gpuaco.algorithms import tiny_runs as runs
 
-    parts = [runs.rare_cases, *[runs.enumeration, runs.long_route] * (variant != "optional")]
+    parts = [runs.rare_cases, *[runs.enumeration, runs.long_route] * (variant not in WALKED[1:])]
     further = [partial(part, variant) for part in parts if algorithm == "colony"]
     return [*jobs_for(algorithm, variant, True, on_device, True), *further]
 

@@ -50,7 +50,11 @@ class _Entry:
 
 
 def _rough_bytes(problem: Problem) -> int:
-    matrices = [each for each in (problem.distances, problem.durations) if each is not None]
+    roads: list[Any] = [problem, *problem.profiles.values()]
+    listed = (
+        m for own in roads for m in (own.distances, own.durations, *own.durations_from.values())
+    )
+    matrices = [each for each in listed if each is not None]
     per_stop = 100 * (2 + len(problem.extras))
     return sum(matrix.nbytes for matrix in matrices) + per_stop * problem.customers
 
@@ -160,7 +164,9 @@ class Campaign:
                     self._settle(entry, Failure(str(error), is_bad_input=True))
             else:
                 for entry in group:
-                    entry.on_roads = problem if problem.server and problem.server.cached else None
+                    entry.on_roads = (
+                        problem if any(each.cached for each in problem.servers) else None
+                    )
                     yield entry.job, problem
 
     def _reread(self, path: Path, expected: str) -> Problem:

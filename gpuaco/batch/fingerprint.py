@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +46,35 @@ def fingerprint(problem: Problem) -> str:
     rules["max_ride"] = problem.limits_rides and problem.max_ride.tolist()
     if any(rules.values()):
         digest.update(json.dumps(rules).encode())
+    for part in _forward_rules(problem) if problem.needs_forward_clock else ():
+        digest.update(part if isinstance(part, bytes) else np.ascontiguousarray(part, "<f8").data)
     return digest.hexdigest()[:20]
+
+
+def _forward_rules(problem: Problem) -> Iterator[Any]:
+    """Bytes and arrays."""
+    kinds, traffic = problem.resolved_fleet.kinds, problem.traffic
+    views = {view: place for place, view in enumerate(dict.fromkeys(map(problem.seen_by, kinds)))}
+    hours = [
+        (
+            *(
+                kind.break_after_driving,
+                kind.break_length,
+                kind.overtime_after,
+                kind.overtime_extra,
+            ),
+            *(kind.service_cost, views[problem.seen_by(kind)], [b.max_loads for b in kind.breaks]),
+        )
+        for kind in kinds
+    ]
+    yield json.dumps(
+        [hours, *problem.periods[:2], [[*own.durations_from] for own in views]]
+    ).encode()
+    yield from (problem.periods.slowdowns, problem.deadlines, problem.late_rates)
+    yield traffic.classes if traffic and traffic.classes is not None else b""
+    for own in views:
+        yield from (own.service, own.setup, *own.durations_from.values())
+        yield from (b"none" if each is None else each for each in (own.distances, own.durations))
 
 
 def _fleet_rules(problem: Problem) -> bytes:
@@ -67,7 +97,7 @@ def _fleet_rules(problem: Problem) -> bytes:
 def _itinerary_rules(problem: Problem) -> bytes:
     kinds = [
         (
-            *(kind.reloads, kind.reload_depots, kind.reload_time, kind.breaks),
+            *(kind.reloads, kind.reload_depots, kind.reload_time, [b[:2] for b in kind.breaks]),
             *(kind.max_driving, kind.driving_cost, kind.speed_factor),
         )
         for kind in problem.resolved_fleet.kinds

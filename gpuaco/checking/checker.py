@@ -3,17 +3,20 @@
 import math
 import operator
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from gpuaco.checking.coverage import coverage_faults, customers_of, with_reloads
-from gpuaco.checking.departures import NO_PROMISES, Promises, wished_timetable
+from gpuaco.checking.departures import NO_PROMISES, Promises, usual_start, wished_timetable
+from gpuaco.checking.forward.course import course_of
+from gpuaco.checking.forward.timetable import Driven, forward_timetable
 from gpuaco.checking.obstacles import reasons_for
+from gpuaco.checking.reach import is_late
 from gpuaco.checking.rules.capacity import on_board_of
 from gpuaco.checking.rules.registry import RULES
 from gpuaco.checking.rules.route import Route
+from gpuaco.checking.timetable import setup_times
 from gpuaco.errors import WrongTypeError
 from gpuaco.model.fleet import Kind
 from gpuaco.model.problem import Problem
@@ -95,16 +98,54 @@ def _arcs(
     """The length and time of each leg. A call a route would take seconds on the largest plans."""
     if problem.open and problem.has_reloads:  # only the way to the last depot is left out
         routes = [(kind._replace(end=None), stops) for kind, stops in routes]
-        problem = replace(problem, open=False)
+        problem = problem.changed(open=False)
     paths = [_nodes_of(kind, stops) for kind, stops in routes]
     origins = np.array([node for path in paths for node in path[:-1]], int)
     targets = np.array([node for path in paths for node in path[1:]], int)
-    speeds = np.repeat([kind.speed or 0 for kind, _ in routes], [len(path) - 1 for path in paths])
-    times = np.empty(len(origins))
-    for speed in {kind.speed or 0 for kind, _ in routes}:
-        own = speeds == speed
-        times[own] = problem.duration(origins[own], targets[own], speed)
-    return iter(problem.distance(origins, targets).tolist()), iter(times.tolist())
+    alike = {(kind.profile, kind.speed): kind for kind, _ in routes}
+    numbers = {key: number for number, key in enumerate(alike)}
+    counts = [len(path) - 1 for path in paths]
+    groups = np.repeat([numbers[kind.profile, kind.speed] for kind, _ in routes], counts)
+    lengths, times = np.empty((2, len(origins)))
+    for number, kind in enumerate(alike.values()):
+        own, roads = groups == number, problem.seen_by(kind)
+        lengths[own] = roads.distance(origins[own], targets[own])
+        times[own] = roads.duration(origins[own], targets[own], kind.speed)
+    return iter(lengths.tolist()), iter(times.tolist())
+
+
+def _timed(
+    problem: Problem,
+    kind: Kind,
+    number: int,
+    stops: list[int],
+    travel: list[float],
+    carried: list[tuple[float, ...]],
+    promises: Promises,
+) -> Driven:
+    if not problem.needs_forward_clock or math.isinf(sum(travel)):
+        times = wished_timetable(problem.seen_by(kind), kind, number, stops, travel, promises)
+        return Driven(times, travel, [])
+    nodes = _nodes_of(kind._replace(end=None) if problem.open else kind, stops)
+    roads = problem.changed(open=False) if problem.open else problem
+    legs = roads.times_by_period(kind, nodes[:-1], nodes[1:]).tolist()
+    held = promises.departures.get(number)
+    course = course_of(problem, kind, stops, legs, carried)
+    start = None if held is None else held - kind.loading
+    return forward_timetable(course, usual_start(problem, kind), start)
+
+
+def _lateness(problem: Problem, stops: list[int], driven: Driven) -> tuple[float, ...]:
+    if "soft windows" not in problem.itinerary_rules:
+        return ()
+    begins, closes = np.add(driven.times.arrivals, driven.times.waits)[:-1], problem.latest[stops]
+    is_over = is_late(begins, closes) & problem.is_soft[stops]
+    return tuple(np.subtract(begins, closes, out=np.zeros(len(stops)), where=is_over).tolist())
+
+
+def _service_time(problem: Problem, kind: Kind, stops: list[int]) -> float:
+    own = problem.seen_by(kind)
+    return math.fsum([*own.service[stops], *setup_times(own, kind.start, stops)])
 
 
 def _drive(
@@ -127,14 +168,18 @@ def _drive(
     reloads = np.flatnonzero(problem.is_depot[stops]).tolist() if problem.has_reloads else []
     if kind.speed_factor != 1:
         travel = [time / kind.speed_factor for time in travel]
-    times = wished_timetable(problem, kind, number, stops, travel, promises)
-    driving = math.fsum(travel)
-    departures, arrivals, waits, breaks = times
+    driven = _timed(problem, kind, number, stops, travel, list(carried.values()), promises)
+    (departures, arrivals, waits, breaks), travel, driving_breaks = driven
     distance, duration = math.fsum(legs), kind.loading + arrivals[-1] - departures[0]
+    late, has_overtime = _lateness(problem, stops, driven), is_late(duration, kind.overtime_after)
+    overtime = duration - kind.overtime_after if has_overtime else 0.0
     charges = (
         (kind.distance_cost, distance),
         (kind.time_cost, duration),
-        (kind.driving_cost, driving),
+        (kind.driving_cost, math.fsum(travel)),
+        (kind.overtime_extra, overtime),
+        (kind.service_cost, kind.service_cost and _service_time(problem, kind, stops)),
+        *(zip(problem.late_rates[stops].tolist(), late, strict=True) if late else ()),
     )
     trip = Trip(
         stops=tuple(stops),
@@ -152,6 +197,9 @@ def _drive(
         cost=kind.fixed_cost + sum(rate * amount for rate, amount in charges if rate),
         other_loads=carried,
         reloads=tuple(reloads),
-        breaks=tuple(breaks),
+        breaks=tuple(sorted([*breaks, *driving_breaks]) if driving_breaks else breaks),
+        driving=tuple(travel),
+        late=late,
+        overtime=overtime,
     )
-    return Route(trip, kind, kind_index, stops, nodes, travel, on_board)
+    return Route(trip, kind, kind_index, stops, nodes, on_board, breaks)

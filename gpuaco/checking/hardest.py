@@ -31,7 +31,7 @@ def _culprit(problem: Problem, trip: Trip) -> int:
     def demand(stop: int) -> tuple[bool, float, float]:
         load = problem.delivery[stop] + problem.pickup[stop]
         width = problem.latest[stop] - problem.earliest[stop]
-        return is_late(arrivals[stop], problem.latest[stop]), load, -width
+        return is_late(arrivals[stop], problem.deadlines[stop]), load, -width
 
     ranked = sorted(trip.customers, key=demand, reverse=True)
     for stop in ranked[: _MOST_TRIED // len(ranked)]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache, partial, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -123,6 +123,27 @@ def _has_many_depots(problem: Problem) -> bool:
 
 
 def _in_reach(problem: Problem, by_detours: bool) -> Mask:
+    """Each kind of vehicle drives its own roads, all day as fast as at their best."""
+    top = 1 / problem.periods.slowdowns.min()
+
+    @cache
+    def test_on(roads: Problem) -> Callable[[Kind], Mask]:
+        if roads.durations_from:
+            least = reduce(
+                np.minimum, [*roads.durations_from.values(), np.asarray(roads.durations)]
+            )
+            roads = roads.changed(durations=least)
+        return _reach_test(roads, by_detours)
+
+    kinds = problem.resolved_fleet.kinds
+    rows = (
+        test_on(problem.seen_by(kind))(kind._replace(speed_factor=top * kind.speed_factor))
+        for kind in kinds
+    )
+    return np.fromiter(rows, (bool, problem.nodes), len(kinds))
+
+
+def _reach_test(problem: Problem, by_detours: bool) -> Callable[[Kind], Mask]:
     nodes = np.arange(problem.nodes)
 
     def least(arcs: Arcs, stays: Floats, depot: int | None, homeward: bool) -> Floats:
@@ -147,7 +168,7 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
     lengths = spokes_of(problem.distance, np.zeros(len(nodes)))
 
     has_matrix = problem.distances is not None or problem.durations is not None
-    is_open_road = not has_matrix and np.isinf(problem.latest).all()
+    is_open_road = not has_matrix and np.isinf(problem.deadlines).all()
 
     def reaches(kind: Kind) -> Mask:
         def driving(depot: int | None, homeward: bool) -> Floats:
@@ -167,7 +188,7 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
         if problem.shipments:
             arrival = _after_pickups(problem, kind, arrival, by_detours)
         fails = np.isinf(outward + onward) | is_late(outward + onward, kind.max_duration)
-        fails |= is_late(arrival, problem.latest)
+        fails |= is_late(arrival, problem.deadlines)
         fails |= is_late(_service_starts(problem, arrival) + onward, kind.latest)
         if not by_detours:
             fails |= is_late(driving(kind.start, False) + driving(kind.end, True), kind.max_driving)
@@ -176,5 +197,4 @@ def _in_reach(problem: Problem, by_detours: bool) -> Mask:
             fails |= is_late(length, kind.max_distance)
         return np.asarray(~fails | problem.is_depot)
 
-    kinds = problem.resolved_fleet.kinds
-    return np.fromiter(map(reaches, kinds), (bool, len(nodes)), len(kinds))
+    return reaches

@@ -33,7 +33,7 @@ def travel_times(problem: Problem, speed: float | None = None) -> Arcs:
 
 def has_shortcuts(problem: Problem) -> bool | None:
     """Whether a detour may beat the direct road. None if it may, but is too dear to look for."""
-    if problem.distances is not None or problem.durations is not None:
+    if problem.distances is not None or problem.durations is not None or problem.profiles:
         return True
     if problem.rounding in ("none", "up", "next"):
         return False

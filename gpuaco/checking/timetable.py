@@ -216,7 +216,7 @@ def _earliest(breaks: Sequence[DueBreak], calls: list[Call], travel: list[float]
     return driven(breaks, calls, travel, start, legs)
 
 
-def _opening_for(windows: Windows, time: float) -> float:
+def opening_for(windows: Windows, time: float) -> float:
     """The start of the first window that has not closed, or else of the last."""
     return next((opens for opens, closes in windows if not is_late(time, closes)), windows[-1][0])
 
@@ -234,17 +234,17 @@ def driven(
     for leg, (left, call) in enumerate(zip(travel, calls[1:], strict=True)):
         times.departures.append(clock)
         for due in breaks[len(times.breaks) :][: break_legs.count(leg)]:
-            begins = max(clock, _opening_for(due.windows, clock))
+            begins = max(clock, opening_for(due.windows, clock))
             is_last = break_legs[len(times.breaks) + 1 :][:1] != (leg,)
             if is_last and begins > clock and any(a <= clock + left <= b for a, b in due.windows):
                 begins = clock + left  # at the stop, and not by the road
             times.breaks.append(Rest(leg, begins, due.length))
             left, clock = max(left - max(begins - clock, 0), 0), begins + due.length
         times.arrivals.append(clock + left)
-        times.waits.append(max(_opening_for(call.windows, clock + left) - (clock + left), 0.0))
+        times.waits.append(max(opening_for(call.windows, clock + left) - (clock + left), 0.0))
         clock += left + times.waits[-1] + call.stay
     for due in breaks[len(times.breaks) :]:
-        begins = max(clock, _opening_for(due.windows, clock))
+        begins = max(clock, opening_for(due.windows, clock))
         times.breaks.append(Rest(len(travel), begins, due.length))
         clock = begins + due.length
     return times

@@ -8,7 +8,7 @@ from typing import Any
 from gpuaco.errors import InputError
 
 DASH = "-"
-_INPUTS = ("file", "solution", "initial", "fleet")
+_INPUTS = ("file", "solution", "initial", "fleet", "traffic")
 
 
 def reads_dash(command: Callable[..., int]) -> Callable[..., int]:

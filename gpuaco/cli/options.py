@@ -92,21 +92,37 @@ problem_options = _together(
     ),
     click.option(
         "--osrm",
-        metavar="URL",
-        help="Your OSRM server, which then gives distances, travel times and the shapes of roads. "
+        multiple=True,
+        metavar="[PROFILE=]URL",
+        help="Your OSRM server, which then gives distances, travel times and the shapes of roads; "
+        "repeat it for each profile of the fleet. "
         "[default: none]",
     ),
     click.option(
         "--matrix",
-        metavar="FILE",
+        multiple=True,
+        metavar="[PROFILE=]FILE",
         help="Road distances as CSV, a workbook, .npy or an OSRM table; FILE:m if they are in "
-        "metres. [default: from coordinates]",
+        "metres. Repeat it for each profile of the fleet. [default: from coordinates]",
     ),
     click.option(
         "--durations",
-        metavar="FILE",
+        multiple=True,
+        metavar="[PROFILE=]FILE",
         help="Travel times in minutes, in the formats of --matrix; FILE:s if they are in seconds. "
+        "Repeat it for each profile, or as in 07:00=FILE for each time of day. "
         "[default: the distances]",
+    ),
+    click.option(
+        "--traffic",
+        metavar="FILE",
+        help="A sheet of from, to and speed factor, where 0.5 is half speed. [default: none]",
+    ),
+    click.option(
+        "--late-cost",
+        type=float,
+        metavar="C",
+        help="Let stops be served late, at this cost for each hour. [default: never late]",
     ),
     click.option(
         "--speed", type=float, metavar="KMH", help="Turns kilometres into minutes. [default: none]"
@@ -146,8 +162,8 @@ problem_options = _together(
         "The roles are id, name, lat, lon, coordinates, x, y, delivery, pickup, type, service, "
         "earliest, latest, deadline, window, earliest2, latest2, window2 (also with 3), release, "
         "shipment, depot, skills, vehicle, priority, prize, locked, status, max_ride, after, "
-        "position, together, goods and label; and for a row with two places, pickup_lat, "
-        "pickup_lon and the like. "
+        "position, together, goods, late_cost, max_late and label; and for a row with two places, "
+        "pickup_lat, pickup_lon and the like. "
         "[default: by its title and cells]",
     ),
     click.option(
@@ -212,11 +228,13 @@ def reads_settings(command: Command) -> Command:
 
 
 def side_files(options: dict[str, Any]) -> list[str]:
-    """The inputs that options name: the matrices and the fleet."""
+    """The inputs that options name: the matrices, the fleet and the traffic."""
+    from gpuaco.formats.matrices.labels import split_label
     from gpuaco.formats.matrices.request import split_options
 
-    given = filter(None, (options["matrix"], options["durations"]))
-    return [str(split_options(each)[0]) for each in given] + list(filter(None, [options["fleet"]]))
+    matrices = (split_label(each)[1] for each in (*options["matrix"], *options["durations"]))
+    sheets = filter(None, (options["fleet"], options["traffic"]))
+    return [*(str(split_options(each)[0]) for each in matrices), *sheets]
 
 
 algorithm_choice = click.Choice(ALGORITHMS)

@@ -66,6 +66,6 @@ def solve(
             settings,
             earlier,
             lambda progress: show(progress.compiled or progress.fraction, status_of(progress)),
-            spent=time.monotonic() - started - (problem.server.seconds if problem.server else 0),
+            spent=time.monotonic() - started - sum(server.seconds for server in problem.servers),
         )
     return deliver(problem, result, outputs, as_json, tiles)

@@ -1,11 +1,13 @@
 """Move a file's first depot to row 0, where a problem has it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuaco.doubts import has_doubts
+from gpuaco.model.profiles import Profile
 from gpuaco.model.sequencing import SEQUENCING_RULES
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import warn
@@ -32,9 +34,29 @@ def put_depot_first(fields: dict[str, Any], path: PathLike) -> None:
         depots = [new_row.get(place, place) for place in vehicle.reload_depots]
         return replace(vehicle, start=start, end=end, customers=customers, reload_depots=depots)  # type: ignore[arg-type]
 
+    def square(matrix: Any) -> Any:
+        return None if matrix is None else matrix[np.ix_(order, order)]
+
+    def by_time(matrices: Mapping[float, Any]) -> dict[float, Any]:
+        return {time: square(matrix) for time, matrix in matrices.items()}
+
+    def reordered(own: Profile) -> Profile:
+        matrices = {field: square(getattr(own, field)) for field in ("distances", "durations")}
+        return replace(own, **matrices, durations_from=by_time(own.durations_from))
+
     for name, value in fields.items():
         if name in ("distances", "durations"):
-            fields[name] = value[np.ix_(order, order)]
+            fields[name] = square(value)
+        elif name == "durations_from":
+            fields[name] = by_time(value)
+        elif name == "profiles":
+            fields[name] = {profile: reordered(own) for profile, own in value.items()}
+        elif (
+            name == "traffic"
+            and value
+            and np.shape(value.classes) == (len(order) + len(left_out),) * 2
+        ):
+            fields[name] = replace(value, classes=square(value.classes))
         elif isinstance(value, np.ndarray):
             fields[name] = value[order]
         elif name in ("names", "skills", "pinned", "windows", "locked", *SEQUENCING_RULES):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from gpuaco.doubts import AMOUNT, BLANKS, SPEED
+from gpuaco.formats.matrices.labels import label_of, split_label
 from gpuaco.formats.memory import Array
 from gpuaco.formats.sheets.hints import assignments, several
 from gpuaco.formats.text import Named
@@ -14,7 +15,7 @@ _STAND_INS = {AMOUNT: "1e9", SPEED: "40"}
 
 
 class Options(NamedTuple):
-    """The keywords of `read`, which describes them."""
+    """The keywords of `read`, which describes them. Reading puts the roads under their labels."""
 
     open: Any = None
     backhauls: Any = None
@@ -39,6 +40,8 @@ class Options(NamedTuple):
     balance: Any = False
     partial: Any = False
     osrm: Any = None
+    traffic: Any = None
+    late_cost: Any = None
     lacks_initial: bool = False  # whether a search without an earlier plan is known to follow
 
     def cured(self, cures: Iterable[tuple[str, str]]) -> "Options":
@@ -57,9 +60,10 @@ class Options(NamedTuple):
             elif flag in _LISTS and value not in BLANKS:
                 values[_LISTS[flag]] = [*several(values[_LISTS[flag]]), value]
             elif flag in ("--matrix", "--durations"):
-                given, option = values[flag.removeprefix("--")], value.rpartition(":")[2]
+                (key, file), option = split_label(value), flag.removeprefix("--")
+                given = values[option].get(label := label_of(key, flag))
                 if isinstance(given, Array):
-                    values[flag.removeprefix("--")] = given.with_option(option)
-                elif not isinstance(given, Named):
-                    values[flag.removeprefix("--")] = value
+                    file = given.with_option(value.rpartition(":")[2])
+                if isinstance(given, Array) or not (isinstance(given, Named) or file in BLANKS):
+                    values[option] = values[option] | {label: file}
         return Options(**values)

@@ -15,11 +15,11 @@ from gpuaco.formats.sheets.rules import FleetNeeds, Rules
 from gpuaco.formats.tables.reading import TABLE_SUFFIXES, Table, read_tables
 from gpuaco.formats.tables.workbooks import is_workbook
 from gpuaco.formats.text import Content, decoded, read_bytes
-from gpuaco.formats.values.times import DAY
 from gpuaco.formats.vrplib.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.vrplib.instance import read_vrplib
 from gpuaco.formats.vrplib.paired import is_li_lim, read_li_lim
 from gpuaco.formats.vrplib.solomon import is_solomon, read_solomon
+from gpuaco.model.traffic import DAY
 from gpuaco.model.vehicle import OPEN, Vehicle, valid_fleet
 from gpuaco.system.files import PathLike
 

@@ -8,6 +8,8 @@ from numbers import Real
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from gpuaco.doubts import (
     AMOUNT,
     FILE,
@@ -23,16 +25,26 @@ from gpuaco.errors import InputError, StopError, WrongTypeError
 from gpuaco.formats.depot_order import put_depot_first
 from gpuaco.formats.fleets.joining import add_capacities, add_fleet, warn_of_idle_options
 from gpuaco.formats.matrices.request import Listing, Stops, is_osrm_table, split_options
-from gpuaco.formats.memory import as_matrix_source, as_source
+from gpuaco.formats.memory import as_source
 from gpuaco.formats.options import Options
 from gpuaco.formats.problem_files import FleetSource, read_fields
+from gpuaco.formats.road_options import (
+    add_server_roads,
+    match_profiles,
+    matrix_fields,
+    profiles_with_roads,
+    with_labelled_roads,
+)
 from gpuaco.formats.settings_file import with_settings
 from gpuaco.formats.sheets.hints import Hints, capacity_flag, find_title
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.text import Content, Named
+from gpuaco.formats.text import Named
 from gpuaco.formats.values.times import parse_length
 from gpuaco.model.fleet import VehicleError
 from gpuaco.model.problem import Problem
+from gpuaco.model.profiles import is_empty
+from gpuaco.model.traffic import Traffic
+from gpuaco.model.validation import valid_cost
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.notices import keeping_warnings
 from gpuaco.system.files import PathLike, real_paths
@@ -43,7 +55,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     Readable: TypeAlias = PathLike | bytes | IO[Any] | Mapping[str, Any] | DataFrame
-    Matrix: TypeAlias = Readable | ArrayLike | tuple[Any, ...]
+    Matrix: TypeAlias = Readable | ArrayLike | tuple[Any, ...] | Mapping[Any, Any] | Sequence[str]
 
 _MOST_READINGS = 12  # that look for further doubts
 _SAME_IN_PROBLEM = (
@@ -77,13 +89,17 @@ def read(
     time_cost: float | None = None,
     balance: bool = False,
     partial: bool = False,
-    osrm: str | None = None,
+    osrm: str | Mapping[str, str] | Sequence[str] | None = None,
+    traffic: "Readable | Traffic | None" = None,
+    late_cost: float | None = None,
     settings: PathLike | None = None,
 ) -> Problem:
     """Read a path, an open file, bytes, a dictionary or a data frame.
 
     An argument other than None overrides what it says. `matrix` gives distances in km, and
-    `durations` travel times in minutes; an array in another unit goes as in (array, "s").
+    `durations` travel times in minutes; an array in another unit goes as in (array, "s"). These two
+    and `osrm` also take a dictionary by profile, and `durations` one by time of day. `traffic` is a
+    sheet of periods with their speed factors, and `late_cost` the price of each hour of lateness.
 
     For a sheet, `columns` gives titles by role, as in {"delivery": "Peso", "service": "Stay:s"},
     and `fleet_columns` does so for the fleet. `ignore` lists titles to leave unread, `show` further
@@ -99,29 +115,18 @@ def read(
 
 
 def read_problem(given: "Readable", options: Options) -> Problem:
-    path, matrix = as_source(given), as_matrix_source(options.matrix, "matrix")
-    is_same = options.durations is options.matrix and isinstance(matrix, Content)
-    options = options._replace(
-        fleet=as_source(options.fleet, "fleet's "),
-        matrix=matrix,
-        durations=matrix if is_same else as_matrix_source(options.durations, "durations"),
+    path = as_source(given)
+    _require_path(path)
+    options = with_labelled_roads(options)._replace(
+        fleet=as_source(options.fleet, "fleet's "), traffic=as_source(options.traffic, "traffic's ")
     )
-    _require_paths(path, options.matrix, options.durations)
-    if options.osrm is not None and options.matrix:
-        raise InputError("give --osrm or --matrix, not both")
     with keeping_warnings() as warned:
         try:
             fields, fleet_source = _settled_fields(path, options)
         except DoubtError as error:
             raise _with_later_doubts(error, path, options) from None
-        if options.osrm is not None:
-            from gpuaco.roads.matrices import road_fields
-
-            has_times = "durations" in fields or fields.get("speed")
-            has_times = has_times or any(vehicle.speed for vehicle in fields.get("fleet", ()))
-            fields |= road_fields(
-                options.osrm, _stops(fields), fields.get("depots", [0]), not has_times
-            )
+        if options.osrm:
+            add_server_roads(fields, options.osrm, _stops(fields))
     if source := fields.get("source"):
         fields["source"] = source._replace(reading=f"{source.reading}; {_travel(fields)}")
     try:
@@ -136,10 +141,11 @@ def read_problem(given: "Readable", options: Options) -> Problem:
 
 
 def _inputs(path: PathLike, options: Options) -> list[PathLike]:
-    matrices = (split_options(each)[0] for each in (options.matrix, options.durations) if each)
-    return [
-        each for each in (path, options.fleet, *matrices) if isinstance(each, str | os.PathLike)
-    ]
+    matrices = (
+        split_options(m)[0] for m in (*options.matrix.values(), *options.durations.values())
+    )
+    given = path, options.fleet, options.traffic, *matrices
+    return [each for each in given if isinstance(each, str | os.PathLike)]
 
 
 def _with_later_doubts(error: DoubtError, path: PathLike, options: Options) -> DoubtError:
@@ -181,22 +187,24 @@ def _settled_fields(path: PathLike, options: Options) -> tuple[dict[str, Any], F
             raise InputError("--fleet-column needs a sheet of vehicles; give --fleet", path)
         listing = fields.pop("listing", None)
         if options.matrix or options.durations:
-            from gpuaco.formats.matrices.matrix import read_matrices
-
-            stops = _stops(fields, listing)
-            fields |= read_matrices(options.matrix, options.durations, stops, bool(rules.speed))
-            fields |= {"rounding": "none"} if options.matrix else {}
+            fields |= matrix_fields(options, _stops(fields, listing), bool(rules.speed))
         overrides = _overrides(options, limit)
         fields |= overrides | {"partial": options.partial or fields.get("partial", False)}
         fields["name"] = fields.get("name") or Path(path).stem
         has_pace = rules.has_pace or "durations" in fields
         by_clock = fields.pop("by_clock", False) or limit_is_clock or bool(sheet and sheet.by_clock)
         on_globe = fields.get("metric") == "great-circle"
+        if options.traffic is not None or any(label.time for label in options.durations):
+            by_clock |= _add_traffic(
+                fields, options.traffic, hints, has_pace or by_clock or on_globe
+            )
+        _add_late_cost(fields, options.late_cost)
         add_capacities(path, fields, by_load)
         add_fleet(fields, source, in_minutes=has_pace or by_clock or on_globe)
         warn_of_idle_options(
             path, fields.get("fleet", ()), overrides | ({"capacity": by_load} if by_load else {})
         )
+        match_profiles(path, fields, options)
         put_depot_first(fields, path)
         fields["show"] = _shown_titles(path, list(fields.get("extras", ())), options.show)
         if not has_pace and (by_clock or (on_globe and _is_timed(fields))):
@@ -208,17 +216,47 @@ def _settled_fields(path: PathLike, options: Options) -> tuple[dict[str, Any], F
 
 def _rules(options: Options, by_load: Mapping[str, float], has_duration_limit: bool) -> Rules:
     largest = next(iter(by_load.values()), options.capacity)
-    has_own_times = bool(options.durations) or is_osrm_table(options.matrix)
+    has_own_times = bool(options.durations) or any(map(is_osrm_table, options.matrix.values()))
     return Rules(
         capacity=float(largest) if isinstance(largest, Real) else None,
         speed=options.speed,
         has_matrix=bool(options.matrix),
-        has_travel_times=has_own_times or options.osrm is not None,
+        has_travel_times=has_own_times or bool(options.osrm),
         has_duration_limit=has_duration_limit,
         load_names=list(by_load),
         partial=bool(options.partial),
         lacks_initial=options.lacks_initial,
+        profiles=profiles_with_roads(options),
+        has_traffic=options.traffic is not None,
     )
+
+
+def _add_traffic(fields: dict[str, Any], given: Any, hints: Hints, in_minutes: bool) -> bool:
+    """Return whether it has times of day. Those give a sheet's depots their usual start."""
+    # Late, as few problems have traffic.
+    from gpuaco.formats.sheets.windows import USUAL_START
+    from gpuaco.formats.traffic import read_traffic
+
+    by_clock = given is None
+    if isinstance(given, str | os.PathLike):
+        given, by_clock = read_traffic(given, hints, in_minutes)
+    elif not isinstance(given, Traffic | None):
+        raise WrongTypeError(
+            f"traffic is a sheet or a gpuaco.Traffic, not a {type(given).__name__}"
+        )
+    if "source" in fields and "usual_start" not in fields and (not given or given.daily):
+        is_depot = np.isin(np.arange(len(fields["delivery"])), fields["depots"])
+        fields["usual_start"] = (is_depot & (fields["earliest"] == 0)) * float(USUAL_START)
+    fields["traffic"] = given
+    return by_clock
+
+
+def _add_late_cost(fields: dict[str, Any], cost: Any) -> None:
+    """A stop's own price comes before that of the option."""
+    if cost is None:
+        return
+    own = fields.get("late_cost", math.nan)
+    fields["late_cost"] = np.where(np.isnan(own), valid_cost("--late-cost", cost), own)[()]
 
 
 def _overrides(options: Options, max_duration: Any) -> dict[str, Any]:
@@ -239,6 +277,7 @@ def _is_timed(fields: dict[str, Any]) -> bool:
         has_windows
         or has_limit
         or "max_ride" in fields
+        or fields.get("traffic")
         or fields.get("time_cost")
         or fields.get("balance")
     )
@@ -256,7 +295,7 @@ def _question_capacity(
         doubt("there are loads but no CAPACITY", path, None, *cures)
 
 
-def _require_paths(path: object, *matrices: object) -> None:
+def _require_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike):
         cure = "give arrays to gpuaco.Problem, and rows to pandas.DataFrame first"
         if isinstance(path, Problem):
@@ -264,10 +303,6 @@ def _require_paths(path: object, *matrices: object) -> None:
         kind = type(path).__name__
         takes = "a path, an open file, bytes, a dictionary or a data frame"
         raise WrongTypeError(f"read takes {takes}, not a {kind}; {cure}")
-    for matrix in matrices:
-        if matrix is not None and not isinstance(matrix, str | os.PathLike):
-            kind = type(matrix).__name__
-            raise WrongTypeError(f"matrix and durations are arrays or files, not a {kind}")
 
 
 def _shown_titles(path: PathLike, titles: list[str], show: Iterable[str] | None) -> list[str]:
@@ -308,7 +343,9 @@ def _stops(fields: dict[str, Any], listing: Listing | None = None) -> Stops:
 
 def _travel(fields: dict[str, Any]) -> str:
     origin = "from the OSRM server" if "server" in fields else "from the matrix"
-    if "durations" in fields:
+    if not all(map(is_empty, fields["profiles"].values())):
+        return "distances and travel times by each vehicle's profile"
+    if "durations" in fields or "durations_from" in fields:
         return f"travel times {origin}, in minutes"
     ways = origin if "distances" in fields else "as the crow flies"
     if isinstance(speed := fields.get("speed"), Real):

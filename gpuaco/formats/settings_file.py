@@ -9,23 +9,26 @@ from contextlib import suppress
 from typing import Any
 
 from gpuaco.errors import InputError
+from gpuaco.formats.matrices.labels import split_label
 from gpuaco.formats.sheets.hints import Hints, assignments, several
 from gpuaco.formats.text import read_text
 from gpuaco.system.files import PathLike
 
 _NUMBER = (int, float)
+_ROADS = ("matrix", "durations", "osrm")
 # What each option may be, by its keyword.
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("open", "fewest_vehicles", "balance", "partial", "as_json", "quiet"), (bool,)),
     **dict.fromkeys(("vehicles", "seed", "threads", "iterations", "stall"), (int,)),
     **dict.fromkeys(("seeds", "jobs"), (int,)),
-    **dict.fromkeys(("speed", "vehicle_cost", "time_cost", "change_cost"), _NUMBER),
+    **dict.fromkeys(("speed", "vehicle_cost", "time_cost", "late_cost", "change_cost"), _NUMBER),
     **dict.fromkeys(("time_limit", "time_per_customer"), _NUMBER),
-    **dict.fromkeys(("backhauls", "rounding", "osrm", "device", "scheduler"), (str,)),
-    **dict.fromkeys(("fleet", "matrix", "durations", "initial", "reference", "out"), (str,)),
+    **dict.fromkeys(("backhauls", "rounding", "device", "scheduler"), (str,)),
+    **dict.fromkeys(("fleet", "traffic", "initial", "reference", "out"), (str,)),
     **dict.fromkeys(("tiles", "tiles_credit"), (str,)),
     **dict.fromkeys(("ignore", "show", "depot", "sheet", "outputs", "algorithm"), (str, int, list)),
     **dict.fromkeys(("columns", "fleet_columns", "where", "parameters"), (str, list, dict)),
+    **dict.fromkeys(_ROADS, (str, list, dict)),
     "capacity": (*_NUMBER, str, list, dict),
     "max_duration": (*_NUMBER, str),
 }
@@ -36,7 +39,7 @@ _KEYWORDS = {
     "output": "outputs",
     "json": "as_json",
 }
-_PATHS = ("fleet", "matrix", "durations", "initial", "reference", "out")
+_PATHS = ("fleet", "traffic", "initial", "reference", "out")
 _ADDED_TO = ("ignore", "show", "columns", "fleet_columns", "where")
 _EXAMPLES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
@@ -90,9 +93,17 @@ def _checked(name: str, value: Any, folder: str) -> Any:
         return value
     if name == "outputs":
         return [each if each == "-" else os.path.join(folder, each) for each in several(value)]
+    if name in _ROADS:
+        return [_from_folder(text, folder * (name != "osrm")) for text in assignments(value)]
     if list in _TYPES[name]:
         return assignments(value)
     return os.path.join(folder, value) if name in _PATHS else value
+
+
+def _from_folder(text: str, folder: str) -> str:
+    """Put the folder before the file of FILE or LABEL=FILE."""
+    label, file = split_label(text, folder)
+    return f"{label}=" * bool(label) + os.path.join(folder, file)
 
 
 def capacities(texts: list[str]) -> float | dict[str, float] | None:

@@ -22,6 +22,7 @@ _ANSWERS = {
     "has_fleet": lambda model: _holds(model, "vehicles"),
     "has_itinerary": lambda model: _holds(model, "vehicles", "itinerary"),
     "has_optional_rules": lambda model: _holds(model, "vehicles", "itinerary", "in_force"),
+    "has_forward_clock": lambda model: _holds(model, "vehicles", "itinerary", "forward"),
     "is_timed": lambda loop: _holds(loop, "timed"),
     "has_windows": lambda loop: _holds(loop, "windows"),
     "is_dense": lambda model: "roads" not in model.fields,

@@ -1,17 +1,19 @@
 """A driver's break, as a caller describes it and as it fits into a shift."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
 from gpuaco.errors import InputError
 from gpuaco.model.conversions import Length, PointInTime, length_in_minutes
 from gpuaco.model.opening_hours import Windows, as_pairs, clipped, merged, without_dates
-from gpuaco.model.validation import valid_cost
+from gpuaco.model.validation import valid_capacity, valid_cost
 from gpuaco.pickles import stored
 
 MOST_BREAKS = 15
+# In minutes: the break of Regulation (EC) 561/2006, article 7, and the first of its two parts.
+FULL_BREAK, FIRST_PART = 45, 15
 
 Window = tuple[PointInTime | None, PointInTime | None]
 
@@ -23,12 +25,14 @@ class Break:
 
     length: Length
     window: Window | Sequence[Window]
+    max_load: float | Mapping[str, float] | None = None  # that may be aboard during it
 
     def __post_init__(self) -> None:
         length = length_in_minutes("length", self.length)
         if not (pairs := as_pairs("a break's window", self.window)):
             raise InputError("a break needs a window in which it starts")
         object.__setattr__(self, "length", valid_cost("the length of a break", length))
+        object.__setattr__(self, "max_load", valid_capacity("max_load", self.max_load))
         object.__setattr__(self, "window", merged(without_dates("a break's window", pairs)))
 
     @property
@@ -42,6 +46,7 @@ class DueBreak(NamedTuple):
 
     length: float
     windows: Windows
+    max_loads: tuple[float, ...] = ()  # by load, if it has such a limit
 
     @property
     def latest(self) -> float:

@@ -16,7 +16,9 @@ from gpuaco.model.conversions import Length, Lengths, PointsInTime
 from gpuaco.model.loads import Load
 from gpuaco.model.metrics import METRICS, ROUNDINGS, Floats
 from gpuaco.model.opening_hours import Windows
+from gpuaco.model.profiles import Profile
 from gpuaco.model.sources import Request, Server, Source
+from gpuaco.model.traffic import Periods, Traffic, periods_of
 from gpuaco.model.vehicle import Vehicle
 from gpuaco.text.escaping import one_line
 from gpuaco.text.figures import rounded, rounded_apart, time_with_seconds
@@ -24,7 +26,7 @@ from gpuaco.text.figures import rounded, rounded_apart, time_with_seconds
 Mask = NDArray[np.bool_]
 
 # Defaults that `Problem` turns into arrays once it knows the number of nodes.
-_ZEROS, _UNBOUNDED = cast(Floats, 0), cast(Floats, math.inf)
+_ZEROS, _UNBOUNDED, _NOT_GIVEN = (cast(Floats, each) for each in (0, math.inf, math.nan))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -82,6 +84,13 @@ class Fields:
     position: Sequence[str] | None = None
     together: Sequence[str] | None = None
     goods: Sequence[str] | None = None
+    traffic: Traffic | None = None
+    durations_from: Mapping[float, Floats] = dataclasses.field(default_factory=dict)
+    profiles: Mapping[str, Profile] = dataclasses.field(default_factory=dict)
+    late_cost: Floats = _NOT_GIVEN  # for each hour
+    max_late: Floats = _UNBOUNDED
+    service_by_type: Mapping[str, Floats] = dataclasses.field(default_factory=dict)
+    setup_by_type: Mapping[str, Floats] = dataclasses.field(default_factory=dict)
     commitments: Commitments | None = dataclasses.field(default=None, init=False)
 
     if TYPE_CHECKING:
@@ -140,6 +149,13 @@ class Fields:
             position: Collection[object] | None = None,
             together: Collection[object] | None = None,
             goods: Collection[object] | None = None,
+            traffic: Traffic | None = None,
+            durations_from: Mapping[Any, Lengths] = ...,
+            profiles: Mapping[str, Profile] = ...,
+            late_cost: ArrayLike | Sequence[float | None] | None = math.nan,
+            max_late: Lengths | Sequence[Length | None] | None = math.inf,
+            service_by_type: Mapping[str, Lengths] = ...,
+            setup_by_type: Mapping[str, Lengths] = ...,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -218,6 +234,37 @@ class Fields:
                 groups.setdefault(text, []).append(row)
         return groups
 
+    @cached_property
+    def is_soft(self) -> Mask:
+        """Whether each node may be served after its last window has closed."""
+        has_terms = ~np.isnan(self.late_cost) | np.isfinite(self.max_late)
+        can_be_late = np.isfinite(self.latest) & (self.max_late > 0) & ~self.is_depot
+        return np.asarray(has_terms & can_be_late)
+
+    @cached_property
+    def deadlines(self) -> Floats:
+        """By node: the last time at which its service may start, be it late."""
+        return np.where(self.is_soft, self.latest + self.max_late, self.latest)
+
+    @cached_property
+    def late_rates(self) -> Floats:
+        """By node: the cost of a minute of lateness."""
+        return np.asarray(np.nan_to_num(self.late_cost) * self.is_soft / 60)
+
+    @cached_property
+    def periods(self) -> Periods:
+        timed = self.durations_from, *(each.durations_from for each in self.profiles.values())
+        return periods_of(self.traffic, (time for each in timed for time in each))
+
+    @property
+    def has_traffic(self) -> bool:
+        """Whether any travel time depends on the time of day, or on a factor for its arc."""
+        return bool(self.periods.starts[1:] or (self.periods.slowdowns != 1).any())
+
+    @property
+    def servers(self) -> list[Server]:
+        return list(filter(None, [self.server, *(each.server for each in self.profiles.values())]))
+
     def windows_of(self, node: int) -> Windows:
         several = self.windows[node] if self.windows else ()
         return several or ((float(self.earliest[node]), float(self.latest[node])),)
@@ -226,7 +273,8 @@ class Fields:
     def has_windows(self) -> bool:
         has_shifts = any(vehicle.shift not in (None, (0, math.inf)) for vehicle in self.fleet)
         waits = any(vehicle.breaks for vehicle in self.fleet) or self.release.any() or self.windows
-        return bool(has_shifts or waits or self.earliest.any() or np.isfinite(self.latest).any())
+        has_bounds = self.earliest.any() or np.isfinite(self.latest).any()
+        return bool(has_shifts or waits or has_bounds or self.has_traffic)
 
     @property
     def on_globe(self) -> bool:
@@ -245,7 +293,9 @@ class Fields:
     @property
     def in_minutes(self) -> bool:
         has_speed = self.speed or any(vehicle.speed for vehicle in self.fleet)
-        return bool(has_speed or self.request) or (self.on_globe and self.durations is not None)
+        matrices = self.durations, *(each.durations for each in self.profiles.values())
+        has_durations = any(each is not None for each in matrices)
+        return bool(has_speed or self.request) or (self.on_globe and has_durations)
 
     @property
     def has_times_of_day(self) -> bool:

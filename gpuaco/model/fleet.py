@@ -15,6 +15,7 @@ from gpuaco.errors import InputError, StopError
 from gpuaco.model.breaks import DueBreak, within_shift
 from gpuaco.model.commitments import AT_DEPOT
 from gpuaco.model.fields import Fields, Mask
+from gpuaco.model.profiles import is_empty
 from gpuaco.model.vehicle import OPEN, Vehicle
 from gpuaco.text.escaping import one_line
 
@@ -56,6 +57,13 @@ class Kind(NamedTuple):
     max_driving: float
     driving_cost: float  # for a minute
     speed_factor: float
+    break_after_driving: float
+    break_length: float
+    overtime_after: float
+    overtime_extra: float  # what a minute of overtime costs more than another
+    profile: str  # empty if it takes the problem's own roads
+    type: str  # empty if it takes the problem's own service and setup times
+    service_cost: float  # for a minute
 
 
 class Fleet:
@@ -176,13 +184,19 @@ class Fleet:
         problem, start = self._problem, self._depot(vehicle.start)
         end = start if vehicle.end is None else self._depot(vehicle.end)
         earliest, latest = (float(time) for time in vehicle.shift or (0, math.inf))  # type: ignore[arg-type]
-        breaks = within_shift(vehicle.breaks, earliest, latest)
+        breaks = tuple(
+            due._replace(max_loads=self._max_loads(each.max_load))
+            for due, each in zip(
+                within_shift(vehicle.breaks, earliest, latest), vehicle.breaks, strict=True
+            )
+        )
         latest = latest if end is None else min(latest, problem.latest[end])
         latest_start = latest if start is None else min(latest, problem.latest[start])
         earliest = earliest if start is None else max(earliest, problem.earliest[start])
         if earliest > latest_start:
             raise InputError("its shift lies outside the hours of its depots")
-        if vehicle.speed and problem.durations is not None:
+        profile, has_durations = self._roads_of(vehicle)
+        if vehicle.speed and has_durations:
             raise InputError("give a speed or a matrix of durations, not both")
         customers = None if vehicle.customers is None else frozenset(vehicle.customers)
         for stop in sorted(customers or ()):
@@ -192,6 +206,14 @@ class Fleet:
         fixed_cost = problem.vehicle_cost if vehicle.fixed_cost is None else vehicle.fixed_cost
         hourly_cost = problem.time_cost if vehicle.time_cost is None else vehicle.time_cost
         reload_time: Any = loading if vehicle.reload_time is None else vehicle.reload_time
+        extra = (vehicle.overtime_cost or 0) - hourly_cost * (vehicle.overtime_cost is not None)
+        if extra < 0:
+            raise InputError(
+                f"its overtime cost is under its {hourly_cost:g} an hour; "
+                "give the whole cost of an hour of overtime, and not what is added"
+            )
+        overtime_after: Any = vehicle.overtime_after if extra else math.inf
+        has_own_stays = vehicle.type in (*problem.service_by_type, *problem.setup_by_type)
         return Kind(
             name=vehicle.name,
             numbers=numbers,
@@ -206,7 +228,7 @@ class Fleet:
             max_duration=float(vehicle.max_duration or problem.max_duration or math.inf),  # type: ignore[arg-type]
             max_distance=vehicle.max_distance or math.inf,
             max_stops=vehicle.max_stops or math.inf,
-            speed=vehicle.speed or problem.speed,
+            speed=None if has_durations else vehicle.speed or problem.speed,
             fixed_cost=fixed_cost,
             distance_cost=vehicle.distance_cost,
             time_cost=hourly_cost / 60,
@@ -219,7 +241,29 @@ class Fleet:
             max_driving=float(vehicle.max_driving or math.inf),  # type: ignore[arg-type]
             driving_cost=vehicle.driving_cost / 60,
             speed_factor=vehicle.speed_factor,
+            break_after_driving=float(vehicle.break_after_driving or math.inf),  # type: ignore[arg-type]
+            break_length=float(vehicle.break_length),  # type: ignore[arg-type]
+            overtime_after=overtime_after,
+            overtime_extra=extra / 60,
+            profile=profile,
+            type=vehicle.type if has_own_stays else "",
+            service_cost=vehicle.service_cost / 60,
         )
+
+    def _roads_of(self, vehicle: Vehicle) -> tuple[str, bool]:
+        """Its profile if that has roads of its own, and whether a matrix gives its times."""
+        problem = self._problem
+        if vehicle.profile and vehicle.profile not in problem.profiles:
+            known = ", ".join(map(repr, problem.profiles)) or "none"
+            raise InputError(f"the profile {vehicle.profile!r} has no roads; there are {known}")
+        if not vehicle.profile or is_empty(own := problem.profiles[vehicle.profile]):
+            return "", problem.durations is not None
+        return vehicle.profile, own.durations is not None
+
+    def _max_loads(self, given: float | Mapping[str, float] | None) -> tuple[float, ...]:
+        limits = self._by_load(given, "max_load")
+        own = tuple(limits.get(load.name, math.inf) for load in self._problem.all_loads)
+        return own if min(own) < math.inf else ()
 
     def _reload_depots(self, vehicle: Vehicle, home: int | None) -> tuple[int, ...]:
         if vehicle.reloads == 0:
@@ -248,15 +292,18 @@ class Fleet:
         raise InputError(f"there is no depot {given!r}; choose from {', '.join(depots[:12])}")
 
     def _capacities(self, given: float | Mapping[str, float] | None) -> tuple[float, ...]:
-        loads = self._problem.all_loads
-        names = [load.name for load in loads]
+        own, loads = self._by_load(given, "capacity"), self._problem.all_loads
+        return tuple(own.get(load.name, load.capacity or math.inf) for load in loads)
+
+    def _by_load(self, given: float | Mapping[str, float] | None, what: str) -> Mapping[str, float]:
+        names = [load.name for load in self._problem.all_loads]
         if not isinstance(given, Mapping):
-            if given is not None and len(loads) > 1:
-                raise InputError(f"give a capacity for each load by name: {', '.join(names)}")
+            if given is not None and len(names) > 1:
+                raise InputError(f"give a {what} for each load by name: {', '.join(names)}")
             given = {} if given is None else {names[0]: given}
         for name in given.keys() - names:
             raise InputError(f"no stop has a load named {name!r}")
-        return tuple(given.get(load.name, load.capacity or math.inf) for load in loads)
+        return given
 
     def _resolved_pins(self) -> dict[int, list[range]]:
         problem = self._problem

@@ -23,8 +23,10 @@ from gpuaco.model.conversions import (
 from gpuaco.model.fields import Fields
 from gpuaco.model.loads import named_loads, valid_load
 from gpuaco.model.metrics import METRICS, ROUNDINGS, Floats
+from gpuaco.model.profiles import Profile, valid_durations, valid_profiles
 from gpuaco.model.sequencing import valid_sequencing
 from gpuaco.model.shipments import check_amounts, valid_shipments
+from gpuaco.model.traffic import Traffic
 from gpuaco.model.validation import (
     MAX_CUSTOMERS,
     valid_amounts,
@@ -33,15 +35,18 @@ from gpuaco.model.validation import (
     valid_depots,
     valid_limit,
     valid_matrix,
+    valid_where_given,
     valid_windows,
 )
 from gpuaco.model.vehicle import valid_fleet
 from gpuaco.notices import warn
 
 _set = object.__setattr__  # as a problem is frozen
+_LIMITS_BY_ROW = ("max_ride", "max_late")
 
 
 def settle_fields(problem: Fields) -> None:
+    _borrow_distances(problem)
     given = {field: getattr(problem, field) for field in ("distances", "durations")}
     _convert_times(problem)
     _name_loads(problem)
@@ -57,6 +62,7 @@ def settle_fields(problem: Fields) -> None:
         if values is not None:
             matrix = in_order_of(problem.names, values, as_numbers(field, getattr(problem, field)))
             _freeze(problem, field, valid_matrix(field, matrix, nodes))
+    _settle_roads(problem, nodes)
     if problem.coords is not None:
         if problem.distances is None:
             require_metric_of_labels(problem.coords, problem.metric)
@@ -74,6 +80,7 @@ def settle_fields(problem: Fields) -> None:
     _settle_windows(problem, earliest, latest)
     _freeze(problem, "earliest", earliest)
     _freeze(problem, "latest", latest)
+    _settle_lateness_and_stays(problem, nodes)
     _set(problem, "fleet", valid_fleet(problem.fleet))
     _set(problem, "shipments", valid_shipments(problem.shipments, nodes, problem.depots))
     check_amounts(problem)
@@ -85,6 +92,49 @@ def settle_fields(problem: Fields) -> None:
             "with backhauls last, no customer may have both a delivery and a pickup; "
             f"use --backhauls mixed, or split {problem.describe(both)}"
         )
+
+
+def _borrow_distances(problem: Fields) -> None:
+    """A problem whose vehicles all have roads of their own needs none besides."""
+    if problem.coords is not None or problem.distances is not None:
+        return
+    profiles = problem.profiles.values() if isinstance(problem.profiles, Mapping) else ()
+    own = [each.distances if isinstance(each, Profile) else None for each in profiles]
+    fleet = valid_fleet(problem.fleet)
+    if own and fleet and all(each is not None for each in own) and all(v.profile for v in fleet):
+        _set(problem, "distances", own[0])
+
+
+def _settle_roads(problem: Fields, nodes: int) -> None:
+    names, traffic = problem.names, problem.traffic
+    vars(problem).update(valid_durations(problem.durations, problem.durations_from, names, nodes))
+    _set(problem, "profiles", valid_profiles(problem.profiles, names, nodes))
+    for profile in () if problem.on_globe else problem.profiles.values():
+        _set(profile, "server", None)
+    if traffic is None:
+        return
+    if not isinstance(traffic, Traffic):
+        raise InputError("traffic must be a gpuaco.Traffic; a sheet goes to gpuaco.read")
+    if traffic.classes is not None and np.shape(traffic.classes) != (nodes, nodes):
+        shape = np.shape(traffic.classes)
+        raise InputError(f"classes must have the shape {(nodes, nodes)}, not {shape}")
+    is_timed = problem.durations_from or any(p.durations_from for p in problem.profiles.values())
+    if is_timed and not traffic.daily:
+        raise InputError("durations_from repeats each day, so the traffic must be daily too")
+
+
+def _settle_lateness_and_stays(problem: Fields, nodes: int) -> None:
+    for field, blank in (("late_cost", np.nan), ("max_late", np.inf)):
+        _freeze(problem, field, valid_where_given(field, getattr(problem, field), nodes, blank))
+    for field in ("service_by_type", "setup_by_type"):
+        if not isinstance(given := getattr(problem, field), Mapping):
+            raise InputError(f"{field} must be a dictionary of times by type of vehicle")
+        by_type = {}
+        for name, times in given.items():
+            minutes = lengths_in_minutes(field, times)[()] if holds_times(field, times) else times
+            own = valid_amounts(field.removesuffix("_by_type"), minutes, nodes, problem.depots)
+            by_type[str(name)], own.flags.writeable = own, False
+        _set(problem, field, by_type)
 
 
 def _name_loads(problem: Fields) -> None:
@@ -100,11 +150,12 @@ def _name_loads(problem: Fields) -> None:
 def _convert_times(problem: Fields) -> None:
     """Timedeltas, times of day and datetimes become minutes."""
     minutes: dict[str, Any] = {}
-    for field in ("service", "setup", "durations", "loading", "max_duration", "max_ride"):
+    for field in ("service", "setup", "durations", "loading", "max_duration", *_LIMITS_BY_ROW):
         if holds_times(field, values := getattr(problem, field)):
             minutes[field] = lengths_in_minutes(field, values)[()]
     minutes |= _points_in_minutes(problem)
-    if minutes and problem.speed is None and problem.durations is None and not problem.on_globe:
+    has_pace = problem.speed or problem.durations is not None
+    if minutes and not (has_pace or problem.durations_from or problem.profiles or problem.on_globe):
         cause = f"times in {' and '.join(minutes)} became minutes, but there is no speed"
         if minutes.keys() - {"service", "setup", "loading"}:
             raise InputError(f"{cause}; give durations or a speed, where 60 makes a unit a minute")
@@ -198,7 +249,7 @@ def _check_settings(problem: Fields) -> None:
         _set(problem, field, limit)
     for field in ("vehicle_cost", "loading", "time_cost"):
         _set(problem, field, valid_cost(field, getattr(problem, field)))
-    if problem.speed and problem.durations is not None:
+    if problem.speed and (problem.durations is not None or problem.durations_from):
         raise InputError("give a speed or a matrix of durations, not both")
 
 

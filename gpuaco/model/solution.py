@@ -64,6 +64,9 @@ class Trip:
     other_loads: Mapping[str, tuple[float, ...]] = field(default_factory=dict, hash=False)
     reloads: tuple[int, ...] = ()
     breaks: tuple[Rest, ...] = ()
+    driving: tuple[float, ...] = field(default=(), compare=False)  # the time at the wheel, by leg
+    late: tuple[float, ...] = ()  # by stop, where windows are soft: how long after it has closed
+    overtime: float = 0.0
 
     @property
     def customers(self) -> tuple[int, ...]:

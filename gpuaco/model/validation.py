@@ -1,7 +1,7 @@
 """The shapes and values that a problem's fields may have. Arrays are returned as copies."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,16 @@ def valid_cost(field: str, value: Any) -> float:
     if not 0 <= _number(field, value) <= MAX_VALUE:
         raise InputError(f"{field} must be from 0 to 1e15, not {value!r}")
     return float(value)
+
+
+def valid_capacity(field: str, given: Any) -> float | dict[str, float] | None:
+    """A capacity may be 0: a van with no cold box carries no frozen goods."""
+    if isinstance(given, Mapping):
+        return {
+            str(load): math.inf if most in (None, math.inf) else valid_cost(f"max {load}", most)
+            for load, most in given.items()
+        }
+    return given if given in (None, math.inf) else valid_cost(field, given)
 
 
 def valid_depots(rows: Any, nodes: int) -> tuple[int, ...]:
@@ -80,6 +90,14 @@ def valid_amounts(field: str, values: ArrayLike, nodes: int, depots: Sequence[in
             )
         array[row] = 0
     return _require(field, array, (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")
+
+
+def valid_where_given(field: str, values: Any, nodes: int, blank: float) -> Floats:
+    """Amounts by node, of which a missing one becomes `blank`."""
+    array = _spread(field, blank if values is None else values, nodes)
+    is_blank = np.isnan(array) | (array == blank)
+    array[is_blank] = blank
+    return _require(field, array, is_blank | (array >= 0) & (array <= MAX_VALUE), "from 0 to 1e15")
 
 
 def valid_windows(earliest: ArrayLike, latest: ArrayLike, nodes: int) -> tuple[Floats, Floats]:

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpuaco.errors import InputError
-from gpuaco.model.breaks import Break, valid_breaks
+from gpuaco.model.breaks import FULL_BREAK, Break, valid_breaks
 from gpuaco.model.conversions import Length, PointInTime, as_words, is_real, length_in_minutes
 from gpuaco.model.opening_hours import without_dates
-from gpuaco.model.validation import MAX_CUSTOMERS, valid_cost, valid_limit
+from gpuaco.model.profiles import profile_name
+from gpuaco.model.validation import MAX_CUSTOMERS, valid_capacity, valid_cost, valid_limit
 from gpuaco.pickles import stored
 
 OPEN = "open"  # as a start or an end: the route begins at its first stop, or ends at its last
+
+_LEAST_DRIVING = 10  # minutes between breaks; a lower figure was surely meant as hours
 
 
 @stored
@@ -46,13 +49,20 @@ class Vehicle:
     max_driving: Length | None = None
     driving_cost: float = 0.0  # for each hour at the wheel
     speed_factor: float = 1.0  # divides its travel times
+    break_after_driving: Length | None = None
+    break_length: Length = FULL_BREAK  # of that break
+    overtime_after: Length | None = None
+    overtime_cost: float | None = None  # for each hour from then on, in place of `time_cost`
+    profile: str = ""  # the name of its roads among the problem's `profiles`
+    type: str = ""  # the name of its times in the problem's `service_by_type` and `setup_by_type`
+    service_cost: float = 0.0  # for each hour of service and setup
 
     def __post_init__(self) -> None:
         max_driving = length_in_minutes("max_driving", self.max_driving)
         checked: dict[str, Any] = {
             "name": str(self.name),
             "count": 0 if self.count == 0 else valid_limit("count", self.count, whole=True),
-            "capacity": _valid_capacity(self.capacity),
+            "capacity": valid_capacity("capacity", self.capacity),
             "shift": _valid_shift(self.shift),
             "max_duration": _valid_duration(self.max_duration),
             "max_distance": valid_limit("max_distance", self.max_distance),
@@ -66,15 +76,19 @@ class Vehicle:
             "max_driving": valid_limit("max_driving", max_driving),
             "driving_cost": valid_cost("driving_cost", self.driving_cost),
             "speed_factor": _valid_factor(self.speed_factor),
+            "profile": profile_name(self.profile),
+            "type": str(self.type or ""),
+            "service_cost": valid_cost("service_cost", self.service_cost),
+            **_valid_hours(self),
         }
         if checked["reload_depots"] and checked["reloads"] == 0:
             raise InputError("it has depots to reload at, but no reloads")
         if (checked["count"] or 0) > MAX_CUSTOMERS:
             raise InputError(f"count must be at most {MAX_CUSTOMERS:,}, not {self.count!r}")
-        for field in ("fixed_cost", "time_cost"):
+        for field in ("fixed_cost", "time_cost", "overtime_cost"):
             if (cost := getattr(self, field)) is not None:
                 checked[field] = valid_cost(field, cost)
-        for field in ("loading", "reload_time"):
+        for field in ("loading", "reload_time", "overtime_after"):
             if (length := getattr(self, field)) is not None:
                 checked[field] = valid_cost(field, length_in_minutes(field, length))
         if self.customers is not None:
@@ -89,14 +103,20 @@ def valid_fleet(given: Any) -> tuple[Vehicle, ...]:
     return tuple(given)
 
 
-def _valid_capacity(given: Any) -> float | dict[str, float] | None:
-    """A capacity may be 0: a van with no cold box carries no frozen goods."""
-    if isinstance(given, Mapping):
-        return {
-            str(load): math.inf if most in (None, math.inf) else valid_cost(f"max {load}", most)
-            for load, most in given.items()
-        }
-    return given if given in (None, math.inf) else valid_cost("capacity", given)
+def _valid_hours(vehicle: Vehicle) -> dict[str, Any]:
+    if (vehicle.overtime_after is None) != (vehicle.overtime_cost is None):
+        raise InputError("give both overtime_after and overtime_cost, or neither")
+    limit, length = (
+        length_in_minutes(field, getattr(vehicle, field))
+        for field in ("break_after_driving", "break_length")
+    )
+    if (limit := valid_limit("break_after_driving", limit)) and limit < _LEAST_DRIVING:
+        raise InputError(f"break_after_driving must be {_LEAST_DRIVING} minutes or more")
+    length = FULL_BREAK if length is None else length
+    return {
+        "break_after_driving": limit,
+        "break_length": valid_limit("break_length", length, may_be_infinite=False),
+    }
 
 
 def _valid_duration(given: Any) -> float | None:

@@ -3,6 +3,8 @@
 from gpuaco.formats.plans.trips import (
     capacities_of,
     depots_of,
+    hours_of,
+    late_stops,
     loads_on_board,
     route_numbers,
     route_title,
@@ -24,7 +26,7 @@ from gpuaco.report.markup import (
 from gpuaco.report.page_figures import amount_text, distance_text, duration_text, swatch
 from gpuaco.report.page_map import map_of
 from gpuaco.report.run_sheet import RunSheets
-from gpuaco.report.summary import change_rows, changes_in_brief, rules_of, run_of
+from gpuaco.report.summary import change_rows, changes_in_brief, late_rows, rules_of, run_of
 from gpuaco.report.text import printable
 from gpuaco.report.tiles import Tiles
 from gpuaco.report.timeline import timeline
@@ -33,7 +35,7 @@ from gpuaco.system.version import __version__
 
 
 def render(problem: Problem, plan: Plan, tiles: Tiles | None = None) -> str:
-    shapes = shapes_of(problem, plan) if problem.server else None
+    shapes = shapes_of(problem, plan) if problem.servers else None
     about = tag("p", ", ".join(rules_of(problem)))
     hint = "Find a stop by name, address or note"
     overview = [
@@ -44,6 +46,7 @@ def render(problem: Problem, plan: Plan, tiles: Tiles | None = None) -> str:
         void_tag("input", id="query", type="search", placeholder=hint, aria_label=hint, hidden=""),
         tag("ul", id="found", aria_live="polite"),
         *_unserved(problem, plan),
+        *_late(problem, plan),
         *_changes(problem, plan),
         tag(
             "div",
@@ -101,6 +104,13 @@ def _changes(problem: Problem, plan: Plan) -> list[Html]:
     ]
 
 
+def _late(problem: Problem, plan: Plan) -> list[Html]:
+    if not (rows := late_rows(problem, plan)):
+        return []
+    listing = table_of(rows[0], (row_of(row, [0]) for row in rows[1:]), [0])
+    return [card("Late stops", tag("div", listing, class_="scroll"), id="late")]
+
+
 def _totals(problem: Problem, plan: Plan) -> Html:
     trips = plan.trips
     pairs = [
@@ -109,8 +119,10 @@ def _totals(problem: Problem, plan: Plan) -> Html:
     ]
     if plan.unserved:
         pairs.append(("Unserved", f"{len(plan.unserved):,}"))
+    if late := late_stops(plan):
+        pairs.append(("Late", f"{len(late):,}"))
     pairs.append(("Distance", distance_text(problem, plan.distance)))
-    if problem.fleet or problem.time_cost or problem.prize.any():
+    if problem.fleet or problem.time_cost or problem.prize.any() or problem.late_rates.any():
         pairs.append(("Cost", f"{plan.cost:,.2f}"))
     elif problem.vehicle_cost:
         pairs.append(("Cost with vehicles", f"{plan.cost:,.2f}"))
@@ -118,6 +130,11 @@ def _totals(problem: Problem, plan: Plan) -> Html:
         hours = " (h:mm)" if problem.in_minutes else ""
         pairs.append(
             (f"Time on route{hours}", duration_text(problem, sum(trip.duration for trip in trips)))
+        )
+    for title in hours_of(problem, trips[0]) if trips else ():
+        total = sum(hours_of(problem, trip)[title] for trip in trips)
+        pairs.append(
+            (title.capitalize() + " (h:mm)" * problem.in_minutes, duration_text(problem, total))
         )
     if fills := [fill for trip in trips if (fill := _fill(problem, trip)) is not None]:
         pairs.append(("Mean peak load", f"{sum(fills) / len(fills):.0%}"))

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpuaco.formats.plans.contacts import Contact, Contacts, dialled
 from gpuaco.formats.plans.stop_rows import load_titles, visits
-from gpuaco.formats.plans.trips import loads_on_board, route_title
+from gpuaco.formats.plans.trips import late_text, loads_on_board, route_title
 from gpuaco.model.commitments import SERVED
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Trip
@@ -46,12 +46,17 @@ def _columns(problem: Problem) -> list[_Column]:
     def time(value: float | None) -> str:
         return duration_text(problem, np.inf if value is None else value)
 
+    def late(value: float | None) -> str:
+        return late_text(problem, value) if value else ""
+
     columns = [_Column("order", "#", str, "order"), _Column("name", "Stop", str, "name text")]
     columns.append(_Column("distance", "Leg", leg))
     if problem.has_clock:
         columns += [_Column("window", "Window", str, "fact window")] * problem.has_windows
         columns.append(_Column("arrival", "Arrive", time, "arrive"))
         columns += [_Column("waiting", "Wait", time)] * problem.has_windows
+        if "soft windows" in problem.itinerary_rules:
+            columns.append(_Column("late", "Late", late, "fact late"))
         columns.append(_Column("departure", "Leave", time, "leave"))
     for load in problem.all_loads:
         delivery, pickup, on_board = load_titles(problem, load.name)
@@ -144,7 +149,11 @@ class RunSheets:
         if node is not None and (window := _windows_text(problem, problem.windows_of(node))):
             visit = visit | {"window": window}
         for key, title, show, style in self._columns:
-            if key not in visit or not style or (style == "fact" and visit[key] == 0):
+            if (
+                key not in visit
+                or not style
+                or (style in ("fact", "fact late") and visit[key] == 0)
+            ):
                 cells.append(tag("td", show(visit[key]) if key in visit else ""))
             else:
                 cells.append(tag("td", show(visit[key]), class_=style, data_title=title))

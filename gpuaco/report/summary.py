@@ -5,7 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gpuaco.formats.plans.sol import format_cost
-from gpuaco.formats.plans.trips import depots_of, loads_on_board, rest_text, route_numbers
+from gpuaco.formats.plans.trips import (
+    depots_of,
+    hours_of,
+    late_stops,
+    late_text,
+    loads_on_board,
+    rest_text,
+    route_numbers,
+)
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Change, Plan, Result, Trip
 from gpuaco.report.text import counted, printable, table
@@ -19,6 +27,8 @@ def rules_of(problem: Problem) -> list[str]:
     both = (problem.delivers & problem.collects).any()
     pickups = "simultaneous pickups" if both else f"backhauls {problem.backhauls}"
     depots = len(problem.depots)
+    roads = map(problem.seen_by, problem.resolved_fleet.kinds)
+    is_straight = problem.on_globe and any(own.distances is None for own in roads)
     rules = [
         counted(problem.customers, "customer"),
         counted(depots, "depot")
@@ -49,8 +59,8 @@ def rules_of(problem: Problem) -> list[str]:
         problem.vehicle_cost and f"vehicle cost {problem.vehicle_cost:.12g}",
         problem.fewest_vehicles and "fewest vehicles first",
         problem.speed and f"{problem.speed:.12g} km/h",
-        problem.server and "roads from OSRM",
-        problem.on_globe and problem.distances is None and "great-circle km",
+        problem.servers and "roads from OSRM",
+        is_straight and "great-circle km",
         f"rounding {problem.rounding}",
     ]
     return [str(rule) for rule in rules if rule]
@@ -79,6 +89,8 @@ def summary(problem: Problem, plan: Plan, timetable: bool = False) -> str:
         lines += ["", *_route_table(problem, plan), ""]
         if timetable and problem.has_windows:
             lines += [*_timetable(problem, plan), ""]
+    if rows := late_rows(problem, plan):
+        lines += [*table(rows, left=[0]), ""]
     if plan.unserved:
         rows = [[problem.name_of(stop), reason] for stop, reason in plan.unserved.items()]
         lines += [*table([["Unserved", "Reason"], *rows], left=[0, 1]), ""]
@@ -93,7 +105,23 @@ def verdict_of(plan: Plan) -> str:
     size = counted(len(plan.trips), "route")
     if plan.unserved:
         size += f", {counted(len(plan.unserved), 'stop')} unserved"
+    if late := late_stops(plan):
+        size += f", {counted(len(late), 'stop')} late"
     return f"Cost {format_cost(plan.cost)}, {size}, {'feasible' if plan.feasible else 'infeasible'}"
+
+
+def late_rows(problem: Problem, plan: Plan) -> list[list[str]]:
+    """The titles, and then a row for each stop that is late; or nothing."""
+    rows = [
+        [
+            problem.name_of(stop),
+            str(trip.route),
+            *(_moment(problem, problem.latest[stop] + delay) for delay in (0, late)),
+            late_text(problem, late),
+        ]
+        for trip, stop, late in late_stops(plan)
+    ]
+    return [["Late stop", "Route", "Closes", "Served", "Late by"], *rows] if rows else []
 
 
 def changes_in_brief(changes: Sequence[Change]) -> str:
@@ -136,14 +164,18 @@ def route_rows(problem: Problem, plan: Plan) -> list[list[str]]:
     times = ["Leaves", "Waiting"] if problem.has_windows else []
     who = ["Vehicle", "Depot"] if problem.numbers_vehicles else []
     peaks = [f"Peak {load.name if problem.other_loads else 'load'}" for load in problem.all_loads]
-    costs = ["Cost"] if problem.fleet or problem.time_cost else []
-    rows = [["Route", *who, "Stops", "Distance", "Duration", *times, *peaks, *costs, "Order"]]
+    costs = ["Cost"] if problem.fleet or problem.time_cost or problem.late_rates.any() else []
+    hours = [title.capitalize() for trip in plan.trips[:1] for title in hours_of(problem, trip)]
+    rows = [
+        ["Route", *who, "Stops", "Distance", "Duration", *hours, *times, *peaks, *costs, "Order"]
+    ]
     for number, trip in route_numbers(plan):
         duration = format_cost(trip.duration) if problem.has_clock else "-"
         if problem.has_windows:
             times = [_moment(problem, trip.departures[0]), f"{sum(trip.waits):.2f}"]
         order = (" > " if problem.names else " ").join(_order_of(problem, trip))
-        figures = str(len(trip.customers)), format_cost(trip.distance), duration, *times
+        worked = map(format_cost, hours_of(problem, trip).values())
+        figures = str(len(trip.customers)), format_cost(trip.distance), duration, *worked, *times
         vehicle = [trip.vehicle, depots_of(problem, trip)] if who else []
         peaks = [f"{max(each):.12g}" for each in loads_on_board(problem, trip).values()]
         cost = [format_cost(trip.cost)] if costs else []

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from gpuaco.formats.plans.trips import kind_of, route_numbers
+from gpuaco.formats.plans.trips import route_numbers
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Plan, Trip
 from gpuaco.report.markup import Html, card, colour_of, tag
@@ -15,28 +15,24 @@ _WIDTH = 10_000  # of a bar, in its own units
 _MOST_TICKS = 6
 _ROUND_MINUTES = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)
 
-Period = tuple[str, float, float]  # an activity, its start and its end
+Spell = tuple[str, float, float]  # an activity, its start and its end
 
 
-def periods_of(problem: Problem, trip: Trip) -> list[Period]:
-    """Split a route's day into periods with no gap between them. Loading counts as service."""
-    periods = [("service", trip.departures[0] - trip.loading, trip.departures[0])]
+def spells_of(trip: Trip) -> list[Spell]:
+    """Split a route's day into spells with no gap between them. Loading counts as service."""
+    spells = [("service", trip.departures[0] - trip.loading, trip.departures[0])]
     for leg, arrival in enumerate(trip.arrivals):
-        periods += _on_leg(problem, trip, leg)
+        spells += _on_leg(trip, leg)
         if leg < len(trip.stops):
             opens = arrival + trip.waits[leg]
-            periods += [("waiting", arrival, opens), ("service", opens, trip.departures[leg + 1])]
-    return [period for period in periods if period[2] > period[1] + 1e-9]
+            spells += [("waiting", arrival, opens), ("service", opens, trip.departures[leg + 1])]
+    return [spell for spell in spells if spell[2] > spell[1] + 1e-9]
 
 
-def _on_leg(problem: Problem, trip: Trip, leg: int) -> Iterator[Period]:
+def _on_leg(trip: Trip, leg: int) -> Iterator[Spell]:
     """A vehicle that has covered the leg may still have to wait for its break."""
     clock, rests = trip.departures[leg], [rest for rest in trip.breaks if rest.leg == leg]
-    origin, target = (trip.start, *trip.stops, trip.end)[leg : leg + 2] if rests else (None, None)
-    left = 0.0
-    if origin is not None and target is not None:
-        kind = kind_of(problem, trip)
-        left = float(problem.duration(origin, target, kind.speed)) / kind.speed_factor
+    left = trip.driving[leg]
     for _, start, length in rests:
         driven = min(left, start - clock)
         yield from (("driving", clock, clock + driven), ("waiting", clock + driven, start))
@@ -69,9 +65,9 @@ def timeline(problem: Problem, plan: Plan) -> list[Html]:
 
     rows = []
     for number, trip in trips:
-        periods, paths = periods_of(problem, trip), []
+        spells, paths = spells_of(trip), []
         for activity in ACTIVITIES:
-            if own := [(start, end) for name, start, end in periods if name == activity]:
+            if own := [(start, end) for name, start, end in spells if name == activity]:
                 total = duration_text(problem, sum(end - start for start, end in own))
                 line = "".join(f"M{at(start)} 1H{at(end)}" for start, end in own)
                 paths.append(

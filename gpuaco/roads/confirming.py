@@ -6,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.plans.trips import server_of
 from gpuaco.model.problem import Problem
-from gpuaco.model.solution import Plan
+from gpuaco.model.solution import Plan, Trip
+from gpuaco.model.sources import Server
 from gpuaco.notices import warn
 
 _LEGS_A_REQUEST = 25  # each request is a table of all their origins by all their targets
@@ -20,15 +22,20 @@ class RoadsChangedError(InputError):
 
 
 def confirm_roads(problem: Problem, plan: Plan) -> None:
-    server = problem.server
-    if not (server and server.cached and plan.trips) or problem.coords is None:
+    for server in problem.servers:
+        if trips := [trip for trip in plan.trips if server_of(problem, trip) is server]:
+            _confirm(problem, server, trips)
+
+
+def _confirm(problem: Problem, server: Server, trips: list[Trip]) -> None:
+    if not server.cached or problem.coords is None:
         return
     # Late, as most problems have no server.
     from gpuaco.roads.cache import RoadCache
     from gpuaco.roads.client import Client, ServerError
     from gpuaco.roads.table import Table, keys_of
 
-    legs = np.array([leg for trip in plan.trips for leg in pairwise(trip.path)], int).reshape(-1, 2)
+    legs = np.array([leg for trip in trips for leg in pairwise(trip.path)], int).reshape(-1, 2)
     keys, known = keys_of(problem.coords), server.cached
     legs = legs[np.isin(keys[legs], known.keys).all(axis=1)]  # a copy may have other places
     with closing(Client(server.url)) as client:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.plans.trips import server_of
 from gpuaco.model.metrics import Floats
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Plan, Trip
@@ -50,24 +51,26 @@ def giving_up_once() -> Iterator[None]:
 def shapes_of(problem: Problem, plan: Plan) -> Shapes:
     """A server that fails now costs the plan only its curves."""
     assert problem.coords is not None
-    coords, found = problem.coords, list[list[Floats]]()
-    failed = _failed_urls.get(set())
-    if problem.server and problem.server.url not in (*failed, ""):
+    coords, failed = problem.coords, _failed_urls.get(set())
+    urls = [server.url if (server := server_of(problem, trip)) else "" for trip in plan.trips]
+    found = dict[int, list[Floats]]()
+    for url in (each for each in dict.fromkeys(urls) if each not in (*failed, "")):
         from gpuaco.roads.cache import RoadCache
         from gpuaco.roads.client import Client
 
-        with closing(Client(problem.server.url)) as client:
+        with closing(Client(url)) as client:
             cache = RoadCache(client)
             try:
-                for trip in plan.trips:
-                    found.append(_along_roads(client, cache, coords, trip))
+                for place in (place for place, own in enumerate(urls) if own == url):
+                    found[place] = _along_roads(client, cache, coords, plan.trips[place])
             except InputError as error:
-                failed.add(problem.server.url)
+                failed.add(url)
                 warn(f"{error.cause}; so routes are drawn as straight lines", client.name)
-    straight = [
-        [coords[list(leg)] for leg in pairwise(_path_of(trip))] for trip in plan.trips[len(found) :]
+    legs = [
+        found.get(place) or [coords[list(leg)] for leg in pairwise(_path_of(trip))]
+        for place, trip in enumerate(plan.trips)
     ]
-    return Shapes(found + straight, follow_roads=bool(problem.server) and not straight)
+    return Shapes(legs, follow_roads=bool(problem.servers) and len(found) == len(legs))
 
 
 def _path_of(trip: Trip) -> list[int]:

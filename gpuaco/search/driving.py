@@ -7,6 +7,7 @@ import numpy as np
 from gpuaco.jit.decorators import called, compiled
 from gpuaco.model.metrics import Floats
 from gpuaco.search.fleet.vehicles import assess, further_overload
+from gpuaco.search.forward.clock import clocked
 from gpuaco.search.itinerary.clock import walked
 from gpuaco.search.itinerary.walk import follow
 from gpuaco.search.model import FORBIDDEN, Tour, kinds_of, wide
@@ -35,6 +36,7 @@ class Measures(NamedTuple):
     driving: Floats  # in ticks; only with an itinerary
     changes: Floats  # of vehicle or of time, in a plan that is kept steady
     costs: Floats  # as the search counts them; only in a fleet
+    charges: Floats  # the part of those that is for lateness, overtime and service
 
 
 @called
@@ -79,7 +81,11 @@ def _measure(sparse: SparseModel, tour: Tour, table: Floats) -> None:
                 table[0, route], table[1, route] = driven.length, driven.whole.duration
                 table[2, route], table[3, route] = driven.is_broken, driven.driving
                 table[5, route] = driven.cost
-                if sparse.has_optional_rules and sparse.vehicles.itinerary.change_cost:
+                if sparse.has_forward_clock:
+                    timed = clocked(sparse, -wide(tour[end]), tour, start, end)
+                    table[4, route] = count_changes(sparse, timed.walk, tour) + timed.retimed
+                    table[6, route] = timed.charge
+                elif sparse.has_optional_rules and sparse.vehicles.itinerary.change_cost:
                     walk = walked(sparse, -wide(tour[end]), tour, start, end, None)[0]
                     table[4, route] = count_changes(sparse, walk, tour)
                 route += 1

@@ -74,6 +74,11 @@ class Model(NamedTuple):
         return self.has_itinerary and self.vehicles.itinerary.in_force is not None
 
     @property
+    def has_forward_clock(self) -> bool:
+        """Whether routes are timed by driving them from a start. This too is a constant."""
+        return self.has_itinerary and self.vehicles.itinerary.forward is not None
+
+    @property
     def is_dense(self) -> bool:
         return True
 

@@ -4,7 +4,7 @@ import logging
 from typing import TYPE_CHECKING
 
 from gpuaco.cuda.chain_kernel import Variant, variant_for
-from gpuaco.cuda.devices import choose_gpu
+from gpuaco.cuda.devices import choose_gpu, visible_gpus
 from gpuaco.cuda.gpu import DeviceError, Gpu
 from gpuaco.errors import InputError
 from gpuaco.model.problem import Problem
@@ -37,7 +37,7 @@ def refuse_cuda_for(problem: Problem, settings: Settings) -> None:
 def gpu_for(problem: Problem, settings: Settings, limits: Limits) -> Gpu | None:
     is_auto, log = settings.device == "auto", logging.getLogger("gpuaco")
     if rules := " or ".join(searched_itinerary_rules(problem)):
-        if is_auto:
+        if is_auto and visible_gpus():
             log.info(f"running on the CPU: the GPU kernels do not support {rules}")
         return None
     if (is_auto and not _may_help(problem, settings, limits)) or not choose_gpu(settings.device):

@@ -50,12 +50,15 @@ def first_starts(problem: Problem, known: Iterable[float]) -> list[float]:
 
 
 def _last_starts(problem: Problem, kind: Kind) -> Floats:
-    """By row: the last time at which a route to this stop alone can start."""
+    """By row: the last time at which a route to this stop alone can start, be it all in a jam."""
 
     def drive(origin: ArrayLike | None, target: ArrayLike | None) -> Floats:
         if origin is None or target is None:
             return np.zeros(problem.nodes)
-        return problem.duration(origin, target, kind.speed) / kind.speed_factor
+        own = problem.seen_by(kind)
+        timed = (own.changed(durations=matrix) for matrix in own.durations_from.values())
+        times = [each.duration(origin, target, kind.speed) for each in (own, *timed)]
+        return np.asarray(np.max(times, 0) * problem.periods.slowdowns.max() / kind.speed_factor)
 
     nodes = np.arange(problem.nodes)
     with np.errstate(invalid="ignore"):  # where there is neither a road nor a deadline

@@ -60,7 +60,9 @@ def run_search(
     refuse_cuda_for(problem, settings)
     if searched_itinerary_rules(problem):
         routes = min(problem.vehicles or math.inf, problem.resolved_fleet.size)
-        refuse_long_route(math.ceil(problem.is_required.sum() / routes))
+        refuse_long_route(
+            math.ceil(problem.is_required.sum() / routes), problem.needs_forward_clock
+        )
     reasons = impossibilities(problem)
     if reasons and problem.source:
         warn(f"the proof that no plan exists rests on this reading: {problem.source.reading}")

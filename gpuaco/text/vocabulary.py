@@ -60,6 +60,7 @@ class _Vocabulary(NamedTuple):
     fleet_roles: dict[str, tuple[str, int]]
     stop_rules: dict[str, tuple[str, int]]
     contacts: dict[str, tuple[str, int]]
+    traffic_roles: dict[str, tuple[str, int]]
     cells: dict[str, set[str]]  # by meaning
     fleet_phrases: dict[frozenset[str], str]  # the role for each title's words, in any order
 
@@ -100,6 +101,7 @@ def _vocabulary() -> _Vocabulary:
         _by_title(data["fleet"]),
         _by_title(data["stop_rules"]),
         _by_title(data["contact"]),
+        _by_title(data["traffic"]),
         {
             meaning: set(_spellings(entries))
             for meaning, entries in (data["cells"] | data["fleet_words"]).items()
@@ -268,6 +270,10 @@ def fleet_role_by_words(title: str) -> tuple[str, bool]:
 
 def stop_rule(title: str) -> str:
     return _listed_title(_vocabulary().stop_rules, title)[0]
+
+
+def traffic_role(title: str) -> str:
+    return _listed_title(_vocabulary().traffic_roles, title)[0]
 
 
 def contact_role(title: str) -> str:

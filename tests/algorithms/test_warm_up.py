@@ -69,9 +69,10 @@ SOLVE_EVERY_FLEET = """
 from tests.fleets import FLEET_VARIANTS, random_fleet_problem
 from tests.itineraries import ITINERARY_VARIANTS, random_itinerary_problem
 
+FURTHER = "breaks+after+goods", "classes+timed+soft+wheel+profiles+types+breaks+light+reloads"
 variants, make, own = {
     "fleet": (FLEET_VARIANTS, random_fleet_problem, ["fleet"]),
-    "itinerary": ((*ITINERARY_VARIANTS, "breaks+after+goods"), random_itinerary_problem, WALKED),
+    "itinerary": ((*ITINERARY_VARIANTS, *FURTHER), random_itinerary_problem, WALKED),
 }[sys.argv[1]]
 warmed_up = warm_up("colony", own)
 for variant in variants:
@@ -107,11 +108,11 @@ def test_the_variant_that_is_compiled_ahead_is_the_one_that_runs():
     for problem in (random_problem(variant, 12) for variant in VARIANTS):
         loop = loop_for(scaled_for(problem).whole())
         assert variant_of(problem) == PLAIN[loop.is_timed + loop.has_windows]
-    for variant in (*ITINERARY_VARIANTS, *SEQUENCING_FEATURES, "driving"):
+    for variant in (*ITINERARY_VARIANTS, *SEQUENCING_FEATURES, "driving", "traffic", "wheel"):
         problem = random_itinerary_problem(variant, 24)
         model = scaled_for(as_searched(problem)).whole()
-        depth = model.has_itinerary + model.has_optional_rules
-        assert variant_of(problem) == ("fleet", "itinerary", "optional")[depth]
+        depth = model.has_itinerary + model.has_optional_rules + model.has_forward_clock
+        assert variant_of(problem) == ("fleet", "itinerary", "optional", "forward")[depth]
 
 
 SOLVE_FROM_THE_CACHE = """

@@ -16,7 +16,7 @@ import gpuaco
 from gpuaco.formats.plans.contacts import dialled
 from gpuaco.report.page import render
 from gpuaco.report.tiles import tiles_from
-from gpuaco.report.timeline import periods_of
+from gpuaco.report.timeline import spells_of
 from tests.itineraries import ITINERARY_VARIANTS, random_itinerary_problem
 from tests.report.browsing import spot
 from tests.support import INSTANCES
@@ -193,7 +193,7 @@ def test_a_timeline_has_no_gap_and_adds_up_to_the_route(variant):
     trips = gpuaco.solve(problem, iterations=1, parameters={"founding": 20}).trips
     assert trips
     for trip in trips:
-        periods = periods_of(problem, trip)
+        periods = spells_of(trip)
         assert all(one[2] == pytest.approx(other[1]) for one, other in pairwise(periods))
         assert sum(end - start for _, start, end in periods) == pytest.approx(trip.duration)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gpuaco
-from gpuaco import Break, Problem, Vehicle
+from gpuaco import Break, Problem, Traffic, Vehicle
 
 EFFORT = {"founding": 150, "steps": 40}
 
@@ -65,6 +65,12 @@ def sequenced(stops):
     return day(stops, after=after, together=together, position=position, max_ride=200)
 
 
+def traffic(stops):
+    driver = Vehicle(count=None, time_cost=30, break_after_driving=120)
+    jams = Traffic(changes=[100, 220, 500, 620], factors=[1, 0.5, 1, 0.6, 1])
+    return day(stops, 1, fleet=[driver], traffic=jams, late_cost=120)
+
+
 CASES = {
     "capacity-200": (lambda: day(200), 6, 1743),
     "capacity-900": (lambda: day(900), 6, 6047),
@@ -79,6 +85,7 @@ CASES = {
     "breaks-and-split-hours-200": (lambda: breaks(200), 3, 1751),
     "reloads-200": (lambda: reloads(200), 3, 3373),
     "sequencing-200": (lambda: sequenced(200), 1, 3396),
+    "traffic-100": (lambda: traffic(100), 1, 1),
     "reloads-1600": (lambda: reloads(1600), 2, 21987),
 }
 

@@ -13,7 +13,7 @@ def applies(problem: Problem) -> bool:
 
 
 def faults(problem: Problem, route: Route) -> list[str]:
-    kind, trip, driving = route.kind, route.trip, math.fsum(route.travel)
+    kind, trip, driving = route.kind, route.trip, math.fsum(route.trip.driving)
     found = []
     if is_late(driving, kind.max_driving):
         figures = rounded_apart(driving, kind.max_driving)

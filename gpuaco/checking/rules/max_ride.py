@@ -20,7 +20,7 @@ from gpuaco.text.figures import rounded_apart
 _PRECISION = 1e-7  # to which the shortest duration is found
 
 
-class _Ride(NamedTuple):
+class Ride(NamedTuple):
     origin: int  # these count a route's calls, of which its start is 0
     target: int
     limit: float
@@ -36,12 +36,12 @@ def faults(problem: Problem, route: Route) -> list[str]:
         "has a ride of {} for {stop}, over the limit of {}".format(
             *rounded_apart(time, ride.limit), stop=problem.label(ride.stop)
         )
-        for ride, time in _overlong(_rides_of(problem, route.stops), route.trip)
+        for ride, time in _overlong(rides_of(problem, route.stops), route.trip)
     ]
 
 
 def is_kept(problem: Problem, stops: list[int], times: Timetable) -> bool:
-    return not (applies(problem) and _overlong(_rides_of(problem, stops), times))
+    return not (applies(problem) and _overlong(rides_of(problem, stops), times))
 
 
 def retimed(
@@ -50,7 +50,7 @@ def retimed(
     """The shortest timetable that keeps every ride. It is `times` if they do, or if none does."""
     if is_kept(problem, stops, times) or math.isinf(sum(travel)):
         return times
-    calls, rides = calls_of(problem, kind, stops), _rides_of(problem, stops)
+    calls, rides = calls_of(problem, kind, stops), rides_of(problem, stops)
     best, longest = times, kind.max_duration
     for legs in combinations_with_replacement(range(-1, len(travel) + 1), len(kind.breaks)):
         shortest, limit = 0.0, longest
@@ -66,7 +66,7 @@ def retimed(
     return best
 
 
-def _rides_of(problem: Problem, stops: list[int]) -> list[_Ride]:
+def rides_of(problem: Problem, stops: list[int]) -> list[Ride]:
     rides, call_of = [], {stop: call for call, stop in enumerate(stops, 1)}
     depots = [
         0,
@@ -81,11 +81,11 @@ def _rides_of(problem: Problem, stops: list[int]) -> list[_Ride]:
                 ends = min(call_of.get(int(problem.mates[stop]), call), call), call
             elif problem.is_supplied[stop]:
                 ends = depots[trip - 1], call
-            rides.append(_Ride(*ends, limit, stop))
+            rides.append(Ride(*ends, limit, stop))
     return rides
 
 
-def _overlong(rides: list[_Ride], times: Timetable | Trip) -> list[tuple[_Ride, float]]:
+def _overlong(rides: list[Ride], times: Timetable | Trip) -> list[tuple[Ride, float]]:
     found = []
     for ride in rides:
         start, leg = times.departures[ride.origin], ride.target - 1
@@ -99,7 +99,7 @@ def _earliest(
     kind: Kind,
     calls: list[Call],
     travel: list[float],
-    rides: list[_Ride],
+    rides: list[Ride],
     legs: tuple[int, ...],
     longest: float,
 ) -> Timetable | None:

@@ -11,7 +11,7 @@ def applies(problem: Problem) -> bool:
 
 
 def faults(problem: Problem, route: Route) -> list[str]:
-    legs = zip(route.nodes, route.nodes[1:], route.trip.legs, route.travel, strict=False)
+    legs = zip(route.nodes, route.nodes[1:], route.trip.legs, route.trip.driving, strict=False)
     return [
         f"goes from {problem.label(origin)} to {problem.label(target)}, where there is no road"
         for origin, target, length, time in legs

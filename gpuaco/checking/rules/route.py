@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpuaco.model.fleet import Kind
-from gpuaco.model.solution import Trip
+from gpuaco.model.solution import Rest, Trip
 
 
 class Route(NamedTuple):
@@ -12,5 +12,5 @@ class Route(NamedTuple):
     kind_index: int  # among the fleet's kinds
     stops: list[int]  # with its reloads
     nodes: list[int]  # with its two ends as well; an open end repeats the stop beside it
-    travel: list[float]  # by leg
     on_board: list[list[int]]  # by load and leg, in whole numbers
+    breaks: list[Rest]  # those that have a window, as the kind lists them

@@ -1,6 +1,7 @@
-"""A fleet sheet's reloads and breaks."""
+"""A fleet sheet's reloads, breaks and drivers' hours."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from gpuaco.formats.fleets import figures
@@ -8,8 +9,8 @@ from gpuaco.formats.fleets.table import FleetTable
 from gpuaco.formats.sheets.column import is_ticked
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, parse_number
-from gpuaco.formats.values.times import DAY
 from gpuaco.model.breaks import Break
+from gpuaco.model.traffic import DAY
 from gpuaco.text.vocabulary import means
 
 _LONGEST_IN_HOURS = 2  # a longer break or reload is surely in minutes
@@ -49,6 +50,23 @@ def reload_times(table: FleetTable, in_minutes: bool) -> figures.Figures:
     return figures.durations(table, "reload time", in_minutes, _LONGEST_IN_HOURS)
 
 
+def hours(table: FleetTable, in_minutes: bool) -> dict[str, Sequence[Any]]:
+    """The fields of `Vehicle` on time at the wheel and on overtime, by row."""
+    limits = {
+        role.replace(" ", "_"): [
+            None if time == math.inf else time
+            for time in figures.durations(table, role, in_minutes)
+        ]
+        for role in ("max driving", "break after driving", "overtime after")
+    }
+    lengths = figures.durations(table, "break", in_minutes, _LONGEST_IN_HOURS)
+    pairs = zip(limits["break_after_driving"], lengths, strict=True)
+    return limits | {
+        "break_length": [length if limit else None for limit, length in pairs],
+        "overtime_cost": figures.costs(table, "overtime cost"),
+    }
+
+
 def breaks(
     table: FleetTable, shifts: list[tuple[float, float] | None], in_minutes: bool
 ) -> list[list[Break]]:
@@ -56,11 +74,11 @@ def breaks(
     lengths = figures.durations(table, "break", in_minutes, _LONGEST_IN_HOURS)
     windows, column = figures.periods(table, "break", in_minutes), table["break window"]
     is_fixed = not table["break"] and column and not column.phrase.has("window start")
-    found = list[list[Break]]()
+    found, limits = list[list[Break]](), figures.durations(table, "break after driving", in_minutes)
     for row, (length, window, shift) in enumerate(zip(lengths, windows, shifts, strict=True)):
         if window and is_fixed:
             length, window = window[1] - window[0], (window[0], window[0])
-        if length and not window:
+        if length and not window and not limits[row]:
             table.refuse("say in a column 'break window' when the break may start", row)
         if length == math.inf or (window and length is None):
             table.refuse("say in a column 'break' how long the break lasts", row)

@@ -12,7 +12,6 @@ from gpuaco.formats.sheets.time_styles import CLOCK_DIGITS, clock_digits, style_
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, parse_number, split_unit
 from gpuaco.formats.values.times import (
-    DAY,
     MINUTES_IN,
     is_no_time,
     parse_length,
@@ -20,12 +19,19 @@ from gpuaco.formats.values.times import (
     window_sides,
 )
 from gpuaco.model.metrics import KILOMETRES_IN
+from gpuaco.model.traffic import DAY
 from gpuaco.text.vocabulary import means, unit_of, words_in
 
 Figures = list[float | None]
 
 _SPEED = re.compile(r"(.*\d) ?(km/h|kmh|kph|mph|m/s)", re.IGNORECASE)
 _KMH_IN = {"mph": KILOMETRES_IN["mi"], "m/s": 3.6}
+# The role of a column that gives both ends, and an example of its cells.
+_PERIODS = {
+    "shift": ("shift", "08:00-17:00"),
+    "break": ("break window", "11:30-13:30"),
+    "period": ("period", "07:00-09:00"),
+}
 _CURRENCY_FIRST = re.compile(r"^[€$£] ?")
 
 
@@ -89,7 +95,7 @@ def costs(table: FleetTable, role: str) -> Figures:
     for unit in map(unit_of, words_in(column.wording or column.title) if column else ()):
         if role == "cost per km" and unit == "mi":
             factor = 1 / KILOMETRES_IN[unit]
-        if role == "cost per hour" and unit == "min":
+        if role in ("cost per hour", "overtime cost") and unit == "min":
             factor = 60
     found = _in_unit(table, column, {"currency": 1})
     return [cost and cost * factor for cost in found]
@@ -132,10 +138,8 @@ def durations(table: FleetTable, role: str, in_minutes: bool, most_hours: float 
 
 
 def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float, float] | None]:
-    """Read each "shift", or the window of each "break". One that ends first passes midnight."""
-    is_shift = what == "shift"
-
-    example = "08:00-17:00" if is_shift else "11:30-13:30"
+    """Read each "shift", "break" window or "period". One that ends first passes midnight."""
+    whole, example = _PERIODS[what]
 
     def sides(cell: Any) -> tuple[str, str]:
         if found := ("", "") if is_no_time(cell) else window_sides(cell):
@@ -144,7 +148,7 @@ def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float,
 
     bounds = [(column, 0, column.cells) for column in filter(None, [table[f"{what} start"]])]
     bounds += [(column, 1, column.cells) for column in filter(None, [table[f"{what} end"]])]
-    if column := table["shift" if is_shift else "break window"]:
+    if column := table[whole]:
         pairs = table.parsed(column, sides)
         bounds += [(column, side, [pair[side] for pair in pairs]) for side in (0, 1)]
     cells = [cell for _, _, each in bounds for cell in each if not is_no_time(cell)]
@@ -169,7 +173,8 @@ def periods(table: FleetTable, what: str, in_minutes: bool) -> list[tuple[float,
     for column, side, own in bounds:
         for row, time in enumerate(table.parsed(column, minutes, own)):
             if time is not None and side:
-                wraps = time < starts[row] or (is_shift and time == starts[row])
+                is_whole_day = what == "shift" or (what == "period" and not time)
+                wraps = time < starts[row] or (is_whole_day and time == starts[row])
                 ends[row] = min(ends[row], time + DAY * (wraps and in_minutes))
             elif time is not None:
                 starts[row] = max(starts[row], time)

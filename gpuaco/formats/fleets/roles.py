@@ -28,7 +28,17 @@ _UNITS = ("kg", "g", "t", "lb", "m3", "l", "km", "m", "mi", "mph", "s", "min", "
 _TIMES = (CellType.CLOCK, CellType.CLOCK_RANGE, CellType.NUMBER_RANGE)
 _RANGES = (CellType.CLOCK_RANGE, CellType.NUMBER_RANGE)
 _FIGURES = (CellType.NUMBER, CellType.MONEY, CellType.LENGTH)
-_IN_WORDS = ("name", "start", "end", "depot", "skills", "status", "unavailable", "reload depot")
+_IN_WORDS = (
+    "name",
+    "start",
+    "end",
+    "depot",
+    "skills",
+    "status",
+    "unavailable",
+    "reload depot",
+    "profile",
+)
 _LEAST_FLEET_NUMBER = 100
 
 

@@ -17,8 +17,8 @@ from gpuaco.formats.sheets.hints import Hints, capacity_flag, ignore_flag
 from gpuaco.formats.sheets.rules import FleetNeeds
 from gpuaco.formats.sheets.selection import leave_out, leave_out_hidden, rows_where
 from gpuaco.formats.sheets.stop_rules import skills_in
-from gpuaco.formats.values.times import DAY
 from gpuaco.model.conversions import as_words
+from gpuaco.model.traffic import DAY
 from gpuaco.model.vehicle import OPEN, Vehicle
 from gpuaco.notices import note
 from gpuaco.text.vocabulary import fleet_role, means
@@ -128,6 +128,8 @@ class FleetSheet:
             "time_cost": figures.costs(table, "cost per hour"),
             "skills": self._known_skills(ticks, stops.skills),
             "breaks": duties.breaks(table, shifts, stops.in_minutes),
+            "profile": self._texts("profile") or [""] * len(table),
+            **duties.hours(table, stops.in_minutes),
             **self._reloading(stops),
         }
         self._question_blanks(loads, columns["distance_cost"], stops)

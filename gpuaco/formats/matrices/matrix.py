@@ -31,7 +31,11 @@ from gpuaco.text.vocabulary import unit_of
 
 
 def read_matrices(
-    distances: PathLike | None, durations: PathLike | None, stops: Stops, has_speed: bool
+    distances: PathLike | None,
+    durations: PathLike | None,
+    stops: Stops,
+    has_speed: bool,
+    label: str,
 ) -> dict[str, Floats]:
     """The matrices that were asked for, by kind, with stops in the order of the problem's file.
 
@@ -42,7 +46,7 @@ def read_matrices(
         if not given or kind in matrices:
             continue
         path, options = split_options(given)
-        request = Request(path, kind, options, stops)
+        request = Request(path, kind, options, stops, label)
         if len(stops) > MAX_MATRIX_NODES:
             request.refuse(f"a matrix may have {MAX_MATRIX_NODES:,} stops, not {len(stops):,}")
         if is_osrm_table(path):

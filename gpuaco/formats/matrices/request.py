@@ -75,6 +75,7 @@ class Request(NamedTuple):
     kind: str  # distances or durations
     options: list[str]
     stops: Stops
+    label: str = ""  # that stands before the file in its option, such as bike=
 
     @property
     def unit(self) -> str:
@@ -87,7 +88,7 @@ class Request(NamedTuple):
     def flag(self, option: str) -> str:
         name = "--matrix" if self.kind == "distances" else "--durations"
         given = ":".join([str(self.path), *reversed(self.options), option])
-        return f"{name} {shlex.quote(given)}"
+        return f"{name} {shlex.quote(self.label + given)}"
 
     def refuse(self, cause: str, line: int | None = None) -> NoReturn:
         raise InputError(cause, self.path, line)

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from gpuaco.formats.plans.contacts import Contacts
-from gpuaco.formats.plans.trips import route_numbers, route_title
+from gpuaco.formats.plans.trips import late_text, route_numbers, route_title
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Plan, Trip
 from gpuaco.roads.shapes import shapes_of
@@ -32,11 +32,12 @@ def _calls(problem: Problem, contacts: Contacts, trip: Trip) -> list[tuple[int, 
     calls = [] if trip.start is None else [(trip.start, "Start: ", trip.departures[0])]
     calls += [(stop, f"{k + 1}. ", trip.arrivals[k]) for k, stop in enumerate(trip.stops)]
     calls += [] if trip.end is None else [(trip.end, "End: ", trip.arrivals[-1])]
-    described = []
+    described, late = [], dict(zip(trip.stops, trip.late, strict=False))
     for node, prefix, time in calls:
         address, phones, notes = contacts.of(node)
         clock = problem.time_text(time) if problem.in_minutes and problem.has_windows else ""
-        parts = filter(None, (clock, address, *phones, *map(": ".join, notes)))
+        delay = f"{late_text(problem, late[node])} late" if late.get(node) else ""
+        parts = filter(None, (clock, delay, address, *phones, *map(": ".join, notes)))
         described.append((node, prefix + problem.name_of(node), "; ".join(parts)))
     return described
 
@@ -56,7 +57,7 @@ def render(problem: Problem, plan: Plan) -> bytes:
         route = _with_texts(SubElement(root, "rte"), name=title, number=number)
         for node, name, about in _calls(problem, contacts, trip):
             _with_texts(_point(route, "rtept", places[node]), name=name, desc=about)
-    if problem.server and (shapes := shapes_of(problem, plan)).follow_roads:
+    if problem.servers and (shapes := shapes_of(problem, plan)).follow_roads:
         for place, title in enumerate(titles):
             segment = SubElement(_with_texts(SubElement(root, "trk"), name=title), "trkseg")
             for point in shapes.line_of(place).tolist():

@@ -85,6 +85,10 @@ def _trip_record(problem: Problem, trip: Trip) -> dict[str, Any]:
         record["cost"] = trip.cost
     if problem.has_reloads:
         record["reloads"] = trip.reloads
+    if problem.needs_forward_clock:
+        record |= {"driving": trip.driving, "overtime": trip.overtime}
+    if "soft windows" in problem.itinerary_rules:
+        record["late"] = trip.late or [0.0] * len(trip.stops)
     if trip.breaks:
         record["breaks"] = [rest._asdict() for rest in trip.breaks]
     if problem.names and not problem.request:  # a later plan may need them for what stays aboard

@@ -22,7 +22,13 @@ _SERVED = (
     *("vehicle", "depot", "end", "order", "load", "distance"),
     *("arrival", "waiting", "departure", "route_distance"),
 )
-_BY_RULE = (("reloads", "reload"), ("breaks", "break"))
+# The columns that a plan has under some rule.
+_BY_RULE = {
+    "reloads": "reload",
+    "breaks": "break",
+    "breaks after driving": "break",
+    "soft windows": "late",
+}
 
 
 def load_titles(problem: Problem, name: str) -> list[str]:
@@ -34,7 +40,7 @@ def load_titles(problem: Problem, name: str) -> list[str]:
 
 def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
     """What each stop's row says: the leg that ends there, and the load on leaving."""
-    on_board = loads_on_board(problem, trip)
+    on_board, columns = loads_on_board(problem, trip), _columns_of_rules(problem)
     for leg, stop in enumerate(trip.stops):
         figures = dict[str, float]()
         for load in problem.all_loads:
@@ -45,12 +51,15 @@ def visits(problem: Problem, trip: Trip) -> Iterator[dict[str, Any]]:
             figures["arrival"] = round(trip.arrivals[leg], 2)
             if problem.has_windows:
                 figures["waiting"] = round(trip.waits[leg], 2)
+            if "late" in columns:  # a stop that is late never shows as 0
+                late = trip.late[leg] if trip.late else 0
+                figures["late"] = max(round(late, 2), 0.01 * bool(late))
             figures["departure"] = round(trip.departures[leg + 1], 2)
         visit: dict[str, Any] = {"order": leg + 1, "name": problem.name_of(stop)}
         visit |= {column: tidy(value) for column, value in figures.items()}
         if problem.has_reloads:
             visit["reload"] = "yes" if problem.is_depot[stop] else ""
-        if "breaks" in problem.itinerary_rules:  # those after the stop; the first has any before
+        if "break" in columns:  # those after the stop; the first has any before
             own = [r for r in trip.breaks if min(max(r.leg - 1, 0), len(trip.stops) - 1) == leg]
             visit["break"] = ", ".join(rest_text(problem, rest) for rest in own)
         yield visit
@@ -110,5 +119,8 @@ def _with_own_cells(
 
 def _reserved_titles(problem: Problem) -> tuple[str, ...]:
     """Titles that only some rows have, and that the sheet's own columns must not take."""
-    by_rule = (title for rule, title in _BY_RULE if rule in problem.itinerary_rules)
-    return (DEPOT_CALL, *(_SERVED if problem.fleet_rules else ()), *by_rule)
+    return (DEPOT_CALL, *(_SERVED if problem.fleet_rules else ()), *_columns_of_rules(problem))
+
+
+def _columns_of_rules(problem: Problem) -> list[str]:
+    return [_BY_RULE[rule] for rule in problem.itinerary_rules if rule in _BY_RULE]

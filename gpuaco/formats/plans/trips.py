@@ -7,6 +7,7 @@ from typing import Any, cast
 from gpuaco.model.fleet import Kind
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Carried, Plan, Rest, Trip
+from gpuaco.model.sources import Server
 from gpuaco.text.escaping import one_line
 
 LAST_ROUTE = 1_000_000
@@ -67,6 +68,36 @@ def _period(problem: Problem, start: float, end: float) -> str:
 def kind_of(problem: Problem, trip: Trip) -> Kind:
     fleet = problem.resolved_fleet
     return fleet.kinds[fleet.kind_of(min(trip.number or 1, fleet.size))]
+
+
+def server_of(problem: Problem, trip: Trip) -> Server | None:
+    """The server whose roads the route's vehicle takes."""
+    return problem.seen_by(kind_of(problem, trip)).server
+
+
+def hours_of(problem: Problem, trip: Trip) -> dict[str, float]:
+    """The route's time at the wheel and its overtime, each where a rule makes it worth showing."""
+    rules, hours = problem.itinerary_rules, {}
+    if not {"traffic", "breaks after driving", "a limit on driving time"}.isdisjoint(rules):
+        hours["driving"] = sum(trip.driving)
+    return hours | ({"overtime": trip.overtime} if "overtime" in rules else {})
+
+
+def late_stops(plan: Plan) -> list[tuple[Trip, int, float]]:
+    """Each stop that is served late, with its route and by how much."""
+    return [
+        (trip, stop, late)
+        for trip in plan.trips
+        for stop, late in zip(trip.stops, trip.late, strict=False)
+        if late
+    ]
+
+
+def late_text(problem: Problem, late: float) -> str:
+    """Lateness in words that never round to none."""
+    if not problem.in_minutes:
+        return f"{max(late, 0.01):.2f}"
+    return f"{round(late)} min" if late >= 1 else f"{max(round(60 * late), 1)} s"
 
 
 def capacities_of(problem: Problem, trip: Trip) -> list[float | None]:

@@ -7,7 +7,13 @@ from typing import Any
 
 from gpuaco.formats.plans.identity import place_of
 from gpuaco.formats.plans.stop_rows import DEPOT_CALL, load_titles, stop_rows, tidy, titled
-from gpuaco.formats.plans.trips import loads_on_board, route_numbers, vehicle_facts
+from gpuaco.formats.plans.trips import (
+    hours_of,
+    late_stops,
+    loads_on_board,
+    route_numbers,
+    vehicle_facts,
+)
 from gpuaco.formats.tables.writing import Worksheet, xlsx_bytes
 from gpuaco.model.problem import Problem
 from gpuaco.model.solution import Plan, Result, Trip
@@ -69,6 +75,12 @@ def _route_row(problem: Problem, number: int, trip: Trip) -> Row:
         row["waiting"] = _length_cell(problem, sum(trip.waits))
     if problem.has_clock:
         row["duration"] = _length_cell(problem, trip.duration)
+    row |= {title: _length_cell(problem, time) for title, time in hours_of(problem, trip).items()}
+    if "soft windows" in problem.itinerary_rules:
+        row["late stops"], row["late"] = (
+            sum(map(bool, trip.late)),
+            _length_cell(problem, sum(trip.late)),
+        )
     for name, loads in loads_on_board(problem, trip).items():
         row[f"peak {load_titles(problem, name)[2]}"] = tidy(max(loads))
     return row | {"cost": tidy(round(trip.cost, 2))}
@@ -81,6 +93,7 @@ def _summary(problem: Problem, plan: Plan) -> Worksheet:
         ["routes", len(plan.trips)],
         ["stops served", sum(len(trip.customers) for trip in plan.trips)],
         ["stops unserved", len(plan.unserved)],
+        *[["stops late", len(late_stops(plan))]] * ("soft windows" in problem.itinerary_rules),
         ["distance" + " (km)" * problem.in_kilometres, tidy(round(plan.distance, 2))],
         ["cost", tidy(round(plan.cost, 2))],
         *(["broken rule", violation] for violation in plan.violations),

@@ -14,7 +14,6 @@ from gpuaco.formats.sheets.time_styles import CLOCK_DIGITS, Style, clock_digits,
 from gpuaco.formats.tables.cells import Uncalculated, text_of
 from gpuaco.formats.values.numbers import is_number, parse_number, rough_number
 from gpuaco.formats.values.times import (
-    DAY,
     MINUTES_IN,
     Moment,
     all_windows,
@@ -24,6 +23,7 @@ from gpuaco.formats.values.times import (
     parse_moment,
 )
 from gpuaco.model.metrics import Floats
+from gpuaco.model.traffic import DAY
 from gpuaco.model.validation import MAX_VALUE
 
 BY_CLOCK = "times of day"

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.table import StopTable
-from gpuaco.formats.values.times import DAY
 from gpuaco.model.metrics import Floats
+from gpuaco.model.traffic import DAY
 
 _LONGEST_NIGHT = 12 * 60  # 14:00 to 09:00 is more likely a slip than a window of 19 hours
 _SMALL_HOURS = 3 * 60

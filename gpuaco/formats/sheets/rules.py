@@ -33,6 +33,8 @@ class Rules(NamedTuple):
     partial: bool = False
     fleet: FleetNeeds | None = None
     lacks_initial: bool = False
+    profiles: frozenset[str] = frozenset()  # for which options give roads
+    has_traffic: bool = False
 
     @property
     def load_limit(self) -> float | None:

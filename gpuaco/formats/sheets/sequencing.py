@@ -1,5 +1,6 @@
 """The columns for rules on the order of stops: max ride, after, position, together and goods."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -18,9 +19,9 @@ ROLES = tuple(rule.replace("_", " ") for rule in SEQUENCING_RULES)
 _FEW = 20
 
 
-def choose_sequencing(table: StopTable) -> None:
+def claim_columns(table: StopTable, roles: Sequence[str]) -> None:
     """Claim these rules' columns first, since their titles also suit windows and places."""
-    for role in (role for role in ROLES if not table[role]):
+    for role in (role for role in roles if not table[role]):
         found = [
             each
             for each in table.unread

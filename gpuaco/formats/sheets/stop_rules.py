@@ -102,7 +102,7 @@ def read_rules(table: StopTable, rules: Rules) -> dict[str, Any]:
         fields["locked"] = _locks(table, column)
     for role in ("priority", "prize"):
         if column := table[role]:
-            fields[role] = _amounts(table, column)
+            fields[role] = amounts_in(table, column)
     return fields
 
 
@@ -135,7 +135,7 @@ def _locks(table: StopTable, column: Column) -> list[str]:
     return [locks[text] for text in column.texts]
 
 
-def _amounts(table: StopTable, column: Column) -> Floats:
+def amounts_in(table: StopTable, column: Column) -> Floats:
     def bare(cell: Any) -> Any:
         number, unit = split_unit(cell.lstrip("€$£ ") if isinstance(cell, str) else cell)
         return number if unit in ("", "currency") else cell

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.matrices.request import Listing
-from gpuaco.formats.sheets import sequencing
+from gpuaco.formats.sheets import lateness, sequencing
 from gpuaco.formats.sheets.all_depots import settled_depots
 from gpuaco.formats.sheets.column import Column
 from gpuaco.formats.sheets.depot import Signs, likely_depots, marked_rows
@@ -44,7 +44,7 @@ from gpuaco.system.files import PathLike
 
 # Roles that a plan would not show.
 _TASK_ROLES = ("type", "skills", "skill", "shipment", *sequencing.ROLES)
-_COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked", "status")
+_COPIED = ("", *_TASK_ROLES, "priority", "prize", "release", "locked", "status", *lateness.ROLES)
 
 
 def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
     _require_rows_and_titles(table, hints, rules)
     if depot_sheet:
         leave_out_hidden(depot_sheet, label_columns(depot_sheet), hints)
-    sequencing.choose_sequencing(table)
+    sequencing.claim_columns(table, (*sequencing.ROLES, *lateness.ROLES))
     _select_rows(table, hints, rules, has_depot_sheet=bool(depot_sheet))
 
     depot_columns = choose_places(table)
@@ -103,6 +103,7 @@ def read_stops(path: PathLike, sheets: list[Table], hints: Hints, rules: Rules) 
         **places,
         **stop_rules,
         **sequencing.read_sequencing(table, labels, in_minutes),
+        **lateness.read_lateness(table, in_minutes),
         "load_name": first_load.name,
         "delivery": first_load.delivery,
         "pickup": first_load.pickup,
@@ -196,7 +197,7 @@ def _require_rows_and_titles(table: StopTable, hints: Hints, rules: Rules) -> No
     if table.unmet:
         listed = ", ".join(map(repr, filter(None, titles)))
         table.refuse(f"no column is called {table.unmet[0]!r}; the titles are {listed}")
-    for title in (*hints.labels, *(() if rules.fleet else hints.ignore)):
+    for title in (*hints.labels, *(() if rules.fleet or rules.has_traffic else hints.ignore)):
         if not find_title(titles, title.strip()):
             table.warn(f"{ignore_flag(title)} names no column")
     if not 1 <= len(table) <= MAX_CUSTOMERS + 1:

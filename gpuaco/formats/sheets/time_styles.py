@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import rough_number
-from gpuaco.formats.values.times import DAY
+from gpuaco.model.traffic import DAY
 
 CLOCK_DIGITS = "hh:mm"
 

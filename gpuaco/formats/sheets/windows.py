@@ -12,9 +12,10 @@ from gpuaco.formats.sheets.midnight import Span, past_midnight
 from gpuaco.formats.sheets.selection import picking_cures
 from gpuaco.formats.sheets.table import StopTable
 from gpuaco.formats.sheets.window_columns import FURTHER_WINDOW_ROLES, WINDOW_ROLES
-from gpuaco.formats.values.times import DAY, days_of
+from gpuaco.formats.values.times import days_of
 from gpuaco.model.metrics import Floats
 from gpuaco.model.opening_hours import Windows, merged
+from gpuaco.model.traffic import DAY
 
 USUAL_START = 8 * 60  # from a depot that has no opening time
 

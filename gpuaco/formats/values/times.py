@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from gpuaco.formats.tables.cells import text_of
 from gpuaco.formats.values.numbers import is_number, parse_number
+from gpuaco.model.traffic import DAY
 from gpuaco.text.vocabulary import means, understand, unit_of
 
-DAY = 1440  # minutes
 MINUTES_IN = {"s": 1 / 60, "min": 1, "h": 60, "days": DAY}
 
 _CLOCK = re.compile(

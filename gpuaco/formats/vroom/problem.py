@@ -10,20 +10,29 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.json_text import parsed_json
 from gpuaco.formats.sheets.rules import Rules
-from gpuaco.formats.vroom.roads import Place, has_distances, key_of, matrices_of, road_fields
+from gpuaco.formats.vroom.roads import (
+    Matrices,
+    Place,
+    has_distances,
+    key_of,
+    matrices_of,
+    profiles_of,
+    road_fields,
+)
 from gpuaco.formats.vroom.values import Value
 from gpuaco.model.breaks import Break, within_shift
 from gpuaco.model.loads import Load
-from gpuaco.model.metrics import Floats
 from gpuaco.model.sources import Request
 from gpuaco.model.vehicle import OPEN, Vehicle
 from gpuaco.system.files import PathLike
 
 _LARGEST = 2**32 - 1  # of VROOM's numbers; as a time it means never
 _DAY = 86_400
-_STEP_KEYS = "id description location location_index setup service time_windows"
+_STEP_KEYS = (
+    "id description location location_index setup service setup_per_type service_per_type "
+    "time_windows"
+)
 _LIMITS = {"max_travel_time": ("max_driving", 60), "max_distance": ("max_distance", 1000)}
-_BY_TYPE = "setup_per_type service_per_type"
 _VEHICLE_KEYS = (
     "id profile description start start_index end end_index capacity costs skills type "
     "time_window breaks speed_factor max_tasks max_travel_time max_distance"
@@ -56,14 +65,20 @@ def read_vroom(path: PathLike, text: str, rules: Rules, ignored: Collection[str]
     fields = road_fields(root, places, facts, matrices, rules)
     loads = len(list(vehicles[0].at("capacity").items()))
     origin = _origin(tasks, vehicles, matrices)
-    fleet = [_vehicle(each, rows, matrices, loads, origin, ignored) for each in vehicles]
-    if matrices and len({each["speed_factor"] for each in fleet}) == 1:
+    fleet = [_vehicle(each, rows, loads, origin, ignored) for each in vehicles]
+    profiles = profiles_of(vehicles, matrices, rules, ignored)
+    for own, vehicle, profile in zip(fleet, vehicles, profiles, strict=True):
+        own |= _costs(vehicle, matrices, own["speed_factor"], rules.has_traffic, ignored)
+        own["profile"] = profile
+    fields["profiles"] = {k: own for k, own in fields.get("profiles", {}).items() if k in profiles}
+    if matrices and not any(profiles) and len({each["speed_factor"] for each in fleet}) == 1:
         fields["durations"] /= fleet[0]["speed_factor"]  # which spares the search a rule
         fleet = [each | {"speed_factor": 1.0} for each in fleet]
 
     steps = _by_row([_facts(task.step) | {"type": task.type} for task in tasks], {}, len(places))
     steps = [step | own for step, own in zip(steps, facts, strict=True)]
     fields |= _task_fields(tasks, steps, origin) | _load_fields(tasks, loads, len(others))
+    fields |= _stays_by_type(tasks, {each["type"] for each in fleet}, len(steps), ignored)
     depot_names = {
         row: f"depot {k}" if others else "depot" for k, row in enumerate(rows.values(), 1)
     }
@@ -117,15 +132,33 @@ def _task_fields(tasks: list[_Task], steps: list[dict[str, Any]], origin: int) -
     }
 
 
+def _stays_by_type(
+    tasks: list[_Task], types: set[str], rows: int, ignored: Collection[str]
+) -> dict[str, Any]:
+    """A task that does not list a type of vehicle has its usual times for it."""
+    fields: dict[str, Any] = {"service_by_type": {}, "setup_by_type": {}}
+    for field in (each for each in ("service", "setup") if f"{each}_per_type" not in ignored):
+        tables = {
+            k: own for k, task in enumerate(tasks) if (own := task.step.at(f"{field}_per_type"))
+        }
+        for name in sorted(types):
+            given = {k: own.whole(most=_LARGEST) for k, t in tables.items() if (own := t.at(name))}
+            if given and name:
+                usual = (task.step.at(field).whole(0, _LARGEST) for task in tasks)
+                seconds = [given.get(k, each) for k, each in enumerate(usual)]
+                fields[f"{field}_by_type"][name] = np.array(_by_row(seconds, 0, rows)) / 60
+    return fields
+
+
 def _tasks_of(root: Value, ignored: Collection[str]) -> list[_Task]:
     tasks = []
     for job in root.at("jobs").items():
-        job.allow_only(f"{_STEP_KEYS} delivery pickup amount skills priority", _BY_TYPE, ignored)
+        job.allow_only(f"{_STEP_KEYS} delivery pickup amount skills priority", "", ignored)
         tasks.append(_Task("job", job, job))
     for shipment in root.at("shipments").items():
         shipment.allow_only("pickup delivery amount skills priority", "", ignored)
         for way in ("pickup", "delivery"):
-            shipment.at(way).allow_only(_STEP_KEYS, _BY_TYPE, ignored)
+            shipment.at(way).allow_only(_STEP_KEYS, "", ignored)
             tasks.append(_Task(way, shipment.at(way), shipment))
     _require_own_ids([(task.step.at("id"), task.type) for task in tasks])
     for task in tasks:
@@ -202,12 +235,19 @@ def _windows(value: Value, origin: int) -> list[tuple[float, float]] | None:
     return [_window(each, origin) for each in value.at("time_windows").items()] or None
 
 
-def _break(value: Value, origin: int) -> Break:
-    length = value.at("service").whole(0, _LARGEST) / 60
-    return Break(length=length, window=_windows(value, origin) or (0, math.inf))
+def _break(value: Value, origin: int, loads: int = 0) -> Break:
+    """Without `loads`, any limit on them is left out."""
+    length, limits = value.at("service").whole(0, _LARGEST) / 60, value.at("max_load")
+    max_load = _by_load(limits, loads) if loads and limits.data else None
+    return Break(length=length, window=_windows(value, origin) or (0, math.inf), max_load=max_load)
 
 
-def _origin(tasks: list[_Task], vehicles: list[Value], matrices: dict[str, Floats]) -> int:
+def _by_load(value: Value, loads: int) -> Any:
+    amounts = dict(zip(_load_names(loads), _amounts(value, loads), strict=False))
+    return amounts.get("", amounts or None)
+
+
+def _origin(tasks: list[_Task], vehicles: list[Value], matrices: Matrices) -> int:
     """A midnight before anything need happen, so that timestamps become small numbers."""
     shifts = [_window(own, 0) for each in vehicles if (own := each.at("time_window"))]
     timed = [*(task.step for task in tasks), *(b for v in vehicles for b in v.at("breaks").items())]
@@ -215,16 +255,23 @@ def _origin(tasks: list[_Task], vehicles: list[Value], matrices: dict[str, Float
     first = 60 * min((time for each in windows for time in each if time), default=0)
     if first and (len(shifts) < len(vehicles) or not all(opens for opens, _ in shifts)):
         # Such a vehicle may do all its work before the first window.
-        drive = 5 * matrices["durations"].max(initial=0) if matrices else _DAY
-        stays = sum(each.at(key).whole(0) for each in timed for key in ("setup", "service"))
+        drive = max(
+            (5 * own["durations"].max(initial=0) for own in matrices.values()), default=_DAY
+        )
+        stays = sum(_longest_stay(each, key) for each in timed for key in ("setup", "service"))
         first -= stays + drive * (len(tasks) + 1)
     return int(max(first, 0) // _DAY * _DAY) if first < math.inf else 0
+
+
+def _longest_stay(step: Value, key: str) -> int:
+    table = step.at(f"{key}_per_type")
+    by_type = table.data.values() if isinstance(table.data, dict) else ()
+    return max([step.at(key).whole(0), *(each for each in by_type if type(each) is int)])
 
 
 def _vehicle(
     vehicle: Value,
     rows: dict[str, int],
-    matrices: dict[str, Floats],
     loads: int,
     origin: int,
     ignored: Collection[str],
@@ -233,16 +280,17 @@ def _vehicle(
     start, end = (rows[end.key] if end else OPEN for end in _ends_of(vehicle))
     shift = _window(own, origin) if (own := vehicle.at("time_window")) else (0, math.inf)
     for each in vehicle.at("breaks").items():
-        each.allow_only("id time_windows service description", "max_load", ignored)
-    capacity = dict(zip(_load_names(loads), _amounts(vehicle.at("capacity"), loads), strict=False))
+        each.allow_only("id time_windows service description max_load", "", ignored)
+    limited = loads * ("max_load" not in ignored)
     fields: dict[str, Any] = {
         "name": f"vehicle {vehicle.at('id').whole()}",
         "start": start,
         "end": end,
         "shift": shift,
-        "capacity": capacity.get("", capacity or None),
+        "capacity": _by_load(vehicle.at("capacity"), loads),
+        "type": vehicle.at("type").words(),
         "skills": _skills(vehicle),
-        "breaks": [_break(each, origin) for each in vehicle.at("breaks").items()],
+        "breaks": [_break(each, origin, limited) for each in vehicle.at("breaks").items()],
         "speed_factor": _speed_factor(vehicle.at("speed_factor")),
     }
     try:
@@ -254,7 +302,7 @@ def _vehicle(
     for key, (field, unit) in _LIMITS.items():
         if (limit := vehicle.at(key)) and limit.whole() < _LARGEST:
             fields[field] = max(limit.whole(), 1e-6) / unit  # a limit must be above 0
-    return fields | _costs(vehicle, matrices, fields["speed_factor"], ignored)
+    return fields
 
 
 def _speed_factor(value: Value) -> float:
@@ -265,21 +313,29 @@ def _speed_factor(value: Value) -> float:
 
 
 def _costs(
-    vehicle: Value, matrices: dict[str, Floats], speed_factor: float, ignored: Collection[str]
+    vehicle: Value,
+    matrices: Matrices,
+    speed_factor: float,
+    has_traffic: bool,
+    ignored: Collection[str],
 ) -> dict[str, float]:
     costs = vehicle.at("costs") or replace(vehicle.at("costs"), data={})
-    costs.allow_only("fixed per_hour per_km", "per_task_hour", ignored)
-    fixed, per_hour, per_km = (
+    costs.allow_only("fixed per_hour per_km per_task_hour", "", ignored)
+    fixed, per_hour, per_km, per_task_hour = (
         costs.at(key).whole(default, _LARGEST)
-        for key, default in (("fixed", 0), ("per_hour", 3600), ("per_km", 0))
+        for key, default in (("fixed", 0), ("per_hour", 3600), ("per_km", 0), ("per_task_hour", 0))
     )
+    fields = {"fixed_cost": fixed, "service_cost": per_task_hour * ("per_task_hour" not in ignored)}
     if has_distances(matrices):
-        return {"fixed_cost": fixed, "distance_cost": per_km, "driving_cost": per_hour}
-    lack = "beside a matrix of costs" if "costs" in matrices else "without a matrix of distances"
+        return fields | {"distance_cost": per_km, "driving_cost": per_hour}
+    has_costs = "costs" in matrices.get("", matrices.get(vehicle.at("profile").words("car"), {}))
+    lack = "beside a matrix of costs" if has_costs else "without a matrix of distances"
+    lack += " for each profile" * (len(matrices) > 1 and not has_costs)
     for value in (costs.at("per_km"), vehicle.at("max_distance")):
         if value and value.whole() != (0 if "per_km" in value.keys else _LARGEST):
             value.refuse(f"is not supported {lack}")
-    if "costs" in matrices and per_hour != 3600:
+    if has_costs and per_hour != 3600:
         costs.at("per_hour").refuse(f"is not supported {lack}")
-    rate = 1 if "costs" in matrices else per_hour / 3600 / speed_factor
-    return {"fixed_cost": fixed, "distance_cost": rate}
+    if has_traffic and not has_costs:
+        return fields | {"distance_cost": 0, "driving_cost": per_hour}
+    return fields | {"distance_cost": 1 if has_costs else per_hour / 3600 / speed_factor}

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.doubts import FILE, SPEED
+from gpuaco.formats.road_options import SHARED_ROADS, road_cures
 from gpuaco.formats.sheets.rules import Rules
 from gpuaco.formats.vroom.values import Value
 from gpuaco.model.metrics import Floats
+from gpuaco.model.profiles import Profile, profile_name
 from gpuaco.model.validation import MAX_MATRIX_NODES, MAX_VALUE
 
 _KINDS = ("durations", "distances", "costs")
@@ -44,44 +46,56 @@ def key_of(facts: dict[str, Any]) -> str:
     return str(list(map(float, facts["location"])))
 
 
-def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) -> dict[str, Floats]:
-    """Read the matrices of durations, distances and costs, which all vehicles must share."""
+Matrices = dict[str, dict[str, Floats]]  # by profile and kind; the first vehicle's come first
+
+
+def matrices_of(root: Value, vehicles: list[Value], ignored: Collection[str]) -> Matrices:
+    """Read the matrices of durations, distances and costs of each profile that is in use."""
     if not root.at("matrices"):
-        _require_one_profile(vehicles, ignored)
-        return {"durations": _matrix(root.at("matrix"))} if root.at("matrix") else {}
-    found = dict[str, dict[str, Floats]]()
+        return {"": {"durations": _matrix(root.at("matrix"))}} if root.at("matrix") else {}
+    found = Matrices()
     for vehicle in vehicles:
-        profile = vehicle.at("profile").words("car")
-        if profile in found:
+        if (profile := vehicle.at("profile").words("car")) in found:
             continue
         if not (own := root.at("matrices").at(profile)) or not own.at("durations"):
             own.refuse(f"needs durations, for vehicle {vehicle.at('id').data}")
         own.allow_only(" ".join(_KINDS), "", ignored)
         found[profile] = {kind: _matrix(own.at(kind)) for kind in _KINDS if own.at(kind)}
-        first = next(iter(found.values()))
-        if not all(np.array_equal(found[profile].get(k, 0), first.get(k, 0)) for k in _KINDS):
-            vehicle.at("profile").refuse(
-                "has other matrices than the first vehicle's, and several profiles are not "
-                "supported; a speed_factor is"
-            )
-    return next(iter(found.values()))
+    return found
 
 
-def _require_one_profile(vehicles: list[Value], ignored: Collection[str]) -> None:
-    """Ask about several profiles with no matrices, since all would drive the same roads."""
-    first = vehicles[0].at("profile").words("car")
-    for profile in () if "profile" in ignored else (each.at("profile") for each in vehicles):
-        if profile.words("car") != first:
-            profile.doubt(
-                f"is {profile.words('car')!r} and the first vehicle's is {first!r}, but several "
-                "profiles are not supported, so plan each alone unless all may share the roads",
-                "--ignore profile",
-            )
+def profiles_of(
+    vehicles: list[Value], matrices: Matrices, rules: Rules, ignored: Collection[str]
+) -> list[str]:
+    """Each vehicle's profile. It is empty for those that have the first vehicle's matrices."""
+    names = [vehicle.at("profile").words("car") for vehicle in vehicles]
+    if matrices and "" not in matrices:
+        first = matrices[names[0]]
+        same = [
+            name
+            for name, own in matrices.items()
+            if all(np.array_equal(own.get(kind, 0), first.get(kind, 0)) for kind in _KINDS)
+        ]
+        numbers = {name: number for number, name in enumerate(matrices)}
+        return ["" if name in same else _own_name(name, numbers[name]) for name in names]
+    if "profile" in ignored:
+        return [""] * len(vehicles)
+    lacking = [name for name in dict.fromkeys(names) if profile_name(name) not in rules.profiles]
+    for name in lacking[1:]:
+        cause = f"is {name!r}, which has no roads of its own, and neither has {lacking[0]!r}"
+        cures = [SHARED_ROADS] if matrices else road_cures(profile_name(name))
+        vehicles[names.index(name)].at("profile").doubt(cause, *cures)
+    return [""] * len(vehicles) if matrices else names
 
 
-def has_distances(matrices: dict[str, Floats]) -> bool:
+def _own_name(profile: str, number: int) -> str:
+    """VROOM tells names apart by their case too, and a problem does not."""
+    return profile if profile == profile_name(profile) else f"{profile} ({number})"
+
+
+def has_distances(matrices: Matrices) -> bool:
     """Whether the problem's distances are kilometres, and not the file's costs or seconds."""
-    return not matrices or ("distances" in matrices and "costs" not in matrices)
+    return all("distances" in own and "costs" not in own for own in matrices.values())
 
 
 def _matrix(value: Value) -> Floats:
@@ -101,7 +115,7 @@ def road_fields(
     root: Value,
     places: list[Place],
     facts: list[dict[str, Any]],
-    matrices: dict[str, Floats],
+    matrices: Matrices,
     rules: Rules,
 ) -> dict[str, Any]:
     """The arguments of `Problem` for these places, in kilometres and minutes."""
@@ -124,10 +138,18 @@ def road_fields(
         )
     if len(places) > MAX_MATRIX_NODES:
         root.refuse(f"has {len(places):,} tasks and depots; the limit is {MAX_MATRIX_NODES:,}")
-    size = min(map(len, matrices.values()))
+    size = min(len(matrix) for own in matrices.values() for matrix in own.values())
     rows = [place.index_value.whole(most=size - 1) for place in places]
-    own = {kind: matrix[np.ix_(rows, rows)] for kind, matrix in matrices.items()}
-    fields["durations"] = own["durations"] / 60
-    if has_distances(matrices):
-        return fields | {"distances": own["distances"] / 1000}
-    return fields | {"distances": own.get("costs", own["durations"])}
+
+    def converted(given: dict[str, Floats]) -> dict[str, Any]:
+        own = {kind: matrix[np.ix_(rows, rows)] for kind, matrix in given.items()}
+        costs = own.get("costs", own["durations"])
+        distances = own["distances"] / 1000 if has_distances(matrices) else costs
+        return {"durations": own["durations"] / 60, "distances": distances}
+
+    (_, first), *others = matrices.items()
+    profiles = {
+        _own_name(name, number): Profile(**converted(own))
+        for number, (name, own) in enumerate(others, 1)
+    }
+    return fields | converted(first) | {"profiles": profiles}

@@ -28,6 +28,7 @@ def render(problem: Problem, plan: Plan) -> str:
     summary |= {"routes": len(routes), "unassigned": len(plan.unserved)}
     summary |= _totals(problem, request, [stop for trip in plan.trips for stop in trip.stops])
     summary["violations"] = [{"cause": violation} for violation in plan.violations]
+    summary["violations"] += _delays(routes)
     if isinstance(plan, Result):
         solving = round(1000 * plan.seconds)
         summary["computing_times"] = {"loading": 0, "solving": solving, "routing": 0}
@@ -57,14 +58,19 @@ def _route(problem: Problem, request: Request, trip: Trip) -> dict[str, Any]:
     route |= {key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")}
     route |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
     route["priority"] = sum(request.steps[stop]["priority"] for stop in trip.stops)
-    return route | {"steps": steps, "violations": []}
+    return route | {"steps": steps, "violations": _delays(steps)}
+
+
+def _delays(parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Add up the lateness that these steps or routes were paid for."""
+    total = sum(each["duration"] for part in parts for each in part["violations"])
+    return [{"cause": "delay", "duration": total}] * bool(total)
 
 
 def _steps(problem: Problem, request: Request, trip: Trip) -> list[dict[str, Any]]:
     """VROOM lists all breaks between the start and the end, and those two even if open."""
-    kind, path, steps = kind_of(problem, trip), trip.path, list[dict[str, Any]]()
+    own, path, steps = problem.seen_by(kind_of(problem, trip)), trip.path, list[dict[str, Any]]()
     nodes = [path[0], *trip.stops, path[-1]]
-    times = (problem.duration(nodes[:-1], nodes[1:], kind.speed) / kind.speed_factor).tolist()
     on_board = list(zip(*loads_on_board(problem, trip).values(), strict=True))
     rests = list(zip(trip.breaks, request.vehicles[trip.number - 1]["breaks"], strict=True))
     clock, driven, distance = min([trip.departures[0], *(r.start for r in trip.breaks)]), 0.0, 0.0
@@ -83,11 +89,11 @@ def _steps(problem: Problem, request: Request, trip: Trip) -> list[dict[str, Any
         return {"type": name} | {k: v for k, v in request.steps[node].items() if k in _PLACE}
 
     add(end("start", nodes[0]), 0, clock, 0, 0)
-    setups, last = setup_times(problem, trip.start, trip.stops), len(trip.stops)
-    for leg, (time, length) in enumerate(zip(times, trip.legs, strict=True)):
+    setups, last = setup_times(own, trip.start, trip.stops), len(trip.stops)
+    for leg, (time, length) in enumerate(zip(trip.driving, trip.legs, strict=True)):
         left = 1.0  # the share of the leg that is still to drive
-        own = [each for each in rests if min(max(each[0].leg, 0), last) == leg]
-        for rest, about in [*own, (None, dict[str, Any]())]:
+        on_leg = [each for each in rests if min(max(each[0].leg, 0), last) == leg]
+        for rest, about in [*on_leg, (None, dict[str, Any]())]:
             share = min(left, max(rest.start - clock, 0) / (time or math.inf)) if rest else left
             clock, driven = clock + share * time, driven + share * time
             distance, left = distance + share * length, left - share
@@ -95,7 +101,9 @@ def _steps(problem: Problem, request: Request, trip: Trip) -> list[dict[str, Any
                 add({"type": "break", **about}, leg, rest.start, 0, rest.length)
         if leg < last:
             stop, start = trip.stops[leg], trip.arrivals[leg] + trip.waits[leg]
-            add(request.steps[stop], leg + 1, start, setups[leg], problem.service[stop])
+            add(request.steps[stop], leg + 1, start, setups[leg], own.service[stop])
+            if trip.late and (delay := round(60 * trip.late[leg])):
+                steps[-1]["violations"] = [{"cause": "delay", "duration": delay}]
     add(end("end", nodes[-1]), last, clock, 0, 0)
     return steps
 

@@ -46,7 +46,10 @@ def calibrate(model: Model) -> Calibration:
     if model.is_walked:
         # Breaking a rule to serve a stop of high priority pays at any ordinary price.
         dearest = (model.prizes % REQUIRED).max()
-        return calibration._replace(fair=calibration.prices(max(dearest / trip, 1) ** 0.5))
+        factor = max(dearest / trip, 1)
+        if model.has_forward_clock:  # and so does breaking one to avoid dear lateness
+            factor = max(factor, model.vehicles.itinerary.forward.steepest / fair.time)
+        return calibration._replace(fair=calibration.prices(factor**0.5))
     return calibration
 
 

@@ -20,6 +20,7 @@ BALANCE = 30.0  # at the typical duration, balance charges a minute as much as s
 _UNSERVED = 3  # times the dearest route to one stop: the price of leaving one out of a partial plan
 _LARGEST_COST = 1e4  # in longest arcs; a dearer vehicle or prize sets the scale instead
 _DEAREST_CHANGE = 2  # times that route; any higher cost would only outweigh the price of a rule
+_DELAYED_STOPS = 10  # that one more stop on their route is taken to make late
 _LONGEST_SHARES = 1.5, 4.0  # of the typical duration: the bounds of a guess at the longest route
 
 
@@ -46,6 +47,8 @@ def scaled_costs(
     dearest += by_time.max() * np.ptp(problem.earliest)  # the route may have to wait
     if times.is_walked:  # a shipment has a leg and a stay more
         dearest = 2 * dearest + by_time.max() * (times.last_opening - times.zero)
+    if problem.needs_forward_clock:
+        dearest += _dearest_delay(problem, kinds, times, longest)
     change = problem.commitments.change_cost if problem.commitments else 0.0
     change = min(change, _DEAREST_CHANGE * dearest)
     # One more stop on a route can move the times of all its others.
@@ -60,6 +63,15 @@ def scaled_costs(
         change=change * per_distance / rate,
         dearest=(dearest + at_stake * change) * per_distance / rate,
     )
+
+
+def _dearest_delay(problem: Problem, kinds: list[Kind], times: Times, longest: float) -> float:
+    """About the most that one more stop adds in lateness, overtime and service."""
+    drive = 2 * longest * times.minutes_a_distance * times.paces.max() * times.slowdown
+    delay = drive + problem.service.max() + max(kind.break_length for kind in kinds)
+    late = np.sort(problem.late_rates)[-_DELAYED_STOPS:]
+    rate = max(k.time_cost + k.driving_cost + k.overtime_extra + k.service_cost for k in kinds)
+    return float(delay * late.sum() + (delay + times.last_opening) * (rate + late[-1]))
 
 
 def importance(problem: Problem) -> Floats:

@@ -52,9 +52,19 @@ def fleet_model(
         arriving_duration=transposed(duration) if sparse.timed else arriving,
         visits=np.concatenate([visits, vehicles.ends.ravel()], dtype=SEGMENT),
         shortcut=int(min(np.ceil(plain.shortcut * kinds["distance_cost"].max()), 2**30)),
-        vehicles=vehicles._replace(needs=needs),
+        vehicles=_with_places(vehicles, terminals)._replace(needs=needs),
     )
     return with_counts(model, kinds["count"])
+
+
+def _with_places(vehicles: Vehicles, terminals: Records) -> Vehicles:
+    """Tell the forward clock which place each row of the matrices stands for."""
+    rules = vehicles.itinerary
+    if rules is None or rules.forward is None:
+        return vehicles
+    ends = np.c_[terminals["start"], terminals["end"]].ravel()
+    forward = rules.forward._replace(places=np.r_[rules.stops["place"], ends])
+    return vehicles._replace(itinerary=rules._replace(forward=forward))
 
 
 def _reload_terminals(vehicles: Vehicles) -> Records:

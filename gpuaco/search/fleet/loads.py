@@ -17,6 +17,7 @@ class ScaledLoads(NamedTuple):
     mixes: list[bool]  # by load: whether the order of stops can change its peak
     typical: int  # of a stop
     leftovers: Integers  # by node and by the problem's load
+    multipliers: Integers  # by the problem's load
 
 
 def scaled_loads(problem: Problem, rows: Integers, groups: list[Group]) -> ScaledLoads:
@@ -42,4 +43,5 @@ def scaled_loads(problem: Problem, rows: Integers, groups: list[Group]) -> Scale
         mixes=[problem.backhauls == "mixed" and bool(each.sum(axis=0).all()) for each in amounts],
         typical=size // len(rows),
         leftovers=leftovers[rows] * (size // totals)[: len(loads)],
+        multipliers=(size // totals)[: len(loads)],
     )

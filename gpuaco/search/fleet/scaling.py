@@ -29,7 +29,7 @@ from gpuaco.search.fleet.costs import (
 from gpuaco.search.fleet.dense import fleet_model
 from gpuaco.search.fleet.groups import groups_of
 from gpuaco.search.fleet.loads import scaled_loads
-from gpuaco.search.fleet.times import Times, scaled_times
+from gpuaco.search.fleet.times import Extremes, Times, scaled_times
 from gpuaco.search.fleet.vehicles import BALANCE_POWER, KIND, NEEDS, OPEN_END, SLOT, Vehicles
 from gpuaco.search.itinerary.scaling import itinerary_of, reload_rows
 from gpuaco.search.itinerary.tables import NO_ITINERARY
@@ -71,9 +71,17 @@ class ScaledFleet(Scaled):
         self._rows = rows = np.r_[0, np.flatnonzero(~problem.is_depot)]  # by node
         size = problem.resolved_fleet.size
         self.fleet_size = min(problem.vehicles or size, size, problem.customers)
-        kinds, longest = [group.kind for group in self._groups], longest_useful_arc(problem)
+        kinds, forward = [group.kind for group in self._groups], None
+        if problem.needs_forward_clock:
+            from gpuaco.search.forward.scaling import ForwardScaling
+
+            forward = ForwardScaling(problem, kinds)
+        hopeful, kinds = (forward.hopeful, forward.kinds) if forward else (problem, kinds)
+        longest = forward.longest if forward else longest_useful_arc(problem)
         self.per_distance = power_of_ten(LONGEST_ARC, longest)
-        times = scaled_times(problem, rows, kinds, longest, bool(problem.itinerary_rules))
+        times = scaled_times(
+            hopeful, rows, kinds, longest, forward.extremes if forward else Extremes()
+        )
         loads = scaled_loads(problem, rows, self._groups)
         self._costs = scaled_costs(problem, kinds, times, longest, self.per_distance)
         self.per_time, self.timed, self.windows = times.per_time, problem.is_timed, times.windows
@@ -87,6 +95,12 @@ class ScaledFleet(Scaled):
         table = self._table_of_kinds(times, places)
         table["capacity"], self.max_duration = loads.limits[:, 0], int(times.max_durations.max())
         ticks_a_distance = times.minutes_a_distance * self.per_time / self.per_distance
+        itinerary = NO_ITINERARY
+        if problem.itinerary_rules:
+            itinerary = itinerary_of(hopeful, places, kinds, times, loads, self._costs)
+        if forward:
+            scales = self._costs.per_cost, self.per_distance
+            itinerary = forward.added_to(itinerary, places, times, loads, *scales)
         vehicles = Vehicles(
             kinds=table,
             ends=times.ends,
@@ -102,14 +116,12 @@ class ScaledFleet(Scaled):
             ticks_a_distance=ticks_a_distance if self.timed else 1.0,
             balance_weight=0.0,
             balance_rate=0.0,
-            itinerary=itinerary_of(problem, places, kinds, times, loads, self._costs)
-            if problem.itinerary_rules
-            else NO_ITINERARY,
+            itinerary=itinerary,
         )
         weighs_duration = problem.balance or table["time_cost"].any()
         weighs_duration |= (times.max_durations < UNLIMITED).any()
         self.sparse = SparseModel(
-            roads=roads_of(problem, np.array(places))._replace(pace=times.pace),
+            roads=roads_of(hopeful, np.array(places))._replace(pace=times.pace),
             visits=self.visits,
             per_distance=self.per_distance,
             per_time=self.per_time,
@@ -205,12 +217,13 @@ class ScaledFleet(Scaled):
 
     def score(self, tour: Tour) -> Score:
         problem, kinds = self.problem, [self._groups[k].kind for k in kinds_of(tour).tolist()]
-        lengths, ticks, _, driving, changes, _ = measure_routes(self.sparse, tour)
+        lengths, ticks, _, driving, changes, _, charges = measure_routes(self.sparse, tour)
         is_left_out = ~problem.is_depot
         is_left_out[self._rows[bare(tour)]] = False
         forgone = math.fsum(problem.prize[is_left_out])
         minutes, driven = (ticks / self.per_time).tolist(), (driving / self.per_time).tolist()
-        cost = value = forgone + math.fsum(
+        cost = forgone + math.fsum(charges) / self._costs.per_cost
+        cost = value = cost + math.fsum(
             kind.fixed_cost
             + kind.distance_cost * length
             + kind.time_cost * time

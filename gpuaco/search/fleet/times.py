@@ -28,16 +28,30 @@ class Times(NamedTuple):
     zero: float  # the problem's time at tick 0
     last_opening: float  # nobody has a reason to wait any longer
     is_walked: bool  # whether routes have an itinerary's further stays and waits
+    slowdown: float  # the most by which traffic and breaks lengthen a drive
+
+
+class Extremes(NamedTuple):
+    """How far the forward clock's times can lie from those of the problem that is scaled."""
+
+    drive: float = 0.0  # the longest in any matrix
+    slowdown: float = 1.0  # the most by which traffic and breaks lengthen a drive
+    speedup: float = 1.0  # the most by which traffic shortens one of a matrix
+    stay: float = 0.0  # the longest at a stop, with a break
+    start: float = 0.0  # the last change of the traffic
+    cycle: float = 0.0  # after which the traffic repeats
 
 
 def scaled_times(
-    problem: Problem, rows: Integers, kinds: list[Kind], longest: float, is_walked: bool
+    problem: Problem, rows: Integers, kinds: list[Kind], longest: float, extremes: Extremes
 ) -> Times:
     """Turn times into ticks for the nodes at these `rows`. `longest` is the longest arc."""
     paces = np.array([60 / kind.speed if kind.speed else 1.0 for kind in kinds])
     pace = paces[0] if len(set(paces)) == 1 else 10.0 ** math.floor(math.log10(paces.min()))
     factors = np.array([kind.speed_factor for kind in kinds])
-    longest_drive = _longest_drive(problem, paces.max(), longest) / factors.min()
+    longest_drive = max(_longest_drive(problem, paces.max(), longest), extremes.drive)
+    longest_drive *= extremes.slowdown / factors.min()
+    is_walked = bool(problem.itinerary_rules)
     paces /= factors
     opens, closes = problem.earliest[rows], problem.latest[rows]
     starts, last_starts, finishes, loadings, limits = np.array(
@@ -47,9 +61,12 @@ def scaled_times(
     whole_day = problem.nodes * longest_drive + problem.service.sum() + loadings.max()
     last_opening, stays = max(opens[1:].max(), starts.max()), np.zeros(1)
     if is_walked:
-        stays = _further_stays(problem, kinds)
+        stays = np.r_[_further_stays(problem, kinds), extremes.stay]
         whole_day = 2 * whole_day + problem.nodes * stays.sum()
         last_opening = _last_opening(problem, kinds, last_opening, whole_day)
+    # A route may also start late to miss the traffic.
+    last_opening = max(last_opening, extremes.start)
+    whole_day += extremes.cycle
     for deadlines in (closes, last_starts, finishes):
         deadlines[deadlines > last_opening + whole_day] = np.inf
     windows = bool((opens[1:] > starts.min()).any() or np.isfinite(closes[1:]).any())
@@ -64,10 +81,11 @@ def scaled_times(
     bounds = np.r_[np.r_[opens, closes, starts, last_starts, finishes] - zero, limits]
     horizon = max(bounds[np.isfinite(bounds)].max(), stays.max(), (last_opening - zero) * windows)
     if np.isinf(np.minimum(limits, finishes)).any():  # so any arc may be driven, and paid for
-        drive = min(longest_drive, _LONGEST_DRIVE * paces.max() * longest)
+        drive = min(longest_drive, _LONGEST_DRIVE * paces.max() * extremes.slowdown * longest)
         horizon = max(horizon, drive, problem.service.max(), loadings.max())
     whole = 6 if problem.in_minutes else 1  # so that a second is a whole number of ticks
-    per_time = whole * power_of_ten(FORBIDDEN // 2, whole * max(factors.max(), 1) * horizon or 1)
+    speedup = max(factors.max(), 1) * extremes.speedup
+    per_time = whole * power_of_ten(FORBIDDEN // 2, whole * speedup * horizon or 1)
 
     visits, ends = np.zeros(len(rows), SEGMENT), np.zeros((len(kinds), 2), SEGMENT)
     if problem.is_timed:
@@ -91,6 +109,7 @@ def scaled_times(
         zero=float(zero),
         last_opening=float(last_opening),
         is_walked=is_walked,
+        slowdown=extremes.slowdown,
     )
 
 

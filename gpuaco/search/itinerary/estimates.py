@@ -79,6 +79,11 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
     share = min(totals.duration * vehicles.balance_rate, 2.0)
     balance = vehicles.balance_weight * vehicles.balance_rate * BALANCE_POWER
     square = share * share
+    has_limits = (
+        weighs_duration(vehicles, own) or min(own.max_distance, duty.max_driving) < UNLIMITED
+    )
+    if model.has_forward_clock:
+        has_limits |= duty.overtime_extra > 0
     return Rates(
         route,
         kind,
@@ -87,7 +92,7 @@ def rates_of(model: Model, routes: Routes, route: int, customer: int) -> Rates:
         own.distance_cost,
         duty.driving_cost,
         own.time_cost + balance * square * square * square * share,
-        weighs_duration(vehicles, own) or min(own.max_distance, duty.max_driving) < UNLIMITED,
+        has_limits,
         totals.duration - totals.busy,
         max(own.max_duration - totals.duration, 0),
         max(own.max_distance - totals.distance, 0),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from gpuaco.jit.decorators import inlined
 from gpuaco.search.fleet.vehicles import paced
+from gpuaco.search.forward.foresight import foresee_route, foreseen
 from gpuaco.search.itinerary.estimates import (
     Detour,
     Rates,
@@ -19,7 +20,7 @@ from gpuaco.search.itinerary.estimates import (
 )
 from gpuaco.search.itinerary.labels import Call, call_of, single_window
 from gpuaco.search.itinerary.routes import AFTER, BEFORE, BETWEEN, NO_RELOAD
-from gpuaco.search.itinerary.shortlist import NO_OFFER, Offer, shortlist
+from gpuaco.search.itinerary.shortlist import NO_OFFER, Offer, exact_rise, shortlist
 from gpuaco.search.itinerary.trace import served, trace_route
 from gpuaco.search.model import Model, start_of, unsigned, wide
 from gpuaco.search.penalties import priced
@@ -49,6 +50,33 @@ def _blinks(model: Model, entry: int, blink: int) -> bool:
 @inlined
 def _drive(model: Model, rates: Rates, ticks: int) -> int:
     return paced(model.vehicles.kinds[rates.kind], wide(ticks)) if model.timed else 0
+
+
+@inlined
+def _saved(model: Model, here: Any) -> int:
+    """The drive that a new stop after this entry takes the place of."""
+    if model.has_forward_clock:
+        return wide(here.planned_drive)
+    return wide(here.drive)
+
+
+@inlined
+def _offer(
+    model: Model,
+    routes: Routes,
+    rates: Rates,
+    customer: int,
+    offer: Offer,
+    penalty: int,
+    cutoff: int,
+) -> int:
+    """Shortlist an offer, whose estimate holds this `penalty` for overload."""
+    if model.has_forward_clock and offer.estimate < cutoff:  # which was only hopeful
+        if offer.depot:
+            offer = Offer(exact_rise(model, routes, customer, offer), *offer[1:])
+        else:
+            offer = Offer(foreseen(model, routes, rates, customer, offer) + penalty, *offer[1:])
+    return shortlist(model, routes, customer, offer, cutoff)
 
 
 @inlined
@@ -119,7 +147,7 @@ def _offer_gap(
 
     mate = rules.stops[last]
     release = stop.release if side == BETWEEN else max(stop.release, mate.release)
-    way = _Way(here.leave, wide(0), -wide(here.drive), wide(0))
+    way = _Way(here.leave, wide(0), -_saved(model, here), wide(0))
     if side == BEFORE:
         way = _on_to_reload(model, rates, way, wide(here.leaving), depot, release)
     else:
@@ -137,7 +165,7 @@ def _offer_gap(
     late = way.late + added_lateness(here, there, way.leave + onward)
     cost = estimate(model, routes, rates, Detour(distance, way.drive + onward, way.stay, late))
     offer = Offer(cost + penalty, rates.route, entry, entry, depot, side)
-    return shortlist(model, routes, customer, offer, cutoff)
+    return _offer(model, routes, rates, customer, offer, penalty, cutoff)
 
 
 @inlined
@@ -198,7 +226,7 @@ def _offer_apart(
     inward = _drive(model, rates, model.arriving_duration[pickup, here.leaving])
     outward = _drive(model, rates, model.duration[pickup, there.reaching])
     leave, late = _released(here, max(stop.release, mate.release))
-    drive, stay = inward + outward - here.drive, _stay(stop, here, there)
+    drive, stay = inward + outward - _saved(model, here), _stay(stop, here, there)
     leave, missed = served(rules, call_of(stop, stay), leave + inward)
     arrival, late = leave + outward, late + missed
     least_late = late + added_lateness(here, there, arrival)
@@ -223,13 +251,13 @@ def _offer_apart(
                 continue
             if is_in_force(model, LOCKS) and breaks_order(here, mate):
                 continue
-            way = _Way(leave, late, drive - here.drive, stay)
+            way = _Way(leave, late, drive - _saved(model, here), stay)
             room = cutoff - floor - penalty
             cost = _with_delivery(model, routes, rates, delivery, later, depot, way, distance, room)
             offer = Offer(
                 cost + penalty, rates.route, entry, later, depot, BETWEEN if depot else NO_RELOAD
             )
-            cutoff = shortlist(model, routes, pickup, offer, cutoff)
+            cutoff = _offer(model, routes, rates, pickup, offer, penalty, cutoff)
         later, arrival = wide(here.next), leave + here.drive
     return cutoff
 
@@ -266,6 +294,8 @@ def ask_route(
     """Shortlist the route's best places for a single stop, or for a pickup and its delivery."""
     if not routes.route[route].is_traced:
         trace_route(model, routes, route)
+        if model.has_forward_clock:
+            foresee_route(model, routes, route)
     rules, rates = model.vehicles.itinerary, rates_of(model, routes, route, customer)
     stop, entry, price = rules.stops[customer], start_of(model, route), routes.state[0].time_price
     end = entry + 1

@@ -40,6 +40,30 @@ ENTRY = np.dtype(
     ],
     align=True,
 )
+# Under the forward clock the times above are hopeful ones, and these are those of the timetable.
+_FORWARD_ENTRY = np.dtype(
+    [
+        *(field for field in ENTRY.descr if field[0]),
+        ("before", "u4"),
+        ("planned_drive", "i4"),  # to the next entry, after the route's present start
+        ("own_stay", "i8"),  # for the route's type of vehicle
+        ("due", "f8"),
+        ("late_rate", "f8"),
+        ("planned", "f8"),  # the departure after the route's present start
+        ("soonest", "f8"),  # and after its earliest
+        ("reached", "f8"),  # the arrival before that one
+        ("worked", "f8"),  # driving and service from the start until it is left
+        ("driven", "f8"),
+        ("charged", "f8"),  # for lateness so far, at the soonest
+        ("warped", "f8"),
+        ("last_start", "f8"),  # of the route, which makes no stop so far any later
+        ("last_reach", "f8"),  # the last arrival that keeps the deadlines from here on
+        ("punctual", "f8"),  # and the last that adds no lateness
+        ("rate_ahead", "f8"),  # for a tick after that
+        ("earliest_end", "f8"),  # of the route, however early the vehicle came here
+    ],
+    align=True,
+)
 # A place for a stop, or for the two of a shipment.
 OFFER = np.dtype(
     [
@@ -61,7 +85,7 @@ ON_BOARD, PEAK_SO_FAR, PEAK_TO_COME, TO_DELIVER, COLLECTED_SO_FAR = range(5)
 def new_workspace(model: Model, nodes: int) -> Workspace:
     entries, rules = nodes + model.customers + 1, model.vehicles.itinerary
     return Workspace(
-        trace=np.empty(entries, ENTRY),
+        trace=np.empty(entries, _FORWARD_ENTRY if model.has_forward_clock else ENTRY),
         loads=np.empty((entries, rules.capacities.shape[1], 5), np.int64),
         listed=np.empty(model.customers, np.int32),
         offers=np.zeros(rules.shortlist, OFFER),
@@ -78,6 +102,7 @@ def record_totals(routes: Routes, route: int, followed: Followed) -> None:
     totals.cost, totals.overload, totals.overstay = followed.found
     totals.duration, totals.distance = followed.whole.duration, followed.distance
     totals.driving, totals.busy = followed.driving, followed.busy
+    totals.earliest = followed.whole.earliest
     totals.reloads, totals.is_traced = followed.reloads, 0
 
 

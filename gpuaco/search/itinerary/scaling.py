@@ -13,10 +13,11 @@ from gpuaco.model.commitments import TIME_KEPT
 from gpuaco.model.fleet import Kind
 from gpuaco.model.metrics import Floats
 from gpuaco.model.opening_hours import Windows
-from gpuaco.model.problem import Problem
+from gpuaco.model.problem import FORWARD_RULES, Problem
 from gpuaco.search.fleet.costs import Costs
 from gpuaco.search.fleet.loads import ScaledLoads
 from gpuaco.search.fleet.times import Times
+from gpuaco.search.forward.tables import NO_FORWARD
 from gpuaco.search.itinerary import bundles
 from gpuaco.search.itinerary.tables import CALL, COLLECTED, DUTY, LONGEST_ROUTE, Itinerary
 from gpuaco.search.model import MOST_RELOAD_DEPOTS, UNLIMITED, Integers, Records
@@ -26,9 +27,9 @@ from gpuaco.search.rules.steadiness import NO_PROMISE
 from gpuaco.search.scaling import in_ticks, set_windows
 from gpuaco.search.segment import NEVER, SEGMENT
 
-_RECORD = np.dtype([*CALL.descr, *FIELDS, *bundles.FIELDS], align=True)
+_RECORD = np.dtype([*CALL.descr, *FIELDS, *bundles.FIELDS, ("limits_load", "?")], align=True)
 _SHORTLIST = 4
-_RULES_ESTIMATED_POORLY = {"breaks", "setup times"}
+_RULES_ESTIMATED_POORLY = {"breaks", "setup times", *FORWARD_RULES}
 
 
 def reload_rows(kinds: list[Kind]) -> list[int]:
@@ -101,6 +102,7 @@ def itinerary_of(
         in_force=cast(int, in_force or None),
         change_cost=round(costs.change),
         time_kept=max(int(TIME_KEPT * times.per_time), 1) if has_promises else 0,
+        forward=NO_FORWARD,
         shortlist=1 if _is_estimated_well(problem, kinds) and not has_promises else _SHORTLIST,
     )
 

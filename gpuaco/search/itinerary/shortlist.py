@@ -59,7 +59,7 @@ def rise_to(model: Model, routes: Routes, route: int, found: Assessment) -> int:
 
 
 @large
-def _exact_rise(model: Model, routes: Routes, customer: int, offer: Offer) -> int:
+def exact_rise(model: Model, routes: Routes, customer: int, offer: Offer) -> int:
     kind = wide(model.vehicles.slots[offer.route].kind)
     count = list_with(model, routes, customer, offer)
     found = follow(model, kind, routes.work.listed, wide(0), count).found
@@ -74,7 +74,7 @@ def _with_all_rules(model: Model, routes: Routes, customer: int, offer: Offer, c
         guest = Guest(customer, kind, start, offer.after, offer.mate_after)
         if offer.estimate + price_of(routes, bound(model, guest, routes.work.trace)) >= cutoff:
             return NO_OFFER
-    return _exact_rise(model, routes, customer, offer)
+    return exact_rise(model, routes, customer, offer)
 
 
 @inlined

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.search.forward.tables import Forward
+
 DELIVERED, COLLECTED, SHIPPED = range(3)  # the columns of `Itinerary.goods`
 
 LONGEST_ROUTE = 5000  # stops; a region holds whole routes, and its matrices must fit in memory
@@ -20,7 +22,7 @@ CALL = np.dtype(
         ("first_gap", "i4"),  # the rows of `gaps` that lie between its windows
         ("end_gap", "i4"),
         ("location", "i4"),
-        ("place", "i4"),  # of a depot, among the problem's roads
+        ("place", "i4"),  # among the problem's roads; a stop has one for the forward clock
         ("mate", "i8"),  # a pickup's delivery; minus a delivery's pickup; or else 0
     ],
     align=True,
@@ -61,6 +63,7 @@ class Itinerary(NamedTuple):
     change_cost: int
     time_kept: int  # how far a promised time may move at no cost; 0 if there are no promises
     shortlist: int  # how many of a stop's best-looking places are judged exactly
+    forward: Forward  # NO_FORWARD unless a rule needs the forward clock
 
 
 NO_ITINERARY = cast(Itinerary, None)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gpuaco.errors import InputError
 from gpuaco.jit.decorators import compiled, inlined
 from gpuaco.search.fleet.vehicles import NO_FLEET, Vehicles
+from gpuaco.search.forward.tables import MOST_CALLS
 from gpuaco.search.itinerary.tables import LONGEST_ROUTE
 from gpuaco.search.model import Tour, wide
 from gpuaco.search.nearby import Frontier, Nearby, new_frontier, next_nearest, start_walk
@@ -46,13 +47,14 @@ class Cut(NamedTuple):
     reloads: Tour  # by place in `stops`: the depot of a reload before it; empty with no itinerary
 
 
-def refuse_long_route(stops: int) -> None:
+def refuse_long_route(stops: int, has_forward_clock: bool = False) -> None:
     """Refuse a route of so many stops if it is too long to be walked."""
-    if stops > LONGEST_ROUTE:
-        raise InputError(
-            f"with shipments, reloads, breaks or several windows, a route may have "
-            f"{LONGEST_ROUTE:,} stops at most; give more vehicles, or give them a limit"
-        )
+    rules, most = "shipments, reloads, breaks or several windows", LONGEST_ROUTE
+    if has_forward_clock:
+        rules, most = "traffic, soft windows, drivers' hours or profiles", MOST_CALLS - 2
+    if stops > most:
+        cure = "give more vehicles, or give them a limit"
+        raise InputError(f"with {rules}, a route may have {most:,} stops at most; {cure}")
 
 
 class Cutter:

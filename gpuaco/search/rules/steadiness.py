@@ -49,6 +49,8 @@ def count_changes(model: Any, walk: Walk, stops: Tour) -> int:
     rules, count = model.vehicles.itinerary, wide(0)
     for place in range(walk.start, walk.end):
         count += has_moved(stop_at(model, stops, place), rules.duties[walk.kind])
+    if model.has_forward_clock:  # which counts the retimed stops itself
+        return count
     if rules.time_kept:
         leave = _start_time(model.vehicles, walk.kind, walk.label, walk.ready)
         leave += model.vehicles.ends[walk.kind, 0].duration

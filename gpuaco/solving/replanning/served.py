@@ -6,6 +6,8 @@ Left free, a vehicle that is on the road could be made to have left earlier, to 
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from gpuaco.checking.checker import judged_routes
 from gpuaco.checking.reach import is_late
 from gpuaco.model.commitments import SERVED
@@ -41,7 +43,7 @@ def with_served_times(problem: Problem, routes: list[list[int]], stored: Stored)
         tried = {stop: starts[stop] for stop in ends if stop in starts}
         narrowed = _narrowed(problem, tried)
         for trip, _ in judged_routes(narrowed, dict(heads)):
-            if not any(map(is_late, trip.arrivals, narrowed.latest[list(trip.stops)])):
+            if not any(map(is_late, trip.arrivals, narrowed.deadlines[list(trip.stops)])):
                 held |= {stop: tried[stop] for stop in heads.pop(trip.route) if stop in tried}
     return _narrowed(problem, held)
 
@@ -66,7 +68,8 @@ def _around(time: float, margin: float) -> Bounds:
 
 def _service_start(problem: Problem, stop: int, first: float, last: float) -> Bounds | None:
     """Fit a served stop's start into its windows. None means that they were changed since."""
-    if not (ahead := clipped(problem.windows_of(stop), first, math.inf)):
+    *earlier, (opens, _) = problem.windows_of(stop)
+    if not (ahead := clipped((*earlier, (opens, problem.deadlines[stop])), first, math.inf)):
         return None
     opens, closes = ahead[0]
     return opens, min(max(last, opens), closes)
@@ -75,7 +78,15 @@ def _service_start(problem: Problem, stop: int, first: float, last: float) -> Bo
 def _narrowed(problem: Problem, starts: Times) -> Problem:
     if not starts:
         return problem
-    earliest, latest = problem.earliest.copy(), problem.latest.copy()
-    for stop, start in starts.items():
-        earliest[stop], latest[stop] = start
-    return replace(problem, earliest=earliest, latest=latest)
+    stops, (first, last) = list(starts), np.transpose(list(starts.values()))
+    earliest, latest, max_late = (
+        each.copy() for each in (problem.earliest, problem.latest, problem.max_late)
+    )
+    latest[stops] = np.minimum(last, latest[stops])
+    earliest[stops], max_late[stops] = np.minimum(first, latest[stops]), last - latest[stops]
+    narrowed = replace(problem, earliest=earliest, latest=latest, max_late=max_late)
+    # A stop that was served late opens after it has closed, which no caller may ask for.
+    opens = narrowed.earliest.copy()
+    opens[stops] = np.maximum(opens[stops], first)
+    vars(narrowed)["earliest"] = opens
+    return narrowed

@@ -116,7 +116,7 @@ def _cost_of_a_stop(problem: Problem, driven: dict[int, list[int]]) -> float:
 def _can_be_kept(problem: Problem, promises: Floats) -> Mask:
     """A stop whose window has moved away from its time pays nothing for following it."""
     return np.asarray(
-        (promises >= problem.earliest - TIME_KEPT) & (promises <= problem.latest + TIME_KEPT)
+        (promises >= problem.earliest - TIME_KEPT) & (promises <= problem.deadlines + TIME_KEPT)
     )
 
 

@@ -167,10 +167,6 @@ def test_without_matrices_a_speed_gives_straight_lines(saved):
     ("changes", "key"),
     [
         (("vehicles.0.steps", [{"type": "job", "id": 1}]), "vehicles[0].steps"),
-        (("vehicles.0.costs", {"per_task_hour": 5}), "vehicles[0].costs.per_task_hour"),
-        (("vehicles.0.breaks", [LUNCH | {"max_load": [1]}]), "vehicles[0].breaks[0].max_load"),
-        (("jobs.1.service_per_type", {"van": 5}), "jobs[1].service_per_type"),
-        (("jobs.1.setup_per_type", {"van": 5}), "jobs[1].setup_per_type"),
         (("jobs.1.colour", "red"), "jobs[1].colour"),
     ],
 )
@@ -206,13 +202,7 @@ def test_a_key_that_could_change_the_answer_is_refused_by_name(saved, changes, k
         (("vehicles.0.profile", "bike"), "matrices.bike needs durations, for vehicle 7"),
         (("vehicles.0.max_distance", 5), "max_distance is not supported without a matrix of dist"),
         (("vehicles.0.breaks", [LUNCH], "vehicles.0.time_window", [0, 9]), "breaks cannot be kept"),
-        (
-            (
-                *("matrices.bike", {"durations": METRES}),
-                *("vehicles", [*SMALL["vehicles"], {"id": 8, "end_index": 0, "profile": "bike"}]),
-            ),
-            "vehicles[1].profile has other matrices",
-        ),
+        (("vehicles.0.breaks", [LUNCH | {"max_load": [1, 1]}]), "max_load has 2 numbers"),
     ],
 )
 def test_a_faulty_problem_is_refused_with_its_place(saved, changes, cause):
@@ -243,6 +233,49 @@ def test_several_profiles_without_matrices_are_refused(saved, profiles):
         return saved({"vehicles": vehicles, "jobs": [{"id": 1, "location": [8.1, 50]}]})
 
     message = refusal(path := path_with(*profiles), speed=40)
-    assert "several profiles are not supported" in message and ", line " in message
-    assert len(gpuaco.read(path, speed=40, **first_cure(message)).fleet) == 2
+    assert "has no roads of its own" in message and ", line " in message
+    assert len(gpuaco.read(path, speed=40, ignore=["profile"]).fleet) == 2
     assert len(gpuaco.read(path_with(profiles[1], profiles[1] or "car"), speed=40).fleet) == 2
+
+
+def with_types_and_profiles(seed):
+    request = vroom_problem(20, seed)
+    bike = {
+        kind: [
+            [round(cell * (1.3 if kind == "durations" else 0.8)) for cell in row] for row in rows
+        ]
+        for kind, rows in request["matrices"]["car"].items()
+    }
+    request["matrices"]["bike"] = bike
+    for number, vehicle in enumerate(request["vehicles"]):
+        vehicle |= {"profile": ("car", "bike")[number % 2], "type": "ab"[number // 2 % 2]}
+        vehicle["costs"] = vehicle.get("costs", {}) | {"per_task_hour": 1800 * (number % 3)}
+        vehicle["breaks"][0] = vehicle["breaks"][0] | {"max_load": [40, 25]}
+    for job in request["jobs"][::2]:
+        job |= {"service_per_type": {"a": 60, "c": 9}, "setup_per_type": {"b": 400}}
+    return request
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_vroom_agrees_on_profiles_types_task_costs_and_light_breaks(saved, tmp_path, seed):
+    pytest.importorskip("vroom")
+    problem, result, solution = solved(path := saved(request := with_types_and_profiles(seed)))
+    assert (
+        len({"profiles", "service by type of vehicle"}.intersection(problem.itinerary_rules)) == 2
+    )
+    assert_steps_add_up(request, solution)
+    assert agree(result, checked_by_vroom(request, solution, tmp_path / "steps.json"))
+    theirs = vroom_solution(path, 5)[0]
+    assert agree(gpuaco.check(problem, theirs), theirs["summary"])
+
+
+def test_a_solution_has_the_times_of_the_traffic_and_lists_paid_delays(saved):
+    request = changed("jobs", [SMALL["jobs"][0] | {"time_windows": [[0, 1000]]}])
+    jam = gpuaco.Traffic(changes=[20], factors=[0.5, 1])
+    solution = gpuaco.check(
+        gpuaco.read(saved(request), traffic=jam, late_cost=3600), [[1]]
+    ).to_vroom()
+    (route,), delay = solution["routes"], [{"cause": "delay", "duration": 200}]
+    assert [step["arrival"] for step in route["steps"]] == [0, 1200, 1860]
+    assert route["steps"][1]["violations"] == solution["summary"]["violations"] == delay
+    assert route["cost"] == 1800 + 200

@@ -1,0 +1,1 @@
+"""The times of a route under traffic, soft windows and drivers' hours."""

@@ -1,0 +1,1 @@
+"""The forward clock, which times a route under traffic, soft windows and drivers' hours."""
