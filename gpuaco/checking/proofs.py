@@ -84,7 +84,7 @@ def _fleet_too_small(problem: Problem) -> list[str]:
     kinds, options = problem.resolved_fleet.kinds, prospects_of(problem).reachable
     counts = np.array([len(kind.numbers) for kind in kinds])
     stops = np.ones(problem.nodes)
-    work = np.min([problem.service, *problem.service_by_type.values()], axis=0)
+    work: Floats = np.min([problem.service, *problem.service_by_type.values()], axis=0)
     hours = [min(kind.max_duration, kind.latest - kind.earliest) for kind in kinds]
     needs = [("stops", stops, [kind.max_stops for kind in kinds]), ("of service time", work, hours)]
     for loads in problem.whole_loads:

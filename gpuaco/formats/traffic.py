@@ -42,10 +42,12 @@ def read_traffic(path: PathLike, hints: Hints, in_minutes: bool) -> tuple[Traffi
     for column in times:
         for row in (row for row, text in enumerate(column.texts) if text in ("", "-")):
             table.refuse_cell(column, row, "the time is missing")
-    spans = figures.periods(table, "period", in_minutes or by_clock)
+    spans = [
+        each or (0, math.inf) for each in figures.periods(table, "period", in_minutes or by_clock)
+    ]
     periods = [
-        _Period(*(span or (0, math.inf)), factor, row)
-        for row, (span, factor) in enumerate(zip(spans, _factors(table), strict=True))
+        _Period(start, end, factor, row)
+        for row, ((start, end), factor) in enumerate(zip(spans, _factors(table), strict=True))
     ]
     is_daily = (in_minutes or by_clock) and all(each.start < DAY for each in periods)
     for start, end, _, row in periods:

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from gpuaco.checking.checker import judged_routes
 from gpuaco.cuda.gpu import Gpu
 from gpuaco.errors import StoppedError
 from gpuaco.jit import compilation
@@ -39,6 +40,7 @@ _DEVICE_THREADS = 16  # at most; one for each batch under way, and they mostly s
 _WRAP_UP, _WRAP_UP_PER_CUSTOMER, _WRAP_UP_PER_ROUTE = 0.01, 1.2e-5, 1e-4
 _WRAP_UP_PER_CALL = 8e-5  # for a customer under an itinerary, whose timetable is slower to find
 _WRAP_UP_FOR_CHANGES = 2.5e-5  # more for a customer, to set the plan against an initial one
+_CHECK_MARGIN = 1.3  # for the last plan against the first
 _LEAST_SEARCH = 0.15
 # A converging run is this much more patient while it has no plan, or one that leaves stops out.
 _STALLS_WITHOUT_PLAN, _STALLS_WITH_STOPS_LEFT = 50, 4
@@ -75,6 +77,7 @@ class Run:
             )
             each += _WRAP_UP_FOR_CHANGES if initial else 0
             self._latest_end = started + limit - _WRAP_UP - each * problem.customers
+        self._is_check_timed = not (limit and problem.needs_forward_clock)
         self._hopeless = started + gives_up_at * (limit or 0) if self.by_the_clock else math.inf
         self.nearest_miss: Tour | None = None  # if there is no feasible plan, the least broken one
         self._abandoned_at = math.inf
@@ -158,13 +161,25 @@ class Run:
 
     def stopping(self) -> bool:
         """Whether the run should end now. Long work must ask often, and any thread may."""
+        is_owner = threading.current_thread() is self._owner
+        if not self._is_check_timed and is_owner and self.best is not None:
+            self._keep_time_for_check(self.scaled.routes_of(self.best))
         now = clock()
         if now >= self.deadline or (now >= self._hopeless and self.best is None):
             self.stop("time")
         is_due = self._callback and time.monotonic() - self._reported > REPORT_PERIOD
-        if is_due and threading.current_thread() is self._owner:
+        if is_due and is_owner:
             self._report()
         return bool(self.stopped_by)
+
+    def _keep_time_for_check(self, routes: RouteList) -> None:
+        """Under the forward clock a check's time varies a hundredfold, so a sample is timed."""
+        driven = [(number, stops) for number, stops in enumerate(routes, 1) if stops]
+        sample, began = dict(driven[len(driven) // 6 :: len(driven) // 3 + 1]), clock()
+        list(judged_routes(self.problem, sample))
+        needed = _CHECK_MARGIN * (clock() - began) * len(driven) / max(len(sample), 1)
+        self._latest_end -= min(needed, (self._latest_end - self.started) / 2)
+        self._is_check_timed = True
 
     def iterations(self) -> Iterator[int]:
         """Count iterations until a limit is met. The first one runs whatever the limits say."""

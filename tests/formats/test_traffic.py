@@ -108,9 +108,7 @@ def test_every_output_says_who_is_late_and_reads_back(cli, write, tmp_path):
     fleet = write("name,break after driving,break\nVan,0:40,20\n", "fleet.csv")
     rules = ["--fleet", fleet, "--traffic", write(JAM, "jam.csv"), "--speed", 60, "--late-cost", 60]
     stops = write(STOPS, "stops.csv")
-    paths = {
-        each: tmp_path / f"plan.{each}" for each in (*READ_BACK, "html", "geojson", "gpx")
-    }
+    paths = {each: tmp_path / f"plan.{each}" for each in (*READ_BACK, "html", "geojson", "gpx")}
     status, out, _ = cli("solve", stops, *rules, *QUICK, *(f"-o{path}" for path in paths.values()))
     # The 30.02 km take twice as many minutes, and a break comes after 40 of them.
     assert status == 0 and "1 stop late" in out and "35 min" in out and "[break 07:40-08:00]" in out

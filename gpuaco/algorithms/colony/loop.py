@@ -20,6 +20,7 @@ from gpuaco.algorithms.colony.schedule import (
     Regime,
     default_limits,
     for_convergence,
+    for_dear_steps,
     regime_for,
     task_steps,
     workers_for,
@@ -41,6 +42,8 @@ def search(run: Run, parameters: Parameters) -> None:
         if is_enumerable(run.problem) and _is_solved_exactly(run):
             return
         parameters = for_convergence(parameters, run.problem)
+    elif run.by_the_clock and run.problem.needs_forward_clock:
+        parameters = for_dear_steps(parameters)
     if is_single_route(run.problem) and search_single_route(run, parameters):
         return
     regime = regime_for(run, parameters)

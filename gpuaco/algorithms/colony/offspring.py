@@ -33,7 +33,8 @@ class Breeder:
         self._context, self._population, self._random = context, population, numpy_stream(key)
         parameters = context.parameters
         self._steps = schedule.task_steps(parameters, context.model.customers)
-        self._child_steps = max(min(_CHILD_STEPS, self._steps), self._steps // _MOST_CHILDREN)
+        usual = _CHILD_STEPS // (schedule.DEAR_STEPS if context.model.has_forward_clock else 1)
+        self._child_steps = max(min(usual, self._steps), self._steps // _MOST_CHILDREN)
         self._child_stages = dict[int, Records]()
 
     def next_task(self) -> Task | Brood:

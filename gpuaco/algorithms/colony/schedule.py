@@ -53,6 +53,7 @@ _MANY_CUSTOMERS = 350
 # Down to this many, fewer customers get more plans: they settle soon, often in the wrong shape.
 _FEW_CUSTOMERS = 140
 _SPEED, _ORDERED_SPEED = 300_000, 120_000  # steps a second, until the run has measured its own
+DEAR_STEPS = 3  # by which tasks and children are shorter under the slow forward clock
 _ITERATIONS_A_STALL = 2  # the length expected of a run that only stalling ends
 
 # From this many customers a run without limits takes its whole time. Smaller ones converge sooner.
@@ -99,6 +100,10 @@ def for_convergence(parameters: Parameters, problem: Problem) -> Parameters:
         effort **= 0.5
     founding, steps = (math.ceil(effort * each) for each in (parameters.founding, parameters.steps))
     return replace(parameters, founding=founding, steps=steps)
+
+
+def for_dear_steps(parameters: Parameters) -> Parameters:
+    return replace(parameters, steps=math.ceil(parameters.steps / DEAR_STEPS))
 
 
 def workers_for(run: Run, parameters: Parameters) -> int:

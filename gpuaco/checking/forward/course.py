@@ -36,7 +36,7 @@ class Course(NamedTuple):
     @property
     def weighs_driving(self) -> bool:
         """Whether it matters how much of the route is driven in slow periods."""
-        has_limit = self.must_rest or self.to_drive[0] > self.kind.max_driving
+        has_limit = self.to_drive[0] > self.kind.max_driving
         return len(self.periods.starts) > 1 and bool(has_limit or self.kind.driving_cost)
 
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from gpuaco.checking.forward.course import Course
 from gpuaco.checking.forward.drivers import CALL, Drive, Driver, events_of
 
-# With so few calls every piece is tried, since traffic can bring a break forward or spare it.
+# With so few calls every piece is tried, since a delay can bring a break forward or spare it.
 _FEW_CALLS = 8
-_MOST_PIECES, _MOST_PASSES, _MOST_GUESSES = 2000, 1000, 12
+_MOST_PIECES, _MOST_PASSES, _MOST_GUESSES = 2000, 300, 12
 _PAST_A_LIMIT = 1e-7  # minutes; in traffic, putting a pickup off by just its excess would never do
 _EQUAL_COSTS = 1e-10
 
@@ -50,11 +50,14 @@ def cheapest_drive(course: Course, earliest: float, held: float | None) -> Endin
     Of equally cheap ones it takes that nearest to any `held` start. Otherwise it ends as early as
     it can, and then starts as late as it can.
     """
-    weighs_driving = course.weighs_driving
-    search = _Search(course, earliest, weighs_driving and len(course.calls) <= _FEW_CALLS)
+    search = _Search(course, earliest)
+    if course.must_rest and not course.weighs_driving and not course.rides:
+        # A break after driving only ever delays, so no drive beats the best one without them.
+        tireless = course._replace(kind=course.kind._replace(break_after_driving=math.inf))
+        if ending := search.matching(cheapest_drive(tireless, earliest, held)):
+            return ending
     search.sweep_all(skips=not search.is_thorough)
-    may_be_spared = weighs_driving and course.must_rest and not search.is_thorough
-    if may_be_spared and search.best.excess.real > 4 * course.noise:
+    if course.must_rest and not search.is_thorough and search.best.excess.real > 4 * course.noise:
         search.sweep_all(skips=False)
     return search.settled(held)
 
@@ -63,17 +66,30 @@ class _Search:
     best: Ending
     _choice: Choice
 
-    def __init__(self, course: Course, earliest: float, is_thorough: bool) -> None:
-        self._course, self.is_thorough, kind = course, is_thorough, course.kind
+    def __init__(self, course: Course, earliest: float) -> None:
+        self._course, kind = course, course.kind
+        may_gain_by_delay = course.weighs_driving or course.must_rest
+        self.is_thorough = may_gain_by_delay and len(course.calls) <= _FEW_CALLS
         self._steepest = course.time_rate + kind.overtime_extra
         self._steepest += kind.driving_cost * course.weighs_driving
         self._choices = list(_choices(course, earliest))
         self._choice = self._choices[0]
         self.best = self._drive(self._choice, self._choice.first)[0][0]
 
+    def matching(self, ideal: Ending) -> Ending | None:
+        """The drive from the start of one that cannot be beaten, if it is as good."""
+        start = ideal.start.real
+        for choice in self._choices:
+            if choice.first <= start <= choice.last:
+                ending = self._best_of(self._try(choice, start)[0])
+                if self._order(ending, ideal, 3) <= 0:
+                    return ending
+        return None
+
     def sweep_all(self, skips: bool) -> None:
         for choice in self._choices:
-            self._try(choice, choice.first)
+            if self._is_lost(choice, self._try(choice, choice.first)[0][0]):
+                continue
             if self._steepest:
                 changes = [t for t in self._course.periods.starts if choice.first < t < choice.last]
                 for change in changes[:: 1 + len(changes) // _MOST_GUESSES]:
@@ -83,8 +99,14 @@ class _Search:
                 if start >= choice.last:
                     break
                 endings, span = self._try(choice, complex(start, 1))
+                if self._is_lost(choice, endings[0].after(span)):
+                    break
                 skip = min(self._hopeless_for(each.after(span), skips) for each in endings)
                 start = max(start + span + skip, min(each.start.real for each in endings))
+
+    def _is_lost(self, choice: Choice, ending: Ending) -> bool:
+        """Holds have tried every later start already."""
+        return choice.legs is not None and ending.missed.real > 4 * self._course.noise
 
     def _hopeless_for(self, ending: Ending, skips: bool) -> float:
         """For how long after its start no other can beat the best."""
@@ -112,8 +134,8 @@ class _Search:
         noise = self._course.noise
         rates = self._steepest + sum(self._course.late_rates)
         margins = 4 * noise, max(4 * noise * rates, _EQUAL_COSTS), 4 * noise
-        for own, rival, margin in zip(one[:figures], other[:figures], margins, strict=False):
-            if abs(gap := own.real - rival.real) > margin:  # type: ignore[attr-defined]
+        for own, rival, margin in zip(one[:3], other[:3], margins[:figures], strict=False):
+            if abs(gap := own.real - rival.real) > margin:
                 return 1 if gap > 0 else -1
         return 0
 
@@ -137,7 +159,10 @@ class _Search:
         return self._best_at(choice, start)
 
     def _best_at(self, choice: Choice, start: float) -> Ending:
-        best, *others = self._drive(choice, start)[0]
+        return self._best_of(self._drive(choice, start)[0])
+
+    def _best_of(self, endings: list[Ending]) -> Ending:
+        best, *others = endings
         for other in others:
             best = other if self._order(other, best, 3) < 0 else best
         return best
@@ -166,7 +191,8 @@ def _choices(course: Course, earliest: float) -> Iterator[Choice]:
     """Nothing is gained by a start after the last opening and the last change of the traffic."""
     breaks, (changes, cycle, _) = course.kind.breaks, course.periods
     (opens, closes), first = course.calls[0].windows[0], earliest
-    useful = max(earliest, *(each.windows[-1][0] for each in (*course.calls, *breaks)))
+    useful = max(earliest, *(call.windows[-1][0] for call in course.calls))
+    useful = max([useful, *(due.windows[-1][0] for due in breaks)])
     useful = max(useful, changes[-1]) if cycle == math.inf else (useful // cycle + 1) * cycle
     for over in range(len(breaks) + 1):
         first = max(first, opens, breaks[over - 1].over_at if over else 0)
@@ -203,7 +229,8 @@ def _keeping_rides(
             return driver, begins[0]
         if not unheld:
             unheld, driver.missed = driver, driver.missed + total
-        if is_late or _is_too_short(course):
+        is_repeating = driver.clock.real > unheld.clock.real + course.periods.cycle
+        if is_late or is_repeating or _is_too_short(course):
             break
     assert unheld
     return unheld, start

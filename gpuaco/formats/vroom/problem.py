@@ -325,7 +325,10 @@ def _costs(
         costs.at(key).whole(default, _LARGEST)
         for key, default in (("fixed", 0), ("per_hour", 3600), ("per_km", 0), ("per_task_hour", 0))
     )
-    fields = {"fixed_cost": fixed, "service_cost": per_task_hour * ("per_task_hour" not in ignored)}
+    per_task_hour *= "per_task_hour" not in ignored
+    # VROOM pays for a break as for a task, and a vehicle that is used takes all of its breaks.
+    rests = sum(each.at("service").whole(0) for each in vehicle.at("breaks").items())
+    fields = {"fixed_cost": fixed + per_task_hour * rests / 3600, "service_cost": per_task_hour}
     if has_distances(matrices):
         return fields | {"distance_cost": per_km, "driving_cost": per_hour}
     has_costs = "costs" in matrices.get("", matrices.get(vehicle.at("profile").words("car"), {}))

@@ -29,6 +29,9 @@ def step_parameters_for(model: Model) -> StepParameters:
     if model.has_reloads:
         # Trips are short, and a move of whole ones between vehicles often makes room in time.
         step = step._replace(removed=7, longest=6, reconnect=70, width=8)
+    elif model.has_forward_clock and model.windows:
+        # Each insertion costs a timetable, so many small steps do more than a few large ones.
+        step = step._replace(removed=5, longest=4)
     if model.kinds > 1:
         step = step._replace(change_vehicle=32)
     if (model.prizes[1:] < REQUIRED).any():

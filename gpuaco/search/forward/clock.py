@@ -17,7 +17,8 @@ from gpuaco.search.forward.course import (
     note_rides,
 )
 from gpuaco.search.forward.drivers import DRIVER, MOST_DRIVERS
-from gpuaco.search.forward.starts import Terms, cheapest_timing
+from gpuaco.search.forward.moments import FAR
+from gpuaco.search.forward.starts import Terms, Timing, cheapest_timing
 from gpuaco.search.forward.tables import MOST_CALLS
 from gpuaco.search.itinerary.labels import Label
 from gpuaco.search.model import UNLIMITED, Tour, wide
@@ -29,7 +30,7 @@ _calls_space, _drivers_space = (
 )
 _reach_space = stack_space(1, np.float64)
 
-# With so few calls every piece of starts is tried, since traffic can bring a break forward.
+# With so few calls every piece of starts is tried, since a delay can bring a break forward.
 _FEW_CALLS = 8
 _FOR_BALANCE = 1e-4  # a price for a tick, which makes a route short though time is free
 _DEAREST = 2.0**52  # so that no sum of costs overflows
@@ -62,7 +63,12 @@ def _length(model: Any, listing: Listing) -> float:
 
 @large
 def clocked(model: Any, kind: int, stops: Tour, start: int, end: int) -> Clocked:
-    vehicles, calls = model.vehicles, _calls_space()
+    vehicles, calls, drivers, reach = (
+        model.vehicles,
+        _calls_space(),
+        _drivers_space(),
+        _reach_space(),
+    )
     rules, own, speeds = vehicles.itinerary, vehicles.kinds[kind], vehicles.itinerary.forward.speeds
     duty, listing = rules.duties[kind], list_calls(model, kind, stops, start, end, calls)
     calls = calls[: min(listing.calls, MOST_CALLS)]
@@ -74,24 +80,31 @@ def clocked(model: Any, kind: int, stops: Tour, start: int, end: int) -> Clocked
     if listing.has_rides:
         note_rides(rules, calls)
     must_rest = calls[0].to_drive > duty.break_after_driving
-    weighs_driving = must_rest or calls[0].to_drive > duty.max_driving or duty.driving_cost > 0
+    weighs_driving = calls[0].to_drive > duty.max_driving or duty.driving_cost > 0
     weighs_driving &= len(speeds.ends) > 1
-    is_thorough = weighs_driving and len(calls) <= _FEW_CALLS
-    course = Course(
-        calls,
-        speeds,
-        rules.gaps,
-        rules.breaks,
-        duty,
-        must_rest,
-        weighs_driving,
-        is_thorough,
-        rules.time_kept,
-        _drivers_space(),
-        _reach_space(),
-    )
-    rate = own.time_cost + _FOR_BALANCE * (vehicles.balance_weight > 0)
-    timing = cheapest_timing(course, Terms(rate, float(own.max_duration), listing.has_rides))
+    is_short, rate = len(calls) <= _FEW_CALLS, own.time_cost
+    rate += _FOR_BALANCE * (vehicles.balance_weight > 0)
+    terms = Terms(rate, float(own.max_duration), listing.has_rides)
+    # A break after driving only ever delays, so no drive beats the best one without them.
+    has_ideal = must_rest and not weighs_driving and not listing.has_rides
+    has_ideal &= is_short or rate + duty.overtime_extra > 0
+    timing = Timing(-FAR, 0.0, 0.0, 0.0, 0.0, wide(0), 0.0, 0.0)
+    for turn in range(1 - has_ideal, 2):
+        rests = must_rest and turn == 1
+        course = Course(
+            calls,
+            speeds,
+            rules.gaps,
+            rules.breaks,
+            duty,
+            rests,
+            weighs_driving,
+            is_short and (weighs_driving or rests),
+            rules.time_kept,
+            drivers,
+            reach,
+        )
+        timing = cheapest_timing(course, terms, timing)
     begin, duration = wide(round(timing.start)), _whole(timing.duration)
     label = Label(duration, _whole(timing.warp), begin, begin, wide(0))
     walk = Walk(kind, start, end, _whole(timing.driving), listing.reloads, begin, label)

@@ -18,8 +18,6 @@ from gpuaco.search.rules.profiles import distance_for, road_for, stay_for
 from gpuaco.search.rules.traffic import Road, arrival, departure
 from gpuaco.search.segment import NEVER
 
-_HOPE = 0.05  # the share of its new legs by which an estimate is lowered, since they may move
-
 
 class _Visit(NamedTuple):
     call: Call
@@ -213,17 +211,16 @@ def foreseen(model: Model, routes: Routes, rates: Rates, customer: int, offer: A
     cost = run.charge - (last.charged - here.charged) + service * duty.service_cost
     cost += max(run.soonest - there.punctual, 0) * there.rate_ahead
     distance, driving = run.distance - old_distance, run.driving - (there.driven - here.driven)
-    hope = _HOPE * run.driving * (len(forward.speeds.ends) > 1)
-    cost += distance * rates.distance + (driving - hope) * rates.driving
+    cost += distance * rates.distance + driving * rates.driving
     if rates.has_limits:
         busy = there.worked - there.own_stay - here.worked
         was = _Run(run.site, there.reached, 0.0, FAR, busy, 0.0, wide(0), 0.0, 0.0)
-        longer = _duration(trace, start, here, there, run) - hope
+        longer = _duration(trace, start, here, there, run)
         totals = routes.route[rates.route]
         longer -= _duration(trace, start, here, there, was) if totals.stops else 0.0
         spare = max(duty.overtime_after - totals.duration, 0)
         cost += longer * rates.duration + max(longer - spare, 0) * duty.overtime_extra
-        warp += max(longer - rates.spare_duration, 0) + max(driving - hope - rates.spare_driving, 0)
+        warp += max(longer - rates.spare_duration, 0) + max(driving - rates.spare_driving, 0)
         warp += max(distance - rates.spare_distance, 0) * model.vehicles.ticks_a_distance
     state = routes.state[0]
     cost += (distance > FORBIDDEN // 2) * model.vehicles.breach * state.load_price

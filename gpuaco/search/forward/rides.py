@@ -48,14 +48,20 @@ def least_excess(course: Course) -> float:
 @called
 def drive_with_rides(course: Course, start: complex, pending: int, legs: Integers) -> int:
     """Like `drive_route` with given legs. What the rides cannot be rid of counts as warp."""
-    driver, least = course.drivers[0], FAR
+    driver, least, end = course.drivers[0], FAR, FAR
     for call in course.calls:
         call.hold = -FAR
     for _ in range(_MOST_PASSES):
         drive_route(course, start, pending, legs)
         excess = _put_off(course)
         least = min(least, driver.warp.real + excess.real)
-        if not (excess.real or excess.imag) or is_before(course.reach, 0j, driver.warp):
+        end = min(end, driver.clock.real)
+        is_repeating = 0 < course.speeds.cycle < driver.clock.real - end
+        if (
+            is_repeating
+            or not (excess.real or excess.imag)
+            or is_before(course.reach, 0j, driver.warp)
+        ):
             break
     if excess.real or excess.imag or driver.warp.real > NOISE:
         driver.warp = complex(least, (driver.warp + excess).imag * (least <= NOISE))

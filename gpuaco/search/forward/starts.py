@@ -22,7 +22,8 @@ from gpuaco.search.segment import NEVER
 
 # The best drive so far. Its cost is that of all that depends on the times.
 _FIGURES = ("excess", "cost", "warp", "start", "duration", "driving", "charge", "retimed")
-_BEST = np.dtype([(field, "f8") for field in _FIGURES])
+_IDEAL = ("ideal_excess", "ideal_cost", "ideal_retimed")  # with which the search can end
+_BEST = np.dtype([(field, "f8") for field in (*_FIGURES, *_IDEAL)])
 _best_space, _legs_space = stack_space(1, _BEST), stack_space(MOST_BREAKS)
 
 _EQUAL = 10 * NOISE
@@ -45,6 +46,8 @@ class Timing(NamedTuple):
     warp: float
     charge: float  # for lateness and overtime
     retimed: int
+    excess: float
+    cost: float
 
 
 class _Bound(NamedTuple):
@@ -103,8 +106,16 @@ def _after(moment: complex, delay: float) -> float:
 
 
 @inlined
+def _is_ideal(best: Any) -> bool:
+    is_as_cheap = best.cost <= best.ideal_cost + _EQUAL and best.retimed <= best.ideal_retimed
+    return bool(is_as_cheap and best.excess <= best.ideal_excess + _EQUAL)
+
+
+@inlined
 def _next_hope(course: Course, best: Any, bound: _Bound, steepest: float) -> float:
     """The first start from the bound's on that may beat the best."""
+    if _is_ideal(best):
+        return FAR
     if course.is_thorough:
         return bound.start
     if bound.warp > best.excess + _EQUAL:
@@ -134,15 +145,20 @@ def _sweep(
     steepest = terms.rate + duty.overtime_extra + duty.driving_cost * course.weighs_driving
     if duty.is_held and first <= duty.start <= last:
         _try(course, terms, best, fixed(float(duty.start)), last, pending, legs)
+    if _is_ideal(best):
+        return
     bound = _try(course, terms, best, fixed(first), last, pending, legs)
-    if _next_hope(course, best, bound, steepest) >= last:
+    # Holds have tried every later start already.
+    if _next_hope(course, best, bound, steepest) >= last or (
+        terms.has_rides and bound.warp > _EQUAL
+    ):
         return
     guess = min(max(_start_without_waits(course), first), last)
     guessed = _try(course, terms, best, complex(guess, 1.0), last, pending, legs)
     step = 0.0
     for piece in range(_MOST_PIECES):
         start = max(_next_hope(course, best, bound, steepest), bound.start + step)
-        if start >= last:
+        if start >= last or (terms.has_rides and bound.warp > _EQUAL):
             break
         if piece == _EXACT_PIECES and not course.is_thorough:
             step = (last - start) / _SAMPLES
@@ -170,10 +186,14 @@ def _last_useful_start(course: Course) -> float:
 
 
 @large
-def cheapest_timing(course: Course, terms: Terms) -> Timing:
-    """The drive with the least excess over the limits on time, and then the least cost."""
+def cheapest_timing(course: Course, terms: Terms, ideal: Timing) -> Timing:
+    """The drive with the least excess over the limits on time, and then the least cost.
+
+    None can beat the `ideal`, whose start is tried first.
+    """
     best, legs, duty = _best_space()[0], _legs_space(), course.duty
     best.excess = best.cost = best.retimed = FAR
+    best.ideal_excess, best.ideal_cost, best.ideal_retimed = ideal.excess, ideal.cost, ideal.retimed
     too_long = least_excess(course) if terms.has_rides else 0.0
     terms = Terms(terms.rate, terms.max_duration, terms.has_rides and not too_long)
     first, closes = course.calls[0].earliest, course.calls[0].latest
@@ -186,10 +206,14 @@ def cheapest_timing(course: Course, terms: Terms) -> Timing:
         due = course.breaks[pending].latest if pending < duty.end_break else UNLIMITED
         last = max(first, min(closes, useful, due))
         legs[:] = 0 if terms.has_rides else FREE
+        if first <= ideal.start <= last:
+            _try(course, terms, best, fixed(ideal.start), last, pending, legs)
         for _ in range(_MOST_CHOICES):
             _sweep(course, terms, best, first, last, pending, legs)
             over = pending - duty.first_break
             if not terms.has_rides or not next_legs(legs, over, breaks, len(course.calls) - 1):
                 break
-    warp = best.warp + too_long
-    return Timing(best.start, best.duration, best.driving, warp, best.charge, int(best.retimed))
+    warp, retimed = best.warp + too_long, wide(best.retimed)
+    return Timing(
+        best.start, best.duration, best.driving, warp, best.charge, retimed, best.excess, best.cost
+    )

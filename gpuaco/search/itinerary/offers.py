@@ -72,7 +72,8 @@ def _offer(
 ) -> int:
     """Shortlist an offer, whose estimate holds this `penalty` for overload."""
     if model.has_forward_clock and offer.estimate < cutoff:  # which was only hopeful
-        if offer.depot:
+        # A tiny plan can afford exact prices, which see a gain from a wholly different start.
+        if offer.depot or model.customers <= _FEW_CUSTOMERS:
             offer = Offer(exact_rise(model, routes, customer, offer), *offer[1:])
         else:
             offer = Offer(foreseen(model, routes, rates, customer, offer) + penalty, *offer[1:])

@@ -29,7 +29,7 @@ from gpuaco.search.segment import NEVER, SEGMENT
 
 _RECORD = np.dtype([*CALL.descr, *FIELDS, *bundles.FIELDS, ("limits_load", "?")], align=True)
 _SHORTLIST = 4
-_RULES_ESTIMATED_POORLY = {"breaks", "setup times", *FORWARD_RULES}
+_RULES_ESTIMATED_POORLY = {"breaks", "setup times", *FORWARD_RULES} - {"traffic"}
 
 
 def reload_rows(kinds: list[Kind]) -> list[int]:
@@ -110,7 +110,8 @@ def itinerary_of(
 def _is_estimated_well(problem: Problem, kinds: list[Kind]) -> bool:
     has_limit = any(kind.max_duration < math.inf for kind in kinds)
     is_simple = _RULES_ESTIMATED_POORLY.isdisjoint(problem.itinerary_rules)
-    return is_simple and not (has_limit or problem.weighs_time)
+    misses_waits = problem.weighs_time and not problem.needs_forward_clock
+    return is_simple and not (has_limit or misses_waits)
 
 
 def _locations(problem: Problem) -> Integers:

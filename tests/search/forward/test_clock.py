@@ -46,7 +46,9 @@ def test_short_routes_cost_the_same():
 
 
 def test_long_routes_cost_nearly_the_same():
-    errors = [abs(searched / checked - 1) for searched, checked, _ in costs_of(12, 100)]
+    errors = [
+        abs(searched - checked) / max(checked, 1) for searched, checked, _ in costs_of(12, 100)
+    ]
     assert len(errors) > 80
     assert sum(error > 1e-5 for error in errors) < 0.05 * len(errors)
     assert max(errors) < 0.02
