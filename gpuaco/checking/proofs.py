@@ -105,8 +105,8 @@ def _fleet_too_small(problem: Problem) -> list[str]:
     for choice in [bytes([1] * len(kinds)), *list(choices)[:_MOST_GROUPS]]:
         among = np.frombuffer(choice, bool)
         group = problem.is_required & ~options[~among].any(axis=0)
-        for what, amounts, limits in needs:
-            if is_late(needed := amounts[group].sum(), most := most_of(limits, among)):
+        for what, each, limits in needs:
+            if is_late(needed := each[group].sum(), most := most_of(limits, among)):
                 total, limit = rounded_apart(needed, most)
                 if among.all():
                     return [f"there are {total} {what}, and the fleet has room for {limit}"]

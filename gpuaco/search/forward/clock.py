@@ -73,7 +73,8 @@ def clocked(model: Any, kind: int, stops: Tour, start: int, end: int) -> Clocked
     duty, listing = rules.duties[kind], list_calls(model, kind, stops, start, end, calls)
     calls = calls[: min(listing.calls, MOST_CALLS)]
     calls[0].to_drive = 0.0
-    if min(duty.break_after_driving, duty.max_driving) < UNLIMITED:
+    # A missing road breaks the route anyway, and would take days of breaks to drive.
+    if min(duty.break_after_driving, duty.max_driving) < UNLIMITED and not listing.missing:
         note_driving_to_come(speeds, wide(duty.profile), calls)
     if len(rules.forward.break_loads):
         note_loads_at_breaks(rules, duty, calls)
@@ -81,7 +82,7 @@ def clocked(model: Any, kind: int, stops: Tour, start: int, end: int) -> Clocked
         note_rides(rules, calls)
     must_rest = calls[0].to_drive > duty.break_after_driving
     weighs_driving = calls[0].to_drive > duty.max_driving or duty.driving_cost > 0
-    weighs_driving &= len(speeds.ends) > 1
+    weighs_driving &= len(speeds.ends) > 1 and not listing.missing
     is_short, rate = len(calls) <= _FEW_CALLS, own.time_cost
     rate += _FOR_BALANCE * (vehicles.balance_weight > 0)
     terms = Terms(rate, float(own.max_duration), listing.has_rides)

@@ -29,6 +29,7 @@ _best_space, _legs_space = stack_space(1, _BEST), stack_space(MOST_BREAKS)
 _EQUAL = 10 * NOISE
 _EXACT_PIECES, _SAMPLES = 16, 8  # of a long route: so many pieces in a row, and then so many starts
 _MOST_PIECES, _MOST_CHOICES = 400, 500
+_ROUNDING = 16  # ticks for each call, with room for a jam to stretch them
 
 
 class Terms(NamedTuple):
@@ -143,8 +144,11 @@ def _sweep(
 ) -> None:
     duty = course.duty
     steepest = terms.rate + duty.overtime_extra + duty.driving_cost * course.weighs_driving
-    if duty.is_held and first <= duty.start <= last:
-        _try(course, terms, best, fixed(float(duty.start)), last, pending, legs)
+    for turn in range(2 * duty.is_held):
+        # A held start may just meet a deadline, which times that are rounded up would miss.
+        held = float(duty.start - turn * _ROUNDING * len(course.calls))
+        if first <= held <= last:
+            _try(course, terms, best, fixed(held), last, pending, legs)
     if _is_ideal(best):
         return
     bound = _try(course, terms, best, fixed(first), last, pending, legs)
