@@ -85,7 +85,7 @@ CASES = {
     "breaks-and-split-hours-200": (lambda: breaks(200), 3, 1751),
     "reloads-200": (lambda: reloads(200), 3, 3373),
     "sequencing-200": (lambda: sequenced(200), 1, 3396),
-    "traffic-100": (lambda: traffic(100), 1, 1),
+    "traffic-100": (lambda: traffic(100), 1, 3954),
     "reloads-1600": (lambda: reloads(1600), 2, 21987),
 }
 
