@@ -11,6 +11,9 @@ import pytest
 import gpuaco
 from gpuaco import Problem, Traffic, Vehicle
 from gpuaco.checking.checker import judged_routes
+from gpuaco.jit.clock import clock
+from gpuaco.runtime.limits import Limits
+from gpuaco.runtime.run import Run
 from tests.fleets import QUICK, fleet_optimum, rank_of, solve
 from tests.forward import FORWARD_FEATURES, Day, audit
 from tests.itineraries import (
@@ -144,3 +147,14 @@ def test_auto_mentions_the_cpu_only_where_there_is_a_card(request, caplog, monke
         result = gpuaco.solve(Problem(coords=[[0, 0], [9, 0]], latest=[np.inf, 5], late_cost=60))
     assert (result.device, result.cost) == ("cpu", pytest.approx(22))
     assert ("running on the CPU" in caplog.text) == has_card
+
+
+def test_time_is_kept_back_for_a_slow_check(monkeypatch):
+    problem = random_itinerary_problem("traffic", 12)
+    routes = solve(problem, 1, parameters=QUICK).routes
+    run = Run(problem, Limits(1000), seed=1, threads=1, started=clock())
+    ticks, before = itertools.count(run.started, 5), run.deadline
+    monkeypatch.setattr("gpuaco.runtime.run.clock", lambda: next(ticks))
+    run.offer(run.scaled.tour_of(routes))
+    assert not run.stopping()
+    assert 500 < run.deadline - run.started < before - run.started - 5
