@@ -26,7 +26,7 @@ def test_the_commands_from_a_map_to_a_plan(cli, folder):
     (folder / "region.osm").write_text(map_text(30))
     (folder / "orders.csv").symlink_to(INSTANCES / "day/orders.csv")
     port = free_port()
-    _, extract, contract, serve, solve = (
+    _, extract, contract, serve, solve, *_ = (
         shlex.split(command.replace(".osm.pbf", ".osm").replace("5000", str(port)))
         for command in commands_of("roads.md", "console")
     )
